@@ -1,0 +1,1 @@
+"""The methods, on numpy arrays: metres, seconds and radians, Z up. Never imports bpy."""

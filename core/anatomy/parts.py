@@ -1,0 +1,44 @@
+"""Which joint plays which part. Numbers are indices into the skeleton."""
+
+from dataclasses import dataclass
+
+from ..skeleton import Skeleton
+
+HUMAN_LEG = 0.85  # metres from hip joint to ankle; thresholds are stated for a leg this long
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Each joint lies below the one before it, though twist bones may come between."""
+
+    thigh: int
+    shin: int
+    foot: int
+    toe: int | None  # its head is the ball of the foot
+
+
+@dataclass(frozen=True)
+class Arm:
+    upper_arm: int
+    forearm: int
+    hand: int
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    skeleton: Skeleton
+    hips: int  # above both thighs and the spine; on a rig that is no biped, its main body
+    legs: tuple[Leg, ...]  # left and right, or none
+    arms: tuple[Arm, ...]  # left and right, or none
+    spine: tuple[int, ...]  # from above the hips up to the head, where there is one
+    fingers: tuple[int, ...]
+    size: float  # metres: the leg's length, or a like measure of a rig without legs
+
+    @property
+    def is_biped(self) -> bool:
+        return bool(self.legs)
+
+    @property
+    def scale(self) -> float:
+        """What a length stated for a human is multiplied by."""
+        return self.size / HUMAN_LEG

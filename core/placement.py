@@ -1,0 +1,77 @@
+"""Moving a clip over the ground, on the joints that carry its travel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import quat, vector
+from .anatomy import Anatomy
+from .arrays import Indices, Mask, Vectors
+from .clip import Clip
+from .skeleton import OBJECT, Pose
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A turn about the world's Z axis, then a shift."""
+
+    turn: float = 0.0
+    shift: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+    @classmethod
+    def taking(cls, source: Vectors, target: Vectors, turn: float) -> "Placement":
+        """The placement with this turn that puts one point on another."""
+        x, y, z = map(float, target - cls(turn).points(source))
+        return cls(float(turn), (x, y, z))
+
+    def __matmul__(self, inner: "Placement") -> "Placement":
+        """`inner`, then this."""
+        return self.taking(np.zeros(3), self.points(np.array(inner.shift)), self.turn + inner.turn)
+
+    def points(self, points: Vectors) -> Vectors:
+        turned = vector.to_planar(points) * np.exp(1j * self.turn)
+        return vector.from_planar(turned, points[..., 2]) + np.array(self.shift)
+
+    def pose(self, pose: Pose) -> Pose:
+        turn = quat.about(vector.Z, self.turn)
+        return Pose(quat.mul(turn, pose.rotations), self.points(pose.positions))
+
+
+def place(clip: Clip, placement: Placement, carriers: Indices) -> Clip:
+    """Move the whole clip by changing only the carriers."""
+    return clip.with_world(carriers, placement.pose(clip.world_of(carriers)))
+
+
+def find_carriers(clips: Sequence[Clip], anatomy: Anatomy) -> Indices:
+    """The joints to place these clips on: the highest one above the hips that moves, or the hips.
+
+    Animated branches that leave the hierarchy higher up, such as IK targets, come along.
+    """
+    skeleton = anatomy.skeleton
+    moves = moving_joints(clips, anatomy)
+    trunk = [*skeleton.ancestors(anatomy.hips), anatomy.hips]
+    free = [joint for joint in trunk if skeleton.movable[joint]] or trunk[:1]
+    first_moving = next((joint for joint in trunk if moves[joint]), None)
+    if first_moving is None:
+        main = next((joint for joint in free if skeleton.names[joint] != OBJECT), free[0])
+    else:
+        main = max((joint for joint in free if joint <= first_moving), default=free[0])
+    above = {-1, *skeleton.ancestors(main)}
+    branches = [
+        joint
+        for joint, parent in enumerate(skeleton.parents)
+        if parent in above and joint not in trunk and moves[skeleton.subtree(joint)].any()
+    ]
+    return np.array(sorted([main, *branches]))
+
+
+def moving_joints(clips: Sequence[Clip], anatomy: Anatomy) -> Mask:
+    """(joints,): which ever leave the pose that they have at the start of the first clip."""
+    moves = np.zeros(len(anatomy.skeleton), bool)
+    for clip in clips:
+        moves |= (1 - abs(vector.dot(clip.rotations, clips[0].rotations[0])) > 1e-8).any(0)
+        moves |= (
+            vector.length(clip.translations - clips[0].translations[0]) > 1e-4 * anatomy.size
+        ).any(0)
+    return moves

@@ -1,0 +1,91 @@
+"""A hierarchy of joints and its rest pose."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from . import quat
+from .arrays import Indices, Mask, Quats, Vectors
+
+OBJECT = ""  # names the joint that stands for an armature's object; no bone can be called so
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """Joints in world space. The leading axes are usually frames."""
+
+    rotations: Quats  # (..., joints, 4)
+    positions: Vectors  # (..., joints, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    """Parents come before their children. A root's parent is -1 and its space is the world."""
+
+    names: tuple[str, ...]
+    parents: Indices  # (joints,)
+    rest_rotations: Quats  # (joints, 4), in the parent's space
+    rest_translations: Vectors  # (joints, 3), in the parent's space
+    tails: Vectors  # (joints, 3): where each bone ends, in its own space
+    movable: Mask  # (joints,): False where translation has no effect, as on a connected bone
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def rest(self) -> Pose:
+        return self.pose(self.rest_rotations, self.rest_translations)
+
+    @cached_property
+    def children(self) -> tuple[tuple[int, ...], ...]:
+        found: list[list[int]] = [[] for _ in self.names]
+        for joint, parent in enumerate(self.parents):
+            if parent >= 0:
+                found[parent].append(joint)
+        return tuple(map(tuple, found))
+
+    @cached_property
+    def _generations(self) -> list[tuple[Indices, Indices]]:
+        """Joints of equal depth with their parents, so that posing costs one step per level."""
+        depths = np.zeros(len(self), int)
+        for joint, parent in enumerate(self.parents):
+            depths[joint] = depths[parent] + 1 if parent >= 0 else 0
+        levels = [np.flatnonzero(depths == depth) for depth in range(1, depths.max(initial=0) + 1)]
+        return [(joints, self.parents[joints]) for joints in levels]
+
+    def ancestors(self, joint: int) -> list[int]:
+        """From the root down to the joint's parent."""
+        chain = []
+        while (joint := int(self.parents[joint])) >= 0:
+            chain.append(joint)
+        return chain[::-1]
+
+    def subtree(self, joint: int) -> list[int]:
+        """The joint and all below it, parents first."""
+        found = [joint]
+        for member in found:
+            found.extend(self.children[member])
+        return found
+
+    def pose(self, rotations: Quats, translations: Vectors) -> Pose:
+        """Forward kinematics on (..., joints, 4) and (..., joints, 3) in parents' spaces."""
+        world = np.array(rotations, float)
+        for joints, parents in self._generations:
+            world[..., joints, :] = quat.mul(world[..., parents, :], rotations[..., joints, :])
+        positions = quat.rotate(self.of_parents(world), translations)
+        for joints, parents in self._generations:
+            positions[..., joints, :] += positions[..., parents, :]
+        return Pose(world, positions)
+
+    def localize(self, pose: Pose) -> tuple[Quats, Vectors]:
+        """Undoes `pose`."""
+        undo = quat.inverse(self.of_parents(pose.rotations))
+        origins = pose.positions[..., self.parents, :] * (self.parents >= 0)[:, None]
+        return quat.mul(undo, pose.rotations), quat.rotate(undo, pose.positions - origins)
+
+    def of_parents(self, world_rotations: Quats) -> Quats:
+        """Each joint's parent's world rotation; the identity for roots."""
+        result = world_rotations[..., self.parents, :]
+        result[..., self.parents < 0, :] = quat.IDENTITY
+        return result

@@ -1,0 +1,27 @@
+"""What the user can choose about a transition."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+
+class Method(Enum):
+    NATURAL = "NATURAL"
+    PUBLISHED = "PUBLISHED"
+
+
+class MotionClass(Enum):
+    ON_THE_SPOT = "ON_THE_SPOT"
+    PLANE = "PLANE"
+    FLIGHT = "FLIGHT"
+
+
+@dataclass(frozen=True)
+class TransitionOptions:
+    method: Method = Method.NATURAL
+    angle_threshold: float = math.pi / 6  # joints that turn this far or more use Squad
+    gravity_factor: float = 0.5  # height lost is this × g × t², so 0.5 is real gravity
+    frames: int = 0  # from cut to cut; 0 works it out
+    cut_search: float = 0.5  # seconds; NATURAL only
+    align: bool = True
+    plant_feet: bool = True  # NATURAL only
