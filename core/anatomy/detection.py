@@ -1,0 +1,99 @@
+"""Decide which bone plays which role: by name where names tell, else by shape."""
+
+from dataclasses import astuple, replace
+
+from .. import vector
+from ..arrays import Mask
+from ..skeleton import OBJECT, Skeleton
+from . import shape
+from .figure import Figure
+from .names import NamedParts
+from .parts import Anatomy, Arm, Leg
+from .roles import ARM_ROLES, LEG_ROLES, ROLES, build_anatomy, main_body
+
+
+def detect(skeleton: Skeleton) -> Anatomy:
+    return build_anatomy(skeleton, detect_roles(skeleton))
+
+
+def detect_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, str]:
+    """Role -> bone name, for the roles found. `moving` marks animated joints and breaks ties."""
+    figure = Figure(skeleton, moving)
+    if not figure.bones:
+        return {}
+    named = NamedParts(figure)
+    legs, arms = _limbs(figure, named)
+    hips = _hips(figure, named, legs, arms) if legs else main_body(figure)
+    joints = {"hips": hips, "head": _head(figure, named, hips, arms)}
+    for roles, leg in zip(LEG_ROLES, legs, strict=False):
+        joints.update(zip(roles, astuple(leg), strict=True))
+    for roles, arm in zip(ARM_ROLES, arms, strict=False):
+        joints.update(zip(roles, astuple(arm), strict=True))
+    names = {role: skeleton.names[j] for role in ROLES if (j := joints.get(role)) is not None}
+    return {role: name for role, name in names.items() if name != OBJECT}
+
+
+def _limbs(figure: Figure, named: NamedParts) -> tuple[tuple[Leg, ...], tuple[Arm, ...]]:
+    legs, arms = _usable(figure, named.legs()), named.arms()
+    if not (legs and arms and _is_upright(figure, legs, arms)):
+        pairs = shape.find_pairs(figure)
+        lower, upper = shape.split_pairs(figure, pairs)
+        if lower and not legs and _is_free(figure, lower, [arm.forearm for arm in arms]):
+            legs = _usable(figure, shape.as_legs(figure, lower))
+        if legs and shape.stands_on_more(figure, legs, pairs):
+            return (), ()
+        if upper and legs and not arms and _is_free(figure, upper, [leg.shin for leg in legs]):
+            arms = shape.as_arms(figure, upper, legs)
+    return tuple(_with_toe(figure, named, leg) for leg in legs), arms
+
+
+def _usable(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
+    """Legs must have a length and hang from one body."""
+    lengths = (
+        min(figure.distance(leg.thigh, leg.shin), figure.distance(leg.shin, leg.foot))
+        for leg in legs
+    )
+    body = figure.fork(leg.thigh for leg in legs)
+    is_sound = body is not None and all(body != leg.thigh for leg in legs)
+    return legs if is_sound and min(lengths) > vector.TINY else ()
+
+
+def _is_free(figure: Figure, pair: shape.Pair, taken: list[int]) -> bool:
+    """Whether a pair is other than the limbs that were found by name."""
+    return not any(set(taken) & set(figure.skeleton.subtree(limb[0])) for limb in pair.limbs)
+
+
+def _is_upright(figure: Figure, legs: tuple[Leg, ...], arms: tuple[Arm, ...]) -> bool:
+    trunk = figure.heads[[arm.upper_arm for arm in arms]] - figure.heads[[g.thigh for g in legs]]
+    return bool(vector.unit(trunk.sum(axis=0))[2] > 0.7)
+
+
+def _with_toe(figure: Figure, named: NamedParts, leg: Leg) -> Leg:
+    toe = shape.find_toe(figure, leg.foot) if leg.toe is None else leg.toe
+    return replace(leg, toe=None if toe is None or named.labels[toe].part == "accessory" else toe)
+
+
+def _hips(figure: Figure, named: NamedParts, legs: tuple[Leg, ...], arms: tuple[Arm, ...]) -> int:
+    """Of the bones that carry the whole body, the one that is called so or lies at the hips."""
+    thighs = [leg.thigh for leg in legs]
+    fork = figure.fork(thighs + [arm.upper_arm for arm in arms])
+    if fork is None or figure.names[fork] == OBJECT:
+        fork = figure.fork(thighs)
+    assert fork is not None
+    carriers = [joint for joint in figure.lineage(fork) if figure.names[joint] != OBJECT]
+    step = 0.05 * figure.distance(legs[0].thigh, legs[0].shin)
+    middle = figure.heads[thighs].mean(axis=0)
+
+    def merit(joint: int) -> tuple[bool, int, bool]:
+        gap = float(vector.length(figure.heads[joint] - middle))
+        return named.labels[joint].part in ("hips", "hip"), -int(gap / step), figure.moving[joint]
+
+    return max(reversed(carriers), key=merit, default=fork)
+
+
+def _head(figure: Figure, named: NamedParts, hips: int, arms: tuple[Arm, ...]) -> int | None:
+    heads = [joint for joint in named.called("head") if hips in figure.lineage(joint)[:-1]]
+    if heads:
+        return max(heads, key=figure.moving.__getitem__)
+    head = shape.find_head(figure, hips, arms)
+    return head if head is not None and hips in figure.lineage(head)[:-1] else None

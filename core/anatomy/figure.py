@@ -1,0 +1,77 @@
+"""A rest pose as a stick figure, to be measured joint by joint."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from .. import quat
+from ..arrays import Mask
+from ..skeleton import OBJECT, Skeleton
+
+
+class Figure:
+    """Holds lists, since walking a tree through numpy's scalars is many times slower."""
+
+    def __init__(self, skeleton: Skeleton, moving: Mask | None = None) -> None:
+        self.skeleton = skeleton
+        self.names = skeleton.names
+        self.children = skeleton.children
+        self.parents: list[int] = skeleton.parents.tolist()
+        self.moving: list[bool] = [True] * len(skeleton) if moving is None else moving.tolist()
+        self.bones = [joint for joint, name in enumerate(self.names) if name != OBJECT]
+        self.heads = skeleton.rest.positions  # (joints, 3), world space
+        self.tails = self.heads + quat.rotate(skeleton.rest.rotations, skeleton.tails)
+        self._points: list[list[float]] = self.heads.tolist()
+
+    def distance(self, a: int, b: int) -> float:
+        return math.dist(self._points[a], self._points[b])
+
+    def lineage(self, joint: int) -> list[int]:
+        """From the root down to the joint itself."""
+        chain = [joint]
+        while (joint := self.parents[joint]) >= 0:
+            chain.append(joint)
+        return chain[::-1]
+
+    def fork(self, joints: Iterable[int]) -> int | None:
+        """The lowest joint that is, or lies above, each of `joints`."""
+        shared = None
+        for level in zip(*map(self.lineage, joints), strict=False):
+            if len(set(level)) > 1:
+                break
+            shared = level[0]
+        return shared
+
+    def longest_chain(self, joint: int) -> list[int]:
+        """From the joint down to the leaf that is farthest along the bones."""
+        chain = [joint]
+        while below := self.children[chain[-1]]:
+            chain.append(max(below, key=self.reach.__getitem__))
+        return chain
+
+    @cached_property
+    def reach(self) -> list[float]:
+        """The length of each joint's longest chain, from its parent's head to the last tail."""
+        own: list[float] = np.linalg.norm(self.skeleton.tails, axis=-1).tolist()
+        steps: list[float] = np.linalg.norm(self.skeleton.rest_translations, axis=-1).tolist()
+        reach = [0.0] * len(own)
+        for joint in reversed(range(len(own))):
+            below = self.children[joint]
+            reach[joint] = steps[joint] + (max(reach[c] for c in below) if below else own[joint])
+        return reach
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The number of joints in each joint's subtree."""
+        counts = [1] * len(self.names)
+        for joint in reversed(range(len(counts))):
+            if self.parents[joint] >= 0:
+                counts[self.parents[joint]] += counts[joint]
+        return counts
+
+    def extent(self, joints: list[int]) -> float:
+        """The diagonal of the box around those bones."""
+        points = np.concatenate([self.heads[joints], self.tails[joints]])
+        return float(np.linalg.norm(np.ptp(points, axis=0)))

@@ -1,0 +1,143 @@
+"""The roles that a user can see and correct, and the anatomy that follows from them."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from .. import vector
+from ..errors import MotionsmithError
+from ..skeleton import OBJECT, Skeleton
+from .figure import Figure
+from .names import read_name
+from .parts import HUMAN_LEG, Anatomy, Arm, Leg
+
+_SIDES = ("left", "right")
+LEG_ROLES = [[f"{side}_{part}" for part in ("thigh", "shin", "foot", "toe")] for side in _SIDES]
+ARM_ROLES = [[f"{side}_{part}" for part in ("upper_arm", "forearm", "hand")] for side in _SIDES]
+ROLES = {
+    role: role.replace("_", " ").title()
+    for roles in (["hips"], *LEG_ROLES, *ARM_ROLES, ["head"])
+    for role in roles
+}
+
+_LEG_PER_EXTENT = 0.4  # a person's leg against the diagonal of the box around them
+
+
+def build_anatomy(skeleton: Skeleton, roles: Mapping[str, str]) -> Anatomy:
+    """`roles` maps role to bone name. Legs and arms count only as complete pairs."""
+    figure = Figure(skeleton)
+    joints = _look_up(skeleton, roles)
+    for chain in LEG_ROLES + ARM_ROLES:
+        for upper, lower in pairwise(role for role in chain if role in joints):
+            _require_below(figure, joints, upper, lower)
+
+    legs: tuple[Leg, ...] = ()
+    arms: tuple[Arm, ...] = ()
+    if all(role in joints for chain in LEG_ROLES for role in chain[:3]):
+        legs = tuple(
+            Leg(joints[a], joints[b], joints[c], joints.get(d)) for a, b, c, d in LEG_ROLES
+        )
+    if all(role in joints for chain in ARM_ROLES for role in chain):
+        arms = tuple(Arm(*(joints[role] for role in chain)) for chain in ARM_ROLES)
+
+    hips = _hips(figure, joints, legs)
+    size = _leg_length(figure, legs) if legs else _body_size(figure, hips)
+    spine = _spine(figure, hips, joints.get("head"), arms)
+    return Anatomy(skeleton, hips, legs, arms, spine, _fingers(figure, joints), size)
+
+
+def main_body(figure: Figure) -> int:
+    """The bone that carries a rig without legs: the first down its trunk that is no mere root."""
+    if not figure.bones:
+        return 0
+    trunk = [max(figure.bones, key=figure.counts.__getitem__)]
+    while below := figure.children[trunk[-1]]:
+        heaviest = max(below, key=figure.counts.__getitem__)
+        beside = (other for other in below if other != heaviest)
+        if any(figure.counts[other] > 2 and figure.moving[other] for other in beside):
+            break
+        trunk.append(heaviest)
+    parts = {joint: read_name(figure.names[joint]).part for joint in trunk}
+    # Below a root that is keyed in place, or not at all, the next bone is the body.
+    bodies = [joint for joint in trunk[:3] if parts[joint] != "root"] or trunk[:1]
+    return max(bodies, key=lambda joint: (parts[joint] in ("hips", "hip"), figure.moving[joint]))
+
+
+def _look_up(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, int]:
+    holders: dict[str, str] = {}
+    for role, name in roles.items():
+        if role not in ROLES:
+            raise MotionsmithError(f"There is no role '{role}'; use one of {', '.join(ROLES)}")
+        if name == OBJECT:  # an empty field
+            continue
+        if name not in skeleton.names:
+            raise MotionsmithError(
+                f"The rig has no bone '{name}'; choose another for {ROLES[role]}"
+            )
+        if name in holders:
+            raise MotionsmithError(
+                f"Bone '{name}' is both {ROLES[holders[name]]} and {ROLES[role]}; "
+                "choose another for one of them"
+            )
+        holders[name] = role
+    return {role: skeleton.names.index(name) for name, role in holders.items()}
+
+
+def _require_below(figure: Figure, joints: dict[str, int], upper: str, lower: str) -> None:
+    if joints[upper] not in figure.lineage(joints[lower]):
+        raise MotionsmithError(
+            f"{ROLES[lower]} '{figure.names[joints[lower]]}' is not below {ROLES[upper]} "
+            f"'{figure.names[joints[upper]]}'; choose bones of one chain"
+        )
+
+
+def _hips(figure: Figure, joints: dict[str, int], legs: tuple[Leg, ...]) -> int:
+    if not legs:
+        return joints["hips"] if "hips" in joints else main_body(figure)
+    fork = figure.fork(leg.thigh for leg in legs)
+    if fork is None or any(fork == leg.thigh for leg in legs):
+        left, right = (figure.names[leg.thigh] for leg in legs)
+        raise MotionsmithError(
+            f"Thighs '{left}' and '{right}' do not branch from one bone; choose two that do"
+        )
+    if "hips" not in joints:
+        return fork
+    for thigh, *_ in LEG_ROLES:
+        _require_below(figure, joints, "hips", thigh)
+    return joints["hips"]
+
+
+def _leg_length(figure: Figure, legs: tuple[Leg, ...]) -> float:
+    total = 0.0
+    for leg in legs:
+        for upper, lower in pairwise((leg.thigh, leg.shin, leg.foot)):
+            if figure.distance(upper, lower) <= vector.TINY:
+                raise MotionsmithError(
+                    f"Bones '{figure.names[upper]}' and '{figure.names[lower]}' start at the same "
+                    "point; choose the bones that start at the hip, the knee and the ankle"
+                )
+            total += figure.distance(upper, lower)
+    return total / len(legs)
+
+
+def _body_size(figure: Figure, body: int) -> float:
+    size = _LEG_PER_EXTENT * figure.extent(figure.skeleton.subtree(body))
+    return size if size > vector.TINY else HUMAN_LEG
+
+
+def _spine(figure: Figure, hips: int, head: int | None, arms: tuple[Arm, ...]) -> tuple[int, ...]:
+    """Up to the head, or failing that to the chest."""
+    for top in (head, figure.fork(arm.upper_arm for arm in arms)):
+        if top is not None and hips in (chain := figure.lineage(top)):
+            return tuple(chain[chain.index(hips) + 1 :])
+    return ()
+
+
+def _fingers(figure: Figure, joints: dict[str, int]) -> tuple[int, ...]:
+    """All below the hands but the palms and what they hold; without hands, by name."""
+    hands = [joints[hand] for *_, hand in ARM_ROLES if hand in joints]
+    if not hands:
+        labels = map(read_name, figure.names)
+        return tuple(j for j, label in enumerate(labels) if label.part == "finger" and label.side)
+    below = {joint for hand in hands for joint in figure.skeleton.subtree(hand)[1:]}
+    others = ("hand", "accessory")
+    return tuple(j for j in sorted(below) if read_name(figure.names[j]).part not in others)

@@ -1,0 +1,206 @@
+"""What the hierarchy and the rest pose say where the names say nothing."""
+
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from .. import vector
+from ..arrays import Vectors
+from .figure import Figure
+from .parts import Arm, Leg
+
+Limb = tuple[int, int, int]  # the joints at its top, its middle and its end
+
+_LONGEST_LIMB = 9  # joints searched from the trunk outwards
+_SKIP_COST = 0.76  # what is left of a limb's score for each twist bone that it must assume
+_MIRROR_TOLERANCE = 0.8  # captured performers are not quite symmetric
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two like limbs that leave the trunk at one joint, in no particular order."""
+
+    hub: int
+    limbs: tuple[Limb, Limb]
+    score: float  # metres, about the length of one segment
+
+
+def find_pairs(figure: Figure) -> list[Pair]:
+    """The pairs that are long enough to be arms or legs, best first."""
+    pairs = []
+    shortest = 0.12 * max(figure.reach[joint] for joint in figure.bones)
+    for hub, below in enumerate(figure.children):
+        branches = [b for b in below if figure.counts[b] >= 3 and figure.reach[b] > shortest]
+        if len(branches) < 2:
+            continue
+        limbs = {branch: _best_limb(figure, branch) for branch in branches}
+        for a, b in combinations(branches, 2):
+            (score_a, limb_a), (score_b, limb_b) = limbs[a], limbs[b]
+            if limb_a and limb_b and (likeness := _likeness(figure, hub, limb_a, limb_b)):
+                alike = _ratio(figure.counts[a], figure.counts[b]) ** 0.25 * likeness
+                used = 1.0 if any(figure.moving[joint] for joint in limb_a + limb_b) else 0.9
+                pairs.append(Pair(hub, (limb_a, limb_b), min(score_a, score_b) * alike * used))
+    chosen: list[Pair] = []
+    taken: set[int] = set()
+    for pair in sorted(pairs, key=lambda pair: -pair.score):
+        tops = [limb[0] for limb in pair.limbs]
+        if chosen and pair.score < 0.3 * chosen[0].score:
+            break
+        if not any(taken.intersection(figure.lineage(top)) for top in tops):
+            chosen.append(pair)
+            taken.update(tops)
+    return chosen
+
+
+def _best_limb(figure: Figure, branch: int) -> tuple[float, Limb | None]:
+    """The three joints down a branch that make two long, straight segments of like length."""
+    chain = figure.longest_chain(branch)[:_LONGEST_LIMB]
+    along = [0.0]
+    for a, b in pairwise(chain):
+        along.append(along[-1] + figure.distance(a, b))
+    segments = {}
+    for i in range(len(chain)):
+        for j in range(i + 1, min(i + 4, len(chain))):
+            span = figure.distance(chain[i], chain[j])
+            if span > vector.TINY:
+                straightness = span / (along[j] - along[i])
+                segments[i, j] = span, straightness**8 * _SKIP_COST ** (j - i - 1)
+    best: tuple[float, Limb | None] = (0.0, None)
+    for (i, j), (upper, upper_weight) in segments.items():
+        for k in range(j + 1, j + 4):
+            if (j, k) in segments:
+                lower, lower_weight = segments[j, k]
+                score = 2 * upper * lower / (upper + lower) * upper_weight * lower_weight
+                if score > best[0] * 1.001:
+                    best = score, (chain[i], chain[j], chain[k])
+    return best
+
+
+def _ratio(a: float, b: float) -> float:
+    return min(a, b) / max(a, b) if max(a, b) > vector.TINY else 1.0
+
+
+def _likeness(figure: Figure, hub: int, a: Limb, b: Limb) -> float:
+    """1 for mirror images, and 0 for limbs that differ or that lie on top of each other."""
+    length = figure.distance(a[0], a[1])
+    likeness = min(
+        _ratio(figure.distance(*a[i : i + 2]), figure.distance(*b[i : i + 2])) for i in (0, 1)
+    )
+    lopsided = abs(figure.distance(hub, a[0]) - figure.distance(hub, b[0])) > 0.25 * length
+    if likeness < _MIRROR_TOLERANCE or lopsided or figure.distance(a[0], b[0]) < 0.02 * length:
+        return 0.0
+    return likeness
+
+
+def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | None]:
+    """The legs and the arms. Rigs are rooted at the hips, so the legs branch off first."""
+    if not pairs:
+        return None, None
+    first = pairs[0]
+    second = next((pair for pair in pairs if _apart(figure, first, pair)), None)
+    if second is None:
+        return (first, None) if _direction(figure, first.limbs)[2] < -0.7 else (None, first)
+    fork = figure.fork([first.hub, second.hub])
+    if fork is None:
+        return None, None
+    if first.hub == second.hub:  # a flat hierarchy, as in an export of deform bones alone
+        legs, arms = sorted((first, second), key=lambda pair: figure.heads[pair.limbs[0][0], 2])
+    else:
+        legs, arms = sorted((first, second), key=lambda pair: figure.distance(fork, pair.hub))
+    return legs, arms
+
+
+def _apart(figure: Figure, a: Pair, b: Pair) -> bool:
+    """False for a second set of bones on the same limbs."""
+    gap = _middle(figure, a.limbs, 0) - _middle(figure, b.limbs, 0)
+    return bool(vector.length(gap) > 0.4 * a.score)
+
+
+def _middle(figure: Figure, limbs: tuple[Limb, ...], level: int) -> Vectors:
+    middle: Vectors = (figure.heads[limbs[0][level]] + figure.heads[limbs[1][level]]) / 2
+    return middle
+
+
+def _direction(figure: Figure, limbs: tuple[Limb, ...]) -> Vectors:
+    """Where a pair points on average; shorter than 1 if its limbs spread."""
+    ends = [figure.heads[limb[2]] - figure.heads[limb[0]] for limb in limbs]
+    direction: Vectors = vector.unit(np.array(ends)).mean(axis=0)
+    return direction
+
+
+def stands_on_more(figure: Figure, legs: tuple[Leg, ...], pairs: list[Pair]) -> bool:
+    """Whether other limbs, well ahead of or behind the legs, reach the ground too."""
+    limbs = tuple((leg.thigh, leg.shin, leg.foot) for leg in legs)
+    top = _middle(figure, limbs, 0)
+    height = top[2] - _lowest(figure, legs[0].thigh)
+    for pair in pairs:
+        offset = _middle(figure, pair.limbs, 0) - top
+        is_level = np.hypot(offset[0], offset[1]) > max(abs(offset[2]), 0.2 * height)
+        depth = top[2] - max(_lowest(figure, limb[0]) for limb in pair.limbs)
+        if is_level and depth > 0.75 * height > 0.3 * figure.distance(*limbs[0][:2]):
+            return True
+    return False
+
+
+def _lowest(figure: Figure, joint: int) -> float:
+    below = figure.skeleton.subtree(joint)
+    return float(min(figure.heads[below, 2].min(), figure.tails[below, 2].min()))
+
+
+def as_legs(figure: Figure, pair: Pair) -> tuple[Leg, ...]:
+    """Left and right, told apart by where the feet point."""
+    a, b = (Leg(*limb, find_toe(figure, limb[2])) for limb in pair.limbs)
+    up = -vector.unit(_direction(figure, pair.limbs))
+    forward = np.zeros(3)
+    for leg in (a, b):
+        tip = figure.tails[leg.foot] if leg.toe is None else figure.heads[leg.toe]
+        forward += tip - figure.heads[leg.foot]
+    across = figure.heads[a.thigh] - figure.heads[b.thigh]
+    leftness = vector.dot(vector.cross(up, vector.unit(forward)), vector.unit(across))
+    if abs(leftness) < 0.2:  # the feet give nothing away, and by convention left is +X
+        leftness = across[0]
+    return (a, b) if leftness > 0 else (b, a)
+
+
+def as_arms(figure: Figure, pair: Pair, legs: tuple[Leg, ...]) -> tuple[Arm, ...]:
+    """Left and right, on the same sides as the legs."""
+    a, b = (Arm(*limb) for limb in pair.limbs)
+    left = figure.heads[legs[0].thigh] - figure.heads[legs[1].thigh] if legs else vector.X
+    across = figure.heads[a.upper_arm] - figure.heads[b.upper_arm]
+    return (a, b) if vector.dot(across, left) > 0 else (b, a)
+
+
+def find_toe(figure: Figure, foot: int) -> int | None:
+    """The first joint that is well on the way from the ankle to the tip of the foot."""
+    chain = figure.longest_chain(foot)[1:]
+    far = max((figure.distance(foot, joint) for joint in chain), default=0.0)
+    return next((joint for joint in chain if figure.distance(foot, joint) > 0.5 * far), None)
+
+
+def find_head(figure: Figure, hips: int, arms: tuple[Arm, ...]) -> int | None:
+    """Up the branch that leaves the chest between the arms, to where the face begins."""
+    chest = figure.fork(arm.upper_arm for arm in arms)
+    if chest is None or chest == hips:
+        return None
+    taken = {joint for arm in arms for joint in figure.lineage(arm.upper_arm)}
+    shoulders = figure.heads[[arm.upper_arm for arm in arms]].mean(axis=0)
+    up = vector.unit(shoulders - figure.heads[hips])
+    # Some rigs hang the arms from a bone beside the neck.
+    for base in (chest, figure.parents[chest]):
+        if base == hips:
+            break
+        necks = [figure.longest_chain(j) for j in figure.children[base] if j not in taken]
+        if necks:
+            neck = max(necks, key=lambda n: (len(n) > 1, float(figure.tails[n[-1]] @ up)))
+            return _skull(figure, neck)
+    return None
+
+
+def _skull(figure: Figure, neck: list[int]) -> int:
+    forks = (i for i, joint in enumerate(neck) if i and len(figure.children[joint]) > 1)
+    last = next(forks, len(neck) - 1)
+    steps = [figure.distance(a, b) for a, b in pairwise(neck[: last + 1])]
+    is_face = last >= 1 and steps[-1] < 0.05 * sum(steps)
+    is_crown = last >= 2 and not figure.children[neck[last]] and steps[-1] > 1.4 * steps[-2]
+    return neck[last - 1 if is_face or is_crown else last]
