@@ -35,7 +35,7 @@ def detect_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, st
 
 def _limbs(figure: Figure, named: NamedParts) -> tuple[tuple[Leg, ...], tuple[Arm, ...]]:
     legs, arms = _usable(figure, named.legs()), named.arms()
-    if not (legs and arms and _is_upright(figure, legs, arms)):
+    if not (legs and arms and shape.is_upright(figure, legs, arms)):
         pairs = shape.find_pairs(figure)
         lower, upper = shape.split_pairs(figure, pairs)
         if lower and not legs and _is_free(figure, lower, [arm.forearm for arm in arms]):
@@ -61,11 +61,6 @@ def _usable(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
 def _is_free(figure: Figure, pair: shape.Pair, taken: list[int]) -> bool:
     """Whether a pair is other than the limbs that were found by name."""
     return not any(set(taken) & set(figure.skeleton.subtree(limb[0])) for limb in pair.limbs)
-
-
-def _is_upright(figure: Figure, legs: tuple[Leg, ...], arms: tuple[Arm, ...]) -> bool:
-    trunk = figure.heads[[arm.upper_arm for arm in arms]] - figure.heads[[g.thigh for g in legs]]
-    return bool(vector.unit(trunk.sum(axis=0))[2] > 0.7)
 
 
 def _with_toe(figure: Figure, named: NamedParts, leg: Leg) -> Leg:

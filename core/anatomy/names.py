@@ -55,7 +55,8 @@ def read_name(name: str) -> Label:
             rest.append(glued[2])
         else:
             rest.append(word)
-    if any(map(_ACCESSORY.fullmatch, rest[1:] if rest[:1] == ["top"] else rest)):
+    # MakeHuman marks the spacers between its joints with two underscores.
+    if name.startswith("__") or any(map(_ACCESSORY.fullmatch, rest)):
         return Label("accessory", side, False)
     # The last term counts: a prefix can be anything, and "HandThumb" is a thumb.
     for last in reversed(range(len(rest))):

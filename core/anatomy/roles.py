@@ -133,11 +133,15 @@ def _spine(figure: Figure, hips: int, head: int | None, arms: tuple[Arm, ...]) -
 
 
 def _fingers(figure: Figure, joints: dict[str, int]) -> tuple[int, ...]:
-    """All below the hands but the palms and what they hold; without hands, by name."""
-    hands = [joints[hand] for *_, hand in ARM_ROLES if hand in joints]
-    if not hands:
-        labels = map(read_name, figure.names)
-        return tuple(j for j, label in enumerate(labels) if label.part == "finger" and label.side)
-    below = {joint for hand in hands for joint in figure.skeleton.subtree(hand)[1:]}
-    others = ("hand", "accessory")
-    return tuple(j for j in sorted(below) if read_name(figure.names[j]).part not in others)
+    """All below the hands but the palms and what they hold; failing that, by name."""
+    labels = [read_name(name) for name in figure.names]
+
+    def below(chains: list[list[str]]) -> set[int]:
+        ends = [joints[chain[2]] for chain in chains if chain[2] in joints]
+        return {joint for end in ends for joint in figure.skeleton.subtree(end)[1:]}
+
+    fingers = {j for j in below(ARM_ROLES) if labels[j].part not in ("hand", "accessory")}
+    if not fingers:  # a control rig's fingers follow the hand through constraints
+        named = {j for j, label in enumerate(labels) if label.part == "finger" and label.side}
+        fingers = named - below(LEG_ROLES)
+    return tuple(sorted(fingers))

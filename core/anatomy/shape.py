@@ -56,6 +56,8 @@ def find_pairs(figure: Figure) -> list[Pair]:
 def _best_limb(figure: Figure, branch: int) -> tuple[float, Limb | None]:
     """The three joints down a branch that make two long, straight segments of like length."""
     chain = figure.longest_chain(branch)[:_LONGEST_LIMB]
+    if figure.distance(branch, figure.parents[branch]) < 1e-3 * figure.reach[branch]:
+        del chain[0]  # it starts on the trunk's axis, as a collar bone may
     along = [0.0]
     for a, b in pairwise(chain):
         along.append(along[-1] + figure.distance(a, b))
@@ -72,6 +74,8 @@ def _best_limb(figure: Figure, branch: int) -> tuple[float, Limb | None]:
             if (j, k) in segments:
                 lower, lower_weight = segments[j, k]
                 score = 2 * upper * lower / (upper + lower) * upper_weight * lower_weight
+                # A limb may rest bent, but only a chain of controls doubles back.
+                score *= min(1.0, 1.5 * figure.distance(chain[i], chain[k]) / (upper + lower))
                 if score > best[0] * 1.001:
                     best = score, (chain[i], chain[j], chain[k])
     return best
@@ -100,7 +104,11 @@ def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | 
     first = pairs[0]
     second = next((pair for pair in pairs if _apart(figure, first, pair)), None)
     if second is None:
-        return (first, None) if _direction(figure, first.limbs)[2] < -0.7 else (None, first)
+        stands = _direction(figure, first.limbs)[2] < -0.7
+        is_long = first.score > 0.1 * vector.length(
+            np.ptp(figure.heads[figure.bones], axis=0)
+        )  # unlike fins
+        return (first, None) if stands and is_long else (None, first)
     fork = figure.fork([first.hub, second.hub])
     if fork is None:
         return None, None
@@ -129,46 +137,62 @@ def _direction(figure: Figure, limbs: tuple[Limb, ...]) -> Vectors:
     return direction
 
 
+def is_upright(figure: Figure, legs: tuple[Leg, ...], arms: tuple[Arm, ...]) -> bool:
+    """Whether the trunk carries on in the line of the legs."""
+    shoulders = figure.heads[[arm.upper_arm for arm in arms]].mean(axis=0)
+    trunk = vector.unit(shoulders - _middle(figure, _as_limbs(legs), 0))
+    return bool(trunk @ _direction(figure, _as_limbs(legs)) < -0.7)
+
+
+def _as_limbs(legs: tuple[Leg, ...]) -> tuple[Limb, ...]:
+    return tuple((leg.thigh, leg.shin, leg.foot) for leg in legs)
+
+
 def stands_on_more(figure: Figure, legs: tuple[Leg, ...], pairs: list[Pair]) -> bool:
     """Whether other limbs, well ahead of or behind the legs, reach the ground too."""
-    limbs = tuple((leg.thigh, leg.shin, leg.foot) for leg in legs)
-    top = _middle(figure, limbs, 0)
-    height = top[2] - _lowest(figure, legs[0].thigh)
+    top = _middle(figure, _as_limbs(legs), 0)
+    # Down is where the legs point, since a rest pose may lie on its back.
+    tips = [figure.longest_chain(leg.foot)[-1] for leg in legs]
+    down = vector.unit(figure.heads[tips].mean(axis=0) - top)
+
+    def depth(joint: int) -> float:
+        return float(((figure.tails[figure.skeleton.subtree(joint)] - top) @ down).max())
+
+    height = depth(legs[0].thigh)
     for pair in pairs:
         offset = _middle(figure, pair.limbs, 0) - top
-        is_level = np.hypot(offset[0], offset[1]) > max(abs(offset[2]), 0.2 * height)
-        depth = top[2] - max(_lowest(figure, limb[0]) for limb in pair.limbs)
-        if is_level and depth > 0.75 * height > 0.3 * figure.distance(*limbs[0][:2]):
+        ahead = vector.length(vector.cross(offset, down))
+        is_level = ahead > max(abs(offset @ down), 0.2 * height)
+        if is_level and min(depth(limb[0]) for limb in pair.limbs) > 0.7 * height:
             return True
     return False
 
 
-def _lowest(figure: Figure, joint: int) -> float:
-    below = figure.skeleton.subtree(joint)
-    return float(min(figure.heads[below, 2].min(), figure.tails[below, 2].min()))
-
-
 def as_legs(figure: Figure, pair: Pair) -> tuple[Leg, ...]:
-    """Left and right, told apart by where the feet point."""
+    """Left and right, told apart by where the feet, or else the knees, point."""
     a, b = (Leg(*limb, find_toe(figure, limb[2])) for limb in pair.limbs)
-    up = -vector.unit(_direction(figure, pair.limbs))
-    forward = np.zeros(3)
-    for leg in (a, b):
-        tip = figure.tails[leg.foot] if leg.toe is None else figure.heads[leg.toe]
-        forward += tip - figure.heads[leg.foot]
-    across = figure.heads[a.thigh] - figure.heads[b.thigh]
-    leftness = vector.dot(vector.cross(up, vector.unit(forward)), vector.unit(across))
-    if abs(leftness) < 0.2:  # the feet give nothing away, and by convention left is +X
-        leftness = across[0]
+    across = vector.unit(figure.heads[a.thigh] - figure.heads[b.thigh])
+    forward = vector.cross(across, -vector.unit(_direction(figure, pair.limbs)))  # if a is left
+    hip, knee, ankle = (_middle(figure, pair.limbs, level) for level in range(3))
+    tips = [figure.tails[leg.foot] if leg.toe is None else figure.heads[leg.toe] for leg in (a, b)]
+    clues = (
+        (vector.unit(np.mean(tips, axis=0) - ankle) @ forward, 0.3),
+        ((knee - (hip + ankle) / 2) @ forward / pair.score, 0.1),
+        (across[0], 0.7),  # by convention left is +X, and is listed first
+    )
+    leftness = next((clue for clue, least in clues if abs(clue) > least), 1.0)
     return (a, b) if leftness > 0 else (b, a)
 
 
 def as_arms(figure: Figure, pair: Pair, legs: tuple[Leg, ...]) -> tuple[Arm, ...]:
     """Left and right, on the same sides as the legs."""
     a, b = (Arm(*limb) for limb in pair.limbs)
-    left = figure.heads[legs[0].thigh] - figure.heads[legs[1].thigh] if legs else vector.X
-    across = figure.heads[a.upper_arm] - figure.heads[b.upper_arm]
-    return (a, b) if vector.dot(across, left) > 0 else (b, a)
+    left = vector.unit(figure.heads[legs[0].thigh] - figure.heads[legs[1].thigh])
+    leftness = vector.unit(figure.heads[a.upper_arm] - figure.heads[b.upper_arm]) @ left
+    if abs(leftness) < 0.5 or not is_upright(figure, legs, (a, b)):
+        # A folded rest pose can twist the chest any way, but files list sides in one order.
+        leftness = legs[1].thigh - legs[0].thigh
+    return (a, b) if leftness > 0 else (b, a)
 
 
 def find_toe(figure: Figure, foot: int) -> int | None:
@@ -192,8 +216,9 @@ def find_head(figure: Figure, hips: int, arms: tuple[Arm, ...]) -> int | None:
             break
         necks = [figure.longest_chain(j) for j in figure.children[base] if j not in taken]
         if necks:
-            neck = max(necks, key=lambda n: (len(n) > 1, float(figure.tails[n[-1]] @ up)))
-            return _skull(figure, neck)
+            neck = max(necks, key=lambda chain: float(figure.tails[chain[-1]] @ up))
+            if (figure.tails[neck[-1]] - shoulders) @ up > 0:
+                return _skull(figure, neck)
     return None
 
 
