@@ -1,0 +1,75 @@
+"""Insert Transitions from the command line."""
+
+import argparse
+import math
+from typing import TYPE_CHECKING
+
+from ..core.transition.options import Method, TransitionOptions
+from . import session
+
+if TYPE_CHECKING:
+    from bpy.types import Object
+
+
+# Blender would clamp a value that is out of range, without a word.
+def amount(text: str) -> float:
+    if not 0 <= float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a number from 0 up")
+    return float(text)
+
+
+def count(text: str) -> int:
+    amount(text)
+    return int(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    default = TransitionOptions()
+    add = parser.add_argument_group("transitions").add_argument
+    add(
+        "--method",
+        type=str.lower,
+        choices=[method.value.lower() for method in Method],
+        default=default.method.value.lower(),
+        help="default: %(default)s",
+    )
+    for flag, unit, kind, value, purpose in (
+        ("--frames", "N", count, default.frames, "length of each transition; 0 works it out"),
+        ("--cut-search", "SECONDS", amount, default.cut_search, "how far a cut may move"),
+        (
+            "--angle-threshold",
+            "DEGREES",
+            amount,
+            math.degrees(default.angle_threshold),
+            "joints that turn this far use Squad",
+        ),
+        ("--gravity-factor", "X", amount, default.gravity_factor, "0.5 is real gravity"),
+    ):
+        add(flag, metavar=unit, type=kind, default=value, help=f"{purpose} (default: %(default)g)")
+    for flag, state, purpose in (
+        ("--align", default.align, "move each clip to carry on from the last"),
+        ("--plant-feet", default.plant_feet, "keep planted feet still, and step with the others"),
+    ):
+        add(flag, action=argparse.BooleanOptionalAction, default=state, help=purpose)
+
+
+def insert(rig: "Object", args: argparse.Namespace) -> None:
+    """Join the rig's selected strips, and fit the scene's range to the result."""
+    import bpy
+
+    session.call(
+        "motionsmith.insert_transitions",
+        method=args.method.upper(),
+        frames=args.frames,
+        cut_search=args.cut_search,
+        angle_threshold=math.radians(args.angle_threshold),
+        gravity_factor=args.gravity_factor,
+        align=args.align,
+        plant_feet=args.plant_feet,
+    )
+    scene = bpy.context.scene
+    assert scene and rig.animation_data
+    strips = [strip for track in rig.animation_data.nla_tracks for strip in track.strips]
+    scene.frame_start = math.floor(min(strip.frame_start for strip in strips))
+    scene.frame_end = math.ceil(max(strip.frame_end for strip in strips))
+    scene.frame_set(scene.frame_start)
