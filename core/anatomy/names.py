@@ -1,10 +1,13 @@
 """What bone names say, across the conventions of rigging tools and capture systems."""
 
 import re
+import string
 from collections import defaultdict
 from functools import lru_cache
+from os.path import commonprefix
 from typing import NamedTuple
 
+from ..skeleton import OBJECT
 from .figure import Figure
 from .parts import Arm, Leg
 
@@ -42,8 +45,15 @@ class Label(NamedTuple):
     is_control: bool  # the bone that an animator keys, where a rig has several for one part
 
 
-@lru_cache(maxsize=4096)
-def read_name(name: str) -> Label:
+@lru_cache(maxsize=16)
+def read_names(names: tuple[str, ...]) -> tuple[Label, ...]:
+    """A prefix that every bone has is the character's name, whatever words it holds."""
+    shared = commonprefix([name for name in names if name != OBJECT])
+    start = len(shared.rstrip(string.ascii_letters))
+    return tuple(_read_name(name[start:]) for name in names)
+
+
+def _read_name(name: str) -> Label:
     words = [word.lower() for word in _WORD.findall(re.split("[:|]", name)[-1])]
     side, rest = "", []
     for word in words:
@@ -71,7 +81,7 @@ class NamedParts:
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
-        self.labels = [read_name(name) for name in figure.names]
+        self.labels = read_names(figure.names)
         self._joints: dict[tuple[str, str], list[int]] = defaultdict(list)
         for joint, label in enumerate(self.labels):
             self._joints[label.part, label.side].append(joint)

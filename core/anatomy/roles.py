@@ -7,7 +7,7 @@ from .. import vector
 from ..errors import MotionsmithError
 from ..skeleton import OBJECT, Skeleton
 from .figure import Figure
-from .names import read_name
+from .names import read_names
 from .parts import HUMAN_LEG, Anatomy, Arm, Leg
 
 _SIDES = ("left", "right")
@@ -56,7 +56,7 @@ def main_body(figure: Figure) -> int:
         if any(figure.counts[other] > 2 and figure.moving[other] for other in beside):
             break
         trunk.append(heaviest)
-    parts = {joint: read_name(figure.names[joint]).part for joint in trunk}
+    parts = [label.part for label in read_names(figure.names)]
     # Below a root that is keyed in place, or not at all, the next bone is the body.
     bodies = [joint for joint in trunk[:3] if parts[joint] != "root"] or trunk[:1]
     return max(bodies, key=lambda joint: (parts[joint] in ("hips", "hip"), figure.moving[joint]))
@@ -134,7 +134,7 @@ def _spine(figure: Figure, hips: int, head: int | None, arms: tuple[Arm, ...]) -
 
 def _fingers(figure: Figure, joints: dict[str, int]) -> tuple[int, ...]:
     """All below the hands but the palms and what they hold; failing that, by name."""
-    labels = [read_name(name) for name in figure.names]
+    labels = read_names(figure.names)
 
     def below(chains: list[list[str]]) -> set[int]:
         ends = [joints[chain[2]] for chain in chains if chain[2] in joints]

@@ -105,9 +105,9 @@ def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | 
     second = next((pair for pair in pairs if _apart(figure, first, pair)), None)
     if second is None:
         stands = _direction(figure, first.limbs)[2] < -0.7
-        is_long = first.score > 0.1 * vector.length(
-            np.ptp(figure.heads[figure.bones], axis=0)
-        )  # unlike fins
+        body = np.ptp(figure.heads[figure.skeleton.subtree(first.hub)], axis=0).max()
+        top, _, end = first.limbs[0]
+        is_long = figure.distance(top, end) > 0.2 * body  # unlike fins
         return (first, None) if stands and is_long else (None, first)
     fork = figure.fork([first.hub, second.hub])
     if fork is None:

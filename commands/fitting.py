@@ -1,0 +1,114 @@
+"""Make a clip from one file play on the same skeleton from another.
+
+Keys are relative to the rest pose, and files of one skeleton often differ in theirs: BVH in the
+root's OFFSET, and FBX without a skin in taking its first frame as the rest.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from bpy.types import Bone, FCurve, Object
+from bpy.utils import escape_identifier
+from mathutils import Matrix
+
+from ..core import quat
+from ..core.arrays import Floats
+from ..core.errors import MotionsmithError
+from ..operators.scene.versions import action_curves
+from .importing import Take, bones_of
+
+_LARGEST_REST_ANGLE = np.radians(35)  # between a bone's directions in two takes of one skeleton
+
+
+def fit(take: Take, rig: Object) -> None:
+    """Rewrite the take's action for `rig`."""
+    assert take.action
+    _require_same_skeleton(take, rig)
+    if take.source.format == ".blend":
+        return  # Blender's own keys are meant for whichever rest the bone has
+    channels: dict[str, list[FCurve]] = defaultdict(list)
+    for curve in action_curves(take.action):
+        channels[curve.data_path].append(curve)
+    for theirs in bones_of(take.rig):
+        ours = bones_of(rig).get(theirs.name)
+        if ours is None:
+            continue
+        if take.source.format == ".bvh":  # its rotations are about the file's axes
+            before = _world_rest(rig, ours).inverted() @ _world_rest(take.rig, theirs)
+            after = before.to_quaternion().inverted().to_matrix().to_4x4()
+        else:
+            before, after = _local_rest(ours).inverted() @ _local_rest(theirs), Matrix()
+        path = f'pose.bones["{escape_identifier(theirs.name)}"]'
+        if len(curves := channels[f"{path}.rotation_quaternion"]) == 4:
+            turned = quat.mul(np.array(before.to_quaternion()), _values(curves))
+            _set_values(curves, quat.mul(turned, np.array(after.to_quaternion())))
+        if len(curves := channels[f"{path}.location"]) == 3:
+            # A BVH joint's own place is the rig's business; only the root's says where it is.
+            is_placed = theirs.parent is None or take.source.format != ".bvh"
+            shift = np.array(before.translation) * is_placed
+            _set_values(curves, _values(curves) @ np.array(before.to_3x3()).T + shift)
+
+
+def _world_rest(rig: Object, bone: Bone) -> Matrix:
+    return rig.matrix_world @ bone.matrix_local
+
+
+def _local_rest(bone: Bone) -> Matrix:
+    parent = bone.parent.matrix_local if bone.parent else Matrix()
+    return parent.inverted() @ bone.matrix_local
+
+
+def _keys(curve: FCurve) -> Floats:
+    keys = np.empty((len(curve.keyframe_points), 2), np.float32)
+    curve.keyframe_points.foreach_get("co", keys.ravel())
+    return keys
+
+
+def _frames(curves: list[FCurve]) -> Floats:
+    return np.unique(np.concatenate([_keys(curve)[:, 0] for curve in curves]))
+
+
+def _values(curves: list[FCurve]) -> Floats:
+    """(frames, components), at every frame where any component has a key."""
+    frames = _frames(curves)
+    curves.sort(key=lambda curve: curve.array_index)
+    return np.stack([np.interp(frames, *_keys(curve).T) for curve in curves], axis=-1)
+
+
+def _set_values(curves: list[FCurve], values: Floats) -> None:
+    frames = _frames(curves)
+    for curve, column in zip(curves, values.T, strict=True):
+        points: Any = curve.keyframe_points
+        points.add(len(frames) - len(points))
+        points.foreach_set("co", np.stack([frames, column], axis=-1).astype(np.float32).ravel())
+        curve.update()
+
+
+def _require_same_skeleton(take: Take, rig: Object) -> None:
+    """Either may have extra tips and props, but the bones they share must hang alike."""
+    ours, theirs = bones_of(rig), bones_of(take.rig)
+    shared = [bone for bone in theirs if bone.name in ours]
+    if 2 * len(shared) < min(len(ours), len(theirs)):
+        _refuse(take, next(bone.name for bone in theirs if bone.name not in ours), "is unknown")
+    for bone in shared:
+        twin = ours[bone.name]
+        if getattr(bone.parent, "name", None) != getattr(twin.parent, "name", None):
+            _refuse(take, bone.name, "has another parent")
+    if take.source.format == ".bvh":
+        angles = {
+            bone.name: _world_rest(take.rig, bone)
+            .col[1]
+            .xyz.angle(_world_rest(rig, ours[bone.name]).col[1].xyz)
+            for bone in shared
+        }
+        # A few may differ: the importer invents a direction for bones of no length.
+        if np.median(list(angles.values())) > _LARGEST_REST_ANGLE:
+            _refuse(take, max(angles, key=angles.__getitem__), "rests in another direction")
+
+
+def _refuse(take: Take, bone: str, difference: str) -> None:
+    raise MotionsmithError(
+        f"Bone '{bone}' of '{take.source.path}' {difference} in the first file; "
+        "join clips of one skeleton"
+    )

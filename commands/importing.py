@@ -1,0 +1,172 @@
+"""Read one clip with Blender's importers."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+from mathutils import Matrix
+
+from ..core.anatomy import HUMAN_LEG, detect
+from ..core.errors import MotionsmithError
+from ..operators.scene.rig import read_skeleton
+from ..operators.scene.versions import action_curves
+from . import session
+from .source import Source
+
+_DEFAULT_FPS = 30  # for glTF, which counts in seconds
+_CMU_UNIT = 0.0254 / 0.45
+_BVH_UNITS = (1.0, 0.1, _CMU_UNIT, 0.0254, 0.01, 0.001)  # metres
+
+
+@dataclass(frozen=True)
+class Take:
+    source: Source
+    rig: Object
+    action: Action | None  # None for a character without animation
+    fps: float
+
+
+def import_take(source: Source) -> Take:
+    """Adds the file's contents to the scene. BVH is left in the file's own units."""
+    scene = bpy.context.scene
+    assert scene
+    scene.render.fps, scene.render.fps_base = _DEFAULT_FPS, 1
+    known_objects, known_actions = set(bpy.data.objects), set(bpy.data.actions)
+    # Out of the way, so that the file's actions keep the names by which the user knows them.
+    names = {action: action.name for action in known_actions}
+    for number, action in enumerate(names):
+        action.name = f".earlier {number}"
+    try:
+        _IMPORTERS[source.format](str(source.path.resolve()))
+    except (MotionsmithError, OSError) as error:
+        raise MotionsmithError(
+            f"Blender cannot import '{source.path}' ({error}); export it again"
+        ) from error
+
+    rigs = [o for o in bpy.data.objects if o not in known_objects and o.type == "ARMATURE"]
+    if not rigs:
+        raise MotionsmithError(f"'{source.path}' has no armature; use a file with a skeleton")
+    rig = max(rigs, key=lambda rig: (rig.animation_data is not None, len(bones_of(rig))))
+    actions = [action for action in bpy.data.actions if action not in known_actions]
+    chosen = _choose_action(source, [action for action in actions if _moves_bones(action)])
+    bpy.data.batch_remove([a for a in actions if a != chosen and _moves_bones(a)])
+    if chosen and not source.action:
+        chosen.name = source.path.stem
+    for action, name in names.items():
+        if chosen and chosen.name == name:
+            chosen.name = ".latest"
+            action.name, chosen.name = name, name
+        action.name = name
+
+    fps = scene.render.fps / scene.render.fps_base
+    # BVH rounds its frame time, as in 0.0333333.
+    return Take(source, rig, chosen, round(fps) if abs(fps - round(fps)) < 2e-4 * fps else fps)
+
+
+def bones_of(rig: Object) -> Any:
+    assert isinstance(rig.data, bpy.types.Armature)
+    return rig.data.bones
+
+
+def _moves_bones(action: Action) -> bool:
+    return any(curve.data_path.startswith("pose.bones") for curve in action_curves(action))
+
+
+def _choose_action(source: Source, actions: list[Action]) -> Action | None:
+    if source.action is None and len(actions) <= 1:
+        return next(iter(actions), None)
+    for action in actions:
+        # Importers add the armature's name: "Rig|Walk" from FBX, "Walk_Rig" from older glTF.
+        if action.name == source.action:
+            return action
+    rigs = [o.name for o in bpy.data.objects if o.type == "ARMATURE"]
+    for action in actions:
+        bare = [action.name.removesuffix(f"_{rig}") for rig in rigs] + action.name.split("|")
+        if source.action in bare:
+            return action
+    problem = f"has no action '{source.action}'" if source.action else "has several actions"
+    choices = ", ".join(sorted(action.name for action in actions)) or "(none)"
+    raise MotionsmithError(f"'{source.path}' {problem}; write FILE:ACTION with one of {choices}")
+
+
+def _import_bvh(path: str, up: str = "Y") -> None:
+    session.call(
+        "import_anim.bvh",
+        filepath=path,
+        rotate_mode="QUATERNION",
+        update_scene_fps=True,
+        axis_up=up,
+        axis_forward="-Z" if up == "Y" else "Y",
+    )
+    rig = bpy.context.object
+    assert rig and rig.animation_data and rig.animation_data.action
+    if up == "Y" and _lies_along_y(rig, rig.animation_data.action):
+        bpy.data.batch_remove([rig, rig.data, rig.animation_data.action])
+        _import_bvh(path, "Z")
+
+
+def _lies_along_y(rig: Object, action: Action) -> bool:
+    """BVH does not say which way is up, but hips stay a leg's length above the origin's floor."""
+    scene = bpy.context.scene
+    assert scene and rig.pose
+    anatomy = detect(read_skeleton(rig))
+    if not anatomy.is_biped:
+        return False
+    first, last = action.frame_range
+    names = [anatomy.skeleton.names[j] for j in (anatomy.hips, *(g.foot for g in anatomy.legs))]
+    samples = []
+    for frame in np.linspace(first, last, 8):
+        scene.frame_set(int(frame))
+        samples.append([rig.pose.bones[name].head[:] for name in names])
+    heads = np.array(samples) / anatomy.size
+    upright = np.abs(np.median(heads[:, 0] - heads[:, 1:].mean(axis=1), axis=0))
+    # Someone who lies down in a Y-up file has hips near the floor, and feet there too.
+    return bool(upright[1] > 0.75 and np.abs(heads[:, 1:, 1]).min() < 0.3 and upright[2] < 0.3)
+
+
+def _append_blend(path: str) -> None:
+    scene = bpy.context.scene
+    assert scene
+    with bpy.data.libraries.load(path) as (available, wanted):
+        wanted.scenes, wanted.actions = available.scenes[:1], available.actions
+    for theirs in wanted.scenes:
+        scene.render.fps, scene.render.fps_base = theirs.render.fps, theirs.render.fps_base
+        for obj in theirs.collection.objects:
+            scene.collection.objects.link(obj)
+        for collection in theirs.collection.children:
+            scene.collection.children.link(collection)
+        bpy.data.scenes.remove(theirs)
+
+
+_IMPORTERS = {
+    ".bvh": _import_bvh,
+    ".fbx": lambda path: session.call("import_scene.fbx", filepath=path),
+    ".glb": lambda path: session.call("import_scene.gltf", filepath=path),
+    ".gltf": lambda path: session.call("import_scene.gltf", filepath=path),
+    ".blend": _append_blend,
+}
+
+
+def size_of(rig: Object) -> float:
+    return detect(read_skeleton(rig)).size
+
+
+def likely_unit(rig: Object) -> float:
+    """The usual unit, in metres, that makes the rig most nearly the size of a person."""
+    size = size_of(rig)
+    return min(_BVH_UNITS, key=lambda unit: abs(math.log(size * unit / HUMAN_LEG)))
+
+
+def rescale(take: Take, factor: float) -> None:
+    assert isinstance(take.rig.data, bpy.types.Armature) and take.action
+    take.rig.data.transform(Matrix.Scale(factor, 4))
+    for curve in action_curves(take.action):
+        if curve.data_path.endswith("location"):
+            keys = np.empty(2 * len(curve.keyframe_points), np.float32)
+            curve.keyframe_points.foreach_get("co", keys)
+            keys[1::2] *= factor
+            curve.keyframe_points.foreach_set("co", keys)
+            curve.update()

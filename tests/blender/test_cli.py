@@ -1,0 +1,154 @@
+"""The commands and the example, judged by the files they save."""
+
+import math
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from motionsmith.cli import main
+from motionsmith.commands.sequence import lay_out
+from motionsmith.commands.source import Source
+
+ROOT = Path(__file__).resolve().parents[2]
+CMU_UNIT = 0.0254 / 0.45
+
+
+def command(*arguments, cwd):
+    start = [sys.executable, "-c", "from motionsmith.cli import run; run()"]
+    return subprocess.run(
+        [*start, *arguments], cwd=cwd, capture_output=True, text=True, timeout=300
+    )
+
+
+def reopen(path):
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+    (rig,) = (obj for obj in bpy.data.objects if obj.type == "ARMATURE")
+    return rig
+
+
+def strips_of(rig):
+    return [strip for track in rig.animation_data.nla_tracks for strip in track.strips]
+
+
+def heads(rig, frames, names=None):
+    bones = [rig.pose.bones[name] for name in names or sorted(rig.pose.bones.keys())]
+    rows = []
+    for frame in frames:
+        bpy.context.scene.frame_set(math.floor(frame), subframe=frame % 1)
+        rows.append([rig.matrix_world @ bone.head for bone in bones])
+    return np.array(rows)
+
+
+def top_speed(rig, bone):
+    scene = bpy.context.scene
+    path = heads(rig, range(scene.frame_start, scene.frame_end + 1), [bone])
+    return np.linalg.norm(np.diff(path, axis=0), axis=-1).max() * scene.render.fps
+
+
+def laid_out(*paths, fps=0, unit=0):
+    return lay_out([Source.parse(str(path)) for path in paths], fps, unit)
+
+
+def test_demo_saves_a_joined_scene_and_a_picture(tmp_path):
+    done = command("demo", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    strips = strips_of(reopen(tmp_path / "motionsmith_demo.blend"))
+    assert len(strips) >= 7  # four clips and what joins them
+    assert bpy.context.scene.frame_end == math.ceil(strips[-1].frame_end)
+    picture = bpy.data.images.load(str(tmp_path / "motionsmith_demo.png"))
+    assert np.array(picture.pixels[:]).reshape(-1, 4)[:, :3].std(axis=0).max() > 0.02
+
+
+def test_a_broken_file_fails_with_one_sentence(tmp_path):
+    (tmp_path / "broken.bvh").write_text("HIERARCHY\nROOT Hips\n{\nOFFSET 0 zero 0\n")
+    done = command("join", "broken.bvh", "broken.bvh", "-o", "out.blend", cwd=tmp_path)
+    assert done.returncode == 1
+    (line,) = done.stderr.splitlines()
+    assert "'broken.bvh'" in line
+    assert not (tmp_path / "out.blend").exists()
+
+
+def test_join_carries_on_from_take_to_take(data, tmp_path):
+    takes = [str(data / f"accad/Male1_{name}.bvh") for name in ("C05_WalkToRun", "C03_Run")]
+    assert main(["join", *takes, "-o", str(tmp_path / "out.blend"), "--frames", "9"]) == 0
+    rig = reopen(tmp_path / "out.blend")
+    before, _, after = strips_of(rig)
+    assert after.frame_start - before.frame_end == pytest.approx(9)
+    assert top_speed(rig, "Hips") < 6
+
+
+def test_takes_with_other_root_offsets_keep_their_own_places(data):
+    second = data / "accad/Male1_C03_Run.bvh"
+    rig = laid_out(data / "accad/Male1_C22_RunWithBox.bvh", second)
+    played = heads(rig, strips_of(rig)[1].frame_start + np.array([5, 20]))
+    bpy.ops.import_anim.bvh(filepath=str(second), global_scale=0.01)
+    np.testing.assert_allclose(played, heads(bpy.context.object, [6, 21]), atol=1e-3)
+
+
+def test_another_performer_keeps_the_angles_and_loses_the_opening_t_pose(data):
+    second = data / "cmu/35_17.bvh"
+    rig = laid_out(data / "cmu/02_03.bvh", second, fps=30)
+    strip = strips_of(rig)[1]
+    assert (strip.action_frame_start, strip.scale) == pytest.approx((2, 30 / 120))
+    leg = ["LeftUpLeg", "LeftLeg", "LeftFoot"]
+    played = np.diff(heads(rig, [strip.frame_start + 10], leg)[0], axis=0)
+    bpy.ops.import_anim.bvh(filepath=str(second), global_scale=CMU_UNIT)
+    captured = np.diff(heads(bpy.context.object, [42], leg)[0], axis=0)
+    lengths = np.linalg.norm(played, axis=1)
+    assert 0.7 < lengths.sum() < 1
+    assert all((played * captured).sum(axis=1) / lengths / np.linalg.norm(captured, axis=1) > 0.999)
+
+
+def test_a_z_up_bvh_stands(data):
+    take = data / "bvh/pybvh_zup_mixed_orders.bvh"
+    head, foot = heads(laid_out(take, take), [5], ["Head", "LeftFoot"])[0]
+    assert head[2] - foot[2] > 1
+
+
+def test_fbx_clips_play_on_a_character_without_animation(data):
+    folder = data / "characters/ozz_pab"
+    rig = laid_out(folder / "arnaud.fbx", folder / "jog.fbx", folder / "run.fbx")
+    assert [strip.action.name for strip in strips_of(rig)] == ["jog", "run"]
+    assert [obj for obj in bpy.data.objects if obj.type == "ARMATURE"] == [rig]
+    assert any(child.type == "MESH" for child in rig.children)
+    names = ["Head", "LeftFoot", "Lefthand"]
+    played = heads(rig, [strips_of(rig)[1].frame_start + 5], names)
+    bpy.ops.import_scene.fbx(filepath=str(folder / "run.fbx"))
+    (twin,) = (obj for obj in bpy.context.selected_objects if obj.type == "ARMATURE")
+    start = twin.animation_data.action.frame_range[0]
+    np.testing.assert_allclose(played, heads(twin, [start + 5], names), atol=2e-3)
+
+
+def test_actions_are_picked_by_name_from_gltf_and_blend(data, tmp_path, capsys):
+    robot, out = data / "characters/godot_platformer_player.glb", tmp_path / "out.blend"
+    assert main(["join", str(robot), str(robot), "-o", str(out)]) == 1
+    assert "several actions" in capsys.readouterr().err
+
+    rig = laid_out(f"{robot}:idle", f"{robot}:run")
+    idle, run = (strip.action.name for strip in strips_of(rig))
+    bpy.ops.wm.save_as_mainfile(filepath=str(library := tmp_path / "library.blend"))
+    assert main(["join", f"{library}:{run}", f"{library}:{idle}", "-o", str(out)]) == 0
+    first, _, last = strips_of(reopen(out))
+    assert "run" in first.action.name
+    assert "idle" in last.action.name
+
+
+def test_another_skeleton_is_refused(data, tmp_path, capsys):
+    takes = [str(data / name) for name in ("accad/Male1_C03_Run.bvh", "cmu/02_03.bvh")]
+    assert main(["join", *takes, "-o", str(tmp_path / "out.blend")]) == 1
+    assert "join clips of one skeleton" in capsys.readouterr().err
+
+
+def test_the_example_joins_takes(data, tmp_path, monkeypatch):
+    takes = [str(data / f"accad/Male1_{name}.bvh") for name in ("C05_WalkToRun", "C03_Run")]
+    options = ["-o", str(tmp_path / "out.blend"), "--scale", "0.01"]
+    monkeypatch.setattr(sys, "argv", ["blender", "--background", "--", *takes, *options])
+    runpy.run_path(str(ROOT / "examples/join_clips.py"), run_name="__main__")
+    rig = reopen(tmp_path / "out.blend")
+    assert len(strips_of(rig)) == 3
+    assert top_speed(rig, "Hips") < 6
