@@ -15,8 +15,7 @@ from mathutils import Matrix
 from ..core import quat
 from ..core.arrays import Floats
 from ..core.errors import MotionsmithError
-from ..operators.scene.versions import action_curves
-from .importing import Take, bones_of
+from .importing import Take, action_curves, bones_of
 
 _LARGEST_REST_ANGLE = np.radians(35)  # between a bone's directions in two takes of one skeleton
 

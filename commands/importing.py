@@ -6,13 +6,15 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, Object
+from bpy.types import Action, FCurve, Object
 from mathutils import Matrix
 
 from ..core.anatomy import HUMAN_LEG, detect
 from ..core.errors import MotionsmithError
-from ..operators.scene.rig import read_skeleton
-from ..operators.scene.versions import action_curves
+from ..core.skeleton import Skeleton
+from ..operators.scene import versions
+from ..operators.scene.channels import Channels
+from ..operators.scene.rig import Rig, frame_rate
 from . import session
 from .source import Source
 
@@ -55,13 +57,12 @@ def import_take(source: Source) -> Take:
     bpy.data.batch_remove([a for a in actions if a != chosen and _moves_bones(a)])
     if chosen and not source.action:
         chosen.name = source.path.stem
+    if chosen:
+        names[chosen], chosen.name = chosen.name, ".latest"
     for action, name in names.items():
-        if chosen and chosen.name == name:
-            chosen.name = ".latest"
-            action.name, chosen.name = name, name
         action.name = name
 
-    fps = scene.render.fps / scene.render.fps_base
+    fps = frame_rate(scene)
     # BVH rounds its frame time, as in 0.0333333.
     return Take(source, rig, chosen, round(fps) if abs(fps - round(fps)) < 2e-4 * fps else fps)
 
@@ -71,20 +72,40 @@ def bones_of(rig: Object) -> Any:
     return rig.data.bones
 
 
+def read_skeleton(rig: Object) -> Skeleton:
+    assert bpy.context.scene
+    channels = Channels(rig, ())
+    return Rig(
+        channels, bpy.context.scene, channels.current, np.zeros(len(channels), bool)
+    ).skeleton
+
+
+def armature_slot(action: Action) -> int:
+    """The slot with the most bone curves; others may animate props or shape keys."""
+    slots = [slot.handle for slot in action.slots] if versions.HAS_SLOTS else []
+    return max(slots, key=lambda slot: _bone_curves(action, slot), default=versions.NO_SLOT)
+
+
+def action_curves(action: Action) -> list[FCurve]:
+    return versions.fcurves(action, armature_slot(action))
+
+
+def _bone_curves(action: Action, slot: int) -> int:
+    return sum(curve.data_path.startswith("pose.bones") for curve in versions.fcurves(action, slot))
+
+
 def _moves_bones(action: Action) -> bool:
-    return any(curve.data_path.startswith("pose.bones") for curve in action_curves(action))
+    return _bone_curves(action, armature_slot(action)) > 0
 
 
 def _choose_action(source: Source, actions: list[Action]) -> Action | None:
     if source.action is None and len(actions) <= 1:
         return next(iter(actions), None)
-    for action in actions:
-        # Importers add the armature's name: "Rig|Walk" from FBX, "Walk_Rig" from older glTF.
-        if action.name == source.action:
-            return action
+    # Importers add the armature's name: "Rig|Walk" from FBX, "Walk_Rig" from older glTF.
     rigs = [o.name for o in bpy.data.objects if o.type == "ARMATURE"]
-    for action in actions:
-        bare = [action.name.removesuffix(f"_{rig}") for rig in rigs] + action.name.split("|")
+    for action in sorted(actions, key=lambda action: action.name != source.action):
+        bare = [action.name, *action.name.split("|")]
+        bare += [action.name.removesuffix(f"_{rig}") for rig in rigs]
         if source.action in bare:
             return action
     problem = f"has no action '{source.action}'" if source.action else "has several actions"

@@ -7,9 +7,17 @@ import numpy as np
 from bpy.types import Action, NlaTrack, Object
 
 from ..core.errors import MotionsmithError
-from ..operators.scene.versions import action_curves
+from ..operators.scene import versions
 from .fitting import fit
-from .importing import Take, import_take, likely_unit, rescale, size_of
+from .importing import (
+    Take,
+    action_curves,
+    armature_slot,
+    import_take,
+    likely_unit,
+    rescale,
+    size_of,
+)
 from .source import Source
 
 _JUMP = 10  # times the next step: a first frame this far from the second is not part of the motion
@@ -67,6 +75,7 @@ def _append_strip(track: NlaTrack, take: Take, fps: float) -> None:
     assert take.action
     start = math.ceil(track.strips[-1].frame_end) if track.strips else 1
     strip = track.strips.new(take.action.name, start, take.action)
+    versions.assign(strip, take.action, armature_slot(take.action))
     if take.source.format == ".bvh" and _opens_with_a_stray_pose(take.action):
         strip.use_sync_length = False
         strip.action_frame_start += 1

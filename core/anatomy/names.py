@@ -4,7 +4,7 @@ import re
 import string
 from collections import defaultdict
 from functools import lru_cache
-from os.path import commonprefix
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..skeleton import OBJECT
@@ -48,7 +48,8 @@ class Label(NamedTuple):
 @lru_cache(maxsize=16)
 def read_names(names: tuple[str, ...]) -> tuple[Label, ...]:
     """A prefix that every bone has is the character's name, whatever words it holds."""
-    shared = commonprefix([name for name in names if name != OBJECT])
+    columns = zip(*(name for name in names if name != OBJECT), strict=False)
+    shared = "".join(column[0] for column in takewhile(lambda c: len(set(c)) == 1, columns))
     start = len(shared.rstrip(string.ascii_letters))
     return tuple(_read_name(name[start:]) for name in names)
 

@@ -105,7 +105,8 @@ def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | 
     second = next((pair for pair in pairs if _apart(figure, first, pair)), None)
     if second is None:
         stands = _direction(figure, first.limbs)[2] < -0.7
-        body = np.ptp(figure.heads[figure.skeleton.subtree(first.hub)], axis=0).max()
+        inner = [joint for joint in figure.bones if figure.children[joint]]  # no IK targets
+        body = np.ptp(figure.heads[inner], axis=0).max()
         top, _, end = first.limbs[0]
         is_long = figure.distance(top, end) > 0.2 * body  # unlike fins
         return (first, None) if stands and is_long else (None, first)

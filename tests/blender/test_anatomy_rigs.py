@@ -7,9 +7,9 @@ import addon_utils
 import bpy
 import pytest
 
+from motionsmith.commands.importing import read_skeleton
 from motionsmith.core.anatomy import detect, detect_roles
 from motionsmith.core.skeleton import OBJECT
-from motionsmith.operators.scene.rig import read_skeleton
 
 SHOWN = ("hips", "left_thigh", "left_shin", "left_foot", "left_upper_arm", "left_hand")
 MOTIONBUILDER = "Hips LeftUpLeg LeftLeg LeftFoot LeftArm LeftHand"
