@@ -1,0 +1,41 @@
+"""Blender properties made from core's option dataclasses, for operators and the sidebar alike."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from enum import Enum
+from typing import Any, Generic, TypeVar
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+
+Values = TypeVar("Values")
+
+_PROPERTY: dict[type, Any] = {bool: BoolProperty, int: IntProperty, float: FloatProperty}
+
+
+class Options(Generic[Values]):
+    """The dataclass gives names, types and defaults; `looks` adds labels, tooltips and limits."""
+
+    def __init__(self, kind: type[Values], **looks: Mapping[str, Any]) -> None:
+        self._kind, self._looks = kind, looks
+        self._defaults: dict[str, Any] = {f.name: f.default for f in fields(kind)}  # type: ignore[arg-type]
+
+    def properties(self) -> dict[str, Any]:
+        """Annotations for an operator or a property group."""
+        made = {}
+        for name, default in self._defaults.items():
+            # Neither animatable nor remembered: a script gets the defaults, a button the sidebar's.
+            look = {"options": {"SKIP_SAVE"}, **self._looks[name]}
+            if isinstance(default, Enum):
+                made[name] = EnumProperty(default=default.value, **look)
+            else:
+                made[name] = _PROPERTY[type(default)](default=default, **look)
+        return made
+
+    def read(self, owner: Any) -> Values:
+        return self._kind(**{n: type(d)(getattr(owner, n)) for n, d in self._defaults.items()})
+
+    def fill(self, operator: Any, settings: Any) -> None:
+        """Give the operator the sidebar's value for each option that its caller left out."""
+        for name in self._defaults:
+            if not operator.properties.is_property_set(name):
+                setattr(operator, name, getattr(settings, name))

@@ -1,0 +1,145 @@
+"""An armature object's animatable values, laid out as the columns of a table."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from bpy.types import FCurve, Object, PoseBone
+from bpy.utils import unescape_identifier
+
+from ...core.arrays import Floats, Mask
+from ...core.errors import MotionsmithError
+from . import keys, rotations
+from .keys import Animation, Channel
+
+# Each joint has ten columns. Other channels follow the last joint.
+LOCATION, ROTATION, SCALE, WIDTH = slice(0, 3), slice(3, 7), slice(7, 10), 10
+
+_CUSTOM = re.compile(r'(.*)\["((?:[^"\\]|\\.)*)"\]', re.DOTALL)
+
+
+class Channels:
+    """Joint 0 is the object, and the bones follow, parents first."""
+
+    def __init__(self, obj: Object, animated: Iterable[Channel]) -> None:
+        self.object = obj
+        self.bones: list[PoseBone] = [bone for bone in obj.pose.bones if not bone.parent]
+        children: dict[str, list[PoseBone]] = {}
+        for bone in obj.pose.bones:
+            if bone.parent:
+                children.setdefault(bone.parent.name, []).append(bone)
+        for bone in self.bones:
+            self.bones.extend(children.get(bone.name, ()))
+        joints: list[Object | PoseBone] = [obj, *self.bones]
+        self.modes: list[str] = [joint.rotation_mode for joint in joints]
+
+        self.columns: dict[Channel, int] = {}
+        self._groups = ["Object Transforms", *(bone.name for bone in self.bones)]
+        rows: list[tuple[float, float]] = []
+        for joint in joints:
+            prefix = "" if joint is obj else joint.path_from_id() + "."
+            turn, unturned = rotations.property_of(joint.rotation_mode)
+            for name, default, width in (
+                ("location", (0.0,) * 3, 3),
+                (turn, unturned, 4),
+                ("scale", (1.0,) * 3, 3),
+            ):
+                for index in range(len(default)):
+                    self.columns[prefix + name, index] = len(rows) + index
+                rows += zip(getattr(joint, name), default, strict=True)
+                rows += [(0.0, 0.0)] * (width - len(default))
+
+        self.stepped: list[int] = []  # switches and menus, which have no values in between
+        for channel in sorted(set(animated) - self.columns.keys()):
+            if found := _describe(obj, channel):
+                if found[2]:
+                    self.stepped.append(len(rows))
+                self.columns[channel] = len(rows)
+                rows.append(found[:2])
+        self.current, self.defaults = np.array(rows).T
+        self.names = {column: channel for channel, column in self.columns.items()}
+
+    def __len__(self) -> int:
+        return len(self.current)
+
+    def by_joint(self, values: Floats) -> Floats:
+        """A view of (..., columns) as (..., joints, 10)."""
+        joints = len(self.modes)
+        return values[..., : joints * WIDTH].reshape(*values.shape[:-1], joints, WIDTH)
+
+    def mask(self, channels: Iterable[Channel]) -> Mask:
+        found = np.zeros(len(self), bool)
+        found[[self.columns[channel] for channel in channels if channel in self.columns]] = True
+        return found
+
+    def with_whole_rotations(self, columns: Mask) -> Mask:
+        """`columns`, and the rest of each rotation that they touch."""
+        whole = columns.copy()
+        turns = self.by_joint(whole)[:, ROTATION]
+        turns[:] = turns.any(1, keepdims=True)
+        return whole & self.mask(self.columns)
+
+    def unkeyed(self, animated: Mask) -> Floats:
+        """What each column holds during a strip that does not key it.
+
+        Blender resets all that is `animated` elsewhere in the NLA, and leaves the rest alone.
+        """
+        reset = animated.copy()
+        quaternions = np.array(self.modes) == "QUATERNION"
+        turns = self.by_joint(reset)[:, ROTATION]
+        turns[quaternions & turns.any(1)] = True
+        return np.where(reset, self.defaults, self.current)
+
+    def read(
+        self,
+        curves: Mapping[Channel, FCurve],
+        frames: Floats,
+        unkeyed: Floats,
+        only: Mask | None = None,
+    ) -> Floats:
+        """(frames, columns): the curves' values, and `unkeyed` elsewhere."""
+        values = np.tile(unkeyed, (len(frames), 1))
+        found = {self.columns[c]: curve for c, curve in curves.items() if c in self.columns}
+        if only is not None:
+            found = {column: curve for column, curve in found.items() if only[column]}
+        keys.sample(found, frames, values)
+        if not np.isfinite(values).all():
+            path, _ = self.names[int(np.isfinite(values).all(0).argmin())]
+            raise MotionsmithError(
+                f'"{self.object.name}" has a value that is not a number in {path}: correct that key'
+            )
+        return values
+
+    def write(self, animation: Animation, frames: Floats, values: Floats, columns: Mask) -> None:
+        """Key some columns of the (frames, columns) `values`."""
+        animation.write(frames, self._curves(values, columns))
+
+    def _curves(self, values: Floats, columns: Mask) -> Iterator[tuple[Channel, str, Floats]]:
+        for column in np.flatnonzero(columns).tolist():
+            joint = column // WIDTH
+            group = self._groups[joint] if joint < len(self._groups) else ""
+            yield self.names[column], group, values[:, column]
+
+
+def _describe(obj: Object, channel: Channel) -> tuple[float, float, bool] | None:
+    """A property's value, its default and whether it steps; None if the object lacks it."""
+    path, index = channel
+    try:
+        value: Any = obj.path_resolve(path)
+        if custom := _CUSTOM.fullmatch(path):
+            owner: Any = obj.path_resolve(custom[1]) if custom[1] else obj
+            settings = owner.id_properties_ui(unescape_identifier(custom[2])).as_dict()
+            default = settings.get("default", 0)
+        else:
+            parent, _, name = path.rpartition(".")
+            owner = obj.path_resolve(parent) if parent else obj
+            about = owner.bl_rna.properties[name]
+            if about.type == "ENUM":
+                items = about.enum_items
+                return items[value].value, items[about.default].value, True
+            default = about.default_array if about.is_array else about.default
+        value, default = (v[index] if hasattr(v, "__len__") else v for v in (value, default))
+        return float(value), float(default), isinstance(value, bool)
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return None  # Blender skips such a curve too

@@ -1,0 +1,119 @@
+"""What Motionsmith keeps in a .blend. The file plays without any of it."""
+
+from typing import Any
+
+import bpy
+from bpy.props import (
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Action, Object, PropertyGroup
+
+from ...core.errors import MotionsmithError
+from ...core.transition import MotionClass
+
+FORMAT = 1
+
+CLASS_LABELS = {
+    MotionClass.ON_THE_SPOT: "On the Spot",
+    MotionClass.PLANE: "Plane Motion",
+    MotionClass.FLIGHT: "Flight",
+}
+
+# So that they are saved on a library override too.
+_VALUE: Any = {"override": {"LIBRARY_OVERRIDABLE"}}
+_LIST: Any = {"override": {"LIBRARY_OVERRIDABLE", "USE_INSERTION"}}
+
+
+def group(name: str, **properties: Any) -> Any:
+    """A PropertyGroup class. Blender's annotations are no types, so they are given as values."""
+    return type(name, (PropertyGroup,), {"__annotations__": properties})
+
+
+Role = group(
+    "MotionsmithRole",  # named for a key of ROLES
+    bone=StringProperty(name="Bone", description="The bone that plays this part", **_VALUE),
+    detected=StringProperty(**_VALUE),
+)
+ActionLink = group("MotionsmithActionLink", action=PointerProperty(type=Action, **_VALUE))
+Seam = group(
+    "MotionsmithSeam",  # named for its transition strip
+    classes=StringProperty(**_VALUE),
+    frames=IntProperty(**_VALUE),
+    slip=FloatProperty(**_VALUE),  # m/s; negative without legs
+)
+Chain = group(
+    "MotionsmithChain",
+    changes=StringProperty(**_VALUE),  # JSON, in which an action is an index into `actions`
+    actions=CollectionProperty(type=ActionLink, **_LIST),
+    seams=CollectionProperty(type=Seam, **_LIST),
+)
+ObjectData = group(
+    "MotionsmithObject",
+    format=IntProperty(**_VALUE),
+    roles=CollectionProperty(type=Role, **_LIST),
+    chains=CollectionProperty(type=Chain, **_LIST),
+)
+
+
+def _stamp(data: Any, _context: Any = None) -> None:
+    data.format = FORMAT
+
+
+ActionData = group(
+    "MotionsmithAction",
+    format=IntProperty(),
+    motion_class=EnumProperty(
+        name="Class",
+        description="The kind of motion, which sets the timing of transitions to and from it",
+        items=[
+            ("AUTO", "Automatic", "Tell from the motion", 0),
+            ("ON_THE_SPOT", CLASS_LABELS[MotionClass.ON_THE_SPOT], "Stays in one place", 1),
+            ("PLANE", CLASS_LABELS[MotionClass.PLANE], "Travels over the ground", 2),
+            ("FLIGHT", CLASS_LABELS[MotionClass.FLIGHT], "Leaves the ground", 3),
+        ],
+        update=_stamp,
+    ),
+)
+
+CLASSES = (Role, ActionLink, Seam, Chain, ObjectData, ActionData)
+_OWNERS: tuple[Any, Any] = (Object, Action)
+
+
+def of(block: Object | Action) -> Any:
+    """The data stored on an armature object or an action."""
+    data = block.motionsmith  # type: ignore[union-attr]
+    if data.format > FORMAT:
+        raise MotionsmithError(
+            f'"{block.name}" was saved by a newer Motionsmith: update the extension'
+        )
+    return data
+
+
+def for_writing(obj: Object) -> Any:
+    data = of(obj)
+    _stamp(data)
+    return data
+
+
+def chosen_class(action: Action) -> MotionClass | None:
+    name = of(action).motion_class
+    return None if name == "AUTO" else MotionClass(name)
+
+
+def register() -> None:
+    for cls in CLASSES:
+        bpy.utils.register_class(cls)
+    _OWNERS[0].motionsmith = PointerProperty(type=ObjectData, **_VALUE)
+    _OWNERS[1].motionsmith = PointerProperty(type=ActionData)
+
+
+def unregister() -> None:
+    for owner in _OWNERS:
+        del owner.motionsmith
+    for cls in reversed(CLASSES):
+        bpy.utils.unregister_class(cls)

@@ -1,0 +1,55 @@
+"""Everything that differs between Blender 4.2 and 5.2."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Action, AnimData, FCurve, NlaStrip
+
+HAS_SLOTS = bpy.app.version >= (4, 4)
+NO_SLOT = 0  # the handle of no slot, and of an action's only content before 4.4
+
+
+def slot_of(player: NlaStrip | AnimData) -> int:
+    """The handle of the slot being played. Unlike its name, it survives renaming and copying."""
+    return player.action_slot_handle if HAS_SLOTS else NO_SLOT
+
+
+def assign(player: NlaStrip | AnimData, action: Action | None, slot: int) -> None:
+    """Play an action. Left to itself, Blender may pick no slot."""
+    if player.action != action:
+        player.action = action
+    if HAS_SLOTS and action:
+        # A file saved before 4.4 has one slot per action, and no handles.
+        wanted = [s for s in action.slots if s.handle == slot or len(action.slots) == 1]
+        if wanted and player.action_slot != wanted[0]:
+            player.action_slot = wanted[0]
+
+
+def curve_owner(action: Action, slot: int) -> Any:
+    """What has the slot's `fcurves` and `groups`; None if the slot animates nothing."""
+    if not HAS_SLOTS:
+        return action
+    strips: list[Any] = [strip for layer in action.layers for strip in layer.strips]
+    return next((bag for s in strips for bag in s.channelbags if bag.slot_handle == slot), None)
+
+
+def fcurves(action: Action, slot: int) -> list[FCurve]:
+    owner = curve_owner(action, slot)
+    return list(owner.fcurves) if owner else []
+
+
+def add_slot(action: Action, name: str) -> int:
+    """Make a new action ready to hold an object's curves."""
+    if not HAS_SLOTS:
+        action.id_root = "OBJECT"  # type: ignore[attr-defined, unused-ignore]
+        return NO_SLOT
+    slot = action.slots.new("OBJECT", name)
+    strip: Any = action.layers.new("Layer").strips.new(type="KEYFRAME")
+    strip.channelbags.new(slot)
+    return slot.handle
+
+
+def keep_only_slot(action: Action, slot: int) -> None:
+    if HAS_SLOTS:
+        for handle in [other.handle for other in action.slots if other.handle != slot]:
+            action.slots.remove(next(s for s in action.slots if s.handle == handle))

@@ -1,0 +1,151 @@
+"""Insert Transitions and Remove Transitions."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from bpy.types import Context, Event
+
+from ..core.errors import MotionsmithError
+from ..core.transition import TransitionOptions
+from .base import MotionsmithOperator
+from .joining import join_strips
+from .options import Options
+from .scene import history
+from .scene.history import Seam
+from .scene.selection import require_editable, selected_armatures, selected_strips
+from .scene.transaction import Transaction
+
+OPTIONS = Options(
+    TransitionOptions,
+    method={
+        "name": "Method",
+        "description": "How the frames between two clips are made",
+        "items": [
+            ("NATURAL", "Natural", "Keep momentum, choose the cut and plant the feet", 0),
+            ("PUBLISHED", "Published", "Interpolate the joints exactly as the paper does", 1),
+        ],
+    },
+    angle_threshold={
+        "name": "Angle Threshold",
+        "description": "Joints that turn this far or more follow a curve rather than a plain arc",
+        "subtype": "ANGLE",
+        "min": 0.0,
+        "max": math.pi,
+    },
+    gravity_factor={
+        "name": "Gravity Factor",
+        "description": "How fast the body falls in flight; 0.5 is real gravity",
+        "min": 0.0,
+        "max": 10.0,
+        "soft_max": 1.0,
+    },
+    frames={
+        "name": "Frames",
+        "description": "Length of each transition; 0 works it out from the motion",
+        "min": 0,
+        "max": 10_000,
+        "soft_max": 120,
+    },
+    cut_search={
+        "name": "Cut Search",
+        "description": "How far inside each strip to look for the best cut; 0 keeps your frames",
+        "subtype": "TIME_ABSOLUTE",
+        "unit": "TIME_ABSOLUTE",
+        "min": 0.0,
+        "max": 60.0,
+        "soft_max": 2.0,
+    },
+    align={
+        "name": "Align Clips",
+        "description": "Move and turn each clip to carry on from the one before",
+    },
+    plant_feet={
+        "name": "Plant Feet",
+        "description": "Keep planted feet still, and step with a foot that has to move",
+    },
+)
+
+
+def draw_options(layout: Any, owner: Any) -> None:
+    """For the sidebar and the redo panel."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    for name in ("method", "frames", "cut_search", "angle_threshold", "gravity_factor"):
+        row = layout.row()
+        row.active = name != "cut_search" or owner.method == "NATURAL"
+        row.prop(owner, name)
+    column = layout.column(align=True)
+    column.prop(owner, "align")
+    row = column.row()
+    row.active = owner.method == "NATURAL"
+    row.prop(owner, "plant_feet")
+
+
+class _OnArmatures(MotionsmithOperator):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if selected_armatures(context):
+            return True
+        cls.poll_message_set("Select an armature, and two or more of its NLA strips")
+        return False
+
+
+class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
+    """Join the selected NLA strips, so that the character flows from each clip into the next"""
+
+    bl_idname = "motionsmith.insert_transitions"
+    bl_label = "Insert Transitions"
+    __annotations__ = OPTIONS.properties()
+
+    def invoke(self, context: Context, _event: Event) -> set[Any]:
+        OPTIONS.fill(self, context.scene.motionsmith.transitions)  # type: ignore[attr-defined]
+        return self.execute(context)
+
+    def draw(self, _context: Context) -> None:
+        draw_options(self.layout, self)
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        armatures = selected_armatures(context)
+        if any(obj.parent for obj in armatures):
+            context.view_layer.update()  # a script may have moved a parent just now
+        options, seams = OPTIONS.read(self), []
+        for obj in armatures:
+            if strips := selected_strips(obj):
+                seams += join_strips(obj, strips, context.scene, options, transaction)
+        if not seams:
+            raise MotionsmithError(
+                f'"{armatures[0].name}" has no unmuted strip selected: '
+                "select two or more in the NLA editor"
+            )
+        return _summary(seams)
+
+
+class MOTIONSMITH_OT_remove_transitions(_OnArmatures):
+    """Put joined strips back as they were: those with a strip selected, or else all"""
+
+    bl_idname = "motionsmith.remove_transitions"
+    bl_label = "Remove Transitions"
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        armatures = selected_armatures(context)
+        selected = [selected_strips(obj) for obj in armatures]
+        removed = 0
+        for obj, strips in zip(armatures, selected, strict=True):
+            if history.has_chains(obj):
+                require_editable(obj)
+                removed += history.restore(obj, strips if any(selected) else None, transaction)[1]
+        return f"Removed {_transitions(removed)}" if removed else "No transitions to remove"
+
+
+def _transitions(count: int) -> str:
+    return f"{count} transition{'s' * (count != 1)}"
+
+
+def _summary(seams: Sequence[Seam]) -> str:
+    shown = [f"{seam.frames} frames ({seam.classes})" for seam in seams[:3]]
+    text = f"Inserted {_transitions(len(seams))}: {', '.join(shown)}{', …' * (len(seams) > 3)}"
+    slips = [seam.slip for seam in seams if seam.slip is not None]
+    return f"{text}; foot slip at most {100 * max(slips):.1f} cm/s" if slips else text
+
+
+CLASSES = (MOTIONSMITH_OT_insert_transitions, MOTIONSMITH_OT_remove_transitions)
