@@ -1,0 +1,133 @@
+"""What the motion shows about a biped's build, which its rest pose often does not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import quat, vector
+from .anatomy import Anatomy
+from .arrays import Floats, Indices, Planar, Quats, Vectors
+from .skeleton import Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Limbs:
+    """Two-bone limbs, as arrays of joints so that all are handled at once."""
+
+    roots: Indices
+    middles: Indices
+    ends: Indices
+
+    @classmethod
+    def legs(cls, anatomy: Anatomy) -> "Limbs":
+        return cls(*np.array([(leg.thigh, leg.shin, leg.foot) for leg in anatomy.legs]).T)
+
+    @classmethod
+    def arms(cls, anatomy: Anatomy) -> "Limbs":
+        return cls(*np.array([(arm.upper_arm, arm.forearm, arm.hand) for arm in anatomy.arms]).T)
+
+    def bones(self, pose: Pose) -> tuple[Vectors, Vectors]:
+        """The upper and the lower bones as world vectors, each (..., limbs, 3)."""
+        middles = pose.positions[..., self.middles, :]
+        return (
+            middles - pose.positions[..., self.roots, :],
+            pose.positions[..., self.ends, :] - middles,
+        )
+
+    def seen_hinges(self, pose: Pose) -> Vectors:
+        """(limbs, 3): each hinge in its root joint's space, as long as the sine of a usual bend."""
+        upper, lower = self.bones(pose)
+        normals = vector.cross(vector.unit(upper), vector.unit(lower))
+        local = quat.rotate(quat.inverse(pose.rotations[:, self.roots]), normals)
+        # Deep bends show the axis best, and a locked knee shows it reversed.
+        weights = vector.dot(local, local)[..., None] + vector.TINY
+        hinges: Vectors = (local * weights).sum(0) / weights.sum(0)
+        return hinges
+
+
+def pelvis(pose: Pose, anatomy: Anatomy) -> Vectors:
+    """The point between the hip joints; without legs, the main body's origin."""
+    joints = [leg.thigh for leg in anatomy.legs] or [anatomy.hips]
+    centre: Vectors = pose.positions[..., joints, :].mean(-2)
+    return centre
+
+
+def leftward(pose: Pose, anatomy: Anatomy) -> Vectors:
+    """The unit direction from the right hip joint to the left."""
+    left, right = (pose.positions[..., leg.thigh, :] for leg in anatomy.legs)
+    return vector.unit(left - right)
+
+
+def facing(pose: Pose, anatomy: Anatomy) -> Planar:
+    """Where a biped faces. It is short where that is unclear, as when lying on one side.
+
+    Taken from the lines across hips and shoulders, which a forward roll leaves alone.
+    """
+    across = leftward(pose, anatomy)
+    if anatomy.arms:
+        left, right = (pose.positions[..., arm.upper_arm, :] for arm in anatomy.arms)
+        across = (across + vector.unit(left - right)) / 2
+    return vector.to_planar(across) * -1j
+
+
+def ball_offsets(anatomy: Anatomy) -> Vectors:
+    """(2, 3): from each ankle to the ball of its foot, in the foot's space."""
+    skeleton = anatomy.skeleton
+    rest = skeleton.rest
+    return np.array(
+        [
+            skeleton.tails[leg.foot]
+            if leg.toe is None
+            else quat.rotate(
+                quat.inverse(rest.rotations[leg.foot]),
+                rest.positions[leg.toe] - rest.positions[leg.foot],
+            )
+            for leg in anatomy.legs
+        ]
+    )
+
+
+def foot_points(pose: Pose, anatomy: Anatomy) -> tuple[Vectors, Vectors]:
+    """The ankles and the balls of the feet, each (..., 2, 3)."""
+    feet = [leg.foot for leg in anatomy.legs]
+    ankles = pose.positions[..., feet, :]
+    toes = [leg.toe for leg in anatomy.legs if leg.toe is not None]
+    if len(toes) == len(feet):
+        return ankles, pose.positions[..., toes, :]
+    return ankles, ankles + quat.rotate(pose.rotations[..., feet, :], ball_offsets(anatomy))
+
+
+@dataclass(frozen=True, eq=False)
+class Soles:
+    """How each foot lies when it is flat on the floor."""
+
+    flat: Quats  # (2, 4): the foot joint's world rotation when flat and pointing along +X
+    ball: Vectors  # (2, 3): from ankle to ball, in that pose
+
+    @property
+    def ankle_height(self) -> Floats:
+        """(2,): how far a flat foot's ankle is above its ball."""
+        return -self.ball[:, 2]
+
+    def angles(self, rotations: Quats) -> Vectors:
+        """(..., 2, 4) -> (..., 2, 3): roll, pitch (heel up is positive) and yaw."""
+        # Pitch comes first because a runner's passes 90°, where a middle angle would lock.
+        return quat.to_euler(quat.mul(rotations, quat.inverse(self.flat)), "YXZ")
+
+    def rotations(self, angles: Vectors) -> Quats:
+        """Undoes `angles`."""
+        return quat.mul(quat.from_euler(angles, "YXZ"), self.flat)
+
+    def heights(self, ankles: Vectors, balls: Vectors) -> Floats:
+        """(..., 2): the lower of heel and ball, on the scale of a planted ball's height."""
+        lowest: Floats = np.minimum(balls[..., 2], ankles[..., 2] - self.ankle_height)
+        return lowest
+
+
+def soles_from_up(up: Vectors, ball: Vectors, forward: Vectors) -> Soles:
+    """Soles from three (2, 3) vectors in the foot's space; `forward` only breaks a tie."""
+    up = vector.unit(up)
+    ahead = ball + 0.05 * vector.length(ball)[:, None] * forward + 1e-9 * forward
+    left = vector.unit(vector.cross(up, ahead))
+    flat = quat.from_matrix(np.stack([vector.cross(left, up), left, up], axis=-2))
+    return Soles(flat, quat.rotate(flat, ball))

@@ -1,0 +1,55 @@
+"""Knees and elbows: hinges that bend one way, and reaching with them."""
+
+import numpy as np
+
+from . import quat, vector
+from .arrays import Floats, Quats, Vectors
+from .vector import TINY
+
+
+def bend(upper: Vectors, lower: Vectors, hinge: Vectors) -> Floats:
+    """The signed angle of a limb about its unit hinge axis: 0 straight, negative overstretched."""
+    along = vector.dot(upper, lower) - vector.dot(upper, hinge) * vector.dot(lower, hinge)
+    angle: Floats = np.arctan2(vector.dot(vector.cross(upper, lower), hinge), along)
+    return angle
+
+
+def span(upper: Vectors, lower: Vectors, hinge: Vectors, angle: Floats | float) -> Floats:
+    """The distance from a limb's root to its end when it is bent by `angle`."""
+    constant, varying = _cosine_rule(upper, lower, hinge)
+    distance: Floats = np.sqrt(np.maximum(constant + varying * np.cos(angle), 0))
+    return distance
+
+
+def bend_to_span(upper: Vectors, lower: Vectors, hinge: Vectors, distance: Floats) -> Floats:
+    """Undoes `span`; 0 where the distance is out of reach."""
+    constant, varying = _cosine_rule(upper, lower, hinge)
+    angle: Floats = np.arccos(np.clip((distance**2 - constant) / np.maximum(varying, TINY), -1, 1))
+    return angle
+
+
+def two_bone(
+    upper: Vectors, lower: Vectors, hinge: Vectors, target: Vectors, angle: Floats | None = None
+) -> tuple[Quats, Quats]:
+    """The world turns of a limb's upper and lower bone that bring its end to `target`.
+
+    All vectors are in world space: `upper` runs from root to middle, `lower` from middle to end,
+    `target` from the root, and the unit `hinge` points along upper × lower of the bent limb.
+    With `angle`, the limb takes that bend and only points at the target.
+    """
+    if angle is None:
+        angle = bend_to_span(upper, lower, hinge, vector.length(target))
+    fold = quat.about(hinge, angle - bend(upper, lower, hinge))
+    swing = quat.between(upper + quat.rotate(fold, lower), target)
+    return swing, quat.mul(swing, fold)
+
+
+def _cosine_rule(upper: Vectors, lower: Vectors, hinge: Vectors) -> tuple[Floats, Floats]:
+    """span² = constant + varying × cos(bend), also for bones that slant along the hinge."""
+    upper_squared, lower_squared = vector.dot(upper, upper), vector.dot(lower, lower)
+    upper_slant, lower_slant = vector.dot(upper, hinge), vector.dot(lower, hinge)
+    across = (upper_squared - upper_slant**2) * (lower_squared - lower_slant**2)
+    return (
+        upper_squared + lower_squared + 2 * upper_slant * lower_slant,
+        2 * np.sqrt(np.maximum(across, 0)),
+    )

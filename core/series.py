@@ -1,0 +1,45 @@
+"""Filters for values sampled once a frame, along the first axis."""
+
+import numpy as np
+
+from .arrays import Floats, Indices, Mask
+
+
+def rate(values: Floats, fps: float) -> Floats:
+    """The change per second at each frame; zero for a single frame."""
+    if len(values) < 2:
+        return np.zeros_like(values)
+    change = np.empty_like(values)
+    change[1:-1] = (values[2:] - values[:-2]) / 2
+    change[0], change[-1] = values[1] - values[0], values[-1] - values[-2]
+    return change * fps
+
+
+def moving_mean(values: Floats, radius: float) -> Floats:
+    """The mean over `radius` frames to each side, or as many as there are."""
+    frames = np.arange(len(values))
+    low = np.maximum(frames - round(radius), 0)
+    high = np.minimum(frames + round(radius) + 1, len(values))
+    sums = np.concatenate([np.zeros_like(values[:1]), np.cumsum(values, axis=0)])
+    mean: Floats = ((sums[high] - sums[low]).T / (high - low)).T
+    return mean
+
+
+def moving_min(values: Floats, radius: float) -> Floats:
+    """The least of a 1D series over `radius` frames to each side."""
+    reach = round(radius)
+    padded = np.concatenate([np.full(reach, values[0]), values, np.full(reach, values[-1])])
+    least: Floats = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1).min(-1)
+    return least
+
+
+def runs(mask: Mask) -> Indices:
+    """(runs, 2): the start and the stop, exclusive, of each stretch of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def smoothstep(x: Floats | float) -> Floats:
+    """0 below 0, 1 above 1, and level at both."""
+    clipped = np.clip(x, 0.0, 1.0)
+    eased: Floats = clipped * clipped * (3 - 2 * clipped)
+    return eased

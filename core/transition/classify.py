@@ -1,0 +1,53 @@
+"""The three classes of motion of Wang et al., section 3."""
+
+import numpy as np
+
+from .. import body, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Mask
+from ..clip import Clip
+from ..contacts import Contacts
+from .options import MotionClass
+
+GRAVITY = 9.81
+SPOT_RADIUS = 0.12  # metres, for a human, that feet may stray and still be on the spot
+LEAST_FLIGHT = 0.2  # seconds
+
+
+def gravity(anatomy: Anatomy) -> float:
+    """Earth's, unless the rig is so large or small that its units cannot be metres."""
+    return GRAVITY if 0.05 < anatomy.size < 6 else GRAVITY * anatomy.scale
+
+
+def standing_height(anatomy: Anatomy, contacts: Contacts) -> float:
+    """Of the pelvis above the floor, on straight legs."""
+    return anatomy.size + float(contacts.soles.ankle_height.mean())
+
+
+def classify(clip: Clip, anatomy: Anatomy, contacts: Contacts | None) -> MotionClass:
+    pelvis = body.pelvis(clip.world, anatomy)
+    if contacts is None:
+        flies, points = _falls_freely(pelvis[:, 2], clip.fps, gravity(anatomy)), pelvis[:, None]
+    else:
+        flies = _leaps(pelvis[:, 2], anatomy, contacts, clip.fps)
+        points = body.foot_points(clip.world, anatomy)[1]
+    if flies:
+        return MotionClass.FLIGHT
+    strays = abs(vector.to_planar(points - points[0])).max() > SPOT_RADIUS * anatomy.scale
+    return MotionClass.PLANE if strays else MotionClass.ON_THE_SPOT
+
+
+def _leaps(height: Floats, anatomy: Anatomy, contacts: Contacts, fps: float) -> bool:
+    """A run leaves the ground too, but briefly, and its hips stay near standing height."""
+    raised = height - contacts.floor > standing_height(anatomy, contacts) + 0.06 * anatomy.scale
+    clear = contacts.heights.min(1) > 0.04 * anatomy.scale
+    return any(raised[start:stop].any() for start, stop in _lasting(clear, fps))
+
+
+def _falls_freely(height: Floats, fps: float, pull: float) -> bool:
+    acceleration = series.rate(series.rate(height, fps), fps)
+    return bool(_lasting(np.abs(acceleration + pull) < 0.3 * pull, fps))
+
+
+def _lasting(mask: Mask, fps: float) -> list[tuple[int, int]]:
+    return [(a, b) for a, b in series.runs(mask) if b - a >= LEAST_FLIGHT * fps]

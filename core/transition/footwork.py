@@ -1,0 +1,165 @@
+"""Turn planned stances into the paths of the two feet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Planar, Quats, Vectors
+from ..body import Soles
+from ..skeleton import Pose
+from .gap import PAD, Gap, Wish
+from .steps import Stance, lift_height
+
+HOLD = 4e4  # weight on a planted foot's velocity
+PIN = 1e7  # weight on its position
+FOOT_GAP = 0.12  # metres, for a human, that a swinging foot keeps from the other
+
+
+@dataclass(frozen=True, eq=False)
+class Footwork:
+    ankles: Vectors  # (frames, 2, 3)
+    rotations: Quats  # (frames, 2, 4)
+    raised: Floats  # (frames, 2): 0 on the ground, 1 in mid-swing
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """What the feet of one seam move on, and under."""
+
+    gap: Gap
+    anatomy: Anatomy
+    soles: Soles
+    floor: Floats  # (frames,)
+    pelvis: Vectors  # (frames, 3)
+    facing: Floats  # (frames,), unwrapped
+    flying: Floats  # (frames,): 1 where the body is in a jump
+
+
+def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: Ground) -> Footwork:
+    """`pose` is right at the cuts and a first guess between them. Spots are in world space."""
+    guesses = pose.rotations[:, [leg.foot for leg in ground.anatomy.legs]]
+    balls = body.foot_points(pose, ground.anatomy)[1]
+    angles = ground.soles.angles(guesses)
+    feet = [_Foot(side, [s for s in stances if s.foot == side], ground) for side in range(2)]
+    tracks = [foot.track(vector.to_planar(balls[:, foot.side])) for foot in feet]
+    tracks = [foot.passing(tracks[foot.side], tracks[1 - foot.side]) for foot in feet]
+
+    turned = [foot.angles(angles[:, foot.side], tracks[foot.side]) for foot in feet]
+    rotations = ground.soles.rotations(np.stack(turned, 1))
+    # On its side a foot has no pitch or yaw to speak of, and in a jump it belongs to the leg.
+    sideways = abs(angles[[PAD, -PAD - 1], :, 0]).max(0) > np.radians(55)
+    rotations = quat.lerp(rotations, guesses, np.maximum(sideways, ground.flying[:, None]))
+
+    offsets = quat.rotate(rotations, body.ball_offsets(ground.anatomy))
+    heels = np.maximum(offsets[..., 2] + ground.soles.ankle_height, 0)
+    heights = [
+        foot.heights(balls[:, foot.side, 2], heels[:, foot.side], tracks[foot.side])
+        for foot in feet
+    ]
+    ankles = vector.from_planar(np.stack(tracks, 1), np.stack(heights, 1)) - offsets
+    return Footwork(ankles, rotations, np.stack([foot.raised for foot in feet], 1))
+
+
+class _Foot:
+    def __init__(self, side: int, stances: list[Stance], ground: Ground) -> None:
+        self.side, self.stances, self.ground, self.gap = side, stances, ground, ground.gap
+        self.scale = ground.anatomy.scale
+        self.down, self.held = (
+            sum(
+                (self.gap.share(s.land, s.lift, order) for s in stances),
+                np.zeros(len(self.gap) - order),
+            )
+            for order in (0, 1)
+        )
+        bounds = [0.0, *(t for s in stances for t in (s.land, s.lift)), self.gap.seconds]
+        self.swings = [(a, b) for a, b in zip(bounds[::2], bounds[1::2], strict=True) if b > a]
+        self.raised = sum((np.sin(np.pi * self._phase(*s)) for s in self.swings), 0 * self.down)
+
+    def _phase(self, start: float, stop: float) -> Floats:
+        return np.clip((self.gap.times - start) / (stop - start), 0, 1)
+
+    def _wishes(self, guess: Planar) -> list[Wish]:
+        pinned, spots = np.zeros(len(self.gap)), np.zeros(len(self.gap), complex)
+        for stance in self.stances:
+            if stance.spot is not None:
+                nearest = abs(self.gap.times - (stance.land + stance.lift) / 2).argmin()
+                pinned[nearest], spots[nearest] = PIN, stance.spot
+        return [Wish(1, HOLD * self.held**2), Wish(0, pinned, spots), self._in_jump(guess)]
+
+    def _in_jump(self, guess: Floats) -> Wish:
+        return Wish(0, 3e4 * self.ground.flying**2, guess)
+
+    def track(self, guess: Planar) -> Planar:
+        """The ball of the foot, from above."""
+        return self.gap.fill(guess, *self._wishes(guess))
+
+    def passing(self, track: Planar, other: Planar) -> Planar:
+        """The track, bowed outwards where it would swing through the other leg."""
+        outward = np.exp(1j * self.ground.facing) * (1j, -1j)[self.side]
+        apart = (track - other) / outward / self.scale
+        ends = min(FOOT_GAP, *abs(apart[[PAD, -PAD - 1]]))
+        close = (abs(apart.imag) < 0.15) & (apart.real > -0.06) & (self.raised > 0.6)
+        if not close.any():
+            return track
+        push = np.maximum(ends - apart.real, 0)[close].max() * self.scale
+        quick = np.minimum(max(b - a for a, b in self.swings) / 0.35, 1) ** 2
+        swings = [s for s in self.swings if (close & (self._phase(*s) % 1 > 0)).any()]
+        bow = sum(np.sin(np.pi * self._phase(*swing)) ** 2 for swing in swings)
+        bowed: Planar = track + outward * bow * push * quick
+        return bowed
+
+    def angles(self, guess: Vectors, track: Planar) -> Vectors:
+        """Roll, pitch and yaw: flat and steady on the ground, but for the heel's lift."""
+        gap, ground = self.gap, self.ground
+        roll, pitch, yaw = np.unwrap(guess, axis=0).T
+        splay = np.angle(np.exp(1j * (yaw - ground.facing)))
+        yaw = ground.facing + _carried(splay, gap, 1e9)
+        yaw[: PAD + 1] = (ground.facing + splay)[: PAD + 1]
+        yaw[-PAD - 1 :] = (ground.facing + splay)[-PAD - 1 :]
+        yaw = gap.fill(yaw, Wish(1, 3e3 * self.held), Wish(0, 2e3, yaw))
+        roll = gap.fill(roll, Wish(1, 100.0 + 1e3 * self.held))
+
+        ahead = ((track - vector.to_planar(ground.pelvis)) * np.exp(-1j * yaw)).real / self.scale
+        standing = np.interp(ahead, [-0.6, -0.35, -0.12, 0.32, 0.5], [1.2, 0.45, 0, 0, -0.3])
+        swinging = np.interp(ahead, [-0.6, -0.3, 0, 0.25, 0.5], [1.4, 1.0, 0.4, 0, -0.35])
+        stride = series.smoothstep(abs(track - track[0]).max() / self.scale / 0.6)
+        usual = standing + (swinging * stride - standing) * (1 - self.down) * np.sqrt(self.raised)
+        wanted = usual + _carried(pitch - usual, gap, 0.15)
+        pitch = gap.fill(pitch, Wish(0, 3e4 + 1e5 * self.down, wanted))
+        return np.column_stack([roll, pitch, yaw])
+
+    def heights(self, guess: Floats, heel: Floats, track: Planar) -> Floats:
+        """Of the ball. `heel` is how far the heel is below it."""
+        gap, floor = self.gap, self.ground.floor
+        above = guess - heel - floor
+        # A foot that a clip has planted stays at that clip's level, even if the floor is not.
+        level = np.minimum(above, 0)
+        for stance in self.stances:
+            for cut, holds in ((PAD, stance.land < 0), (-PAD - 1, stance.lift > gap.seconds)):
+                level[cut] = above[cut] if holds else level[cut]
+        resting = floor + heel + _carried(level, gap, 0.3)
+
+        lifted = np.zeros(len(gap))
+        for start, stop in self.swings:
+            phase = self._phase(start, stop)
+            distance = np.ptp(
+                np.interp([start, stop], gap.times, abs(np.diff(track, prepend=track[0])).cumsum())
+            )
+            distance, seconds = distance / self.scale, stop - start
+            # Runners kick their heels up behind them.
+            kick = 0.045 * np.clip(distance / seconds - 3.2, 0, 5) * min(seconds / 0.45, 1) ** 3
+            lifted += lift_height(distance, seconds) * np.sin(np.pi * phase).clip(0) ** 1.3
+            lifted += kick * np.sin(np.pi * phase**0.8) ** 2
+        wishes = Wish(0, 0.3 * PIN * self.down**4, resting), Wish(1, 30.0), self._in_jump(guess)
+        return gap.fill(guess, *wishes, low=resting + lifted * self.scale - 0.002 * self.scale)
+
+
+def _carried(values: Floats, gap: Gap, seconds: float) -> Floats:
+    """The values at the two cuts, blended across the gap and fading in about `seconds`."""
+    h = series.smoothstep(gap.progress)
+    since, until = gap.progress * gap.seconds, (1 - gap.progress) * gap.seconds
+    fade_in, fade_out = (np.exp(-((t / seconds) ** 2) / 2) for t in (since, until))
+    blended: Floats = values[PAD] * (1 - h) * fade_in + values[-PAD - 1] * h * fade_out
+    return blended

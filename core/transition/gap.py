@@ -1,0 +1,110 @@
+"""The smoothest curve across the gap between two clips, under soft wishes and hard bounds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+
+PAD = 2  # known frames beyond each cut, which give it a velocity and an acceleration
+JERK_TIME = 0.045  # seconds for which an acceleration at a cut carries on
+_BOUND_WEIGHT = 1e8
+
+
+@dataclass(frozen=True, eq=False)
+class Wish:
+    """Keep a derivative near a target. Arrays have one entry per difference of that order."""
+
+    order: int  # 0: value, 1: velocity, 2: acceleration
+    weight: Floats | float  # against 1 for acceleration, so 1/seconds² for a velocity
+    target: Floats | float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """Curves hold the padding, both cuts, and the unknown frames between them."""
+
+    frames: int  # from cut to cut
+    fps: float
+
+    def __len__(self) -> int:
+        return self.frames + 1 + 2 * PAD
+
+    @property
+    def seconds(self) -> float:
+        return self.frames / self.fps
+
+    @property
+    def inner(self) -> slice:
+        return slice(PAD + 1, -PAD - 1)
+
+    @cached_property
+    def times(self) -> Floats:
+        return (np.arange(len(self)) - PAD) / self.fps
+
+    @cached_property
+    def progress(self) -> Floats:
+        return np.clip(self.times / self.seconds, 0, 1)
+
+    @cached_property
+    def _derivatives(self) -> list[Floats]:
+        return [np.diff(np.eye(len(self)), n, axis=0) * self.fps**n for n in range(4)]
+
+    @cached_property
+    def _smoothness(self) -> Floats:
+        _, _, second, third = self._derivatives
+        matrix: Floats = second.T @ second + JERK_TIME**2 * third.T @ third
+        return matrix
+
+    def share(self, start: float, stop: float, order: int = 0) -> Floats:
+        """How much of each difference of an order lies between two times, 0 to 1."""
+        centres = self.times[: len(self) - order] + order / 2 / self.fps
+        inside = np.minimum(centres + 0.5 / self.fps, stop) - np.maximum(
+            centres - 0.5 / self.fps, start
+        )
+        return np.clip(inside * self.fps, 0, 1)
+
+    def fill(
+        self,
+        curve: Floats,
+        *wishes: Wish,
+        low: Floats | None = None,
+        high: Floats | None = None,
+    ) -> Floats:
+        """A copy of `curve` with new inner frames. Bounds are for real, 1D curves."""
+        inner = self.inner
+        filled = np.array(curve)
+        if self.frames < 2:
+            return filled
+        matrix, pull = self._smoothness, np.zeros_like(filled)
+        for wish in wishes:
+            derivative = self._derivatives[wish.order]
+            weighted = derivative.T * wish.weight
+            matrix = matrix + weighted @ derivative
+            if np.ndim(wish.target) or wish.target:
+                pull = pull + weighted @ (wish.target + np.zeros(len(derivative)))
+        filled[inner] = 0
+        system, pull = matrix[inner, inner], (pull - matrix @ filled)[inner]
+        filled[inner] = np.linalg.solve(system, pull)
+        if low is not None or high is not None:
+            bounds = [None if bound is None else bound[inner] for bound in (low, high)]
+            filled[inner] = _bounded(system, pull, filled[inner], *bounds)
+        return filled
+
+
+def _bounded(
+    system: Floats, pull: Floats, values: Floats, low: Floats | None, high: Floats | None
+) -> Floats:
+    """Stiff springs hold the values that pass a bound, and let go of those that no longer do."""
+    held = np.zeros(len(values), bool)
+    stiffness = max(_BOUND_WEIGHT, 20 * system.diagonal().max())
+    for _ in range(8 + len(values)):
+        allowed = np.clip(values, low, high)
+        passing = allowed != values
+        if np.array_equal(passing, held):
+            break
+        held = passing
+        springs = stiffness * held
+        values = np.linalg.solve(system + np.diag(springs), pull + springs * allowed)
+    return np.clip(values, low, high)

@@ -1,0 +1,129 @@
+"""A transition that keeps momentum, and gets from one clip to the other on its feet."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..arrays import Floats, Indices, Planar
+from ..clip import Clip
+from ..placement import Placement, place
+from ..skeleton import Pose
+from . import limbs, trunk
+from .blend import blend
+from .footwork import Ground, move_feet
+from .gap import PAD, Gap
+from .limbs import Hinges
+from .options import MotionClass, TransitionOptions
+from .plan import Plan
+from .seams import is_pinned
+from .swing import stride, swing_with_steps
+from .take import Take
+
+
+def bridge(
+    before: Take, after: Take, plan: Plan, carriers: Indices, options: TransitionOptions
+) -> tuple[Clip, Placement, Planar]:
+    """The frames from cut to cut, where `after` goes, and the ground's drift under the frames.
+
+    In-place clips are given their travel for the time being, so that planted means still.
+    """
+    anatomy, gap = before.anatomy, Gap(plan.frames, before.clip.fps)
+    placement, drift = _placement(before, after, plan, gap, options)
+    tail = _padded(before.clip, plan.last + np.arange(-PAD, 1))
+    head = place(_padded(after.clip, plan.first + np.arange(PAD + 1)), placement, carriers)
+    tail = _shifted(tail, drift[: PAD + 1], carriers)
+    head = _shifted(head, drift[-PAD - 1 :], carriers)
+
+    eased = {before.motion_class, after.motion_class} != {MotionClass.ON_THE_SPOT}
+    clip = blend(tail, head, gap, anatomy, options.angle_threshold, eased)
+    if anatomy.is_biped:
+        floors = before.floor[plan.last], after.floor[plan.first] + placement.shift[2]
+        floor = floors[0] + (floors[1] - floors[0]) * series.smoothstep(gap.progress)
+        clip = _embodied(clip, gap, floor, before, after, plan, options)
+    clip = _shifted(clip, -drift, carriers)
+    return clip[PAD:-PAD], placement, drift[PAD:-PAD]
+
+
+def _embodied(
+    clip: Clip,
+    gap: Gap,
+    floor: Floats,
+    before: Take,
+    after: Take,
+    plan: Plan,
+    options: TransitionOptions,
+) -> Clip:
+    """Give a blend of joint angles weight, feet, and joints with limits."""
+    anatomy, contacts = before.anatomy, before.contacts
+    assert contacts is not None
+    origin = vector.to_planar(before.pelvis[plan.last])
+    stances = tuple(
+        s if s.spot is None else replace(s, spot=complex(origin + s.spot * anatomy.scale))
+        for s in plan.stances
+    )
+    flight = trunk.Flight.of(gap, plan, before, after, options)
+    path = trunk.pelvis_path(body.pelvis(clip.world, anatomy), gap, flight, floor, anatomy)
+    clip = trunk.carry(clip, path, anatomy, trunk.lean(path, gap, flight, anatomy))
+
+    knees = Hinges.knees(before, after)
+    clip = limbs.limit_bends(clip, gap, knees)
+    if options.plant_feet:
+        facing = np.unwrap(np.angle(body.facing(clip.world, anatomy)))
+        ground = Ground(gap, anatomy, contacts.soles, floor, path, facing, flight.jumping)
+        footwork = move_feet(clip.world, stances, ground)
+        guessed = clip.world.positions[:, knees.limbs.ends]
+        extra = stride(footwork.ankles, facing, anatomy) - stride(guessed, facing, anatomy)
+
+        least_bend, lengths = limbs.reach(clip, gap, knees)
+        sockets = clip.world.positions[:, knees.limbs.roots]
+        path = trunk.within_reach(path, sockets, footwork, lengths, gap, anatomy)
+        clip = swing_with_steps(clip, gap, extra, (before, after), (plan.last, plan.first))
+        clip = limbs.plant(trunk.carry(clip, path, anatomy), gap, knees, footwork, least_bend)
+        clip = limbs.bend_toes(clip, gap, anatomy, contacts.soles, floor)
+    if anatomy.arms:
+        clip = limbs.limit_bends(clip, gap, Hinges.elbows(before, after))
+    return trunk.above_floor(clip, gap, floor, anatomy)
+
+
+def _placement(
+    before: Take, after: Take, plan: Plan, gap: Gap, options: TransitionOptions
+) -> tuple[Placement, Planar]:
+    """Where `after` goes, and how far the travel left out of in-place clips has added up."""
+    belts = before.belt, after.belt * np.exp(1j * plan.turn)
+    start, end = before.pelvis[plan.last], after.pelvis[plan.first]
+    reached = vector.to_planar(start) + plan.travel * before.anatomy.scale
+    if is_pinned(before, after, options):
+        placement, left_out = Placement(), reached - vector.to_planar(end)
+    else:
+        left_out = sum(belts) * gap.seconds / 2
+        height = end[2] + before.floor[plan.last] - after.floor[plan.first]
+        placement = Placement.taking(end, vector.from_planar(reached - left_out, height), plan.turn)
+    drift = np.where(
+        gap.progress < 0.5, belts[0] * gap.times, left_out + belts[1] * (gap.times - gap.seconds)
+    )
+    return placement, gap.fill(drift)
+
+
+def _padded(clip: Clip, frames: Indices) -> Clip:
+    """These frames; any beyond a very short clip carry on at its speed."""
+    inside = np.clip(frames, 0, len(clip) - 1)
+    padded = clip[inside]
+    if len(clip) < 2 or np.array_equal(inside, frames):
+        return padded
+    beyond, edge = (frames - inside)[:, None, None], min(int(inside[0]), len(clip) - 2)
+    turn = quat.difference(*clip.rotations[edge : edge + 2])
+    step = clip.translations[edge + 1] - clip.translations[edge]
+    return replace(
+        padded,
+        rotations=quat.turn(padded.rotations, turn * beyond),
+        translations=padded.translations + step * beyond,
+    )
+
+
+def _shifted(clip: Clip, shift: Planar, carriers: Indices) -> Clip:
+    if abs(shift).max() < 1e-9:
+        return clip
+    pose = clip.world_of(carriers)
+    moved = pose.positions + vector.from_planar(shift)[:, None]
+    return clip.with_world(carriers, Pose(pose.rotations, moved))

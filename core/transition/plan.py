@@ -1,0 +1,162 @@
+"""Choose the cuts, the duration and the footsteps that take the least effort."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import vector
+from ..arrays import Floats, Indices
+from .heading import turn_between
+from .options import TransitionOptions
+from .seams import Seams, Side, list_seams
+from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, flight_effort, glide, plan_steps
+from .take import Take
+
+DURATIONS = np.array([0.14, 0.2, 0.27, 0.34, 0.4, 0.47, 0.54, 0.6, 0.7, 0.8, 0.9, 1.04, 1.2])
+CALM = 4.0  # m/s² that even a motionless take allows
+TRIM_COST = 0.06  # per second cut off, so that among equals the user's frames win
+NO_STEPS_COST = 1e3  # gliding over the ground is the last resort
+
+
+@dataclass(frozen=True)
+class Plan:
+    last: int
+    first: int
+    frames: int
+    turn: float  # for the second clip
+    travel: complex  # of the pelvis over the ground, at human scale
+    stances: tuple[Stance, ...]  # their spots at human scale, from the pelvis at the cut
+    flights: tuple[tuple[float, float], ...]  # when no foot is down, in seconds after the cut
+    cost: float
+
+
+def choose_plan(before: Take, after: Take, options: TransitionOptions) -> Plan:
+    """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours."""
+    leaving, arriving = Side.of(before, options, 1), Side.of(after, options, -1)
+    end = len(before.clip) - 1
+    lasts = np.arange(end - _leeway(before, options), end + 1)
+    firsts = np.arange(_leeway(after, options) + 1)
+
+    def best(cuts: Indices, durations: Indices) -> Plan:
+        seams = list_seams(leaving, arriving, np.unique(cuts, axis=0), durations, options)
+        return _cheapest(seams, before, options)
+
+    durations = _durations(leaving, arriving, lasts, firsts, options)
+    if len(lasts) * len(firsts) == 1:
+        return best(_pairs(lasts, firsts), durations)
+    grid = _pairs(_spread(lasts), _spread(firsts))
+    plan = best(np.concatenate([grid, _alike(leaving, arriving, lasts, firsts)]), durations)
+
+    nudges = np.arange(-2, 3) * max(round(before.clip.fps / 30), 1)
+    around = _pairs(
+        np.clip(plan.last + nudges, lasts[0], end), np.clip(plan.first + nudges, 0, firsts[-1])
+    )
+    nearest = np.argsort(abs(durations - plan.frames), kind="stable")[:3]
+    return best(around, durations[nearest])
+
+
+def _leeway(take: Take, options: TransitionOptions) -> int:
+    """A third at most, so that the seams at a strip's two ends leave some of it."""
+    return min(int(options.cut_search * take.clip.fps + 1e-6), (len(take.clip) - 1) // 3)
+
+
+def _pairs(lasts: Indices, firsts: Indices) -> Indices:
+    return np.stack(np.meshgrid(lasts, firsts, indexing="ij"), -1).reshape(-1, 2)
+
+
+def _spread(frames: Indices) -> Indices:
+    return np.linspace(frames[0], frames[-1], 4).round().astype(int)
+
+
+def _alike(leaving: Side, arriving: Side, lasts: Indices, firsts: Indices) -> Indices:
+    """The few cuts whose poses, carried on a little towards each other, agree best."""
+    cuts = _pairs(lasts[:: len(lasts) // 20 + 1], firsts[:: len(firsts) // 20 + 1])
+    i, j = cuts.T
+    spin = np.exp(1j * turn_between(leaving.take, arriving.take, i, j)[0])[:, None]
+
+    def features(side: Side, seconds: float) -> tuple[Floats, Floats]:
+        points, ends = side.points + side.point_velocities * seconds, side.ends
+        feet = ends.feet + (ends.foot_velocities - ends.velocity[:, None]) * seconds
+        flat = np.column_stack([vector.to_planar(points), feet, ends.foot_velocities * 0.1])
+        return flat, np.column_stack([points[..., 2], ends.foot_heights])
+
+    (flat_a, high_a), (flat_b, high_b) = features(leaving, 0.1), features(arriving, -0.1)
+    apart = (abs(flat_a[i] - flat_b[j] * spin) ** 2).sum(1) + ((high_a[i] - high_b[j]) ** 2).sum(1)
+    return cuts[np.argsort(apart, kind="stable")[:4]]
+
+
+def _durations(
+    leaving: Side, arriving: Side, lasts: Indices, firsts: Indices, options: TransitionOptions
+) -> Indices:
+    if options.frames:
+        return np.array([options.frames])
+    seconds = DURATIONS
+    # A long fall, or a clip left far away, cannot be hurried.
+    needed = leaving.ends.air_time[lasts].min() + arriving.ends.air_time[firsts].min() + 0.2
+    if not options.align:
+        apart = arriving.take.pelvis[firsts[0]] - leaving.take.pelvis[lasts[-1]]
+        needed = max(needed, min(vector.length(apart) / leaving.take.anatomy.scale / 1.2, 6))
+    if needed > seconds[-1]:
+        seconds = np.concatenate([seconds, needed * np.array([0.8, 1, 1.15, 1.4])])
+    frames: Indices = np.unique(np.maximum((seconds * leaving.take.clip.fps + 1e-6).astype(int), 2))
+    return frames
+
+
+def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
+    trimmed = (len(before.clip) - 1 - seams.lasts + seams.firsts) / before.clip.fps
+    allowance = np.maximum(seams.liveliness, CALM**2)
+    common = seams.seconds + TRIM_COST * trimmed + 0.5 * seams.pose_effort / allowance
+
+    def plan(row: int, travel: complex, stances: tuple[Stance, ...], cost: float) -> Plan:
+        cut = int(seams.lasts[row]), int(seams.firsts[row]), int(seams.frames[row])
+        flights = _flights(seams, row, stances)
+        return Plan(*cut, float(seams.turns[row]), complex(travel), stances, flights, float(cost))
+
+    stepping = options.plant_feet and before.contacts is not None
+    efforts, travel = glide(seams)
+    costs = common + efforts / allowance
+    if stepping:
+        flying = (seams.leaving.air_time > 0) & (seams.arriving.air_time > 0)
+        costs += np.where(flying, flight_effort(seams, travel) / allowance, NO_STEPS_COST)
+    row = int(costs.argmin())
+    best = plan(row, travel[row], (), costs[row])
+
+    for supports in _support_counts(seams) if stepping else ():
+        if common.min() + 0.04 * (supports - 1) >= best.cost:
+            break
+        steps = plan_steps(seams, supports, common < best.cost)
+        if len(steps.rows):
+            costs = common[steps.rows] + steps.effort / allowance[steps.rows] + steps.strain
+            index = int(costs.argmin())
+            if costs[index] < best.cost:
+                stances = steps.stances(index, seams)
+                best = plan(steps.rows[index], steps.travel[index], stances, costs[index])
+    return best
+
+
+def _support_counts(seams: Seams) -> list[int]:
+    fewest = max(int(seams.seconds.min() / LONGEST_STEP), 2)
+    most = int(seams.seconds.max() / (1.6 * SHORTEST_STEP)) + 2
+    return [1, *range(fewest, max(most, fewest) + 1)]
+
+
+def _flights(
+    seams: Seams, row: int, stances: tuple[Stance, ...]
+) -> tuple[tuple[float, float], ...]:
+    seconds, falls, rises = (
+        seams.seconds[row],
+        seams.leaving.air_time[row],
+        seams.arriving.air_time[row],
+    )
+    if not stances:
+        if falls and rises and falls + rises > seconds - 0.03:
+            return ((0.0, float(seconds)),)
+        # Too little time to land is better spent easing down than hitting the floor.
+        fits = falls + rises < seconds
+        stances = (Stance(0, falls * fits, seconds - rises * fits, None),)
+    found, supported = [], 0.0
+    for stance in sorted(stances, key=lambda stance: stance.land):
+        found.append((supported, stance.land))
+        supported = max(supported, stance.lift)
+    found.append((supported, seconds))
+    return tuple((float(start), float(stop)) for start, stop in found if stop > start)

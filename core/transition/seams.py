@@ -1,0 +1,186 @@
+"""Candidate seams, as arrays with a row for each: two cuts, a duration and a turn."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from .. import body, series, vector
+from ..arrays import Floats, Indices, Mask, Planar
+from .classify import gravity, standing_height
+from .heading import stays_on_stage, turn_between
+from .options import TransitionOptions
+from .take import Take
+
+LONGEST_FALL = 2.0  # seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """One side of each seam: at human scale, about the pelvis, turned as the first clip lies."""
+
+    velocity: Planar  # of the pelvis
+    height: Floats
+    climb: Floats
+    facing: Planar  # unit
+    feet: Planar  # (rows, 2), the balls
+    foot_velocities: Planar
+    foot_heights: Floats
+    foot_climbs: Floats
+    foot_directions: Planar  # (rows, 2), unit
+    planted: Mask  # (rows, 2)
+    air_time: Floats  # to the landing or since the take-off; 0 on the ground
+
+    def __getitem__(self, rows: Indices) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class Seams:
+    lasts: Indices
+    firsts: Indices
+    frames: Indices
+    seconds: Floats
+    turns: Floats  # for the second clip
+    travel: Planar | None  # of the pelvis, at human scale, where the second clip may not move
+    pose_effort: Floats  # ∫ acceleration² of the body about the pelvis
+    liveliness: Floats  # the mean acceleration² that the takes have near the cuts
+    leaving: Ends
+    arriving: Ends
+    gravity: float  # at human scale
+
+
+def effort(shift: Floats, start: Floats, end: Floats, seconds: Floats) -> Floats:
+    """∫ acceleration² of the smoothest path with this shift and these end velocities."""
+    excess = shift - (start + end) * seconds / 2
+    total: Floats = 12 * abs(excess) ** 2 / seconds**3 + abs(end - start) ** 2 / seconds
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """What the search needs of one take, per frame and at human scale."""
+
+    take: Take
+    points: Floats  # (frames, points, 3): the landmarks of the pose, about the pelvis
+    point_velocities: Floats
+    liveliness: Floats
+    ends: Ends
+
+    @classmethod
+    def of(cls, take: Take, options: TransitionOptions, direction: int) -> "Side":
+        """`direction` is 1 for the clip that is left, and -1 for the one that is reached."""
+        scale, fps = take.anatomy.scale, take.clip.fps
+        points = _landmarks(take, options.plant_feet) / scale
+        liveliness = series.moving_mean(take.accelerations, 0.5 * fps) / scale**2
+        pull = 2 * options.gravity_factor * gravity(take.anatomy) / scale
+        return cls(take, points, series.rate(points, fps), liveliness, _ends(take, pull, direction))
+
+
+def list_seams(
+    before: Side, after: Side, cuts: Indices, durations: Indices, options: TransitionOptions
+) -> Seams:
+    """Every (last, first) pair of `cuts` with every duration, in frames."""
+    anatomy = before.take.anatomy
+    lasts, firsts = np.repeat(cuts, len(durations), axis=0).T
+    frames = np.tile(durations, len(cuts))
+    seconds = frames / before.take.clip.fps
+
+    turns = np.zeros(len(frames))
+    if options.align:
+        turn, turning = turn_between(before.take, after.take, lasts, firsts)
+        turns = turn + turning * seconds
+    spin = np.exp(1j * turns)
+
+    travel = None
+    if is_pinned(before.take, after.take, options) and not (before.take.belt or after.take.belt):
+        gap = after.take.pelvis[firsts] - before.take.pelvis[lasts]
+        travel = vector.to_planar(gap) / anatomy.scale
+
+    a, b = before.points[lasts], after.points[firsts]
+    va, vb = before.point_velocities[lasts], after.point_velocities[firsts]
+    flat_a, flat_b, flat_va, flat_vb = map(vector.to_planar, (a, b, va, vb))
+    span, wide = seconds[:, None], spin[:, None]
+    pose_effort = effort(flat_b * wide - flat_a, flat_va, flat_vb * wide, span) + effort(
+        b[..., 2] - a[..., 2], va[..., 2], vb[..., 2], span
+    )
+    return Seams(
+        lasts,
+        firsts,
+        frames,
+        seconds,
+        turns,
+        travel,
+        pose_effort.mean(1),
+        (before.liveliness[lasts] + after.liveliness[firsts]) / 2,
+        before.ends[lasts],
+        _turned(after.ends[firsts], spin),
+        2 * options.gravity_factor * gravity(anatomy) / anatomy.scale,
+    )
+
+
+def is_pinned(before: Take, after: Take, options: TransitionOptions) -> bool:
+    """Whether the second clip stays where it is."""
+    return not options.align or stays_on_stage(before, after)
+
+
+def _landmarks(take: Take, plant_feet: bool) -> Floats:
+    anatomy, positions = take.anatomy, take.clip.world.positions
+    if not anatomy.is_biped:
+        return positions[:, anatomy.skeleton.subtree(anatomy.hips)] - take.pelvis[:, None]
+    joints = [
+        *anatomy.spine[-1:] * 2,
+        *(joint for arm in anatomy.arms for joint in (arm.upper_arm, arm.forearm, arm.hand)),
+        *(joint for leg in anatomy.legs for joint in (leg.thigh, leg.shin)),
+    ]
+    ankles, balls = body.foot_points(take.clip.world, anatomy)
+    # Where steps are planned, they account for the feet's travel, and only their roll is left.
+    feet = ankles - balls if plant_feet else ankles - take.pelvis[:, None]
+    return np.concatenate([positions[:, joints] - take.pelvis[:, None], feet], axis=1)
+
+
+def _ends(take: Take, pull: float, direction: int) -> Ends:
+    anatomy, fps, contacts = take.anatomy, take.clip.fps, take.contacts
+    scale, count = anatomy.scale, len(take.clip)
+    velocity = take.velocity / scale
+    height = (take.pelvis[:, 2] - take.floor) / scale
+    facing = np.ones(count, complex)
+    feet, foot_velocities = np.zeros((2, count, 2, 3))
+    directions, planted = np.ones((count, 2), complex), np.ones((count, 2), bool)
+    air_time = np.zeros(count)
+    if contacts is not None:
+        world, planted = take.clip.world, contacts.planted
+        facing = np.exp(1j * np.angle(body.facing(world, anatomy)))
+        balls = body.foot_points(world, anatomy)[1]
+        feet = (
+            balls - vector.from_planar(vector.to_planar(take.pelvis), take.floor)[:, None]
+        ) / scale
+        foot_velocities = (series.rate(balls, fps) + vector.from_planar(take.belt)) / scale
+        foot_velocities[planted] = 0
+        yaws = contacts.soles.angles(world.rotations[:, [leg.foot for leg in anatomy.legs]])[..., 2]
+        directions = np.exp(1j * yaws)
+
+        # The legs reach for the floor, so the body falls only until they can touch it.
+        touching = 0.96 * standing_height(anatomy, contacts) / scale
+        drop = np.maximum(height - touching, 0.2 * np.maximum(contacts.heights.min(1), 0) / scale)
+        climb, pull = direction * velocity[:, 2], max(pull, 1e-3)
+        fall = (climb + np.sqrt(climb**2 + 2 * pull * drop)) / pull
+        air_time = np.where(take.airborne, np.clip(fall, 0.03, LONGEST_FALL), 0)
+    return Ends(
+        vector.to_planar(velocity),
+        height,
+        velocity[:, 2],
+        facing,
+        vector.to_planar(feet),
+        vector.to_planar(foot_velocities),
+        feet[..., 2],
+        foot_velocities[..., 2],
+        directions,
+        planted,
+        air_time,
+    )
+
+
+def _turned(ends: Ends, spin: Planar) -> Ends:
+    values = (getattr(ends, field.name) for field in fields(ends))
+    return Ends(*((v.T * spin).T if np.iscomplexobj(v) else v for v in values))

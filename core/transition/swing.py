@@ -1,0 +1,53 @@
+"""Let the upper body answer the planned steps the way that it does in the takes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Indices, Vectors
+from ..clip import Clip
+from .gap import Gap
+from .take import Take
+
+LEARNING_TIME = 1.2  # seconds of each take
+
+
+def stride(ankles: Vectors, facing: Floats, anatomy: Anatomy) -> Floats:
+    """How far the left foot is ahead of the right, at human scale."""
+    apart = vector.to_planar(ankles[:, 0] - ankles[:, 1]) * np.exp(-1j * facing)
+    ahead: Floats = apart.real / anatomy.scale
+    return ahead
+
+
+def swing_with_steps(
+    clip: Clip, gap: Gap, extra_stride: Floats, takes: tuple[Take, Take], cuts: tuple[int, int]
+) -> Clip:
+    """Arms that swing in the takes swing with the added steps; arms that carry a box do not."""
+    anatomy = takes[0].anatomy
+    if abs(extra_stride).max() < 0.03:
+        return clip
+    joints = np.array(
+        [*anatomy.spine, *(j for arm in anatomy.arms for j in (arm.upper_arm, arm.forearm))], int
+    )
+    span = round(LEARNING_TIME * gap.fps)
+    leaving = _response(takes[0], slice(max(cuts[0] - span, 0), cuts[0] + 1), joints)
+    arriving = _response(takes[1], slice(cuts[1], cuts[1] + span + 1), joints)
+    h = series.smoothstep(gap.progress)[:, None, None]
+    rotations = clip.rotations.copy()
+    response = leaving * (1 - h) + arriving * h
+    rotations[:, joints] = quat.turn(rotations[:, joints], response * extra_stride[:, None, None])
+    return replace(clip, rotations=rotations)
+
+
+def _response(take: Take, frames: slice, joints: Indices) -> Vectors:
+    """(joints, 3): the rotation that goes with a metre of stride, by ridge regression."""
+    anatomy, world = take.anatomy, take.clip.world
+    ankles = world.positions[frames, [leg.foot for leg in anatomy.legs]]
+    ahead = stride(ankles, np.angle(body.facing(world, anatomy)[frames]), anatomy)
+    ahead -= ahead.mean()
+    rotations = take.clip.rotations[frames, joints]
+    turns = quat.difference(quat.mean(rotations), rotations)
+    response: Vectors = np.tensordot(ahead, turns, 1) / (ahead @ ahead + 0.02 * len(ahead))
+    return response

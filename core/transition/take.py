@@ -1,0 +1,74 @@
+"""A clip with all that joining needs to know about it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Mask, Vectors
+from ..clip import Clip
+from ..contacts import Contacts, find_contacts
+from ..placement import Placement
+from .classify import classify
+from .options import MotionClass
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    clip: Clip
+    anatomy: Anatomy
+    contacts: Contacts | None  # None without legs
+    motion_class: MotionClass
+
+    @property
+    def belt(self) -> complex:
+        return self.contacts.belt if self.contacts else 0j
+
+    @cached_property
+    def pelvis(self) -> Vectors:
+        return body.pelvis(self.clip.world, self.anatomy)
+
+    @cached_property
+    def velocity(self) -> Vectors:
+        """Of the pelvis over the ground, so that an in-place walk has its pace."""
+        return series.rate(self.pelvis, self.clip.fps) + vector.from_planar(self.belt)
+
+    @cached_property
+    def floor(self) -> Floats:
+        return self.contacts.floor if self.contacts else np.zeros(len(self.clip))
+
+    @cached_property
+    def airborne(self) -> Mask:
+        if self.contacts is None:
+            return np.full(len(self.clip), self.motion_class is MotionClass.FLIGHT)
+        return np.logical_not(self.contacts.planted.any(1))
+
+    @cached_property
+    def accelerations(self) -> Floats:
+        """(frames,): the mean square over the joints, which says how lively the take is."""
+        if len(self.clip) < 3:
+            return np.zeros(len(self.clip))
+        kicks = np.diff(self.clip.world.positions, 2, axis=0) * self.clip.fps**2
+        return np.pad(vector.dot(kicks, kicks).mean(1), 1, mode="edge")
+
+
+def analyse(clip: Clip, anatomy: Anatomy, motion_class: MotionClass | None = None) -> Take:
+    """Find a clip's contacts, and its class unless the user has chosen one."""
+    contacts = find_contacts(clip, anatomy) if anatomy.is_biped else None
+    return Take(clip, anatomy, contacts, motion_class or classify(clip, anatomy, contacts))
+
+
+def loop_placement(take: Take) -> Placement:
+    """The move that starts a repeat of the take where the take ends."""
+    hips = take.anatomy.hips
+    rotations, positions = take.clip.world.rotations[:, hips], take.clip.world.positions[:, hips]
+    turn = float(quat.yaw(quat.mul(rotations[-1], quat.inverse(rotations[0]))))
+    rise = take.floor[-1] - take.floor[0] if take.contacts else positions[-1, 2] - positions[0, 2]
+    # Less than this is a tilted capture floor, which repeats must not turn into a hill.
+    climbs = abs(rise) > 0.08 * take.anatomy.scale
+    end = vector.from_planar(vector.to_planar(positions[-1]), positions[0, 2] + rise * climbs)
+    if abs(turn) < 1e-4 and vector.length(end - positions[0]) < 1e-4 * take.anatomy.size:
+        return Placement()
+    return Placement.taking(positions[0], end, turn)
