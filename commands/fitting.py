@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Bone, FCurve, Object
 from bpy.utils import escape_identifier
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from ..core import quat
 from ..core.arrays import Floats
@@ -53,6 +53,10 @@ def _world_rest(rig: Object, bone: Bone) -> Matrix:
     return rig.matrix_world @ bone.matrix_local
 
 
+def _direction(rig: Object, bone: Bone) -> Vector:
+    return _world_rest(rig, bone).to_quaternion() @ Vector((0, 1, 0))
+
+
 def _local_rest(bone: Bone) -> Matrix:
     parent = bone.parent.matrix_local if bone.parent else Matrix()
     return parent.inverted() @ bone.matrix_local
@@ -65,7 +69,8 @@ def _keys(curve: FCurve) -> Floats:
 
 
 def _frames(curves: list[FCurve]) -> Floats:
-    return np.unique(np.concatenate([_keys(curve)[:, 0] for curve in curves]))
+    frames: Floats = np.unique(np.concatenate([_keys(curve)[:, 0] for curve in curves]))
+    return frames
 
 
 def _values(curves: list[FCurve]) -> Floats:
@@ -96,9 +101,7 @@ def _require_same_skeleton(take: Take, rig: Object) -> None:
             _refuse(take, bone.name, "has another parent")
     if take.source.format == ".bvh":
         angles = {
-            bone.name: _world_rest(take.rig, bone)
-            .col[1]
-            .xyz.angle(_world_rest(rig, ours[bone.name]).col[1].xyz)
+            bone.name: _direction(take.rig, bone).angle(_direction(rig, ours[bone.name]))
             for bone in shared
         }
         # A few may differ: the importer invents a direction for bones of no length.

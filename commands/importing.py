@@ -130,28 +130,31 @@ def _import_bvh(path: str, up: str = "Y") -> None:
 
 
 def _lies_along_y(rig: Object, action: Action) -> bool:
-    """BVH does not say which way is up, but hips stay a leg's length above the origin's floor."""
+    """BVH does not say which way is up. The rest pose may not stand, and the performer may lie."""
     scene = bpy.context.scene
     assert scene and rig.pose
     anatomy = detect(read_skeleton(rig))
     if not anatomy.is_biped:
         return False
-    first, last = action.frame_range
-    names = [anatomy.skeleton.names[j] for j in (anatomy.hips, *(g.foot for g in anatomy.legs))]
-    samples = []
+    joints = [anatomy.legs[0].thigh, anatomy.legs[0].foot]
+    hip, ankle = anatomy.skeleton.rest.positions[joints]
+    if hip[2] - ankle[2] > 0.7 * anatomy.size:
+        return False
+    thigh, foot = (rig.pose.bones[anatomy.skeleton.names[joint]] for joint in joints)
+    first, last = action.frame_range[:]
+    legs = []
     for frame in np.linspace(first, last, 8):
         scene.frame_set(int(frame))
-        samples.append([rig.pose.bones[name].head[:] for name in names])
-    heads = np.array(samples) / anatomy.size
-    upright = np.abs(np.median(heads[:, 0] - heads[:, 1:].mean(axis=1), axis=0))
-    # Someone who lies down in a Y-up file has hips near the floor, and feet there too.
-    return bool(upright[1] > 0.75 and np.abs(heads[:, 1:, 1]).min() < 0.3 and upright[2] < 0.3)
+        legs.append((foot.head - thigh.head)[:])
+    _, y, z = np.median(legs, axis=0)
+    return bool(y > abs(z))
 
 
 def _append_blend(path: str) -> None:
     scene = bpy.context.scene
     assert scene
-    with bpy.data.libraries.load(path) as (available, wanted):
+    libraries: Any = bpy.data.libraries
+    with libraries.load(path) as (available, wanted):
         wanted.scenes, wanted.actions = available.scenes[:1], available.actions
     for theirs in wanted.scenes:
         scene.render.fps, scene.render.fps_base = theirs.render.fps, theirs.render.fps_base
@@ -184,6 +187,8 @@ def likely_unit(rig: Object) -> float:
 def rescale(take: Take, factor: float) -> None:
     assert isinstance(take.rig.data, bpy.types.Armature) and take.action
     take.rig.data.transform(Matrix.Scale(factor, 4))
+    take.rig.data.update_tag()
+    take.action.update_tag()
     for curve in action_curves(take.action):
         if curve.data_path.endswith("location"):
             keys = np.empty(2 * len(curve.keyframe_points), np.float32)

@@ -86,7 +86,7 @@ def _append_strip(track: NlaTrack, take: Take, fps: float) -> None:
 def _opens_with_a_stray_pose(action: Action) -> bool:
     """Many converters put a T-pose before the first captured frame."""
     turning = [c for c in action_curves(action) if c.data_path.endswith("rotation_quaternion")]
-    first, last = action.frame_range
+    first, last = action.frame_range[:]
     if not turning or last - first < 3:
         return False
     poses = np.abs([[curve.evaluate(first + step) for curve in turning] for step in range(3)])

@@ -104,7 +104,7 @@ def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | 
     first = pairs[0]
     second = next((pair for pair in pairs if _apart(figure, first, pair)), None)
     if second is None:
-        stands = _direction(figure, first.limbs)[2] < -0.7
+        stands = _direction(figure, first.limbs)[2] < -0.85
         inner = [joint for joint in figure.bones if figure.children[joint]]  # no IK targets
         body = np.ptp(figure.heads[inner], axis=0).max()
         top, _, end = first.limbs[0]
@@ -189,7 +189,7 @@ def as_arms(figure: Figure, pair: Pair, legs: tuple[Leg, ...]) -> tuple[Arm, ...
     """Left and right, on the same sides as the legs."""
     a, b = (Arm(*limb) for limb in pair.limbs)
     left = vector.unit(figure.heads[legs[0].thigh] - figure.heads[legs[1].thigh])
-    leftness = vector.unit(figure.heads[a.upper_arm] - figure.heads[b.upper_arm]) @ left
+    leftness = float(vector.unit(figure.heads[a.upper_arm] - figure.heads[b.upper_arm]) @ left)
     if abs(leftness) < 0.5 or not is_upright(figure, legs, (a, b)):
         # A folded rest pose can twist the chest any way, but files list sides in one order.
         leftness = legs[1].thigh - legs[0].thigh

@@ -50,8 +50,9 @@ def top_speed(rig, bone):
     return np.linalg.norm(np.diff(path, axis=0), axis=-1).max() * scene.render.fps
 
 
-def laid_out(*paths, fps=0, unit=0):
-    return lay_out([Source.parse(str(path)) for path in paths], fps, unit)
+def laid_out(*paths, fps=0):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    return lay_out([Source.parse(str(path)) for path in paths], fps, 0)
 
 
 def test_demo_saves_a_joined_scene_and_a_picture(tmp_path):
@@ -104,10 +105,13 @@ def test_another_performer_keeps_the_angles_and_loses_the_opening_t_pose(data):
     assert all((played * captured).sum(axis=1) / lengths / np.linalg.norm(captured, axis=1) > 0.999)
 
 
-def test_a_z_up_bvh_stands(data):
-    take = data / "bvh/pybvh_zup_mixed_orders.bvh"
-    head, foot = heads(laid_out(take, take), [5], ["Head", "LeftFoot"])[0]
-    assert head[2] - foot[2] > 1
+@pytest.mark.parametrize(
+    ("name", "foot"), [("pybvh_zup_mixed_orders", "LeftFoot"), ("makehuman_walk", "Foot_L")]
+)
+def test_a_z_up_bvh_stands_as_tall_as_a_person(name, foot, data):
+    take = data / f"bvh/{name}.bvh"
+    top, bottom = heads(laid_out(take, take), [5], ["Head", foot])[0]
+    assert 1.2 < top[2] - bottom[2] < 1.8
 
 
 def test_fbx_clips_play_on_a_character_without_animation(data):

@@ -68,6 +68,7 @@ def test_the_zip_installs_and_works_in_an_empty_profile(extension, tmp_path):
 
 
 def test_the_wheel_holds_every_module_and_the_command(checkout, tmp_path):
+    pytest.importorskip("setuptools", "77")
     build = "import sys, setuptools.build_meta as backend; backend.build_wheel(sys.argv[1])"
     python("-c", build, tmp_path, cwd=checkout)
     (wheel,) = (zipfile.ZipFile(path) for path in tmp_path.glob("*.whl"))
