@@ -189,4 +189,12 @@ def _rearrange(
         Change(track.name, old, StripState.of(strip), old is None or strip in members)
         for old, strip in zip(before, strips, strict=True)
     ]
-    return [change for change in changes if change.joined or change.before != change.after]
+    return [_pared(change) for change in changes if change.joined or change.before != change.after]
+
+
+def _pared(change: Change) -> Change:
+    """A strip that only moved is recorded without its action, which the record would keep alive."""
+    if change.joined or not change.before or change.before.action != change.after.action:
+        return change
+    before, after = (replace(state, action=None) for state in (change.before, change.after))
+    return replace(change, before=before, after=after)

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
+from operator import setitem
 from typing import Any
 
 from bpy.types import Action, NlaTrack, Object
@@ -20,6 +22,12 @@ class Change:
     before: StripState | None  # None for a transition
     after: StripState
     joined: bool  # False for a strip that only made room
+
+    @property
+    def made(self) -> Action | None:
+        """The action that was created for the strip, if one was."""
+        kept = self.before and self.before.action == self.after.action
+        return None if kept else self.after.action
 
 
 @dataclass(frozen=True)
@@ -105,7 +113,7 @@ def restore(
     Returns the user's strips among `touching` and in those chains, and the transitions removed.
     """
     chains = stored.of(obj).chains
-    strips, removed, finished = list(touching or ()), 0, []
+    strips, removed = list(touching or ()), 0
     for index in reversed(range(len(chains))):
         record = _load(obj, chains[index])
         found = _find(obj, record)
@@ -121,11 +129,9 @@ def restore(
             _put_back(obj, found, transaction)
             _pose(obj, record.posed, transaction)
         for change in record.changes:
-            made = change.after.action
-            if made and (change.before is None or change.before.action != made):
-                transaction.discard(made)
-        finished.append(index)
-    transaction.on_success(lambda: [chains.remove(index) for index in finished])
+            if change.made:
+                transaction.discard(change.made)
+        transaction.on_success(partial(chains.remove, index))
     return strips, removed
 
 
@@ -133,30 +139,33 @@ def _find(obj: Object, record: Record) -> list[tuple[Change, Located]]:
     """Strips carry no identity, and may since have been renamed, moved or deleted."""
     strips = all_strips(obj)
     states = [(track.name, StripState.of(strip)) for track, strip in strips]
-    matches = []
-    for n, change in enumerate(record.changes):
-        after = change.after
-        is_ours = change.before is None or change.before.action != after.action
-        for m, (track, state) in enumerate(states):
-            if state.action == after.action:
-                named, placed = state.name == after.name, state.frame_start == after.frame_start
-                trimmed = state.action_frame_end == after.action_frame_end
-                if is_ours or named or (placed and trimmed):
-                    matches.append(
-                        (-(2 * named + placed + trimmed + (track == change.track)), n, m)
-                    )
+    matches = sorted(
+        (-likeness, n, m)
+        for n, change in enumerate(record.changes)
+        for m, (track, state) in enumerate(states)
+        if (likeness := _likeness(change, track, state))
+    )
     chosen: dict[int, int] = {}
-    for _, n, m in sorted(matches):
+    for _, n, m in matches:
         if n not in chosen and m not in chosen.values():
             chosen[n] = m
     found = [(record.changes[n], strips[m]) for n, m in sorted(chosen.items())]
-    # A strip of the user's own action may be a new one that only looks like the first of the chain.
-    survives = any(not c.before or c.before.action != c.after.action for c, _ in found)
-    return [(c, at) for c, at in found if survives or _is_untouched(c, at)]
+    if any(change.made for change, _ in found):
+        return found
+    # With nothing of ours left, a strip that differs from the record may well be a new one.
+    return [(change, at) for change, at in found if StripState.of(at.strip) == change.after]
 
 
-def _is_untouched(change: Change, at: Located) -> bool:
-    return StripState.of(at.strip) == change.after and change.after != change.before
+def _likeness(change: Change, track: str, state: StripState) -> int:
+    """How sure it is that a strip is the recorded one; 0 if it is not."""
+    after = change.after
+    named, on_track = state.name == after.name, track == change.track
+    spans = (state.frame_start, state.frame_end) == (after.frame_start, after.frame_end)
+    if after.action is None and not change.joined:
+        possible = on_track and (named or spans)
+    else:
+        possible = state.action == after.action and bool(change.made or named or spans)
+    return possible * (1 + 2 * named + spans + on_track)
 
 
 def _put_back(obj: Object, found: list[tuple[Change, Located]], transaction: Transaction) -> None:
@@ -180,17 +189,18 @@ def _put_back(obj: Object, found: list[tuple[Change, Located]], transaction: Tra
 def _restored(
     obj: Object, change: Change, before: StripState, now: StripState, shift: float
 ) -> StripState:
-    if before.action is None and now.action is not None:
+    if before.action is None and change.made:
         raise MotionsmithError(
             f'The original action of strip "{now.name}" of "{obj.name}" was deleted: '
             "give the strip another action"
         )
     if change.joined:
         return before.moved(shift)
-    if now == change.after:
-        return before
-    back = now.moved(before.frame_start - change.after.frame_start)
-    return replace(back, action=before.action, slot=before.slot)
+    if change.made:
+        now = replace(now, action=before.action, slot=before.slot)
+    if (now.frame_start, now.frame_end) == (change.after.frame_start, change.after.frame_end):
+        return replace(now, frame_start=before.frame_start, frame_end=before.frame_end)
+    return now.moved(before.frame_start - change.after.frame_start)
 
 
 def _pose(obj: Object, posed: list[tuple[str, int, float]], transaction: Transaction) -> None:
@@ -200,5 +210,5 @@ def _pose(obj: Object, posed: list[tuple[str, int, float]], transaction: Transac
             array: Any = obj.path_resolve(path)
         except ValueError:
             continue  # the bone has been renamed or deleted
-        transaction.on_failure(lambda a=array, i=index, old=array[index]: a.__setitem__(i, old))  # type: ignore[misc]
+        transaction.on_failure(partial(setitem, array, index, array[index]))
         array[index] = value

@@ -155,7 +155,7 @@ class Rig:
         return quat.mul(quat.inverse(parent), self._armature_rest[joint])
 
     def _scales(self, table: Floats) -> tuple[Vectors, Vectors]:
-        """Metres per unit along each joint's axes, and along its parent's: (frames or 1, joints, 3)."""
+        """Metres per unit on each joint's axes, and on its parent's: (frames or 1, joints, 3)."""
         # A mirrored rig is treated as its mirror image, which moves just as well.
         own = np.maximum(abs(table[..., SCALE]), LEAST_SCALE)
         if (own == own[0]).all():

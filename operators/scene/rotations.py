@@ -1,4 +1,4 @@
-"""Blender's rotation modes, as (frames, joints, 4) channel values. Eulers leave the last unused."""
+"""Blender's rotation modes, as (frames, joints, 4) channel values; Eulers use three."""
 
 import numpy as np
 

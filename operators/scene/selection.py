@@ -60,7 +60,7 @@ def require_editable(obj: Object) -> None:
 def require_unlocked(obj: Object, track: NlaTrack) -> None:
     if track.lock:
         raise MotionsmithError(f'Track "{track.name}" of "{obj.name}" is locked: unlock it')
-    if obj.override_library and not track.is_override_data:
+    if obj.override_library and track.is_override_data:
         raise MotionsmithError(
             f'Track "{track.name}" of "{obj.name}" is linked from another file: '
             "put the strips on a new track"
