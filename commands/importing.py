@@ -138,16 +138,17 @@ def _lies_along_y(rig: Object, action: Action) -> bool:
         return False
     joints = [anatomy.legs[0].thigh, anatomy.legs[0].foot]
     hip, ankle = anatomy.skeleton.rest.positions[joints]
-    if hip[2] - ankle[2] > 0.7 * anatomy.size:
-        return False
+    rest_stands = hip[2] - ankle[2] > 0.7 * anatomy.size
     thigh, foot = (rig.pose.bones[anatomy.skeleton.names[joint]] for joint in joints)
     first, last = action.frame_range[:]
-    legs = []
+    legs, lowest = [], 0.0
     for frame in np.linspace(first, last, 8):
         scene.frame_set(int(frame))
         legs.append((foot.head - thigh.head)[:])
+        lowest = min(lowest, *(bone.head.z for bone in rig.pose.bones))
     _, y, z = np.median(legs, axis=0)
-    return bool(y > abs(z))
+    could_be_lying = rest_stands and lowest > -0.1 * anatomy.size
+    return bool(y > abs(z)) and not could_be_lying
 
 
 def _append_blend(path: str) -> None:

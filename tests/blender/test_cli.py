@@ -44,10 +44,16 @@ def heads(rig, frames, names=None):
     return np.array(rows)
 
 
-def top_speed(rig, bone):
-    scene = bpy.context.scene
-    path = heads(rig, range(scene.frame_start, scene.frame_end + 1), [bone])
-    return np.linalg.norm(np.diff(path, axis=0), axis=-1).max() * scene.render.fps
+def hurry(rig):
+    """The hips' top speed across the transition, against their usual speed in the next clip."""
+    _, transition, after = strips_of(rig)
+
+    def speeds(first, last):
+        path = heads(rig, np.arange(first, last + 1), ["Hips"])
+        return np.linalg.norm(np.diff(path, axis=0), axis=-1)
+
+    across = speeds(transition.frame_start - 1, transition.frame_end + 1)
+    return across.max() / np.median(speeds(after.frame_start, after.frame_end))
 
 
 def laid_out(*paths, fps=0):
@@ -80,7 +86,7 @@ def test_join_carries_on_from_take_to_take(data, tmp_path):
     rig = reopen(tmp_path / "out.blend")
     before, _, after = strips_of(rig)
     assert after.frame_start - before.frame_end == pytest.approx(9)
-    assert top_speed(rig, "Hips") < 6
+    assert hurry(rig) < 1.5
 
 
 def test_takes_with_other_root_offsets_keep_their_own_places(data):
@@ -106,12 +112,22 @@ def test_another_performer_keeps_the_angles_and_loses_the_opening_t_pose(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "foot"), [("pybvh_zup_mixed_orders", "LeftFoot"), ("makehuman_walk", "Foot_L")]
+    ("name", "foot"),
+    [
+        ("pybvh_zup_mixed_orders", "LeftFoot"),
+        ("pybvh_mixed_orders_60j", "LeftFoot"),
+        ("makehuman_walk", "Foot_L"),
+    ],
 )
 def test_a_z_up_bvh_stands_as_tall_as_a_person(name, foot, data):
     take = data / f"bvh/{name}.bvh"
     top, bottom = heads(laid_out(take, take), [5], ["Head", foot])[0]
     assert 1.2 < top[2] - bottom[2] < 1.8
+
+
+def test_someone_lying_down_is_not_stood_up(data):
+    take = data / "accad/Male1_A9_LieDown.bvh"
+    assert heads(laid_out(take, take), [5])[..., 2].max() < 0.5
 
 
 def test_fbx_clips_play_on_a_character_without_animation(data):
@@ -155,4 +171,4 @@ def test_the_example_joins_takes(data, tmp_path, monkeypatch):
     runpy.run_path(str(ROOT / "examples/join_clips.py"), run_name="__main__")
     rig = reopen(tmp_path / "out.blend")
     assert len(strips_of(rig)) == 3
-    assert top_speed(rig, "Hips") < 6
+    assert hurry(rig) < 1.5
