@@ -1,7 +1,7 @@
 """Joining 20 strips of 100 frames on 65 bones, against stepping through those frames once."""
 
 import bpy
-import harness
+import harness  # type: ignore[import-not-found]  # beside this script
 import numpy as np
 from bpy.types import Object
 
@@ -11,6 +11,7 @@ from motionsmith.core.placement import Placement, place
 from motionsmith.operators.scene import versions
 from motionsmith.operators.scene.channels import Channels
 from motionsmith.operators.scene.keys import new_animation
+from motionsmith.operators.scene.present import present
 from motionsmith.operators.scene.rig import Rig
 from motionsmith.operators.scene.transaction import Transaction
 
@@ -41,8 +42,8 @@ def limbs() -> list[tuple[str | None, list[str], list[Point]]]:
 def build_armature() -> Object:
     armature = bpy.data.armatures.new("Rig")
     obj = bpy.data.objects.new("Rig", armature)
-    bpy.context.collection.objects.link(obj)
-    bpy.context.view_layer.objects.active = obj
+    present(bpy.context.collection).objects.link(obj)
+    present(bpy.context.view_layer).objects.active = obj
     obj.select_set(True)
     bpy.ops.object.mode_set(mode="EDIT")
     for parent, names, points in limbs():
@@ -76,8 +77,8 @@ def walk(rig: Rig, random: np.random.Generator) -> Clip:
 
 def add_strips(obj: Object) -> None:
     channels = Channels(obj, ())
-    rig = Rig(channels, bpy.context.scene, channels.current, channels.mask(()))
-    track, random = obj.animation_data_create().nla_tracks.new(), np.random.default_rng(0)
+    rig = Rig(channels, present(bpy.context.scene), channels.current, channels.mask(()))
+    track, random = present(obj.animation_data_create()).nla_tracks.new(), np.random.default_rng(0)
     for n in range(STRIPS):
         values = rig.values(walk(rig, random), channels.current)
         with Transaction() as transaction:
@@ -89,11 +90,11 @@ def add_strips(obj: Object) -> None:
 
 def step_through() -> None:
     for frame in range(1, 1 + STRIPS * FRAMES):
-        bpy.context.scene.frame_set(frame)
+        present(bpy.context.scene).frame_set(frame)
 
 
 def benchmark() -> bool:
-    bpy.context.scene.render.fps = 30
+    present(bpy.context.scene).render.fps = 30
     add_strips(build_armature())
     operators = bpy.ops.motionsmith  # type: ignore[attr-defined]
     joining, stepping = [], []
@@ -101,7 +102,7 @@ def benchmark() -> bool:
         stepping.append(harness.seconds(step_through))
         joining.append(harness.seconds(operators.insert_transitions))
         operators.remove_transitions()
-    return harness.compare("joining / stepping", min(joining), min(stepping), limit=1.0)
+    return bool(harness.compare("joining / stepping", min(joining), min(stepping), limit=1.0))
 
 
 if __name__ == "__main__":

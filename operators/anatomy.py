@@ -6,6 +6,7 @@ from bpy.types import Context, Object, Scene
 from ..core.clip import Clip
 from .base import MotionsmithOperator
 from .scene.channels import Channels
+from .scene.present import present
 from .scene.rig import Rig
 from .scene.roles import find_anatomy
 from .scene.selection import all_strips, require_editable, selected_strips
@@ -23,16 +24,16 @@ class MOTIONSMITH_OT_detect_roles(MotionsmithOperator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        active = context.view_layer.objects.active
+        active = present(context.view_layer).objects.active
         if active and active.type == "ARMATURE":
             return True
         cls.poll_message_set("Make an armature active")
         return False
 
     def run(self, context: Context, transaction: Transaction) -> str:
-        obj = context.view_layer.objects.active
+        obj = present(present(context.view_layer).objects.active)
         require_editable(obj)
-        rig, clips = _glimpse(obj, context.scene)
+        rig, clips = _glimpse(obj, present(context.scene))
         anatomy = find_anatomy(rig, clips, transaction, keep_corrections=False)
         if anatomy.is_biped:
             return f'"{obj.name}" is a biped with its hips at "{rig.skeleton.names[anatomy.hips]}"'

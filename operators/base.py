@@ -5,6 +5,7 @@ from typing import Any
 from bpy.types import Context, Operator
 
 from ..core.errors import MotionsmithError
+from .scene.present import present
 from .scene.transaction import Transaction
 
 
@@ -24,7 +25,7 @@ class MotionsmithOperator(Operator):
         except MotionsmithError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        for window in context.window_manager.windows:
+        for window in present(context.window_manager).windows:
             for area in window.screen.areas:
                 area.tag_redraw()
         self.report({"INFO"}, summary)

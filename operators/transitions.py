@@ -13,6 +13,7 @@ from .joining import join_strips
 from .options import Options
 from .scene import history
 from .scene.history import Seam
+from .scene.present import present
 from .scene.selection import require_editable, selected_armatures, selected_strips
 from .scene.transaction import Transaction
 
@@ -98,7 +99,7 @@ class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
     __annotations__ = OPTIONS.properties()
 
     def invoke(self, context: Context, _event: Event) -> set[Any]:
-        OPTIONS.fill(self, context.scene.motionsmith.transitions)  # type: ignore[attr-defined]
+        OPTIONS.fill(self, present(context.scene).motionsmith.transitions)  # type: ignore[attr-defined]
         return self.execute(context)
 
     def draw(self, _context: Context) -> None:
@@ -107,11 +108,11 @@ class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
     def run(self, context: Context, transaction: Transaction) -> str:
         armatures = selected_armatures(context)
         if any(obj.parent for obj in armatures):
-            context.view_layer.update()  # a script may have moved a parent just now
+            present(context.view_layer).update()  # a script may have moved a parent just now
         options, seams = OPTIONS.read(self), []
         for obj in armatures:
             if strips := selected_strips(obj):
-                seams += join_strips(obj, strips, context.scene, options, transaction)
+                seams += join_strips(obj, strips, present(context.scene), options, transaction)
         if not seams:
             raise MotionsmithError(
                 f'"{armatures[0].name}" has no unmuted strip selected: '

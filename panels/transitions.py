@@ -63,6 +63,8 @@ class Roles(_ForArmature):
                 row = column.row()
                 row.alert = bool(role.bone) and role.bone not in obj.data.bones
                 row.prop_search(role, "bone", obj.data, "bones", text=ROLES[role.name])
+        if roles:
+            self.layout.label(text=f"Finger bones below the hands: {stored.of(obj).fingers}")
 
 
 class Classes(_ForArmature):

@@ -12,6 +12,7 @@ from ...core.arrays import Floats, Mask
 from ...core.errors import MotionsmithError
 from . import keys, rotations
 from .keys import Animation, Channel
+from .present import present
 
 # Each joint has ten columns. Other channels follow the last joint.
 LOCATION, ROTATION, SCALE, WIDTH = slice(0, 3), slice(3, 7), slice(7, 10), 10
@@ -24,9 +25,10 @@ class Channels:
 
     def __init__(self, obj: Object, animated: Iterable[Channel]) -> None:
         self.object = obj
-        self.bones: list[PoseBone] = [bone for bone in obj.pose.bones if not bone.parent]
+        pose = present(obj.pose)
+        self.bones: list[PoseBone] = [bone for bone in pose.bones if not bone.parent]
         children: dict[str, list[PoseBone]] = {}
-        for bone in obj.pose.bones:
+        for bone in pose.bones:
             if bone.parent:
                 children.setdefault(bone.parent.name, []).append(bone)
         for bone in self.bones:

@@ -12,7 +12,7 @@ from bpy.types import Action, NlaTrack, Object
 from ...core.errors import MotionsmithError
 from . import stored
 from .selection import Located, all_strips, require_unlocked
-from .strips import Entry, StripState, arrange, without_overlaps
+from .strips import Entry, StripState, arrange, whole_if_near, without_overlaps
 from .transaction import Transaction
 
 
@@ -195,12 +195,27 @@ def _restored(
             "give the strip another action"
         )
     if change.joined:
-        return before.moved(shift)
+        return _with_edits(before, change.after, now).moved(shift)
     if change.made:
         now = replace(now, action=before.action, slot=before.slot)
     if (now.frame_start, now.frame_end) == (change.after.frame_start, change.after.frame_end):
         return replace(now, frame_start=before.frame_start, frame_end=before.frame_end)
     return now.moved(before.frame_start - change.after.frame_start)
+
+
+def _with_edits(before: StripState, after: StripState, now: StripState) -> StripState:
+    """The original strip, with the settings that the user has changed since it was joined."""
+    timing = ("action_frame_start", "action_frame_end", "scale", "repeat", "use_reverse")
+    # Repeats were unrolled into one action, whose frames mean nothing to the original.
+    names = ("blend_in", "blend_out", "extrapolation", *(timing if before.plays_once else ()))
+    edits: dict[str, Any] = {
+        name: getattr(now, name) for name in names if getattr(now, name) != getattr(after, name)
+    }
+    state = replace(before, **edits)
+    if edits.keys().isdisjoint(timing):
+        return state
+    end = whole_if_near(state.frame_start + state.cycle * state.repeat)
+    return replace(state, frame_end=end, use_sync_length=False)
 
 
 def _pose(obj: Object, posed: list[tuple[str, int, float]], transaction: Transaction) -> None:

@@ -9,6 +9,7 @@ from bpy.types import Action, FCurve, Object
 
 from ...core.arrays import Floats
 from . import versions
+from .present import present
 from .transaction import Transaction
 
 Channel = tuple[str, int]  # a data path and an index into its array
@@ -22,6 +23,11 @@ class Animation(NamedTuple):
 
     action: Action
     slot: int
+
+    @property
+    def frame_range(self) -> tuple[float, float]:
+        frames = self.action.frame_range
+        return frames[0], frames[1]
 
     def curves(self) -> dict[Channel, FCurve]:
         """The curves that Blender plays."""
@@ -62,7 +68,7 @@ class Animation(NamedTuple):
             curve.update()
 
     def copy(self, name: str, transaction: Transaction) -> "Animation":
-        action = transaction.created(self.action.copy(), name)
+        action = transaction.created(present(self.action.copy()), name)
         action.use_fake_user = False
         action.asset_clear()
         versions.keep_only_slot(action, self.slot)

@@ -13,6 +13,7 @@ from ...core.errors import MotionsmithError
 from ...core.placement import Placement, place
 from .channels import Channels
 from .keys import Animation, Channel, new_animation
+from .present import present
 from .rig import Rig
 from .selection import Located
 from .strips import NEAR, StripState, playing_tracks, with_contents
@@ -35,7 +36,7 @@ class Stack:
                 )
         self.keyed = channels.mask(set().union(*keyed))
 
-        tracks = playing_tracks(obj.animation_data)
+        tracks = playing_tracks(present(obj.animation_data))
         members = [strip for _, strip in chain]
         lowest = min(tracks.index(track) for track, _ in chain)
         self.animated = self.keyed.copy()
@@ -156,7 +157,7 @@ class Playback:
         stack, rig, state = self.stack, self.stack.rig, self.state
         # The whole action is placed, so that the strip can be lengthened afterwards.
         frames = state.action_frames(marks)
-        low, high = state.animation.action.frame_range
+        low, high = state.animation.frame_range
         rest = np.arange(math.floor(low), math.ceil(high) + 1.0)
         apart = abs(rest - np.sort(frames)[_nearest(np.sort(frames), rest)]) > 0.05
         frames = np.sort(np.concatenate([frames, rest[apart]]))

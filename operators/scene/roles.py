@@ -32,7 +32,7 @@ def find_anatomy(
         anatomy = build_anatomy(rig.skeleton, roles)
     except MotionsmithError as error:
         raise MotionsmithError(f'"{obj.name}": {error}') from error
-    transaction.on_success(lambda: _store(obj, detected, corrections))
+    transaction.on_success(lambda: _store(obj, anatomy, detected, corrections))
     return anatomy
 
 
@@ -52,8 +52,11 @@ def _corrections(obj: Object) -> dict[str, str]:
     return {r.name: r.bone for r in roles if r.name in ROLES and r.bone != r.detected}
 
 
-def _store(obj: Object, detected: Mapping[str, str], corrections: Mapping[str, str]) -> None:
-    roles = stored.for_writing(obj).roles
+def _store(
+    obj: Object, anatomy: Anatomy, detected: Mapping[str, str], corrections: Mapping[str, str]
+) -> None:
+    data = stored.for_writing(obj)
+    data.fingers, roles = len(anatomy.fingers), data.roles
     for name in ROLES:
         role = roles.get(name) or roles.add()
         role.name = name

@@ -9,6 +9,7 @@ from bpy.types import Context, NlaStrip, NlaTrack, Object
 from ...core.errors import MotionsmithError
 from . import versions
 from .keys import Animation
+from .present import present
 from .strips import StripState, playing_tracks
 
 
@@ -19,7 +20,7 @@ class Located(NamedTuple):
 
 def selected_armatures(context: Context) -> list[Object]:
     """Failing any, the active one: clicking a strip does not select its object."""
-    objects = context.view_layer.objects
+    objects = present(context.view_layer).objects
     found = [obj for obj in objects.selected if obj.type == "ARMATURE"]
     if not found and objects.active and objects.active.type == "ARMATURE":
         return [objects.active]
@@ -69,9 +70,10 @@ def require_unlocked(obj: Object, track: NlaTrack) -> None:
 
 def require_joinable(obj: Object, chain: Sequence[Located]) -> None:
     """`chain` is in order of time."""
-    if not obj.animation_data.use_nla:
+    data = present(obj.animation_data)
+    if not data.use_nla:
         raise MotionsmithError(f'The NLA of "{obj.name}" is switched off: switch it on')
-    playing = playing_tracks(obj.animation_data)
+    playing = playing_tracks(data)
     for track, strip in chain:
         require_unlocked(obj, track)
         muted = strip.mute or track not in playing
@@ -120,7 +122,7 @@ def _require_neighbours(obj: Object, chain: Sequence[Located]) -> None:
 
 def _require_visible(obj: Object, chain: Sequence[Located]) -> None:
     """An active action that layers over the strips, or keys other things, does no harm."""
-    data = obj.animation_data
+    data = present(obj.animation_data)
     if not data.action or data.action_blend_type != "REPLACE" or data.action_influence < 1:
         return
     if any(track.is_solo for track in data.nla_tracks):

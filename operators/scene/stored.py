@@ -55,6 +55,7 @@ Chain = group(
 ObjectData = group(
     "MotionsmithObject",
     format=IntProperty(**_VALUE),
+    fingers=IntProperty(**_VALUE),
     roles=CollectionProperty(type=Role, **_LIST),
     chains=CollectionProperty(type=Chain, **_LIST),
 )
@@ -95,6 +96,10 @@ def of(block: Object | Action) -> Any:
 
 
 def for_writing(obj: Object) -> Any:
+    if obj.override_library:
+        # Blender 5 saves an override's data only if it can compare it with the linked object's.
+        linked: Any = obj.override_library.reference
+        of(linked)
     data = of(obj)
     _stamp(data)
     return data

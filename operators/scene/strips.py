@@ -145,13 +145,13 @@ def _arrange(track: NlaTrack, entries: Sequence[Entry]) -> list[NlaStrip]:
 
     # A new strip needs a gap at a whole frame, so all are first set out with room to spare.
     starts, frame = [], 0
-    for strip, state in entries:
+    for existing, state in entries:
         starts.append(frame)
-        if strip:
-            _set_frames(strip, frame, frame + state.length)
+        if existing:
+            _set_frames(existing, frame, frame + state.length)
             frame += math.ceil(state.length) + 2
         else:
-            first, last = state.animation.action.frame_range
+            first, last = state.animation.frame_range
             frame += math.ceil(last - first) + 3
     strips = [
         strip or _new_strip(track, state, start)
@@ -171,7 +171,7 @@ def _arrange(track: NlaTrack, entries: Sequence[Entry]) -> list[NlaStrip]:
 
 
 def _new_strip(track: NlaTrack, state: StripState, start: int) -> NlaStrip:
-    strip = track.strips.new(state.name, start, state.action)
+    strip = track.strips.new(state.name, start, state.animation.action)
     strip.name = state.name
     return strip
 

@@ -127,9 +127,9 @@ class Puppet:
             keyed = []
             for side, sign in (("Left", 1), ("Right", -1)):
                 swing, lift = sign * math.sin(phase), max(0, -sign * math.cos(phase))
-                for bone, angle in (("UpLeg", 0.3 * swing - 0.3 * lift), ("Leg", 0.6 * lift),
-                                    ("Foot", -0.3 * swing - 0.3 * lift), ("Arm", -0.3 * swing)):  # fmt: skip
-                    keyed += self.set(side + bone, Matrix.Rotation(angle, 4, "X"))
+                bends = {"UpLeg": swing - lift, "Leg": 2 * lift, "Foot": -swing - lift}
+                for bone, bend in (bends | {"Arm": -swing}).items():
+                    keyed += self.set(side + bone, Matrix.Rotation(0.3 * bend, 4, "X"))
             bob = Matrix.Translation((0, 0, 0.85 * (math.cos(0.3 * math.sin(phase)) - 1)))
             way = Matrix.Rotation(heading, 4, "Z") @ Matrix.Translation((0, -frame / 30, 0))
             hips = {"Hips": way, "Root": Matrix()}.get(travel, way.to_3x3().to_4x4())

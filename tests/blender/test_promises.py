@@ -185,6 +185,25 @@ def test_a_moved_chain_is_restored_where_it_now_is(walks):
     assert [(s.frame_start, s.frame_end) for s in walks.strips] == [(101, 131), (140, 170)]
 
 
+def test_a_trim_made_after_joining_survives_joining_again(walks):
+    ops.insert_transitions()
+    walks.strips[2].action_frame_end = 24
+    ops.insert_transitions()
+    assert walks.strips[2].action_frame_end == 24
+    ops.remove_transitions()
+    assert [(s.frame_start, s.frame_end) for s in walks.strips] == [(1, 31), (40, 64)]
+
+
+def test_a_duplicate_is_restored_without_touching_the_original(walks):
+    ops.insert_transitions()
+    played = walks.joints(range(1, 60, 5))
+    bpy.ops.object.duplicate()
+    ops.remove_transitions()
+    strips = bpy.context.object.animation_data.nla_tracks[0].strips
+    assert [(s.frame_start, s.frame_end) for s in strips] == [(1, 31), (40, 70)]
+    assert walks.joints(range(1, 60, 5)) == pytest.approx(played)
+
+
 def test_a_deleted_track_leaves_nothing_behind_after_the_next_run(walks):
     ops.insert_transitions(cut_search=0)
     walks.tracks.remove(walks.tracks[0])

@@ -160,7 +160,8 @@ def test_travel_carries_on_wherever_it_is_keyed(make_puppet, travel, space):
     puppet = make_puppet(space=space)
     two_walks(puppet, travel=travel)
     hips = join_and_check(puppet)[:, 0]
-    assert np.linalg.norm(hips[-1] - hips[0]) > 1.0
+    assert hips[-1, 1] < -1.2
+    assert abs(hips[:, 0]).max() < 0.2
     assert hips[:, 2] == pytest.approx(0.92, abs=0.1)
 
 
