@@ -115,7 +115,8 @@ class Channels:
 
     def write(self, animation: Animation, frames: Floats, values: Floats, columns: Mask) -> None:
         """Key some columns of the (frames, columns) `values`."""
-        animation.write(frames, self._curves(values, columns))
+        # Noise about zero varies from run to run, and would make a constant channel look animated.
+        animation.write(frames, self._curves(values.round(9), columns))
 
     def _curves(self, values: Floats, columns: Mask) -> Iterator[tuple[Channel, str, Floats]]:
         for column in np.flatnonzero(columns).tolist():
