@@ -3,5 +3,14 @@
 from .bones import mannequin_skeleton
 from .clips import CLIP_NAMES, sample_clip
 from .gait import gait_clip
+from .skin import FINISHES, Skin, mannequin_skin
 
-__all__ = ["CLIP_NAMES", "gait_clip", "mannequin_skeleton", "sample_clip"]
+__all__ = [
+    "CLIP_NAMES",
+    "FINISHES",
+    "Skin",
+    "gait_clip",
+    "mannequin_skeleton",
+    "mannequin_skin",
+    "sample_clip",
+]

@@ -44,7 +44,7 @@ class Footwork:
     def stance_pitch(self, share: Floats) -> Floats:
         landing = np.maximum(1 - share / self.flat_from, 0)
         leaving = np.maximum(share - self.flat_until, 0) / (1 - self.flat_until)
-        pitch: Floats = self.strike_pitch * landing**2 + self.leave_pitch * leaving**2.5
+        pitch: Floats = self.strike_pitch * landing**2 + self.leave_pitch * leaving**3
         return pitch
 
 

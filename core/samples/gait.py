@@ -16,6 +16,7 @@ from .posing import GRAVITY, Arm, Posture, frame_count, highest_hips, oriented, 
 
 _RUNS_FROM = 2.0  # m/s
 _LEAST_KNEE_BEND = math.radians(10)
+_MOST_BANK = 0.22  # leaning further into a turn would force a crouch
 _DENSE = np.linspace(0, 1, 201)  # one cycle, for what must not depend on the frame rate
 
 
@@ -57,7 +58,7 @@ def gait_clip(
     seconds = float(np.clip(frames / fps, 0.9 * natural, 1.05 * natural))
     course = Course(complex(sideways, -forward) * seconds, turning * seconds)
     work, carriage = (_running if runs else _walking)(forward, abs(course.stride.real))
-    bank = math.atan(forward * turning / GRAVITY)
+    bank = _MOST_BANK * math.tanh(forward * turning / GRAVITY / _MOST_BANK)
 
     def bob(phase: Floats) -> Floats:
         if runs:
@@ -89,18 +90,18 @@ def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
 
     work = Footwork(
         stance=by_pace(0.6, 0.64, 0.58),
-        under=by_pace(0.56, 0.5, 0.385),
+        under=by_pace(0.56, 0.5, 0.405),
         width=by_pace(0.085, 0.09, 0.062) + 0.27 * side_stride,  # so that the feet never cross
         toe_out=0.09,
         strike_pitch=by_pace(0.6, 0.15, -0.33),
         flat_from=by_pace(0.5, 0.25, 0.2),
-        flat_until=by_pace(0.75, 0.65, 0.48),
-        leave_pitch=by_pace(-0.15, 0.25, 0.92),
+        flat_until=by_pace(0.75, 0.65, 0.42),
+        leave_pitch=by_pace(-0.15, 0.25, 1.0),
         swing_heights=[
-            (0.27, by_pace(0.125, 0.15, 0.235)),
+            (0.27, by_pace(0.125, 0.15, 0.228)),
             (0.7, by_pace(0.18, 0.14, 0.135)),
         ],
-        swing_pitches=[(0.25, by_pace(-0.05, 0.3, 1.1)), (0.68, by_pace(0.5, 0.2, 0.1))],
+        swing_pitches=[(0.25, by_pace(-0.05, 0.3, 1.15)), (0.68, by_pace(0.5, 0.2, 0.1))],
     )
     vigour = forward / 1.3
     return work, _Carriage(
@@ -114,7 +115,7 @@ def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         arm_peak=0.0,
         elbow=0.28 + 0.14 * abs(vigour),
         elbow_swing=0.18 * vigour,
-        spread=0.135,
+        spread=0.15,
         inward=0.2,
         grip=0.32,
     )
@@ -131,9 +132,9 @@ def _running(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         toe_out=0.06,
         strike_pitch=-0.17,
         flat_from=0.22,
-        flat_until=0.35,
-        leave_pitch=by_pace(0.7, 0.95),
-        swing_heights=[(0.33, by_pace(0.36, 0.6)), (0.78, by_pace(0.18, 0.25))],
+        flat_until=0.25,
+        leave_pitch=by_pace(0.75, 1.0),
+        swing_heights=[(0.33, by_pace(0.33, 0.54)), (0.78, by_pace(0.18, 0.25))],
         swing_pitches=[(0.28, by_pace(1.3, 2.1)), (0.75, 0.2)],
     )
     return work, _Carriage(
@@ -142,13 +143,13 @@ def _running(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         hip_drop=0.06,
         hip_twist=0.08,
         chest_twist=by_pace(0.14, 0.22),
-        arm=-0.2,
+        arm=-0.16,
         arm_swing=by_pace(0.36, 0.7),
         arm_peak=-0.1,
-        elbow=1.55,
+        elbow=1.6,
         elbow_swing=0.22,
         spread=0.2,
-        inward=0.35,
+        inward=0.27,
         grip=0.72,
     )
 
@@ -168,7 +169,7 @@ def _posture(
 ) -> Posture:
     heading, support = course.turn * phase, wave(phase, work.stance / 2)
     twist = wave(phase, body.arm_peak)
-    flat = course.point(phase, body.sway * support + 0.8 * bank)
+    flat = course.point(phase, body.sway * support + 0.6 * bank)
     hip_roll = bank - body.hip_drop * wave(phase, 0.16)
     nod = wave(2 * phase, 0.3)
     arms = [

@@ -28,7 +28,7 @@ def idle_clip(fps: float = 30) -> Clip:
         Arm(
             swing=-0.05 + 0.02 * side * wave(phase, 0.42),
             elbow=0.24 + 0.025 * wave(phase, 0.5),
-            spread=0.125 + 0.012 * side * weight,
+            spread=0.145 + 0.012 * side * weight,
             grip=0.3 + 0.03 * wave(phase, 0.55),
             shrug=0.018 * breath,
         )

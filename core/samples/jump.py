@@ -37,11 +37,12 @@ def jump_clip(fps: float = 30) -> Clip:
     """Starts and ends standing."""
     time = np.arange(frame_count(_END, fps) + 1) / fps
     lean = _moves(time, 0.02, (_CROUCH, 0.8), (_TAKE_OFF + 0.1, 0.12), (_LAND, 0.25), (1.86, 0.6))
-    swing = _moves(time, -0.05, (0.74, -0.75), (1.22, 1.9), (_LAND + 0.04, 0.7), (1.9, 0.95))
+    swing = _moves(time, -0.05, (0.74, -0.75), (1.24, 1.7), (_LAND + 0.04, 0.7), (1.9, 0.95))
     arm = Arm(
         swing=swing,
         elbow=_moves(time, 0.24, (0.8, 0.15), (1.28, 0.85), (_LAND + 0.1, 0.6), (2.0, 0.7)),
-        spread=_moves(time, 0.13, (_CROUCH, 0.2), (_LAND, 0.33)),
+        spread=_moves(time, 0.145, (_CROUCH, 0.2), (_LAND, 0.33)),
+        inward=_moves(time, 0.2, (_TAKE_OFF, -0.05), (_LAND, 0.0)),
         grip=_moves(time, 0.3, (_CROUCH, 0.45), (_LAND, 0.2)),
         shrug=0.06 * np.maximum(swing, 0) ** 2,
     )

@@ -1,0 +1,96 @@
+"""A rig frozen at some frames, as meshes in world space: its skin, or sticks when it has none."""
+
+from collections.abc import Sequence
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object, Scene
+
+from ...core import vector
+from ...core.anatomy.detection import detect
+from ...core.arrays import Vectors
+from ...core.errors import MotionsmithError
+from ...core.samples.loft import loft
+from .channels import Channels
+from .rig import Rig
+
+
+def freeze(rig: Object, frames: Sequence[int]) -> list[list[Mesh]]:
+    """New meshes for each frame, which the caller must remove."""
+    if rig.type != "ARMATURE" or not rig.pose or not rig.pose.bones:
+        raise MotionsmithError(f'"{rig.name}" has no bones to show: choose an armature that has')
+    if not len(frames):
+        raise MotionsmithError(f'There are no frames of "{rig.name}" to show: give at least one')
+    scene, skins = bpy.context.scene, _skins(rig)
+    roots = set() if skins else _above_hips(rig)
+    current, subframe = scene.frame_current, scene.frame_subframe
+    copies = []
+    try:
+        for frame in frames:
+            scene.frame_set(frame)
+            depsgraph = bpy.context.evaluated_depsgraph_get()
+            meshes = [_in_world(skin.evaluated_get(depsgraph)) for skin in skins]
+            copies.append(meshes or [_sticks(rig.evaluated_get(depsgraph), roots)])
+    finally:
+        scene.frame_set(current, subframe=subframe)
+    return copies
+
+
+def points_of(meshes: Sequence[Mesh]) -> Vectors:
+    parts = [np.empty(3 * len(mesh.vertices), np.float32) for mesh in meshes]
+    for mesh, part in zip(meshes, parts, strict=True):
+        mesh.vertices.foreach_get("co", part)
+    return np.concatenate(parts).reshape(-1, 3).astype(float)
+
+
+def _skins(rig: Object) -> list[Object]:
+    """The visible meshes that the rig deforms or carries."""
+    carried = set(rig.children_recursive)
+    return [
+        obj
+        for obj in bpy.context.view_layer.objects
+        if obj.type == "MESH" and obj.visible_get() and not obj.hide_render
+        if obj in carried or obj.find_armature() == rig
+        if any(obj.dimensions)
+    ]
+
+
+def _in_world(evaluated: Object) -> Mesh:
+    mesh = bpy.data.meshes.new_from_object(evaluated)
+    mesh.transform(evaluated.matrix_world)
+    # The object may override its mesh's materials.
+    for index, slot in enumerate(evaluated.material_slots[: len(mesh.materials)]):
+        mesh.materials[index] = slot.material and slot.material.original  # type: ignore[assignment]
+    return mesh
+
+
+def _sticks(rig: Object, roots: set[str]) -> Mesh:
+    """From joint to joint, since importers often point the tails of inner bones anywhere."""
+    bones = list(rig.pose.bones)
+    # A root that stays behind would be tied to the hips by a long pole.
+    links = [(b.parent.head, b.head) for b in bones if b.parent and b.parent.name not in roots]
+    links += [(b.head, b.tail) for b in bones if not b.children]
+    ends = np.array([[rig.matrix_world @ point for point in link] for link in links])
+    lengths = vector.length(ends[:, 1] - ends[:, 0])
+    thickest = 0.085 * np.sort(lengths)[-4:].mean()  # of the legs' bones, on most creatures
+
+    vertices: list[list[float]] = []
+    faces: list[list[int]] = []
+    for (start, stop), length in zip(ends, lengths, strict=True):
+        if length > 1e-3 * thickest:
+            axis, r = (stop - start) / length, min(thickest, 0.3 * length)
+            tip = 0.75 * r
+            sections = [(-r, 0, 0, 0), (0, r, r, 0), (length, tip, tip, 0), (length + tip, 0, 0, 0)]
+            stick = loft(start, axis, np.eye(3)[abs(axis).argmin()], sections, 14, 10)
+            faces += [[len(vertices) + corner for corner in face] for face in stick.faces]
+            vertices += stick.vertices.tolist()
+    mesh = bpy.data.meshes.new("Sticks")
+    mesh.from_pydata(vertices, [], faces)
+    mesh.shade_smooth()
+    return mesh
+
+
+def _above_hips(rig: Object) -> set[str]:
+    channels = Channels(rig, ())
+    skeleton = Rig(channels, bpy.context.scene, channels.current, channels.mask(())).skeleton
+    return {skeleton.names[joint] for joint in skeleton.ancestors(detect(skeleton).hips)}

@@ -1,0 +1,62 @@
+"""The sample mannequin as Blender data: an armature, its skinned mesh and a track of clips."""
+
+import bpy
+import numpy as np
+from bpy.types import Context, Object, Scene
+
+from ...core.samples import CLIP_NAMES, FINISHES, mannequin_skeleton, mannequin_skin, sample_clip
+from . import versions
+from .materials import new_material
+from .new_armature import new_action, new_armature
+from .rig import frame_rate, metres_per_unit
+from .transaction import Transaction
+
+_NAME = "Mannequin"
+
+
+def add_mannequin(context: Context, transaction: Transaction) -> Object:
+    """At the 3D cursor. The scene's frame range grows, if it must, to play all the clips."""
+    scene = context.scene
+    rig = new_armature(mannequin_skeleton(), _NAME, context, transaction)
+    rig.data.display_type = "STICK"  # type: ignore[union-attr]
+    _add_body(rig, metres_per_unit(scene), transaction)
+    end = _add_strips(rig, scene, transaction)
+    rig.location = scene.cursor.location
+    scene.frame_end = max(scene.frame_end, end)
+    return rig
+
+
+def _add_body(rig: Object, metres: float, transaction: Transaction) -> None:
+    skin, name = mannequin_skin(), f"{_NAME} Body"
+    mesh = transaction.created(bpy.data.meshes.new(name), name)
+    mesh.from_pydata((skin.vertices / metres).tolist(), [], skin.faces)
+    mesh.shade_smooth()
+    for finish in FINISHES:
+        label = f"{_NAME} {finish.name}"
+        material = new_material(label, finish.colour, finish.roughness)
+        mesh.materials.append(transaction.created(material, label))
+    mesh.polygons.foreach_set("material_index", skin.finishes.tolist())
+
+    body = transaction.created(bpy.data.objects.new(name, mesh), name)
+    rig.users_collection[0].objects.link(body)
+    body.parent = rig
+    body.modifiers.new("Armature", "ARMATURE").object = rig  # type: ignore[attr-defined]
+    for bone, weights in zip(mannequin_skeleton().names, skin.weights.T, strict=True):
+        group = body.vertex_groups.new(name=bone)
+        for weight in np.unique(weights[weights > 0]):
+            group.add(np.flatnonzero(weights == weight).tolist(), weight, "REPLACE")
+
+
+def _add_strips(rig: Object, scene: Scene, transaction: Transaction) -> int:
+    """Returns the frame on which the last one ends."""
+    track = rig.animation_data_create().nla_tracks.new()
+    track.name = "Clips"
+    frame = scene.frame_start
+    for name in CLIP_NAMES:
+        clip, label = sample_clip(name, frame_rate(scene)), name.title()
+        animation = new_action(rig, clip, label, scene, transaction)
+        strip = track.strips.new(label, frame, animation.action)
+        versions.assign(strip, *animation)
+        strip.name, strip.select = label, True
+        frame += len(clip) - 1
+    return frame

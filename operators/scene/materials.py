@@ -1,0 +1,25 @@
+"""Plain materials that look alike in the solid viewport and in renders."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Material, World
+
+Colour = tuple[float, float, float]  # linear RGB
+
+
+def new_material(name: str, colour: Colour, roughness: float) -> Material:
+    material = bpy.data.materials.new(name)
+    material.diffuse_color, material.roughness = (*colour, 1.0), roughness
+    inputs = node_of(material, "BSDF_PRINCIPLED").inputs
+    inputs["Base Color"].default_value = (*colour, 1.0)
+    inputs["Roughness"].default_value = roughness
+    return material
+
+
+def node_of(owner: Material | World, kind: str) -> Any:
+    """A default node of a new material or world. Names are translated, so it is found by type."""
+    if owner.node_tree is None:  # before Blender 5
+        owner.use_nodes = True
+    tree: Any = owner.node_tree
+    return next(node for node in tree.nodes if node.type == kind)
