@@ -57,12 +57,12 @@ def programs(environment: Path) -> Path:
     return environment / ("Scripts" if os.name == "nt" else "bin")
 
 
-def prepare(blender: str, extras: str, may_download: bool) -> Path:
+def prepare(blender: str, extras: list[str], may_download: bool) -> Path:
     environment = ROOT / f".venv-{blender}"
     python = str(programs(environment) / ("python.exe" if os.name == "nt" else "python"))
-    stamp = environment / f"installed-{extras}"
+    stamps = [environment / f"installed-{extra}" for extra in extras]
     wanted = f"{ROOT}\n{(ROOT / 'pyproject.toml').read_text()}"
-    if stamp.exists() and stamp.read_text() == wanted:
+    if all(stamp.exists() and stamp.read_text() == wanted for stamp in stamps):
         return environment
 
     version = PYTHON_FOR_BLENDER[blender]
@@ -76,9 +76,10 @@ def prepare(blender: str, extras: str, may_download: bool) -> Path:
     else:  # Debian's Python cannot put pip into an environment without a further package
         subprocess.run([base, "-m", "venv", "--without-pip", str(environment)], check=True)
         pip = [sys.executable, "-m", "pip", "--python", python]
-    requirements = [f"bpy=={blender}.*", "--editable", f".[{extras}]"]
+    requirements = [f"bpy=={blender}.*", "--editable", f".[{','.join(extras)}]"]
     subprocess.run([*pip, "install", "-qq", "--no-compile", *requirements], cwd=ROOT, check=True)
-    stamp.write_text(wanted)
+    for stamp in stamps:
+        stamp.write_text(wanted)
     return environment
 
 
@@ -93,8 +94,9 @@ def main() -> int:
 
     at_hand = (blender for blender in PREFERRED if find_python(PYTHON_FOR_BLENDER[blender]))
     blender = args.blender or next(at_hand, PREFERRED[0])
+    extras = ["test", "lint"] if args.lint else ["test"]
     try:
-        environment = prepare(blender, "test,lint" if args.lint else "test", not args.no_download)
+        environment = prepare(blender, extras, not args.no_download)
     except subprocess.CalledProcessError:
         sys.exit(f"Could not install Blender {blender}; see the message above.")
     path = os.pathsep.join([str(programs(environment)), os.environ.get("PATH", "")])
