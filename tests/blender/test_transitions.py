@@ -84,10 +84,11 @@ def test_strips_join_however_they_are_laid_out(puppet, first, second, cut_search
     join_and_check(puppet, cut_search=cut_search)
 
 
-@pytest.mark.parametrize("method", ["NATURAL", "PUBLISHED"])
-def test_a_chain_across_tracks_keeps_its_direction(puppet, method):
+# The paper moves the next clip but does not turn it.
+@pytest.mark.parametrize(("method", "veer"), [("NATURAL", 1.5), ("PUBLISHED", 0.0)])
+def test_a_chain_across_tracks_keeps_its_direction(puppet, method, veer):
     for n, track in enumerate([1, 0, 2, 1]):
-        puppet.add(puppet.walk(f"W{n}", heading=1.5 * n), 1 + 35 * n, track)
+        puppet.add(puppet.walk(f"W{n}", heading=veer * n), 1 + 35 * n, track)
     snapshot = puppet.snapshot()
     insert(method=method, cut_search=0)
     hips = assert_flows(puppet, step=0.25)[:, 0]
