@@ -2,12 +2,17 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.arrays import Floats
 from . import session, transitions
 
-_POSES = 14  # in the picture
+if TYPE_CHECKING:
+    from bpy.types import Object
+
+_SPACING = 0.8  # metres between the poses in the picture
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +41,24 @@ def execute(args: argparse.Namespace) -> None:
         session.save(args.output)
 
         picture = args.output.with_suffix(".png")
-        frames = np.linspace(scene.frame_start, scene.frame_end, _POSES).astype(int)
         with session.quiet():
-            render_sequence(rig, frames.tolist(), picture.resolve())
+            render_sequence(
+                rig,
+                _frames_apart(rig, range(scene.frame_start, scene.frame_end + 1)),
+                picture.resolve(),
+            )
         print(f"Saved {picture}")
+
+
+def _frames_apart(rig: "Object", frames: range) -> list[int]:
+    """Spaced by distance, since poses spaced by time would stand inside each other."""
+    import bpy
+
+    assert bpy.context.scene and rig.pose
+    places: dict[int, Floats] = {}
+    for frame in frames:
+        bpy.context.scene.frame_set(frame)
+        place = np.mean([(rig.matrix_world @ bone.head)[:2] for bone in rig.pose.bones], axis=0)
+        if all(np.linalg.norm(place - other) > _SPACING for other in places.values()):
+            places[frame] = place
+    return list(places)
