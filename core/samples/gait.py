@@ -98,8 +98,8 @@ def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         flat_until=by_pace(0.75, 0.65, 0.42),
         leave_pitch=by_pace(-0.15, 0.25, 1.0),
         swing_heights=[
-            (0.27, by_pace(0.125, 0.15, 0.228)),
-            (0.7, by_pace(0.18, 0.14, 0.135)),
+            (0.27, by_pace(0.135, 0.15, 0.228)),
+            (0.7, by_pace(0.2, 0.14, 0.135)),
         ],
         swing_pitches=[(0.25, by_pace(-0.05, 0.3, 1.15)), (0.68, by_pace(0.5, 0.2, 0.1))],
     )
@@ -133,9 +133,9 @@ def _running(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         strike_pitch=-0.17,
         flat_from=0.22,
         flat_until=0.25,
-        leave_pitch=by_pace(0.75, 1.0),
+        leave_pitch=by_pace(0.78, 0.95),
         swing_heights=[(0.33, by_pace(0.33, 0.54)), (0.78, by_pace(0.18, 0.25))],
-        swing_pitches=[(0.28, by_pace(1.3, 2.1)), (0.75, 0.2)],
+        swing_pitches=[(0.28, by_pace(1.3, 1.9)), (0.75, 0.2)],
     )
     return work, _Carriage(
         lean=by_pace(0.11, 0.2),

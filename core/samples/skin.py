@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import quat, vector
+from .. import quat
 from ..arrays import Floats, Indices, Vectors
 from ..series import smoothstep
 from ..vector import X, Y, Z
@@ -76,7 +76,11 @@ def _handed_on(
     places: Floats, bones: Sequence[str], joints: Sequence[float], blend: float
 ) -> dict[str, Floats | float]:
     """Weights that pass from each bone to the next within `blend` of the joint between them."""
-    past = [1.0, *(smoothstep((places - joint) / (2 * blend) + 0.5) for joint in joints), 0.0]
+    past: list[Floats | float] = [
+        1.0,
+        *(smoothstep((places - joint) / (2 * blend) + 0.5) for joint in joints),
+        0.0,
+    ]
     return {bone: past[n] - past[n + 1] for n, bone in enumerate(bones)}
 
 

@@ -1,10 +1,11 @@
 """A rig frozen at some frames, as meshes in world space: its skin, or sticks when it has none."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import bpy
 import numpy as np
-from bpy.types import Mesh, Object, Scene
+from bpy.types import Depsgraph, Mesh, Object, Scene, ViewLayer
 
 from ...core import vector
 from ...core.anatomy.detection import detect
@@ -14,26 +15,24 @@ from ...core.samples.loft import loft
 from .channels import Channels
 from .rig import Rig
 
+_Read = TypeVar("_Read")
+
 
 def freeze(rig: Object, frames: Sequence[int]) -> list[list[Mesh]]:
     """New meshes for each frame, which the caller must remove."""
-    if rig.type != "ARMATURE" or not rig.pose or not rig.pose.bones:
-        raise MotionsmithError(f'"{rig.name}" has no bones to show: choose an armature that has')
+    _require_bones(rig)
     if not len(frames):
         raise MotionsmithError(f'There are no frames of "{rig.name}" to show: give at least one')
-    scene, skins = bpy.context.scene, _skins(rig)
-    roots = set() if skins else _above_hips(rig)
-    current, subframe = scene.frame_current, scene.frame_subframe
-    copies = []
-    try:
-        for frame in frames:
-            scene.frame_set(frame)
-            depsgraph = bpy.context.evaluated_depsgraph_get()
-            meshes = [_in_world(skin.evaluated_get(depsgraph)) for skin in skins]
-            copies.append(meshes or [_sticks(rig.evaluated_get(depsgraph), roots)])
-    finally:
-        scene.frame_set(current, subframe=subframe)
-    return copies
+    scene, view_layer = bpy.context.scene, bpy.context.view_layer
+    assert scene and view_layer
+    skins = _skins(rig, view_layer)
+    roots = set() if skins else _above_hips(rig, scene)
+
+    def meshes(depsgraph: Depsgraph) -> list[Mesh]:
+        frozen = [_in_world(skin.evaluated_get(depsgraph)) for skin in skins]
+        return frozen or [_sticks(rig.evaluated_get(depsgraph), roots)]
+
+    return _at_frames(frames, meshes)
 
 
 def points_of(meshes: Sequence[Mesh]) -> Vectors:
@@ -43,15 +42,33 @@ def points_of(meshes: Sequence[Mesh]) -> Vectors:
     return np.concatenate(parts).reshape(-1, 3).astype(float)
 
 
-def _skins(rig: Object) -> list[Object]:
+def _require_bones(rig: Object) -> None:
+    if not rig.pose or not rig.pose.bones:
+        raise MotionsmithError(f'"{rig.name}" has no bones to show: choose an armature that has')
+
+
+def _at_frames(frames: Sequence[int], read: Callable[[Depsgraph], _Read]) -> list[_Read]:
+    scene, found = bpy.context.scene, []
+    assert scene
+    current, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        for frame in frames:
+            scene.frame_set(frame)
+            found.append(read(bpy.context.evaluated_depsgraph_get()))
+    finally:
+        scene.frame_set(current, subframe=subframe)
+    return found
+
+
+def _skins(rig: Object, view_layer: ViewLayer) -> list[Object]:
     """The visible meshes that the rig deforms or carries."""
     carried = set(rig.children_recursive)
     return [
         obj
-        for obj in bpy.context.view_layer.objects
+        for obj in view_layer.objects
         if obj.type == "MESH" and obj.visible_get() and not obj.hide_render
         if obj in carried or obj.find_armature() == rig
-        if any(obj.dimensions)
+        if obj.dimensions.length
     ]
 
 
@@ -60,12 +77,13 @@ def _in_world(evaluated: Object) -> Mesh:
     mesh.transform(evaluated.matrix_world)
     # The object may override its mesh's materials.
     for index, slot in enumerate(evaluated.material_slots[: len(mesh.materials)]):
-        mesh.materials[index] = slot.material and slot.material.original  # type: ignore[assignment]
+        mesh.materials[index] = slot.material and slot.material.original
     return mesh
 
 
 def _sticks(rig: Object, roots: set[str]) -> Mesh:
     """From joint to joint, since importers often point the tails of inner bones anywhere."""
+    assert rig.pose
     bones = list(rig.pose.bones)
     # A root that stays behind would be tied to the hips by a long pole.
     links = [(b.parent.head, b.head) for b in bones if b.parent and b.parent.name not in roots]
@@ -90,7 +108,7 @@ def _sticks(rig: Object, roots: set[str]) -> Mesh:
     return mesh
 
 
-def _above_hips(rig: Object) -> set[str]:
+def _above_hips(rig: Object, scene: Scene) -> set[str]:
     channels = Channels(rig, ())
-    skeleton = Rig(channels, bpy.context.scene, channels.current, channels.mask(())).skeleton
+    skeleton = Rig(channels, scene, channels.current, channels.mask(())).skeleton
     return {skeleton.names[joint] for joint in skeleton.ancestors(detect(skeleton).hips)}

@@ -17,6 +17,7 @@ _NAME = "Mannequin"
 def add_mannequin(context: Context, transaction: Transaction) -> Object:
     """At the 3D cursor. The scene's frame range grows, if it must, to play all the clips."""
     scene = context.scene
+    assert scene
     rig = new_armature(mannequin_skeleton(), _NAME, context, transaction)
     rig.data.display_type = "STICK"  # type: ignore[union-attr]
     _add_body(rig, metres_per_unit(scene), transaction)
@@ -40,7 +41,7 @@ def _add_body(rig: Object, metres: float, transaction: Transaction) -> None:
     body = transaction.created(bpy.data.objects.new(name, mesh), name)
     rig.users_collection[0].objects.link(body)
     body.parent = rig
-    body.modifiers.new("Armature", "ARMATURE").object = rig  # type: ignore[attr-defined]
+    body.modifiers.new("Armature", "ARMATURE").object = rig  # type: ignore[union-attr]
     for bone, weights in zip(mannequin_skeleton().names, skin.weights.T, strict=True):
         group = body.vertex_groups.new(name=bone)
         for weight in np.unique(weights[weights > 0]):
@@ -49,7 +50,9 @@ def _add_body(rig: Object, metres: float, transaction: Transaction) -> None:
 
 def _add_strips(rig: Object, scene: Scene, transaction: Transaction) -> int:
     """Returns the frame on which the last one ends."""
-    track = rig.animation_data_create().nla_tracks.new()
+    data = rig.animation_data_create()
+    assert data
+    track = data.nla_tracks.new()
     track.name = "Clips"
     frame = scene.frame_start
     for name in CLIP_NAMES:

@@ -10,7 +10,8 @@ Colour = tuple[float, float, float]  # linear RGB
 
 def new_material(name: str, colour: Colour, roughness: float) -> Material:
     material = bpy.data.materials.new(name)
-    material.diffuse_color, material.roughness = (*colour, 1.0), roughness
+    material.diffuse_color = (*colour, 1.0)  # type: ignore[assignment]
+    material.roughness = roughness
     inputs = node_of(material, "BSDF_PRINCIPLED").inputs
     inputs["Base Color"].default_value = (*colour, 1.0)
     inputs["Roughness"].default_value = roughness

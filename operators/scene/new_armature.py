@@ -23,6 +23,7 @@ def new_armature(
 
     Its bones take the names of the joints, which must be unique and at most 63 bytes long.
     """
+    assert context.scene
     data = transaction.created(bpy.data.armatures.new(name), name)
     obj = transaction.created(bpy.data.objects.new(name, data), name)
     _collection(context).objects.link(obj)
@@ -69,13 +70,16 @@ def new_action(
 
 def _collection(context: Context) -> Collection:
     """The active one, unless a new object could not be edited there."""
+    assert context.scene and context.view_layer
     layer = context.view_layer.active_layer_collection
+    assert layer
     active = layer.collection
     locked = active.library or active.override_library or active.hide_select
     return active if layer.is_visible and not locked else context.scene.collection
 
 
 def _select_only(obj: Object, context: Context, transaction: Transaction) -> None:
+    assert context.view_layer
     objects = context.view_layer.objects
     active, selected = objects.active, list(objects.selected)
     mode = active.mode if active else "OBJECT"
@@ -113,4 +117,4 @@ def _add_bones(data: Armature, skeleton: Skeleton, metres: float) -> None:
             bone.parent = bones[parent]
             # Connecting would drag the head to the parent's tail.
             touches = (bone.head - bones[parent].tail).length < shortest / 100
-            bone.use_connect = touches and not skeleton.movable[joint]
+            bone.use_connect = bool(touches and not skeleton.movable[joint])

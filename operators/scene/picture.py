@@ -9,17 +9,18 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Material, Object, Scene
+from bpy.types import Material, Mesh, Object, Scene
 
 from ...core.errors import MotionsmithError
 from .figures import freeze, points_of
 from .materials import new_material
 from .stage import best_aspect, build_stage
 
-_PIXELS = 700_000
-_SAMPLES = 24
+_PIXELS = 600_000
+_SAMPLES = 16
 _STICKS, _GHOST = (0.8, 0.36, 0.1), (0.62, 0.72, 0.85)
 _PALEST = 0.7  # the share of the ghost's colour in the first copy
+_NUDGE = 2e-4  # of the character's size; surfaces that coincide render black
 _STAGE_POSES = 40  # enough to find the bounds of the action
 
 
@@ -31,17 +32,7 @@ def render_sequence(rig: Object, frames: Sequence[int], path: Path) -> None:
         scene = bpy.data.scenes.new("Picture")
         _set_up_render(scene, float(np.clip(best_aspect(figures), 0.75, 3.5)))
         build_stage(scene, figures)
-        plain = new_material("Plain", _STICKS, 0.45)
-        for meshes, paleness in zip(
-            copies[::-1], np.linspace(0, _PALEST, len(copies)), strict=True
-        ):
-            for mesh in meshes:
-                materials = [_paler(material or plain, paleness) for material in mesh.materials]
-                for slot, material in enumerate(materials):
-                    mesh.materials[slot] = material
-                if not materials:
-                    mesh.materials.append(_paler(plain, paleness))
-                scene.collection.objects.link(bpy.data.objects.new("Copy", mesh))
+        _add_copies(scene, copies, _NUDGE * np.ptp(figures[-1], axis=0).max())
         _render(scene, path)
 
 
@@ -51,6 +42,7 @@ def add_stage(rig: Object, frames: Sequence[int] | None = None) -> None:
     `frames` defaults to the scene's range.
     """
     scene = bpy.context.scene
+    assert scene
     if frames is None:
         frames = np.linspace(scene.frame_start, scene.frame_end, _STAGE_POSES, dtype=int).tolist()
     with _scratch():
@@ -73,7 +65,21 @@ def _scratch() -> Iterator[None]:
         bpy.data.batch_remove(list(blocks() - before))
 
 
-def _paler(material: Material, share: float) -> Material:
+def _add_copies(scene: Scene, copies: list[list[Mesh]], nudge: float) -> None:
+    plain = new_material("Plain", _STICKS, 0.45)
+    for age, meshes in enumerate(reversed(copies)):
+        paleness = _PALEST * age / max(len(copies) - 1, 1)
+        for mesh in meshes:
+            if not mesh.materials:
+                mesh.materials.append(plain)
+            for slot, material in enumerate(mesh.materials):
+                mesh.materials[slot] = _paler(material or plain, paleness)
+            copy = bpy.data.objects.new("Copy", mesh)
+            copy.location = (age * nudge, age * nudge, -age * nudge)
+            scene.collection.objects.link(copy)
+
+
+def _paler(material: Any, share: float) -> Material:
     """A copy mixed with a pale surface. Transparency would bare the inner faces, and be slow."""
     if material.node_tree is None:
         red, green, blue, _ = material.diffuse_color

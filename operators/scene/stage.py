@@ -27,6 +27,7 @@ def build_stage(scene: Scene, figures: list[Vectors]) -> None:
     _add_floor(scene, points, _floor_height(figures, size), size)
     _add_daylight(scene, view)
     _add_camera(scene, points, view)
+    assert scene.view_settings
     scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
 
 
@@ -70,7 +71,7 @@ def _add(scene: Scene, name: str, data: Any) -> Object:
 
 
 def _add_floor(scene: Scene, points: Vectors, height: float, size: float) -> None:
-    reach = 20 * float(np.ptp(points, axis=0).max() + size)
+    reach = 60 * float(np.ptp(points, axis=0).max() + size)
     x, y, _ = points.mean(0)
     corners = [
         (x + a * reach, y + b * reach, height) for a, b in ((-1, -1), (1, -1), (1, 1), (-1, 1))
@@ -123,7 +124,7 @@ def _add_camera(scene: Scene, points: Vectors, view: Vectors) -> None:
     slopes = _SENSOR / 2 / _LENS / _MARGIN * np.array([1, 1 / aspect])
     # Each side of the view is a plane, pushed in until it touches the action.
     high = (seen[:, :2] + slopes * seen[:, 2:]).max(0)
-    low = (seen[:, :2] - slopes * seen[:, 2:]).min(0)
+    low: Vectors = (seen[:, :2] - slopes * seen[:, 2:]).min(0)
     depth = ((high - low) / (2 * slopes)).max()
     distance = float(depth - seen[:, 2].mean())
 
