@@ -32,12 +32,13 @@ def execute(args: argparse.Namespace) -> None:
     with session.blender():
         import bpy
 
-        from ..operators.scene.picture import render_sequence
+        from ..operators.scene.picture import add_stage, render_sequence
 
         session.call("motionsmith.add_sample")
         rig, scene = bpy.context.object, bpy.context.scene
         assert rig and scene
         transitions.insert(rig, args)
+        add_stage(rig)
         session.save(args.output)
 
         picture = args.output.with_suffix(".png")

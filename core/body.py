@@ -72,19 +72,33 @@ def facing(pose: Pose, anatomy: Anatomy) -> Planar:
 
 def ball_offsets(anatomy: Anatomy) -> Vectors:
     """(2, 3): from each ankle to the ball of its foot, in the foot's space."""
-    skeleton = anatomy.skeleton
-    rest = skeleton.rest
-    return np.array(
-        [
-            skeleton.tails[leg.foot]
-            if leg.toe is None
-            else quat.rotate(
-                quat.inverse(rest.rotations[leg.foot]),
-                rest.positions[leg.toe] - rest.positions[leg.foot],
-            )
-            for leg in anatomy.legs
-        ]
-    )
+    rest, feet = anatomy.skeleton.rest, [leg.foot for leg in anatomy.legs]
+    offsets = [
+        _guessed_ball(anatomy, leg.foot)
+        if leg.toe is None
+        else rest.positions[leg.toe] - rest.positions[leg.foot]
+        for leg in anatomy.legs
+    ]
+    return quat.rotate(quat.inverse(rest.rotations[feet]), np.array(offsets))
+
+
+def stands_at_rest(anatomy: Anatomy) -> bool:
+    rest, feet = anatomy.skeleton.rest, [leg.foot for leg in anatomy.legs]
+    return bool((pelvis(rest, anatomy)[2] - rest.positions[feet, 2] > 0.8 * anatomy.size).all())
+
+
+def _guessed_ball(anatomy: Anatomy, foot: int) -> Vectors:
+    """For a foot without a toe: its bone's end, unless an importer has only made that up."""
+    rest = anatomy.skeleton.rest
+    tail = quat.rotate(rest.rotations[foot], anatomy.skeleton.tails[foot])
+    reach = vector.length(tail) / anatomy.size
+    if not stands_at_rest(anatomy):
+        return vector.unit(tail) * np.clip(reach, 0.05, 0.2) * anatomy.size
+    ahead = vector.unit(vector.cross(leftward(rest, anatomy), vector.Z))
+    if 0.05 < reach < 0.35 and tail[2] < 0.01 * anatomy.size and vector.unit(tail) @ ahead > 0.4:
+        return tail
+    usual: Vectors = (0.14 * ahead - 0.06 * vector.Z) * anatomy.size
+    return usual
 
 
 def foot_points(pose: Pose, anatomy: Anatomy) -> tuple[Vectors, Vectors]:
@@ -107,7 +121,7 @@ class Soles:
     @property
     def ankle_height(self) -> Floats:
         """(2,): how far a flat foot's ankle is above its ball."""
-        return -self.ball[:, 2]
+        return np.maximum(-self.ball[:, 2], 0)
 
     def angles(self, rotations: Quats) -> Vectors:
         """(..., 2, 4) -> (..., 2, 3): roll, pitch (heel up is positive) and yaw."""

@@ -45,7 +45,11 @@ def find_contacts(clip: Clip, anatomy: Anatomy) -> Contacts:
     lower = balls[..., 2] < balls[..., 2].min(1, keepdims=True) + TOUCH_HEIGHT * scale
     soles = _soles(clip, anatomy, (np.maximum(ankle_speed, ball_speed) < limit) & upright & lower)
     levels = soles.heights(ankles, balls)
-    floor = _floor(levels, slow & upright if (slow & upright).any() else slow, clip.fps, scale)
+    # A rolling heel is no ruler: the floor is where the ball, or a lower ankle, comes to rest.
+    lowest = np.minimum(balls, ankles)[..., 2]
+    resting = slow & (lowest - levels < 0.015 * scale)
+    choices = (resting & upright, resting, slow)
+    floor = _floor(lowest, next((c for c in choices if c.any()), slow), clip.fps, scale)
     heights = levels - floor[:, None]
     planted = _steadied(slow & (heights < TOUCH_HEIGHT * scale), clip.fps)
     return Contacts(planted, floor, heights, belt, soles)
@@ -76,10 +80,10 @@ def _belt(pelvis: Vectors, balls: Vectors, levels: Floats, fps: float, scale: fl
     down = level[frames, foot] < level.min() + 0.035 * scale
     sliding = steps[frames, foot][down]
     belt = -complex(np.median(sliding.real), np.median(sliding.imag))
-    agree = abs(sliding + belt) < 0.5 * abs(belt)
+    agree = abs(np.angle(sliding * -np.conj(belt))) < np.radians(40)
     # In a gait both feet take a turn, and the ground passes faster than the body drifts.
     is_gait = (
-        agree.mean() > 0.5
+        agree.mean() > 0.65
         and len(set(foot[down][agree])) == 2
         and abs(belt)
         > max(LEAST_BELT_SPEED * scale, 2 * abs(track[-1] - track[0]) * fps / len(steps))
@@ -95,7 +99,7 @@ def _soles(clip: Clip, anatomy: Anatomy, still: Mask) -> Soles:
     ups = quat.rotate(undo, vector.Z)
     ahead = quat.rotate(undo, vector.from_planar(body.facing(clip.world, anatomy))[:, None])
     rest_up = quat.rotate(quat.inverse(rest.rotations[feet]), vector.Z)
-    stands = (body.pelvis(rest, anatomy)[2] - rest.positions[feet, 2] > 0.8 * anatomy.size).all()
+    stands = body.stands_at_rest(anatomy)
 
     up = np.empty((2, 3))
     for side in range(2):
@@ -126,7 +130,8 @@ def _floor(levels: Floats, slow: Mask, fps: float, scale: float) -> Floats:
             resting[start:stop] = False
     if not resting.any():
         return np.full(len(levels), lowest.min())
-    return series.moving_min(np.interp(frames, frames[resting], lowest[resting]), 0.25 * fps)
+    floor = np.interp(frames, frames[resting], lowest[resting])
+    return series.moving_min(np.minimum(floor, lowest + 0.003 * scale), 0.25 * fps)
 
 
 def _steadied(planted: Mask, fps: float) -> Mask:

@@ -9,7 +9,7 @@ from .vector import TINY
 
 def bend(upper: Vectors, lower: Vectors, hinge: Vectors) -> Floats:
     """The signed angle of a limb about its unit hinge axis: 0 straight, negative overstretched."""
-    along = vector.dot(upper, lower) - vector.dot(upper, hinge) * vector.dot(lower, hinge)
+    along: Floats = vector.dot(upper, lower) - vector.dot(upper, hinge) * vector.dot(lower, hinge)
     angle: Floats = np.arctan2(vector.dot(vector.cross(upper, lower), hinge), along)
     return angle
 

@@ -31,7 +31,8 @@ class Placement:
 
     def points(self, points: Vectors) -> Vectors:
         turned = vector.to_planar(points) * np.exp(1j * self.turn)
-        return vector.from_planar(turned, points[..., 2]) + np.array(self.shift)
+        placed: Vectors = vector.from_planar(turned, points[..., 2]) + np.array(self.shift)
+        return placed
 
     def pose(self, pose: Pose) -> Pose:
         turn = quat.about(vector.Z, self.turn)

@@ -29,7 +29,8 @@ def mul(a: Quats, b: Quats) -> Quats:
 
 
 def inverse(q: Quats) -> Quats:
-    return q * _CONJUGATE
+    undone: Quats = q * _CONJUGATE
+    return undone
 
 
 def normalize(q: Floats) -> Quats:

@@ -29,7 +29,7 @@ def classify(clip: Clip, anatomy: Anatomy, contacts: Contacts | None) -> MotionC
     if contacts is None:
         flies, points = _falls_freely(pelvis[:, 2], clip.fps, gravity(anatomy)), pelvis[:, None]
     else:
-        flies = _leaps(pelvis[:, 2], anatomy, contacts, clip.fps)
+        flies = not contacts.belt and _leaps(pelvis[:, 2], anatomy, contacts, clip.fps)
         points = body.foot_points(clip.world, anatomy)[1]
     if flies:
         return MotionClass.FLIGHT

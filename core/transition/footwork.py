@@ -113,7 +113,8 @@ class _Foot:
     def angles(self, guess: Vectors, track: Planar) -> Vectors:
         """Roll, pitch and yaw: flat and steady on the ground, but for the heel's lift."""
         gap, ground = self.gap, self.ground
-        roll, pitch, yaw = np.unwrap(guess, axis=0).T
+        roll, pitch, yaw = guess.T
+        pitch = (pitch + 2) % (2 * np.pi) - 2  # heels go much farther up than toes do
         splay = np.angle(np.exp(1j * (yaw - ground.facing)))
         yaw = ground.facing + _carried(splay, gap, 1e9)
         yaw[: PAD + 1] = (ground.facing + splay)[: PAD + 1]
@@ -126,7 +127,9 @@ class _Foot:
         swinging = np.interp(ahead, [-0.6, -0.3, 0, 0.25, 0.5], [1.4, 1.0, 0.4, 0, -0.35])
         stride = series.smoothstep(abs(track - track[0]).max() / self.scale / 0.6)
         usual = standing + (swinging * stride - standing) * (1 - self.down) * np.sqrt(self.raised)
-        wanted = usual + _carried(pitch - usual, gap, 0.15)
+        # Raised toes come down at once; a raised heel may be the style of the clip.
+        heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
+        wanted = usual + _carried(heel, gap, 0.15) + _carried(toes, gap, 0.08)
         pitch = gap.fill(pitch, Wish(0, 3e4 + 1e5 * self.down, wanted))
         return np.column_stack([roll, pitch, yaw])
 
@@ -151,9 +154,20 @@ class _Foot:
             # Runners kick their heels up behind them.
             kick = 0.045 * np.clip(distance / seconds - 3.2, 0, 5) * min(seconds / 0.45, 1) ** 3
             lifted += lift_height(distance, seconds) * np.sin(np.pi * phase).clip(0) ** 1.3
+            kick *= start > 0 or self.down[PAD] > 0
             lifted += kick * np.sin(np.pi * phase**0.8) ** 2
         wishes = Wish(0, 0.3 * PIN * self.down**4, resting), Wish(1, 30.0), self._in_jump(guess)
-        return gap.fill(guess, *wishes, low=resting + lifted * self.scale - 0.002 * self.scale)
+        low = resting + (lifted - 0.002) * self.scale
+
+        # A knee folds only so far, so a high foot must come down to pass under the hips.
+        pelvis, size = self.ground.pelvis, self.ground.anatomy.size
+        beside = abs(track - vector.to_planar(pelvis)) / size
+        ceiling = pelvis[:, 2] - 0.65 * size * np.exp(-((beside / 0.6) ** 2)) + beside**2 * size / 3
+        ceiling += (
+            _carried(np.maximum(guess - ceiling, 0) * 1.5, gap, 0.15)
+            + self.ground.flying * 9 * size
+        )
+        return gap.fill(guess, *wishes, low=low, high=np.maximum(ceiling, low + 0.02 * size))
 
 
 def _carried(values: Floats, gap: Gap, seconds: float) -> Floats:

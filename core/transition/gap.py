@@ -63,7 +63,8 @@ class Gap:
         inside = np.minimum(centres + 0.5 / self.fps, stop) - np.maximum(
             centres - 0.5 / self.fps, start
         )
-        return np.clip(inside * self.fps, 0, 1)
+        share: Floats = np.clip(inside * self.fps, 0, 1)
+        return share
 
     def fill(
         self,

@@ -29,7 +29,7 @@ def join(before: Take, after: Take, carriers: Indices, options: TransitionOption
     if options.method is Method.PUBLISHED:
         last, first = len(before.clip) - 1, 0
         bridge, placement = published.bridge(before, after, carriers, options)
-        belt = np.linspace(before.belt, after.belt, len(bridge) - 1)
+        belt: Planar = np.linspace(before.belt, after.belt, len(bridge) - 1)
     else:
         plan = choose_plan(before, after, options)
         last, first = plan.last, plan.first

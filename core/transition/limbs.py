@@ -31,7 +31,9 @@ class Hinges:
         guess = quat.rotate(quat.inverse(world.rotations[:, limbs.roots]), across).mean(0)
         seen = limbs.seen_hinges(world) + limbs.seen_hinges(after.clip.world)
         trust = series.smoothstep(vector.length(seen) / 0.2 - 0.5)[:, None]
-        seen *= np.where(vector.dot(seen, guess) < 0, -1, 1)[:, None]
+        # A slight bend the wrong way is a locked knee; a deep one is a bird's leg.
+        locked = (vector.dot(seen, guess) < 0) & (vector.length(seen) < 0.6)
+        seen = np.where(locked[:, None], -seen, seen)
         return cls(limbs, vector.unit(vector.unit(seen) * trust + vector.unit(guess) * (1 - trust)))
 
     @classmethod
@@ -79,21 +81,14 @@ def plant(clip: Clip, gap: Gap, knees: Hinges, footwork: Footwork, least_bend: F
     target = footwork.ankles - world.positions[:, limbs.roots]
     needed = ik.bend_to_span(upper, lower, axes, vector.length(target))
     # A clip's locked knee may be a little overstretched, which reach alone cannot tell.
-    needed += 2 * np.minimum(least_bend, 0) * (1 - series.smoothstep(needed / 0.6 - 0.3))
-    bends = np.clip(needed, least_bend, np.maximum(FOLDED, ik.bend(upper, lower, axes)))
-    thigh, shin = ik.two_bone(upper, lower, axes, target, bends)
-
-    rotations = clip.rotations.copy()
-    parents, inner = clip.skeleton.parents, gap.inner
-    turned = (
-        (limbs.roots, quat.mul(thigh, world.rotations[:, limbs.roots]), quat.IDENTITY),
-        (limbs.middles, quat.mul(shin, world.rotations[:, limbs.middles]), thigh),
-        (limbs.ends, footwork.rotations, shin),
-    )
-    for joints, rotation, above in turned:
-        parent = quat.mul(above, world.rotations[:, parents[joints]])
-        rotations[inner, joints] = quat.mul(quat.inverse(parent), rotation)[inner]
-    return replace(clip, rotations=rotations)
+    locked = 2 * np.clip(least_bend, -0.2, 0) * (1 - series.smoothstep(needed / 0.6 - 0.3))
+    guess = ik.bend(upper, lower, axes)
+    bends = np.clip(needed + locked, least_bend, np.maximum(FOLDED, guess))
+    # A robot's may go further, through straight. Then the clips' own angles are the safer guide.
+    if least_bend.min() < -0.3:
+        bends = np.where(least_bend.min(0) < -0.3, guess, bends)
+    turns = ik.two_bone(upper, lower, axes, target, bends)
+    return _posed(clip, gap, limbs, *turns, footwork.rotations)
 
 
 def bend_toes(clip: Clip, gap: Gap, anatomy: Anatomy, soles: Soles, floor: Floats) -> Clip:
@@ -117,6 +112,38 @@ def bend_toes(clip: Clip, gap: Gap, anatomy: Anatomy, soles: Soles, floor: Float
     lift = np.column_stack([gap.fill(zero, Wish(0, 1e5), low=column) for column in excess.T])
     across = quat.rotate(quat.mul(world.rotations[:, feet], quat.inverse(soles.flat)), vector.Y)
     return _turn_in_world(clip, toes, quat.about(across, -lift))
+
+
+def lift_hands(clip: Clip, gap: Gap, elbows: Hinges, floor: Floats, anatomy: Anatomy) -> Clip:
+    """Bend the arms where hands would go lower than the floor, or than the clips have them."""
+    world, limbs = clip.world, elbows.limbs
+    lowest = [world.positions[:, clip.skeleton.subtree(hand), 2].min(1) for hand in limbs.ends]
+    heights = np.column_stack(lowest) - floor[:, None]
+    known = np.concatenate([heights[: PAD + 1], heights[-PAD - 1 :]])
+    sunk = np.minimum(known.min(0), 0.02 * anatomy.scale) - heights
+    if sunk.max() <= 0:
+        return clip
+    lift = np.column_stack([gap.fill(0 * arm, Wish(0, 1e4), low=arm) for arm in sunk.T])
+    upper, lower, axes = elbows.state(world)
+    target = upper + lower + vector.Z * lift[..., None]
+    extra = ik.bend_to_span(upper, lower, axes, vector.length(target))
+    bends = ik.bend(upper, lower, axes)
+    turns = ik.two_bone(upper, lower, axes, target, bends + extra - abs(bends))
+    return _posed(clip, gap, limbs, *turns, world.rotations[:, limbs.ends])
+
+
+def _posed(clip: Clip, gap: Gap, limbs: Limbs, upper: Quats, lower: Quats, ends: Quats) -> Clip:
+    """The clip with two world turns applied to each limb, and its end at a world rotation."""
+    world, rotations = clip.world.rotations, clip.rotations.copy()
+    turned = (
+        (limbs.roots, quat.mul(upper, world[:, limbs.roots]), quat.IDENTITY),
+        (limbs.middles, quat.mul(lower, world[:, limbs.middles]), upper),
+        (limbs.ends, ends, lower),
+    )
+    for joints, rotation, above in turned:
+        parent = quat.mul(above, world[:, clip.skeleton.parents[joints]])
+        rotations[gap.inner, joints] = quat.mul(quat.inverse(parent), rotation)[gap.inner]
+    return replace(clip, rotations=rotations)
 
 
 def _turn_in_world(clip: Clip, joints: Indices, turns: Quats) -> Clip:

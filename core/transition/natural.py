@@ -82,7 +82,8 @@ def _embodied(
         clip = limbs.plant(trunk.carry(clip, path, anatomy), gap, knees, footwork, least_bend)
         clip = limbs.bend_toes(clip, gap, anatomy, contacts.soles, floor)
     if anatomy.arms:
-        clip = limbs.limit_bends(clip, gap, Hinges.elbows(before, after))
+        elbows = Hinges.elbows(before, after)
+        clip = limbs.lift_hands(limbs.limit_bends(clip, gap, elbows), gap, elbows, floor, anatomy)
     return trunk.above_floor(clip, gap, floor, anatomy)
 
 
@@ -94,7 +95,7 @@ def _placement(
     start, end = before.pelvis[plan.last], after.pelvis[plan.first]
     reached = vector.to_planar(start) + plan.travel * before.anatomy.scale
     if is_pinned(before, after, options):
-        placement, left_out = Placement(), reached - vector.to_planar(end)
+        placement, left_out = Placement(), complex(reached - vector.to_planar(end))
     else:
         left_out = sum(belts) * gap.seconds / 2
         height = end[2] + before.floor[plan.last] - after.floor[plan.first]

@@ -6,15 +6,20 @@ import numpy as np
 
 from .. import vector
 from ..arrays import Floats, Indices
+from .costs import flight_effort, glide, least_strain, step_costs
 from .heading import turn_between
 from .options import TransitionOptions
 from .seams import Seams, Side, list_seams
-from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, flight_effort, glide, plan_steps
+from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, Steps
 from .take import Take
 
 DURATIONS = np.array([0.14, 0.2, 0.27, 0.34, 0.4, 0.47, 0.54, 0.6, 0.7, 0.8, 0.9, 1.04, 1.2])
 CALM = 4.0  # m/s² that even a motionless take allows
 TRIM_COST = 0.06  # per second cut off, so that among equals the user's frames win
+BRISK = 0.6  # seconds; a longer transition reads as a move of its own
+LINGER_COST = 0.3
+STEP_COST = 0.15  # about the least that a step adds, for leaving out hopeless sequences
+BEAM = 90  # the most seams for which long sequences of steps are costed
 NO_STEPS_COST = 1e3  # gliding over the ground is the last resort
 
 
@@ -44,14 +49,15 @@ def choose_plan(before: Take, after: Take, options: TransitionOptions) -> Plan:
     durations = _durations(leaving, arriving, lasts, firsts, options)
     if len(lasts) * len(firsts) == 1:
         return best(_pairs(lasts, firsts), durations)
+    coarse = durations[1::2] if len(durations) > 4 else durations
     grid = _pairs(_spread(lasts), _spread(firsts))
-    plan = best(np.concatenate([grid, _alike(leaving, arriving, lasts, firsts)]), durations)
+    plan = best(np.concatenate([grid, _alike(leaving, arriving, lasts, firsts)]), coarse)
 
-    nudges = np.arange(-2, 3) * max(round(before.clip.fps / 30), 1)
+    nudges = np.array([-2, 0, 2]) * max(round(before.clip.fps / 30), 1)
     around = _pairs(
         np.clip(plan.last + nudges, lasts[0], end), np.clip(plan.first + nudges, 0, firsts[-1])
     )
-    nearest = np.argsort(abs(durations - plan.frames), kind="stable")[:3]
+    nearest = np.argsort(abs(durations - plan.frames), kind="stable")[:4]
     return best(around, durations[nearest])
 
 
@@ -61,11 +67,13 @@ def _leeway(take: Take, options: TransitionOptions) -> int:
 
 
 def _pairs(lasts: Indices, firsts: Indices) -> Indices:
-    return np.stack(np.meshgrid(lasts, firsts, indexing="ij"), -1).reshape(-1, 2)
+    pairs: Indices = np.stack(np.meshgrid(lasts, firsts, indexing="ij"), -1).reshape(-1, 2)
+    return pairs
 
 
 def _spread(frames: Indices) -> Indices:
-    return np.linspace(frames[0], frames[-1], 4).round().astype(int)
+    spread: Indices = np.linspace(frames[0], frames[-1], 4).round().astype(int)
+    return spread
 
 
 def _alike(leaving: Side, arriving: Side, lasts: Indices, firsts: Indices) -> Indices:
@@ -82,7 +90,8 @@ def _alike(leaving: Side, arriving: Side, lasts: Indices, firsts: Indices) -> In
 
     (flat_a, high_a), (flat_b, high_b) = features(leaving, 0.1), features(arriving, -0.1)
     apart = (abs(flat_a[i] - flat_b[j] * spin) ** 2).sum(1) + ((high_a[i] - high_b[j]) ** 2).sum(1)
-    return cuts[np.argsort(apart, kind="stable")[:4]]
+    best: Indices = cuts[np.argsort(apart, kind="stable")[:4]]
+    return best
 
 
 def _durations(
@@ -104,8 +113,15 @@ def _durations(
 
 def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
     trimmed = (len(before.clip) - 1 - seams.lasts + seams.firsts) / before.clip.fps
+    falling = np.maximum(seams.leaving.air_time + seams.arriving.air_time - 0.15, 0)
+    lingers = seams.seconds - falling > BRISK + 1e-6
     allowance = np.maximum(seams.liveliness, CALM**2)
-    common = seams.seconds + TRIM_COST * trimmed + 0.5 * seams.pose_effort / allowance
+    common = (
+        seams.seconds
+        + LINGER_COST * lingers
+        + TRIM_COST * trimmed
+        + 0.5 * seams.pose_effort / allowance
+    )
 
     def plan(row: int, travel: complex, stances: tuple[Stance, ...], cost: float) -> Plan:
         cut = int(seams.lasts[row]), int(seams.firsts[row]), int(seams.frames[row])
@@ -121,16 +137,19 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
     row = int(costs.argmin())
     best = plan(row, travel[row], (), costs[row])
 
+    least = common + least_strain(seams)
+    in_beam = least <= np.sort(least)[:BEAM][-1]
     for supports in _support_counts(seams) if stepping else ():
-        if common.min() + 0.04 * (supports - 1) >= best.cost:
+        promising = (least + STEP_COST * (supports - 1) < best.cost) & (in_beam | (supports < 3))
+        if not promising.any():
             break
-        steps = plan_steps(seams, supports, common < best.cost)
+        steps = Steps(seams, supports, promising)
         if len(steps.rows):
-            costs = common[steps.rows] + steps.effort / allowance[steps.rows] + steps.strain
-            index = int(costs.argmin())
-            if costs[index] < best.cost:
-                stances = steps.stances(index, seams)
-                best = plan(steps.rows[index], steps.travel[index], stances, costs[index])
+            efforts, strains = step_costs(steps, seams)
+            costs = common[steps.rows] + efforts / allowance[steps.rows] + strains
+            row = int(costs.argmin())
+            if costs[row] < best.cost:
+                best = plan(steps.rows[row], steps.travel[row], steps.stances(row), costs[row])
     return best
 
 

@@ -1,7 +1,6 @@
 """Candidate seams, as arrays with a row for each: two cuts, a duration and a turn."""
 
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from .options import TransitionOptions
 from .take import Take
 
 LONGEST_FALL = 2.0  # seconds
+_LEFT_RIGHT = np.arange(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,13 @@ class Ends:
     planted: Mask  # (rows, 2)
     air_time: Floats  # to the landing or since the take-off; 0 on the ground
 
-    def __getitem__(self, rows: Indices) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+    def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "Ends":
+        """These rows, with each row's feet in the given order."""
+        both = rows[:, None], feet
+        return Ends(*(v[rows] if v.ndim == 1 else v[both] for v in vars(self).values()))
+
+    def turned(self, spin: Planar) -> "Ends":
+        return Ends(*((v.T * spin).T if np.iscomplexobj(v) else v for v in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,7 @@ class Seams:
     leaving: Ends
     arriving: Ends
     gravity: float  # at human scale
+    standing: float  # the height of the pelvis on straight legs, at human scale
 
 
 def effort(shift: Floats, start: Floats, end: Floats, seconds: Floats) -> Floats:
@@ -81,7 +87,7 @@ def list_seams(
     before: Side, after: Side, cuts: Indices, durations: Indices, options: TransitionOptions
 ) -> Seams:
     """Every (last, first) pair of `cuts` with every duration, in frames."""
-    anatomy = before.take.anatomy
+    anatomy, contacts = before.take.anatomy, before.take.contacts
     lasts, firsts = np.repeat(cuts, len(durations), axis=0).T
     frames = np.tile(durations, len(cuts))
     seconds = frames / before.take.clip.fps
@@ -113,9 +119,10 @@ def list_seams(
         travel,
         pose_effort.mean(1),
         (before.liveliness[lasts] + after.liveliness[firsts]) / 2,
-        before.ends[lasts],
-        _turned(after.ends[firsts], spin),
+        before.ends.select(lasts),
+        after.ends.select(firsts).turned(spin),
         2 * options.gravity_factor * gravity(anatomy) / anatomy.scale,
+        standing_height(anatomy, contacts) / anatomy.scale if contacts else 0.0,
     )
 
 
@@ -127,7 +134,8 @@ def is_pinned(before: Take, after: Take, options: TransitionOptions) -> bool:
 def _landmarks(take: Take, plant_feet: bool) -> Floats:
     anatomy, positions = take.anatomy, take.clip.world.positions
     if not anatomy.is_biped:
-        return positions[:, anatomy.skeleton.subtree(anatomy.hips)] - take.pelvis[:, None]
+        every: Floats = positions[:, anatomy.skeleton.subtree(anatomy.hips)] - take.pelvis[:, None]
+        return every
     joints = [
         *anatomy.spine[-1:] * 2,
         *(joint for arm in anatomy.arms for joint in (arm.upper_arm, arm.forearm, arm.hand)),
@@ -179,8 +187,3 @@ def _ends(take: Take, pull: float, direction: int) -> Ends:
         planted,
         air_time,
     )
-
-
-def _turned(ends: Ends, spin: Planar) -> Ends:
-    values = (getattr(ends, field.name) for field in fields(ends))
-    return Ends(*((v.T * spin).T if np.iscomplexobj(v) else v for v in values))

@@ -1,7 +1,8 @@
-"""Footsteps across a seam: every plausible sequence is costed at once, in closed form.
+"""Lay out every plausible sequence of footsteps across the candidate seams, all at once.
 
 The feet take turns to support the body. A sequence is the foot that starts, the number of
-supports, and how much is left of the first support and gone of the last.
+supports, and how much is left of the first support and gone of the last. Lengths and speeds
+are for a human.
 """
 
 from dataclasses import dataclass
@@ -11,16 +12,15 @@ import numpy as np
 
 from .. import series
 from ..arrays import Floats, Indices, Mask, Planar
-from .seams import Seams, effort
+from .seams import Seams
 
-# Lengths and speeds are for a human.
 SHORTEST_STEP, LONGEST_STEP, LONGEST_SWING = 0.2, 0.8, 0.7  # seconds
+LONGEST_BOUND = 0.2  # seconds in the air between two running steps
+LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot
 HALF_STANCE = 0.09  # m from the line of travel to each foot
-REACH = 0.5  # m from the pelvis, seen from above, at which a planted foot starts to strain
 BALL_AHEAD = 0.07  # m from the point that carries the body to the ball of the foot
-FOOT_SHARE = 0.13  # of the body's joints that go with one foot
-_SHARES = (0.12, 0.4, 0.7, 1.0)
-_SIDES = np.array([1, -1])
+SIDES = np.array([1, -1])
+_SHARES = (0.15, 0.55, 0.95)
 
 
 @dataclass(frozen=True)
@@ -34,165 +34,7 @@ class Stance:
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
-    """The best sequence for each seam that has one with this many supports."""
-
-    rows: Indices
-    effort: Floats  # ∫ acceleration², to be weighed against the takes' own
-    strain: Floats  # all else that looks wrong, on the scale of seconds
-    travel: Planar
-    starts: Indices  # the foot that supports first
-    lands: Floats  # (rows, supports + 2): each stance, and the other foot before and after them
-    lifts: Floats
-    spots: Planar
-
-    def stances(self, index: int, seams: Seams) -> tuple[Stance, ...]:
-        row, count = self.rows[index], self.spots.shape[1]
-        found = []
-        for n in range(count):
-            foot = int(self.starts[index] + n + 1) % 2
-            first, last = n < 2, n >= count - 2
-            held_before = first and seams.leaving.planted[row, foot]
-            held_after = last and seams.arriving.planted[row, foot]
-            if 0 < n < count - 1 or held_before or held_after:
-                found.append(
-                    Stance(
-                        foot,
-                        -np.inf if held_before else float(self.lands[index, n]),
-                        np.inf if held_after else float(self.lifts[index, n]),
-                        None if held_before or held_after else complex(self.spots[index, n]),
-                    )
-                )
-        return tuple(found)
-
-
-def lift_height(distance: Floats, seconds: Floats) -> Floats:
-    """How high a step carries the sole: not at all for a nudge, and less in a hurry."""
-    height: Floats = np.minimum(0.055, 0.7 * np.maximum(distance - 0.012, 0))
-    return height * np.minimum(seconds / 0.3, 1) ** 2
-
-
-def glide(seams: Seams) -> tuple[Floats, Planar]:
-    """The effort and the travel of each seam if the body simply carries on."""
-    a, b, seconds = seams.leaving, seams.arriving, seams.seconds
-    travel = (a.velocity + b.velocity) * seconds / 2 if seams.travel is None else seams.travel
-    fall = seams.gravity * seconds * ((a.air_time > 0) & (b.air_time > 0))
-    rise = b.height - a.height + fall * seconds / 2
-    total = effort(travel, a.velocity, b.velocity, seconds)
-    return total + effort(rise, a.climb, b.climb + fall, seconds), travel
-
-
-def flight_effort(seams: Seams, travel: Planar) -> Floats:
-    """What the feet add to `glide` when they stay in the air."""
-    a, b, span = seams.leaving, seams.arriving, seams.seconds[:, None]
-    swings = effort(b.feet + travel[:, None] - a.feet, a.foot_velocities, b.foot_velocities, span)
-    swings += effort(b.foot_heights - a.foot_heights, a.foot_climbs, b.foot_climbs, span)
-    # Nothing in the air can steer the body, so all its effort shows.
-    total: Floats = FOOT_SHARE * swings.sum(1) + 3 * glide(seams)[0]
-    return total
-
-
-def plan_steps(seams: Seams, supports: int, wanted: Mask) -> Steps:
-    rows, starts, shares = _sequences(seams, supports, wanted)
-    a, b, seconds = seams.leaving[rows], seams.arriving[rows], seams.seconds[rows]
-    index = np.arange(len(rows))[:, None]
-    opening = np.stack([starts, 1 - starts], 1)  # the first support, then the other foot
-    closing = (opening[:, ::-1] + supports - 1) % 2  # the other foot, then the last support
-    held_a, held_b = a.planted[index, opening], b.planted[index, closing]
-    feet_a, feet_b = a.feet[index, opening], b.feet[index, closing]
-
-    ground = seconds - a.air_time - b.air_time
-    coast = a.velocity * a.air_time + b.velocity * b.air_time
-    travel = coast + (a.velocity + b.velocity) * ground / 2
-    anchored = held_a[:, 0] & held_b[:, 1] & (supports == 1)
-    if seams.travel is None:
-        travel = np.where(anchored, feet_a[:, 0] - feet_b[:, 1], travel)
-    else:
-        travel = seams.travel[rows]
-    feet_b = feet_b + travel[:, None]
-    path = _Path(a.air_time, ground, a.velocity, b.velocity, travel - coast)
-
-    edges = np.concatenate([0 * shares[:, :1], shares.cumsum(1)], 1)
-    switches = a.air_time[:, None] + edges / edges[:, -1:] * ground[:, None]
-    step = ground / edges[:, -1]
-    # Walkers share the load between the feet for a moment; runners fly instead.
-    pace = abs(path.velocity(switches))
-    overlap = np.interp(pace, [1.5, 2.2, 3.5, 6], [0.08, 0, -0.15, -0.25])
-    overlap *= np.minimum(step, 0.6)[:, None]
-    overlap[:, [0, -1]] = 0
-    lands = np.clip(switches[:, :-1] - overlap[:, :-1], a.air_time[:, None], switches[:, 1:])
-    lifts = np.clip(switches[:, 1:] + overlap[:, 1:], lands, switches[:, -1:])
-
-    middles = (lands + lifts) / 2
-    sides = _SIDES[(starts[:, None] + np.arange(supports)) % 2]
-    facing = a.facing[:, None] * (b.facing / a.facing)[:, None] ** (middles / seconds[:, None])
-    sideways = abs((path.velocity(middles) / facing).imag) * np.minimum(step, 0.6)[:, None]
-    spots = path.position(middles) - 0.06 * path.acceleration(middles)
-    spots += facing * (BALL_AHEAD + 1j * sides * (HALF_STANCE + sideways / 2))
-    spots[:, 0] = _nearby(
-        spots[:, 0], feet_a[:, 0], a.foot_velocities[index, opening][:, 0], a.air_time
-    )
-    last = _nearby(spots[:, -1], feet_b[:, 1], -b.foot_velocities[index, closing][:, 1], b.air_time)
-    spots[:, -1] = np.where((supports == 1) & (a.air_time < b.air_time), spots[:, -1], last)
-
-    # The other foot lifts as late and lands as soon as it can; a jump may use both feet.
-    lands = np.column_stack([0 * seconds, lands, seconds])
-    lifts = np.column_stack([0 * seconds, lifts, seconds])
-    lifts[:, 0] = np.maximum(lands[:, 2] - LONGEST_SWING, 0) * held_a[:, 1] / (1 + (supports == 1))
-    lands[:, -1] = np.where(
-        held_b[:, 0], np.minimum(lifts[:, -3] + LONGEST_SWING, seconds), seconds
-    )
-    if supports == 1:
-        two_footed = (a.air_time > 0.1) & held_b[:, 0]
-        lands[:, -1] = np.where(two_footed, np.minimum(a.air_time + 0.04, seconds), lands[:, -1])
-        two_footed = (b.air_time > 0.1) & held_a[:, 1]
-        lifts[:, 0] = np.where(two_footed, np.maximum(lifts[:, 1] - 0.04, 0), lifts[:, 0])
-    spots = np.column_stack([feet_a[:, 1], spots, feet_b[:, 0]])
-
-    # Each foot's whole journey, from its state at one cut to its state at the other.
-    places = np.column_stack([feet_a[:, 0], spots, feet_b[:, 1]])
-    departures = np.column_stack([0 * seconds, lifts[:, :-1]])
-    arrivals = np.column_stack([lands[:, 1:], seconds])
-    shift, spans = places[:, 2:] - places[:, :-2], np.maximum(arrivals - departures, 0.02)
-    out, into = np.zeros((2, *shift.shape), complex)
-    out[:, :2], into[:, -2:] = a.foot_velocities[index, opening], b.foot_velocities[index, closing]
-    rise, up, down = np.zeros((3, *shift.shape))
-    rise[:, :2] -= a.foot_heights[index, opening] * ~held_a
-    rise[:, -2:] += b.foot_heights[index, closing] * ~held_b
-    up[:, :2], down[:, -2:] = a.foot_climbs[index, opening], b.foot_climbs[index, closing]
-    mismatch = np.where(anchored, abs(shift[:, 0]) + abs(shift[:, -1]), 0)
-    shift[anchored, 0] = shift[anchored, -1] = 0
-    swings = effort(shift, out, into, spans) + effort(rise, up, down, spans)
-    swings += 100 * lift_height(abs(shift), spans + 1) ** 2 / np.maximum(spans, 0.15) ** 3
-
-    total = FOOT_SHARE * swings.sum(1) + effort(travel - coast, a.velocity, b.velocity, ground)
-    fall_a, fall_b = seams.gravity * a.air_time, seams.gravity * b.air_time
-    landed = a.height + (a.climb - fall_a / 2) * a.air_time
-    leaped = b.height - (b.climb + fall_b / 2) * b.air_time
-    total += effort(leaped - landed, a.climb - fall_a, b.climb + fall_b, ground)
-
-    # A foot strains where it is farther from the body than a step, or than the takes have it.
-    times = np.concatenate([lands[:, 1:], lifts[:, :-1]], 1)
-    offsets = np.concatenate([spots[:, 1:], spots[:, :-1]], 1) - path.position(times)
-    offsets -= BALL_AHEAD * (a.facing + b.facing)[:, None] / 2
-    usual = np.maximum(abs(a.feet) * a.planted, abs(b.feet) * b.planted).max(1)
-    excess = np.maximum(abs(offsets) - np.maximum(0.8 * REACH, usual)[:, None], 0) / (0.2 * REACH)
-    excess[:, supports] *= held_b[:, 0]
-    excess[:, supports + 1] *= held_a[:, 1]
-    strain = 0.15 * (excess**2).sum(1) + (mismatch / 0.04) ** 2 + 0.04 * (supports - 1)
-
-    pivot = np.angle(
-        b.foot_directions[index, closing][:, 1] / a.foot_directions[index, opening][:, 0]
-    )
-    strain += anchored * 0.1 * pivot**2 / seconds
-    if supports > 1:
-        usual_step = np.interp(pace.mean(1), [1.3, 3], [0.52, 0.36])
-        strain += 0.25 * (supports - 1) * np.log(step / usual_step) ** 2
-    return Steps(rows, total, strain, travel, starts, lands, lifts, spots)
-
-
-@dataclass(frozen=True, eq=False)
-class _Path:
+class Path:
     """The pelvis from above: it coasts while in the air, and follows a cubic on the ground."""
 
     landing: Floats
@@ -210,7 +52,8 @@ class _Path:
     def position(self, times: Floats) -> Planar:
         t, beyond, square, cube = self._terms(times)
         coasted = self.start[:, None] * (times - beyond) + self.end[:, None] * beyond
-        return coasted + t * t * (square + t * cube)
+        position: Planar = coasted + t * t * (square + t * cube)
+        return position
 
     def velocity(self, times: Floats) -> Planar:
         t, _, square, cube = self._terms(times)
@@ -222,10 +65,111 @@ class _Path:
         return 2 * square + 6 * t * cube
 
 
+class Steps:
+    """A row for each sequence with this many supports.
+
+    `lands`, `lifts`, `spots` and `feet` have a column for each support, and one more at each
+    end for the other foot.
+    """
+
+    def __init__(self, seams: Seams, supports: int, wanted: Mask) -> None:
+        self.supports = supports
+        self.rows, starts, shares = _sequences(seams, supports, wanted)
+        self.seconds = seams.seconds[self.rows]
+        self.feet = (starts[:, None] + np.arange(1, supports + 3)) % 2
+        # Feet are listed as they move: at the start the support first, at the end last.
+        self.leaving = a = seams.leaving.select(self.rows, self.feet[:, [1, 0]])
+        self.arriving = b = seams.arriving.select(self.rows, self.feet[:, [-1, -2]])
+
+        ground = self.seconds - a.air_time - b.air_time
+        coast = a.velocity * a.air_time + b.velocity * b.air_time
+        self.anchored = a.planted[:, 0] & b.planted[:, 1] & (supports == 1)
+        if seams.travel is None:
+            carried = coast + (a.velocity + b.velocity) * ground / 2
+            self.travel = np.where(self.anchored, a.feet[:, 0] - b.feet[:, 1], carried)
+        else:
+            self.travel = seams.travel[self.rows]
+        self.path = Path(a.air_time, ground, a.velocity, b.velocity, self.travel - coast)
+        self.step = ground / shares.sum(1)
+
+        switches = np.column_stack([0 * ground, shares.cumsum(1)]) * self.step[:, None]
+        switches += a.air_time[:, None]
+        self.pace = abs(self.path.velocity(switches))
+        lands, lifts = self._share_the_load(switches)
+        self.spots = self._place((lands + lifts) / 2)
+        self.lands, self.lifts = self._add_other_foot(lands, lifts)
+
+    def facing(self, times: Floats) -> Planar:
+        start, end = self.leaving.facing[:, None], self.arriving.facing[:, None]
+        turned: Planar = start * np.exp(1j * np.angle(end / start) / self.seconds[:, None] * times)
+        return turned
+
+    def stances(self, row: int) -> tuple[Stance, ...]:
+        found, last = [], self.supports + 1
+        for n in range(last + 1):
+            held_before = n < 2 and self.leaving.planted[row, 1 - n]
+            held_after = last - n < 2 and self.arriving.planted[row, last - n]
+            if 0 < n < last or held_before or held_after:
+                land = -np.inf if held_before else float(self.lands[row, n])
+                lift = np.inf if held_after else float(self.lifts[row, n])
+                spot = None if held_before or held_after else complex(self.spots[row, n])
+                found.append(Stance(int(self.feet[row, n]), land, lift, spot))
+        return tuple(found)
+
+    def _share_the_load(self, switches: Floats) -> tuple[Floats, Floats]:
+        """Walkers have both feet down for a moment at each switch; runners fly instead."""
+        step = self.step[:, None]
+        overlap = np.interp(self.pace, [1.5, 2.2, 3.5, 6], [0.08, 0, -0.15, -0.25])
+        most = (LONGEST_STANCE / (self.pace + 0.01) - step) / 2
+        overlap = np.maximum(np.minimum(overlap * np.minimum(step, 0.6), most), -LONGEST_BOUND / 2)
+        overlap[:, [0, -1]] = 0
+        lands = np.clip(switches[:, :-1] - overlap[:, :-1], switches[:, :1], switches[:, 1:])
+        return lands, np.clip(switches[:, 1:] + overlap[:, 1:], lands, switches[:, -1:])
+
+    def _place(self, middles: Floats) -> Planar:
+        """Each support goes under the body, and against the way that it accelerates."""
+        a, b, path = self.leaving, self.arriving, self.path
+        facing = self.facing(middles)
+        velocity = path.velocity(middles) / facing
+        ahead = BALL_AHEAD - 0.04 * np.clip(velocity.real, 0, 1.5)
+        # Side steps are wide, so that the feet do not cross.
+        width = HALF_STANCE + abs(velocity.imag) * np.minimum(self.step, 0.6)[:, None] / 2
+        spots = path.position(middles) - 0.06 * path.acceleration(middles)
+        spots += facing * (ahead + 1j * SIDES[self.feet[:, 1:-1]] * width)
+
+        arrived = b.feet + self.travel[:, None]
+        spots[:, 0] = _nearby(spots[:, 0], a.feet[:, 0], a.foot_velocities[:, 0], a.air_time)
+        last = _nearby(spots[:, -1], arrived[:, 1], -b.foot_velocities[:, 1], b.air_time)
+        spots[:, -1] = np.where((self.supports == 1) & (a.air_time < b.air_time), spots[:, 0], last)
+        return np.column_stack([a.feet[:, 1], spots, arrived[:, 0]])
+
+    def _add_other_foot(self, lands: Floats, lifts: Floats) -> tuple[Floats, Floats]:
+        """It swings no longer than it has to, and a jump may use both feet."""
+        a, b, seconds = self.leaving, self.arriving, self.seconds
+        lands, lifts = (np.column_stack([0 * seconds, times, seconds]) for times in (lands, lifts))
+        spare = np.maximum(lands[:, 2] - LONGEST_SWING, 0) / (2 if self.supports == 1 else 1)
+        lifts[:, 0] = spare * a.planted[:, 1]
+        soonest = lifts[:, -3] + LONGEST_SWING
+        if self.supports == 1:
+            soonest = np.where(a.air_time > 0.1, a.air_time + 0.04, soonest)
+            leaps = (b.air_time > 0.1) & a.planted[:, 1]
+            lifts[:, 0] = np.where(leaps, np.maximum(lifts[:, 1] - 0.04, 0), lifts[:, 0])
+        lands[:, -1] = np.where(b.planted[:, 0], np.minimum(soonest, seconds), seconds)
+        return lands, lifts
+
+
+def lift_height(distance: Floats, seconds: Floats | float) -> Floats:
+    """How high a step carries the sole: not at all for a nudge, and less in a hurry."""
+    height: Floats = np.minimum(0.055, 0.7 * np.maximum(distance - 0.012, 0))
+    hurried: Floats = height * np.minimum(seconds / 0.3, 1) ** 2
+    return hurried
+
+
 def _nearby(spot: Planar, foot: Planar, velocity: Planar, air_time: Floats) -> Planar:
     """A foot that is planted or about to touch down has no choice of spot."""
     drifted = foot + velocity * air_time / 2
-    return drifted + (spot - drifted) * series.smoothstep(air_time / 0.3)
+    chosen: Planar = drifted + (spot - drifted) * series.smoothstep(air_time / 0.3)
+    return chosen
 
 
 @cache

@@ -1,6 +1,6 @@
 """A clip with all that joining needs to know about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..clip import Clip
 from ..contacts import Contacts, find_contacts
 from ..placement import Placement
 from .classify import classify
+from .course import Course, Stage
 from .options import MotionClass
 
 
@@ -36,6 +37,14 @@ class Take:
         return series.rate(self.pelvis, self.clip.fps) + vector.from_planar(self.belt)
 
     @cached_property
+    def course(self) -> Course:
+        return Course.of(self.clip, self.anatomy, vector.to_planar(self.velocity))
+
+    @cached_property
+    def stage(self) -> Stage:
+        return Stage.of(self.clip, self.anatomy)
+
+    @cached_property
     def floor(self) -> Floats:
         return self.contacts.floor if self.contacts else np.zeros(len(self.clip))
 
@@ -43,7 +52,8 @@ class Take:
     def airborne(self) -> Mask:
         if self.contacts is None:
             return np.full(len(self.clip), self.motion_class is MotionClass.FLIGHT)
-        return np.logical_not(self.contacts.planted.any(1))
+        airborne: Mask = np.logical_not(self.contacts.planted.any(1))
+        return airborne
 
     @cached_property
     def accelerations(self) -> Floats:
@@ -57,7 +67,23 @@ class Take:
 def analyse(clip: Clip, anatomy: Anatomy, motion_class: MotionClass | None = None) -> Take:
     """Find a clip's contacts, and its class unless the user has chosen one."""
     contacts = find_contacts(clip, anatomy) if anatomy.is_biped else None
+    if contacts and motion_class is MotionClass.FLIGHT and contacts.planted.any(1).all():
+        contacts = _hovering(contacts, anatomy)
     return Take(clip, anatomy, contacts, motion_class or classify(clip, anatomy, contacts))
+
+
+def _hovering(contacts: Contacts, anatomy: Anatomy) -> Contacts:
+    """A falling loop holds its feet as still as a stand does; only the user can tell them apart."""
+    resting = body.foot_points(anatomy.skeleton.rest, anatomy)[1][:, 2].min()
+    above = contacts.floor - resting
+    if not body.stands_at_rest(anatomy) or above.min() < 0.1 * anatomy.size:
+        return contacts
+    return replace(
+        contacts,
+        planted=np.zeros_like(contacts.planted),
+        floor=contacts.floor - above,
+        heights=contacts.heights + above[:, None],
+    )
 
 
 def loop_placement(take: Take) -> Placement:

@@ -33,8 +33,10 @@ class Flight:
     ) -> "Flight":
         weights, jumping = np.zeros(len(gap) - 2), np.zeros(len(gap))
         for start, stop in plan.flights:
-            lasting = series.smoothstep((stop - start) / 0.15 - 0.6)
-            weights += gap.share(start, stop, 2) ** 2 * (1 + 300 * lasting)
+            falls = start <= 0 and before.airborne[plan.last]
+            rises = stop >= gap.seconds and after.airborne[plan.first]
+            lasting = series.smoothstep((stop - start) / 0.15 - 0.6) * (falls or rises)
+            weights += gap.share(start, stop, 2) ** 2 * (2 + 300 * lasting)
             # Only at a landing or a take-off do the feet have the floor to mind.
             since = np.inf if start <= 0 else gap.times - start
             until = np.inf if stop >= gap.seconds else stop - gap.times
@@ -51,7 +53,7 @@ def pelvis_path(
     above = (guess[:, 2] - floor)[[PAD, -PAD - 1]].min()
     lowest = floor + min(above - 0.1 * anatomy.size, 0.6 * anatomy.size)
     grounded = 1 / (1 + np.append(flight.weights, 0))
-    wishes = Wish(2, flight.weights, -flight.pull), Wish(1, 60.0 * grounded)
+    wishes = Wish(2, flight.weights, -flight.pull), Wish(1, 70.0 * grounded)
     return vector.from_planar(flat, gap.fill(guess[:, 2], *wishes, low=lowest))
 
 
@@ -80,7 +82,8 @@ def within_reach(
     if room[gap.inner].min(initial=0) >= 0:
         return path
     drop = gap.fill(np.zeros(len(gap)), Wish(0, 3e3), high=room)
-    return path + vector.Z * drop[:, None]
+    lowered: Vectors = path + vector.Z * drop[:, None]
+    return lowered
 
 
 def above_floor(clip: Clip, gap: Gap, floor: Floats, anatomy: Anatomy) -> Clip:

@@ -1,0 +1,67 @@
+"""Where a biped's clip is heading, as its body and as its root have it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Planar
+from ..clip import Clip
+
+SWAY = np.radians(9)  # a gait swings the body this far about its heading
+TRAVELLING = 0.35  # m/s, for a human
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Directions at each frame, without the sway of its gait."""
+
+    facing: Floats
+    travel: Floats
+    turning: Floats  # rad/s
+    travels: Floats  # 0 on the spot to 1 under way
+
+    @classmethod
+    def of(cls, clip: Clip, anatomy: Anatomy, velocity: Planar) -> "Course":
+        facing, turning = _steady(body.facing(clip.world, anatomy), clip.fps)
+        travel, _ = _steady(velocity, clip.fps)
+        pace = abs(series.moving_mean(velocity, 0.25 * clip.fps)) / anatomy.scale
+        return cls(facing, travel, turning, series.smoothstep(pace / TRAVELLING - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """What the hips hang from: a root bone, or else the object."""
+
+    turn: Floats  # (frames,), from its rest
+    origin: Planar  # (frames,): where it would hold a resting pelvis
+    holds_body: bool  # whether the body stays over it and faces its way, as in game clips
+
+    @classmethod
+    def of(cls, clip: Clip, anatomy: Anatomy) -> "Stage":
+        rest, world, parent = clip.skeleton.rest, clip.world, clip.skeleton.parents[anatomy.hips]
+        moved, held = quat.identity(len(clip)), np.tile(body.pelvis(rest, anatomy), (len(clip), 1))
+        if parent >= 0:
+            moved = quat.mul(world.rotations[:, parent], quat.inverse(rest.rotations[parent]))
+            held = world.positions[:, parent] + quat.rotate(moved, held - rest.positions[parent])
+        turn, origin = quat.yaw(moved), vector.to_planar(held)
+
+        ahead = body.facing(rest, anatomy) * np.exp(1j * turn)
+        askew = np.angle((body.facing(world, anatomy) * ahead.conj()).mean())
+        pelvis = body.pelvis(world, anatomy)
+        strays = abs(vector.to_planar(pelvis) - origin) / anatomy.size
+        # A lunge leaves the origin and comes back; only a body that is down may stay away.
+        down = held[:, 2] - pelvis[:, 2] > 0.35 * anatomy.size
+        near = ((strays < 0.3) | down)[[0, -1]].all() and strays.max() < 1.3
+        return cls(turn, origin, bool(near and abs(askew) < np.radians(75)))
+
+
+def _steady(directions: Planar, fps: float) -> tuple[Floats, Floats]:
+    """The angle and its rate: the long mean, unless the short one leaves it by more than sway."""
+    wide = series.moving_mean(directions, 1.5 * fps)
+    near = series.moving_mean(directions, 0.12 * fps)
+    off = np.angle(near * wide.conj())
+    turned = off * series.smoothstep(abs(off) / SWAY - 1)
+    rate = series.moving_mean(series.rate(np.unwrap(np.angle(near)), fps), 0.25 * fps)
+    return np.angle(wide) + turned, rate * series.smoothstep(abs(rate) / 0.5 - 1) * 0.7
