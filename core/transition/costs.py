@@ -114,10 +114,13 @@ def _push_strain(steps: Steps) -> Floats:
 
 
 def _rhythm_strain(steps: Steps) -> Floats:
-    """Fewer steps are better, after a jump above all, and at the usual rate for their speed."""
+    """Fewer steps are better, at the usual rate for their speed, and two feet for a jump."""
+    a, b = steps.leaving, steps.arriving
+    if steps.supports == 1:
+        one_legged: Floats = 0.8 * ((a.hops & ~b.planted[:, 0]) | (b.hops & ~a.planted[:, 1]))
+        return one_legged
     usual = np.interp(steps.pace.mean(1), [1.3, 3], [0.52, 0.36])
-    jumps = np.maximum(steps.leaving.air_time, steps.arriving.air_time) > 0.25
-    each: Floats = 0.04 + 0.25 * jumps + 0.25 * np.log(steps.step / usual) ** 2
+    each: Floats = 0.04 + 0.2 * (a.hops | b.hops) + 0.25 * np.log(steps.step / usual) ** 2
     return each * (steps.supports - 1)
 
 

@@ -101,7 +101,7 @@ def _durations(
         return np.array([options.frames])
     seconds = DURATIONS
     # A long fall, or a clip left far away, cannot be hurried.
-    needed = leaving.ends.air_time[lasts].min() + arriving.ends.air_time[firsts].min() + 0.2
+    needed = max(leaving.ends.air_time[lasts].min(), arriving.ends.air_time[firsts].min()) + 0.3
     if not options.align:
         apart = arriving.take.pelvis[firsts[0]] - leaving.take.pelvis[lasts[-1]]
         needed = max(needed, min(vector.length(apart) / leaving.take.anatomy.scale / 1.2, 6))

@@ -31,6 +31,11 @@ class Ends:
     planted: Mask  # (rows, 2)
     air_time: Floats  # to the landing or since the take-off; 0 on the ground
 
+    @property
+    def hops(self) -> Mask:
+        """In a jump that is more up than along, and so wants both feet."""
+        return (self.air_time > 0.25) & (abs(self.velocity) < 1.5)
+
     def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "Ends":
         """These rows, with each row's feet in the given order."""
         both = rows[:, None], feet

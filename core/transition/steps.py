@@ -154,6 +154,11 @@ class Steps:
             soonest = np.where(a.air_time > 0.1, a.air_time + 0.04, soonest)
             leaps = (b.air_time > 0.1) & a.planted[:, 1]
             lifts[:, 0] = np.where(leaps, np.maximum(lifts[:, 1] - 0.04, 0), lifts[:, 0])
+        else:
+            lands[:, 2] = np.where(a.hops, np.minimum(a.air_time + 0.04, lands[:, 2]), lands[:, 2])
+            lifts[:, -3] = np.where(
+                b.hops, np.maximum(lifts[:, -2] - 0.04, lifts[:, -3]), lifts[:, -3]
+            )
         lands[:, -1] = np.where(b.planted[:, 0], np.minimum(soonest, seconds), seconds)
         return lands, lifts
 

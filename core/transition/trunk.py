@@ -51,7 +51,7 @@ def pelvis_path(
     """Ballistic in the air; on the ground, knees take up what is left of the fall."""
     flat = gap.fill(vector.to_planar(guess), Wish(2, flight.weights), Wish(1, 4.0))
     above = (guess[:, 2] - floor)[[PAD, -PAD - 1]].min()
-    lowest = floor + min(above - 0.1 * anatomy.size, 0.6 * anatomy.size)
+    lowest = floor + min(above - 0.1 * anatomy.size, 0.72 * anatomy.size)
     grounded = 1 / (1 + np.append(flight.weights, 0))
     wishes = Wish(2, flight.weights, -flight.pull), Wish(1, 70.0 * grounded)
     return vector.from_planar(flat, gap.fill(guess[:, 2], *wishes, low=lowest))
