@@ -39,9 +39,13 @@ def classify(clip: Clip, anatomy: Anatomy, contacts: Contacts | None) -> MotionC
 
 def _leaps(height: Floats, anatomy: Anatomy, contacts: Contacts, fps: float) -> bool:
     """A run leaves the ground too, but briefly, and its hips stay near standing height."""
-    raised = height - contacts.floor > standing_height(anatomy, contacts) + 0.06 * anatomy.scale
+    raised = contacts.floor + standing_height(anatomy, contacts) + 0.06 * anatomy.scale
     clear = contacts.heights.min(1) > 0.04 * anatomy.scale
-    return any(raised[start:stop].any() for start, stop in _lasting(clear, fps))
+    # A flight that the clip's start or end cuts short is judged by the top of its whole arc.
+    top = height + series.rate(height, fps) ** 2 / (2 * gravity(anatomy))
+    if (clear & (top > raised))[[0, -1]].any():
+        return True
+    return any((height > raised)[start:stop].any() for start, stop in _lasting(clear, fps))
 
 
 def _falls_freely(height: Floats, fps: float, pull: float) -> bool:
