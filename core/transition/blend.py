@@ -31,6 +31,7 @@ def blend(
     selector[: PAD + 1, : PAD + 1] = selector[-PAD - 1 :, -PAD - 1 :] = np.eye(PAD + 1)
     weights = gap.fill(selector, Wish(1, FOLLOW_THROUGH**-2))
     h = _ramped(gap.progress, EASED_RAMP if eased else LINEAR_RAMP)
+    h += (weights[:, PAD + 1 :].sum(1) - h) * 0.9 * (1 - gap.freedom)
 
     rotations = _rotations(rotations, weights, h, gap, anatomy, threshold, loose)
     translations = np.tensordot(weights, translations, 1)

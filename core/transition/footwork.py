@@ -21,7 +21,7 @@ FOOT_GAP = 0.12  # metres, for a human, that a swinging foot keeps from the othe
 class Footwork:
     ankles: Vectors  # (frames, 2, 3)
     rotations: Quats  # (frames, 2, 4)
-    raised: Floats  # (frames, 2): 0 on the ground, 1 in mid-swing
+    free: Floats  # (frames, 2): 0 on the ground, 1 well clear of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: Ground) -> Footwo
         for foot in feet
     ]
     ankles = vector.from_planar(np.stack(tracks, 1), np.stack(heights, 1)) - offsets
-    return Footwork(ankles, rotations, np.stack([foot.raised for foot in feet], 1))
+    return Footwork(ankles, rotations, np.stack([foot.free for foot in feet], 1))
 
 
 class _Foot:
@@ -76,6 +76,13 @@ class _Foot:
         bounds = [0.0, *(t for s in stances for t in (s.land, s.lift)), self.gap.seconds]
         self.swings = [(a, b) for a, b in zip(bounds[::2], bounds[1::2], strict=True) if b > a]
         self.raised = sum((np.sin(np.pi * self._phase(*s)) for s in self.swings), 0 * self.down)
+
+    @property
+    def free(self) -> Floats:
+        """Like `raised`, but also 1 at a cut where a clip has the foot in the air."""
+        times = self.gap.times
+        away = [np.maximum(s.land - times, times - s.lift) for s in self.stances]
+        return series.smoothstep(np.min([*away, 1 + 0 * times], axis=0) / 0.15)
 
     def _phase(self, start: float, stop: float) -> Floats:
         return np.clip((self.gap.times - start) / (stop - start), 0, 1)
@@ -130,7 +137,7 @@ class _Foot:
         # Raised toes come down at once; a raised heel may be the style of the clip.
         heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
         wanted = usual + _carried(heel, gap, 0.15) + _carried(toes, gap, 0.08)
-        pitch = gap.fill(pitch, Wish(0, 3e4 + 1e5 * self.down, wanted))
+        pitch = gap.fill(pitch, Wish(0, (3e4 + 1e5 * self.down) * gap.freedom, wanted))
         return np.column_stack([roll, pitch, yaw])
 
     def heights(self, guess: Floats, heel: Floats, track: Planar) -> Floats:

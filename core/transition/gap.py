@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import series
 from ..arrays import Floats
 
 PAD = 2  # known frames beyond each cut, which give it a velocity and an acceleration
@@ -38,6 +39,11 @@ class Gap:
     @property
     def inner(self) -> slice:
         return slice(PAD + 1, -PAD - 1)
+
+    @property
+    def freedom(self) -> float:
+        """0 to 1. Over a few frames, momentum predicts motion better than any rule does."""
+        return float(series.smoothstep(self.seconds / 0.25 - 0.6))
 
     @cached_property
     def times(self) -> Floats:

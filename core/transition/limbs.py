@@ -84,7 +84,9 @@ def plant(clip: Clip, gap: Gap, knees: Hinges, footwork: Footwork, least_bend: F
     locked = 2 * np.clip(least_bend, -0.2, 0) * (1 - series.smoothstep(needed / 0.6 - 0.3))
     guess = ik.bend(upper, lower, axes)
     bends = np.clip(needed + locked, least_bend, np.maximum(FOLDED, guess))
-    # A robot's may go further, through straight. Then the clips' own angles are the safer guide.
+    # Nearly straight, the knee moves by centimetres to gain a millimetre at the ankle.
+    bends += (guess - bends) * (1 - gap.freedom) * np.exp(-((np.maximum(guess, bends) / 0.6) ** 2))
+    # A robot's knee may bend both ways. Then the clips' own angles are the safer guide.
     if least_bend.min() < -0.3:
         bends = np.where(least_bend.min(0) < -0.3, guess, bends)
     turns = ik.two_bone(upper, lower, axes, target, bends)

@@ -36,7 +36,7 @@ class Flight:
             falls = start <= 0 and before.airborne[plan.last]
             rises = stop >= gap.seconds and after.airborne[plan.first]
             lasting = series.smoothstep((stop - start) / 0.15 - 0.6) * (falls or rises)
-            weights += gap.share(start, stop, 2) ** 2 * (2 + 300 * lasting)
+            weights += gap.share(start, stop, 2) ** 2 * (2 + 300 * lasting * gap.freedom**2)
             # Only at a landing or a take-off do the feet have the floor to mind.
             since = np.inf if start <= 0 else gap.times - start
             until = np.inf if stop >= gap.seconds else stop - gap.times
@@ -53,7 +53,7 @@ def pelvis_path(
     above = (guess[:, 2] - floor)[[PAD, -PAD - 1]].min()
     lowest = floor + min(above - 0.1 * anatomy.size, 0.72 * anatomy.size)
     grounded = 1 / (1 + np.append(flight.weights, 0))
-    wishes = Wish(2, flight.weights, -flight.pull), Wish(1, 70.0 * grounded)
+    wishes = Wish(2, flight.weights, -flight.pull), Wish(1, 70.0 * grounded * gap.freedom)
     return vector.from_planar(flat, gap.fill(guess[:, 2], *wishes, low=lowest))
 
 
@@ -75,7 +75,9 @@ def within_reach(
     upright = np.sqrt(
         np.maximum(lengths**2 - abs(vector.to_planar(legs)) ** 2, (0.6 * lengths) ** 2)
     )
-    room = upright - legs[..., 2] + 0.25 * anatomy.scale * footwork.raised**2
+    room = (
+        upright - legs[..., 2] + anatomy.scale * (0.012 - 0.01 * gap.freedom + 0.25 * footwork.free)
+    )
     # No sudden dip next to a cut: a foot that falls short for a frame shows less.
     edge = np.minimum(gap.times, gap.seconds - gap.times).clip(0)
     room = np.maximum(room.min(1), -6 * anatomy.scale * edge**2)
