@@ -1,0 +1,18 @@
+"""What the user can choose about reading a capture."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+
+class UpAxis(Enum):
+    AUTO = "AUTO"
+    Y = "Y"
+    Z = "Z"
+
+
+@dataclass(frozen=True)
+class CaptureOptions:
+    scale: float = 0.0  # metres per file unit; 0 works it out
+    up_axis: UpAxis = UpAxis.AUTO
+    amc_fps: float = 120.0  # an AMC file does not state its rate
+    drop_t_pose: bool = False  # leave out a T-pose that precedes the motion
