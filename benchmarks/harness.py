@@ -13,10 +13,10 @@ import motionsmith
 
 
 def seconds(work: Callable[[], object]) -> float:
-    """Processor time, so that other load on the machine matters less."""
-    start = time.process_time()
+    """By the clock: Blender's waiting threads would double its processor time."""
+    start = time.perf_counter()
     work()
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def compare(label: str, ours: float, baseline: float, limit: float) -> bool:

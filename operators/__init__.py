@@ -2,12 +2,13 @@
 
 import bpy
 
-from . import anatomy, sample, settings, transitions
+from . import anatomy, layering, sample, settings, transitions
 from .scene import stored
 
 # Each lists its operators in CLASSES.
 MODULES = (
     anatomy,
+    layering,
     sample,
     transitions,
 )

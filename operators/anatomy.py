@@ -4,35 +4,26 @@ import numpy as np
 from bpy.types import Context, Object, Scene
 
 from ..core.clip import Clip
-from .base import MotionsmithOperator
+from .base import ArmatureOperator
 from .scene.channels import Channels
 from .scene.present import present
 from .scene.rig import Rig
 from .scene.roles import find_anatomy
-from .scene.selection import all_strips, require_editable, selected_strips
+from .scene.selection import all_strips, selected_strips
 from .scene.strips import StripState
 from .scene.transaction import Transaction
 
 GLIMPSES = 8  # frames of each strip that are enough to see which bones it moves
 
 
-class MOTIONSMITH_OT_detect_roles(MotionsmithOperator):
+class MOTIONSMITH_OT_detect_roles(ArmatureOperator):
     """Find the hips, legs and arms of the active armature, discarding any corrections"""
 
     bl_idname = "motionsmith.detect_roles"
     bl_label = "Detect Bone Roles"
 
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        active = present(context.view_layer).objects.active
-        if active and active.type == "ARMATURE":
-            return True
-        cls.poll_message_set("Make an armature active")
-        return False
-
     def run(self, context: Context, transaction: Transaction) -> str:
-        obj = present(present(context.view_layer).objects.active)
-        require_editable(obj)
+        obj = self.armature(context)
         rig, clips = _glimpse(obj, present(context.scene))
         anatomy = find_anatomy(rig, clips, transaction, keep_corrections=False)
         if anatomy.is_biped:

@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from bpy.types import Context, Operator
+from bpy.types import Context, Object, Operator
 
 from ..core.errors import MotionsmithError
+from .scene.lookup import active_armature
 from .scene.present import present
+from .scene.selection import require_editable
 from .scene.transaction import Transaction
 
 
@@ -30,3 +32,19 @@ class MotionsmithOperator(Operator):
                 area.tag_redraw()
         self.report({"INFO"}, summary)
         return {"FINISHED"}
+
+
+class ArmatureOperator(MotionsmithOperator):
+    """One that changes the active armature."""
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if active_armature(context):
+            return True
+        cls.poll_message_set("Make an armature active")
+        return False
+
+    def armature(self, context: Context) -> Object:
+        obj = present(active_armature(context))
+        require_editable(obj)
+        return obj

@@ -79,6 +79,9 @@ ActionData = group(
         ],
         update=_stamp,
     ),
+    # On a layer: the action that it was cut from, and the bone that it plays on.
+    source=PointerProperty(type=Action),
+    bone=StringProperty(),
 )
 
 CLASSES = (Role, ActionLink, Seam, Chain, ObjectData, ActionData)
@@ -103,6 +106,12 @@ def for_writing(obj: Object) -> Any:
     data = of(obj)
     _stamp(data)
     return data
+
+
+def mark_derived(action: Action, source: Action, bone: str) -> None:
+    data = of(action)
+    _stamp(data)
+    data.source, data.bone = source, bone
 
 
 def chosen_class(action: Action) -> MotionClass | None:

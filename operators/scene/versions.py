@@ -38,6 +38,14 @@ def fcurves(action: Action, slot: int) -> list[FCurve]:
     return list(owner.fcurves) if owner else []
 
 
+def slots(action: Action) -> dict[int, str]:
+    """The name of each slot that can animate an object, by handle."""
+    if not HAS_SLOTS:
+        return {NO_SLOT: ""}
+    fitting = ("OBJECT", "UNSPECIFIED")
+    return {s.handle: s.name_display for s in action.slots if s.target_id_type in fitting}
+
+
 def add_slot(action: Action, name: str) -> int:
     """Make a new action ready to hold an object's curves."""
     if not HAS_SLOTS:

@@ -1,0 +1,38 @@
+"""Finding what an operator's options name."""
+
+import bpy
+from bpy.types import Action, Context, Object
+
+from ...core.errors import MotionsmithError
+from . import versions
+from .keys import Animation
+from .present import present
+
+
+def active_armature(context: Context) -> Object | None:
+    active = present(context.view_layer).objects.active
+    return active if active and active.type == "ARMATURE" else None
+
+
+def named_action(name: str) -> Action:
+    if not name:
+        raise MotionsmithError("No action is chosen: choose one")
+    if (action := bpy.data.actions.get(name)) is None:
+        raise MotionsmithError(f'There is no action "{name}": choose one that exists')
+    return action
+
+
+def animation_for(obj: Object, action: Action) -> Animation:
+    """The slot of an action that was made for this armature, or else animates most of its bones."""
+    paths = {bone.path_from_id() for bone in present(obj.pose).bones}
+
+    def fit(slot: int) -> tuple[int, bool]:
+        owners = {path.rpartition(".")[0] for path, _ in Animation(action, slot).curves()}
+        return len(owners & paths), versions.slots(action)[slot] == obj.name
+
+    best = max(versions.slots(action), key=fit, default=None)
+    if best is None or not fit(best)[0]:
+        raise MotionsmithError(
+            f'Action "{action.name}" animates no bone of "{obj.name}": use one made for this rig'
+        )
+    return Animation(action, best)
