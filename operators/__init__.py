@@ -2,13 +2,14 @@
 
 import bpy
 
-from . import anatomy, layering, sample, settings, transitions
+from . import anatomy, layering, mocap, sample, settings, transitions
 from .scene import stored
 
 # Each lists its operators in CLASSES.
 MODULES = (
     anatomy,
     layering,
+    mocap,
     sample,
     transitions,
 )

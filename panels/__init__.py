@@ -4,19 +4,22 @@ from typing import Any
 
 import bpy
 
-from . import transitions
+from . import mocap, transitions
 
-CLASSES = (*transitions.CLASSES,)
+CLASSES = (*transitions.CLASSES, *mocap.CLASSES)
 _ADD_MENU: Any = bpy.types.NLA_MT_add
+_IMPORT_MENU: Any = bpy.types.TOPBAR_MT_file_import
 
 
 def register() -> None:
     for cls in CLASSES:
         bpy.utils.register_class(cls)
     _ADD_MENU.append(transitions.draw_add_menu)
+    _IMPORT_MENU.append(mocap.draw_import_menu)
 
 
 def unregister() -> None:
+    _IMPORT_MENU.remove(mocap.draw_import_menu)
     _ADD_MENU.remove(transitions.draw_add_menu)
     for cls in reversed(CLASSES):
         bpy.utils.unregister_class(cls)

@@ -7,10 +7,12 @@ from mathutils import Matrix
 
 from ...core import quat, vector
 from ...core.clip import Clip
-from ...core.skeleton import Pose, Skeleton
-from .channels import LOCATION, ROTATION, Channels
+from ...core.skeleton import Skeleton
+from .binding import Binding, Similarity
+from .keying import Keying
 from .keys import Animation, new_animation
-from .rig import Rig, metres_per_unit
+from .present import present
+from .rig import frame_rate, metres_per_unit
 from .transaction import Transaction
 
 _SHORTEST_BONE = 1e-3  # of the skeleton's extent; Blender deletes a bone with no length
@@ -43,28 +45,13 @@ def new_action(
 
     Every bone's rotation is keyed, and the location of those that leave their place.
     """
-    channels = Channels(obj, ())
-    rig = Rig(channels, scene, channels.defaults, channels.mask(()))
-    skeleton, source = rig.skeleton, clip.skeleton
-    joints = [source.names.index(bone) for bone in skeleton.names[1:]]
-    # A bone points at its tail, which the clip's joint need not.
-    to_bone = quat.mul(quat.inverse(source.rest.rotations[joints]), skeleton.rest.rotations[1:])
-    turns, positions = (
-        quat.identity(len(clip), len(skeleton)),
-        np.zeros((len(clip), len(skeleton), 3)),
-    )
-    turns[:, 1:] = quat.mul(clip.world.rotations[:, joints], to_bone)
-    positions[:, 1:] = clip.world.positions[:, joints]
-    played = Clip(skeleton, clip.fps, *skeleton.localize(Pose(turns, positions)))
-    values = rig.values(played, channels.defaults)
-
-    keyed = channels.mask(())
-    moved = abs(clip.translations - source.rest_translations).max((0, 2)) > 1e-9
-    channels.by_joint(keyed)[1:, LOCATION] = moved[joints, None]
-    channels.by_joint(keyed)[1:, ROTATION] = True
+    skeleton = clip.skeleton
+    bones = [present(obj.pose).bones[bone] for bone in skeleton.names]
+    binding = Binding(obj, bones, Similarity(1 / metres_per_unit(scene), quat.IDENTITY))
+    moved = abs(clip.translations - skeleton.rest_translations).max((0, 2)) > 1e-9
     animation = new_animation(name, obj, transaction)
-    frames = 1 + np.arange(len(clip)) * (rig.fps / clip.fps)
-    channels.write(animation, frames, values, channels.with_whole_rotations(keyed))
+    frames = 1 + np.arange(len(clip)) * (frame_rate(scene) / clip.fps)
+    Keying(binding, clip).write(animation, frames, moved)
     return animation
 
 

@@ -1,0 +1,263 @@
+"""Import Motion Capture, from the File menu, the sidebar, or files dropped on an editor."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement
+
+from ..core.errors import MotionsmithError
+from ..core.formats import SUFFIXES, CaptureOptions
+from .base import MotionsmithOperator
+from .options import Options
+from .reading import LAST_FRAME, read_take, split_skeletons
+from .scene import takes
+from .scene.binding import OtherSkeletonError, bind
+from .scene.keys import Animation
+from .scene.lookup import active_armature
+from .scene.present import present
+from .scene.rig import frame_rate, metres_per_unit
+from .scene.selection import require_editable
+from .scene.takes import Take
+from .scene.transaction import Transaction
+
+OPTIONS = Options(
+    CaptureOptions,
+    scale={
+        "name": "Scale",
+        "description": "Metres in one unit of the file; 0 works it out",
+        "min": 0.0,
+        "max": 1000.0,
+        "soft_max": 1.0,
+        "precision": 4,
+    },
+    up_axis={
+        "name": "Up Axis",
+        "description": "The axis that points up in the file",
+        "items": [
+            ("AUTO", "Automatic", "Tell from the skeleton and its motion", 0),
+            ("Y", "Y", "Y points up", 1),
+            ("Z", "Z", "Z points up", 2),
+        ],
+    },
+    amc_fps={
+        "name": "AMC Frame Rate",
+        "description": "Frames a second in AMC files, which do not state it",
+        "min": 1.0,
+        "max": 10_000.0,
+        "soft_max": 240.0,
+    },
+    drop_t_pose={
+        "name": "Drop T-Pose",
+        "description": "Leave out the first frame if it is a T-pose added before the motion",
+    },
+)
+
+_SUFFIXES = sorted({*SUFFIXES, ".asf"})
+_UNSAVED: Any = {"options": {"SKIP_SAVE"}}
+_HIDDEN: Any = {"options": {"SKIP_SAVE", "HIDDEN"}}
+_PROPERTIES: dict[str, Any] = {
+    "filepath": StringProperty(name="File", subtype="FILE_PATH", **_HIDDEN),
+    "directory": StringProperty(name="Folder", subtype="DIR_PATH", **_HIDDEN),
+    "files": CollectionProperty(name="Files", type=OperatorFileListElement, **_HIDDEN),
+    "filter_glob": StringProperty(default=";".join(f"*{s}" for s in _SUFFIXES), **_HIDDEN),
+    "skeleton_path": StringProperty(
+        name="ASF Skeleton",
+        description="The skeleton of AMC files; if empty, it is looked for beside each of them",
+        **_UNSAVED,
+    ),
+    "target": EnumProperty(
+        name="Target",
+        description="The armature that gets the takes",
+        items=[
+            ("NEW", "New Armature", "Add an armature for each skeleton", 0),
+            ("ACTIVE", "Active Armature", "Add actions to an armature of the same skeleton", 1),
+        ],
+        **_UNSAVED,
+    ),
+    "as_strips": BoolProperty(
+        name="As NLA Strips",
+        description="Lay the takes end to end as selected strips, ready for Insert Transitions",
+        **_UNSAVED,
+    ),
+}
+
+
+class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
+    """Import BVH, BVA or ASF/AMC takes as actions, in metres and at the scene's frame rate"""
+
+    bl_idname = "motionsmith.import_mocap"
+    bl_label = "Import Motion Capture"
+    __annotations__ = _PROPERTIES | OPTIONS.properties()
+
+    def invoke(self, context: Context, _event: Event) -> set[Any]:
+        chosen: Any = self.properties
+        if chosen.filepath or chosen.files:  # dropped; the redo panel has the options
+            return self.execute(context)
+        present(context.window_manager).fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, _context: Context) -> None:
+        layout = present(self.layout)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        for names in (
+            ("target", "as_strips", "drop_t_pose"),
+            ("scale", "up_axis"),
+            ("skeleton_path", "amc_fps"),
+        ):
+            column = layout.column()
+            for name in names:
+                column.prop(self, name)
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        chosen: Any = self.properties
+        scene = present(context.scene)
+        target = _target(context) if chosen.target == "ACTIVE" else None
+        paths, spare = split_skeletons(_chosen_paths(chosen))
+        with _progress(context, 2 * len(paths)) as advance:
+            read = self._read(paths, spare, target, context, advance)
+            groups = [read] if target else takes.by_skeleton(read)
+            armatures = [target or takes.armature_for(g, context, transaction) for g in groups]
+            animations = [
+                self._key(obj, group, 1 / metres_per_unit(scene), transaction, advance)
+                for obj, group in zip(armatures, groups, strict=True)
+            ]
+
+        for obj, group, keyed in zip(armatures, groups, animations, strict=True):
+            if chosen.as_strips:
+                end = takes.lay_out(obj, keyed)
+            else:
+                takes.play(obj, keyed[0])
+                end = len(group[0].capture.clip)
+            scene.frame_end = min(max(scene.frame_end, end), LAST_FRAME)
+            obj.select_set(True)
+        present(context.view_layer).objects.active = armatures[0]
+        return _summary(groups, len(paths) - len(read), target)
+
+    def _read(
+        self,
+        paths: Sequence[Path],
+        spare: Path | None,
+        target: Object | None,
+        context: Context,
+        advance: Callable[[], None],
+    ) -> list[Take]:
+        """The files that can be imported; the others are reported, unless none is left."""
+        chosen: Any = self.properties
+        options, fps = OPTIONS.read(self), frame_rate(present(context.scene))
+        skeleton = _path(chosen.skeleton_path) if chosen.skeleton_path else None
+        read, failures = [], []
+        for path in paths:
+            try:
+                take = read_take(path, options, fps, skeleton, spare)
+                if target:
+                    _require_skeleton(target, take, path)
+            except MotionsmithError as error:
+                failures.append(str(error))
+            else:
+                read.append(take)
+                for note in take.capture.notes:
+                    self.report({"WARNING"}, note if path.name in note else f"{path.name}: {note}")
+            advance()
+        for failure in failures if read else failures[1:]:
+            self.report({"WARNING"}, failure)
+        if not read:
+            raise MotionsmithError(failures[0])
+        return read
+
+    def _key(
+        self,
+        obj: Object,
+        group: Sequence[Take],
+        units_per_metre: float,
+        transaction: Transaction,
+        advance: Callable[[], None],
+    ) -> list[Animation]:
+        animations = []
+        for take in group:
+            binding = bind(obj, take.capture.clip.skeleton, units_per_metre)
+            animation, held_back = takes.add_action(take, binding, group, transaction)
+            animations.append(animation)
+            if held_back:
+                self.report(
+                    {"WARNING"},
+                    f'"{take.name}" moves bone "{held_back[0]}", which is connected and stays put: '
+                    "disconnect it, or import to a new armature",
+                )
+            advance()
+        return animations
+
+
+class MOTIONSMITH_FH_mocap(FileHandler):
+    bl_idname = "MOTIONSMITH_FH_mocap"
+    bl_label = "Motion Capture (Motionsmith)"
+    bl_import_operator = MOTIONSMITH_OT_import_mocap.bl_idname
+    bl_file_extensions = ";".join(_SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return bool(context.area and context.area.type in ("VIEW_3D", "OUTLINER", "NLA_EDITOR"))
+
+
+def _path(text: str) -> Path:
+    return Path(bpy.path.abspath(text))
+
+
+def _chosen_paths(chosen: Any) -> list[Path]:
+    if names := [file.name for file in chosen.files if file.name]:
+        folder = _path(chosen.directory) if chosen.directory else _path(chosen.filepath).parent
+        return [folder / name for name in names]
+    if not chosen.filepath:
+        raise MotionsmithError("No file is chosen: choose a BVH, BVA or AMC file")
+    return [_path(chosen.filepath)]
+
+
+def _target(context: Context) -> Object:
+    obj = active_armature(context)
+    if obj is None:
+        raise MotionsmithError("No armature is active: select one, or import to a new armature")
+    require_editable(obj)
+    return obj
+
+
+def _require_skeleton(obj: Object, take: Take, path: Path) -> None:
+    try:
+        bind(obj, take.capture.clip.skeleton, 1.0)
+    except OtherSkeletonError as difference:
+        raise MotionsmithError(
+            f"'{path.name}' has another skeleton than \"{obj.name}\", where {difference}: "
+            "import it to a new armature"
+        ) from difference
+
+
+@contextmanager
+def _progress(context: Context, steps: int) -> Iterator[Callable[[], None]]:
+    """Shown at the pointer. Yields what to call after each step."""
+    manager, done = present(context.window_manager), count(1)
+    manager.progress_begin(0, steps)
+    try:
+        yield lambda: manager.progress_update(next(done))
+    finally:
+        manager.progress_end()
+
+
+def _summary(groups: Sequence[Sequence[Take]], failed: int, target: Object | None) -> str:
+    first, total = groups[0][0], sum(map(len, groups))
+    what = f"{total} takes" if total > 1 else f'"{first.name}" ({len(first.capture.clip)} frames)'
+    if target:
+        text = f'Imported {what} onto "{target.name}", at its size and facing'
+    else:
+        readings = dict.fromkeys(
+            f"{group[0].capture.scale:.4g} m a unit, {group[0].capture.up_axis.value} up"
+            for group in groups
+        )
+        where = f" onto {len(groups)} armatures" if len(groups) > 1 else ""
+        text = f"Imported {what}{where} at {'; '.join(readings)}"
+    return f"{text}; {failed} left out, see the Info editor" if failed else text
+
+
+CLASSES = (MOTIONSMITH_OT_import_mocap, MOTIONSMITH_FH_mocap)

@@ -1,0 +1,129 @@
+"""Imported takes as Blender data: an armature for each skeleton, and an action for each take."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Object
+
+from ...core import quat
+from ...core.arrays import Vectors
+from ...core.formats import Capture
+from . import versions
+from .binding import TOLERANCE, Binding, OtherSkeletonError, fit
+from .keying import Keying
+from .keys import Animation, new_animation
+from .new_armature import new_armature
+from .present import present
+from .strips import playing_tracks
+from .transaction import Transaction
+
+_LIMITS, _LIMITS_FORMAT = "motionsmith_limits", 1
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    name: str
+    capture: Capture  # at the scene's rate
+
+
+def by_skeleton(takes: Sequence[Take]) -> list[list[Take]]:
+    """The takes that can share an armature, in their given order."""
+    groups: list[list[Take]] = []
+    for take in takes:
+        group = next((g for g in groups if _same_skeleton(g[0].capture, take.capture)), None)
+        if group is None:
+            groups.append([take])
+        else:
+            group.append(take)
+    return groups
+
+
+def _same_skeleton(first: Capture, other: Capture) -> bool:
+    a, b = first.clip.skeleton, other.clip.skeleton
+    if a.names != b.names or (a.parents != b.parents).any():
+        return False
+    try:
+        space = fit(b, a.rest.positions)
+    except OtherSkeletonError:
+        return False
+    # The unit and the up axis are guessed file by file. Where guesses differ, the first holds.
+    same_size = any(
+        math.isclose(space.scale, expected, rel_tol=TOLERANCE)
+        for expected in (1, first.scale / other.scale)
+    )
+    unturned = bool(quat.angle(space.turn, quat.IDENTITY) < 10 * TOLERANCE)
+    return same_size and (unturned or first.up_axis != other.up_axis)
+
+
+def armature_for(takes: Sequence[Take], context: Context, transaction: Transaction) -> Object:
+    """A new armature on which each of these takes of one skeleton can play."""
+    first = takes[0].capture
+    scaled = any(take.capture.scales is not None for take in takes)
+    movable = np.any([take.capture.clip.skeleton.movable for take in takes], axis=0) | scaled
+    skeleton = replace(first.clip.skeleton, movable=movable)
+    obj = new_armature(skeleton, takes[0].name, context, transaction)
+    bones: Any = present(obj.data).bones  # type: ignore[union-attr]
+    if scaled:
+        for bone in bones:
+            bone.inherit_scale = "NONE"
+    # Not constraints, which would change the motion: captures often pass their own limits.
+    for joint, limits in first.limits.items():
+        bones[skeleton.names[joint]][_LIMITS] = {"format": _LIMITS_FORMAT} | {
+            f"{freedom}_{end}": float(bound)
+            for freedom, bounds in limits.items()
+            for end, bound in zip(("min", "max"), bounds, strict=True)
+            if math.isfinite(bound)  # glTF cannot export infinity
+        }
+    return obj
+
+
+def add_action(
+    take: Take, binding: Binding, company: Sequence[Take], transaction: Transaction
+) -> tuple[Animation, list[str]]:
+    """Key a take from frame 1. Also returns the connected bones that it could not move.
+
+    It keys all that its `company` keys, so that no take leaves a trace in the next one played.
+    """
+    clip = take.capture.clip
+    located = clip.skeleton.movable.copy()
+    scales: Vectors | None = take.capture.scales
+    for other in (other.capture for other in company):
+        if other.clip.skeleton.names == clip.skeleton.names:
+            located |= other.clip.skeleton.movable
+            if scales is None and other.scales is not None:
+                scales = np.ones((1, len(clip.skeleton), 3))
+    animation = new_animation(take.name, binding.object, transaction)
+    animation.action.use_fake_user = True
+    keying = Keying(binding, clip, scales)
+    keying.write(animation, 1.0 + np.arange(len(clip)), located)
+    return animation, keying.held_back()
+
+
+def play(obj: Object, animation: Animation | None) -> None:
+    """Make an action the active one. The one it displaces is kept in the file."""
+    data = present(obj.animation_data_create())
+    displaced = data.action
+    versions.assign(data, *(animation or (None, versions.NO_SLOT)))
+    if displaced and not displaced.users and not displaced.library:
+        displaced.use_fake_user = True
+
+
+def lay_out(obj: Object, animations: Sequence[Animation]) -> int:
+    """Add a top track of selected strips, after all that plays. Returns its last frame."""
+    play(obj, None)  # an active action would cover the strips
+    data = present(obj.animation_data)
+    ends = [strip.frame_end for track in playing_tracks(data) for strip in track.strips]
+    frame = math.ceil(max(ends, default=1))
+    track = data.nla_tracks.new(prev=data.nla_tracks[-1] if data.nla_tracks else None)
+    track.name = "Takes"
+    for animation in animations:
+        strip = track.strips.new(animation.action.name, frame, animation.action)
+        versions.assign(strip, *animation)
+        strip.name, strip.select = animation.action.name, True
+        if ends:
+            strip.extrapolation = "HOLD_FORWARD"  # holding backwards would hide the earlier strips
+        frame = math.ceil(strip.frame_end)
+    return frame
