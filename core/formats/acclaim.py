@@ -53,7 +53,10 @@ def _skeleton(asf: Asf) -> Skeleton:
     rotations, translations = quat.mul(quat.inverse(axes[parents]), axes), tails[parents]
     rotations[0], translations[0] = axes[0], asf.position
     names = tuple(bone.name for bone in asf.bones)
-    return Skeleton(names, parents, rotations, translations, tails, np.ones(len(names), bool))
+    shifts = np.array([any(dof.startswith("t") for dof in bone.dofs) for bone in asf.bones])
+    stretches = np.array(["l" in bone.dofs for bone in asf.bones])
+    movable = (parents < 0) | shifts | stretches[parents]
+    return Skeleton(names, parents, rotations, translations, tails, movable)
 
 
 def _animate(skeleton: Skeleton, asf: Asf, motion: Amc) -> tuple[Quats, Vectors]:
