@@ -1,15 +1,16 @@
 """The `motionsmith` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .commands import demo, join
+from .commands import convert, demo, info, join
 from .core.errors import MotionsmithError
 
-COMMANDS = {"demo": demo, "join": join}
+COMMANDS = {"demo": demo, "join": join, "info": info, "convert": convert}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -20,15 +21,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
     args = parser.parse_args(arguments)
+    status = 0
     try:
         COMMANDS[args.command].execute(args)
-    except (MotionsmithError, OSError) as error:
-        print(f"motionsmith: {error}", file=sys.stderr)
-        return 1
-    return 0
+    except* (MotionsmithError, OSError) as failures:
+        for error in failures.exceptions:
+            print(f"motionsmith: {error}", file=sys.stderr)
+        status = 1
+    return status
 
 
 def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a bone's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = main()
     sys.stdout.flush()
     sys.stderr.flush()

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from . import session, transitions
+from .output import check_output
 
 if TYPE_CHECKING:
     from bpy.types import Object
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    session.check_output(args.output)
+    check_output(args.output, ".blend")
     with session.blender():
         import bpy
 

@@ -33,7 +33,7 @@ def fit(take: Take, rig: Object) -> None:
         ours = bones_of(rig).get(theirs.name)
         if ours is None:
             continue
-        if take.source.format == ".bvh":  # its rotations are about the file's axes
+        if take.source.is_capture:  # its rotations are about the file's axes
             before = _world_rest(rig, ours).inverted() @ _world_rest(take.rig, theirs)
             after = before.to_quaternion().inverted().to_matrix().to_4x4()
         else:
@@ -43,8 +43,8 @@ def fit(take: Take, rig: Object) -> None:
             turned = quat.mul(np.array(before.to_quaternion()), _values(curves))
             _set_values(curves, quat.mul(turned, np.array(after.to_quaternion())))
         if len(curves := channels[f"{path}.location"]) == 3:
-            # A BVH joint's own place is the rig's business; only the root's says where it is.
-            is_placed = theirs.parent is None or take.source.format != ".bvh"
+            # A captured joint's own place is the rig's business; only the root's says where it is.
+            is_placed = theirs.parent is None or not take.source.is_capture
             shift = np.array(before.translation) * is_placed
             _set_values(curves, _values(curves) @ np.array(before.to_3x3()).T + shift)
 
@@ -99,7 +99,7 @@ def _require_same_skeleton(take: Take, rig: Object) -> None:
         twin = ours[bone.name]
         if getattr(bone.parent, "name", None) != getattr(twin.parent, "name", None):
             _refuse(take, bone.name, "has another parent")
-    if take.source.format == ".bvh":
+    if take.source.is_capture:
         angles = {
             bone.name: _direction(take.rig, bone).angle(_direction(rig, ours[bone.name]))
             for bone in shared

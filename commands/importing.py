@@ -1,26 +1,25 @@
-"""Read one clip with Blender's importers."""
+"""Bring one file's clip into the scene."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Object
+from bpy.types import Action, FCurve, Object, Scene
 from mathutils import Matrix
 
-from ..core.anatomy import HUMAN_LEG, detect
+from ..core.anatomy import detect
 from ..core.errors import MotionsmithError
 from ..core.skeleton import Skeleton
 from ..operators.scene import versions
 from ..operators.scene.channels import Channels
 from ..operators.scene.rig import Rig, frame_rate
 from . import session
+from .capture import Reading, report
 from .source import Source
 
 _DEFAULT_FPS = 30  # for glTF, which counts in seconds
-_CMU_UNIT = 0.0254 / 0.45
-_BVH_UNITS = (1.0, 0.1, _CMU_UNIT, 0.0254, 0.01, 0.001)  # metres
 
 
 @dataclass(frozen=True)
@@ -29,24 +28,24 @@ class Take:
     rig: Object
     action: Action | None  # None for a character without animation
     fps: float
+    notes: list[str]
 
 
-def import_take(source: Source) -> Take:
-    """Adds the file's contents to the scene. BVH is left in the file's own units."""
+def import_take(source: Source, reading: Reading) -> Take:
+    """Adds the file's contents to the scene. The scene is left at the file's rate."""
     scene = bpy.context.scene
     assert scene
-    scene.render.fps, scene.render.fps_base = _DEFAULT_FPS, 1
+    set_frame_rate(scene, _DEFAULT_FPS)
     known_objects, known_actions = set(bpy.data.objects), set(bpy.data.actions)
     # Out of the way, so that the file's actions keep the names by which the user knows them.
     names = {action: action.name for action in known_actions}
     for number, action in enumerate(names):
         action.name = f".earlier {number}"
-    try:
-        _IMPORTERS[source.format](str(source.path.resolve()))
-    except (MotionsmithError, OSError) as error:
-        raise MotionsmithError(
-            f"Blender cannot import '{source.path}' ({error}); export it again"
-        ) from error
+    notes = []
+    if source.is_capture:
+        notes = _import_capture(source, reading, scene)
+    else:
+        _import_scene(source)
 
     rigs = [o for o in bpy.data.objects if o not in known_objects and o.type == "ARMATURE"]
     if not rigs:
@@ -62,9 +61,17 @@ def import_take(source: Source) -> Take:
     for action, name in names.items():
         action.name = name
 
-    fps = frame_rate(scene)
-    # BVH rounds its frame time, as in 0.0333333.
-    return Take(source, rig, chosen, round(fps) if abs(fps - round(fps)) < 2e-4 * fps else fps)
+    return Take(source, rig, chosen, _tidy(frame_rate(scene)), notes)
+
+
+def set_frame_rate(scene: Scene, fps: float) -> None:
+    scene.render.fps = max(round(fps), 1)
+    scene.render.fps_base = scene.render.fps / fps
+
+
+def _tidy(fps: float) -> float:
+    """Files round their frame time, as in 0.0333333."""
+    return round(fps) if abs(fps - round(fps)) < 2e-4 * fps else fps
 
 
 def bones_of(rig: Object) -> Any:
@@ -113,42 +120,29 @@ def _choose_action(source: Source, actions: list[Action]) -> Action | None:
     raise MotionsmithError(f"'{source.path}' {problem}; write FILE:ACTION with one of {choices}")
 
 
-def _import_bvh(path: str, up: str = "Y") -> None:
+def _import_capture(source: Source, reading: Reading, scene: Scene) -> list[str]:
+    # The operator resamples to the scene's rate, so the file's is needed first to keep each frame.
+    found = reading.read(source.path)
+    set_frame_rate(scene, _tidy(found.clip.fps))
     session.call(
-        "import_anim.bvh",
-        filepath=path,
-        rotate_mode="QUATERNION",
-        update_scene_fps=True,
-        axis_up=up,
-        axis_forward="-Z" if up == "Y" else "Y",
+        "motionsmith.import_mocap",
+        filepath=str(source.path.resolve()),
+        skeleton_path=str(reading.skeleton.resolve()) if reading.skeleton else "",
+        scale=found.scale,
+        up_axis=found.up_axis.value,
+        amc_fps=reading.options.amc_fps,
+        drop_t_pose=reading.options.drop_t_pose,
     )
-    rig = bpy.context.object
-    assert rig and rig.animation_data and rig.animation_data.action
-    if up == "Y" and _lies_along_y(rig, rig.animation_data.action):
-        bpy.data.batch_remove([rig, rig.data, rig.animation_data.action])
-        _import_bvh(path, "Z")
+    return report(source.path, found)
 
 
-def _lies_along_y(rig: Object, action: Action) -> bool:
-    """BVH does not say which way is up. The rest pose may not stand, and the performer may lie."""
-    scene = bpy.context.scene
-    assert scene and rig.pose
-    anatomy = detect(read_skeleton(rig))
-    if not anatomy.is_biped:
-        return False
-    joints = [anatomy.legs[0].thigh, anatomy.legs[0].foot]
-    hip, ankle = anatomy.skeleton.rest.positions[joints]
-    rest_stands = hip[2] - ankle[2] > 0.7 * anatomy.size
-    thigh, foot = (rig.pose.bones[anatomy.skeleton.names[joint]] for joint in joints)
-    first, last = action.frame_range[:]
-    legs, lowest = [], 0.0
-    for frame in np.linspace(first, last, 8):
-        scene.frame_set(int(frame))
-        legs.append((foot.head - thigh.head)[:])
-        lowest = min(lowest, *(bone.head.z for bone in rig.pose.bones))
-    _, y, z = np.median(legs, axis=0)
-    could_be_lying = rest_stands and lowest > -0.1 * anatomy.size
-    return bool(y > abs(z)) and not could_be_lying
+def _import_scene(source: Source) -> None:
+    try:
+        _IMPORTERS[source.format](str(source.path.resolve()))
+    except (MotionsmithError, OSError) as error:
+        raise MotionsmithError(
+            f"Blender cannot import '{source.path}' ({error}); export it again"
+        ) from error
 
 
 def _append_blend(path: str) -> None:
@@ -166,8 +160,7 @@ def _append_blend(path: str) -> None:
         bpy.data.scenes.remove(theirs)
 
 
-_IMPORTERS = {
-    ".bvh": _import_bvh,
+_IMPORTERS: dict[str, Callable[[str], None]] = {
     ".fbx": lambda path: session.call("import_scene.fbx", filepath=path),
     ".glb": lambda path: session.call("import_scene.gltf", filepath=path),
     ".gltf": lambda path: session.call("import_scene.gltf", filepath=path),
@@ -177,12 +170,6 @@ _IMPORTERS = {
 
 def size_of(rig: Object) -> float:
     return detect(read_skeleton(rig)).size
-
-
-def likely_unit(rig: Object) -> float:
-    """The usual unit, in metres, that makes the rig most nearly the size of a person."""
-    size = size_of(rig)
-    return min(_BVH_UNITS, key=lambda unit: abs(math.log(size * unit / HUMAN_LEG)))
 
 
 def rescale(take: Take, factor: float) -> None:

@@ -70,14 +70,6 @@ def call(operator: str, **options: Any) -> None:
         raise MotionsmithError(f"Blender cancelled {operator}")
 
 
-def check_output(path: Path) -> None:
-    """Fails before the work, rather than after it."""
-    if path.suffix != ".blend":
-        raise MotionsmithError(f"Cannot write '{path}'; give a name that ends in .blend")
-    if not path.parent.is_dir():
-        raise MotionsmithError(f"There is no folder '{path.parent}'; create it first")
-
-
 def save(path: Path) -> None:
     with quiet():
         call("wm.save_as_mainfile", filepath=str(path.resolve()), compress=True)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.errors import MotionsmithError
+from ..core.formats import SUFFIXES
 
-FORMATS = (".bvh", ".fbx", ".glb", ".gltf", ".blend")
+FORMATS = (*SUFFIXES, ".fbx", ".glb", ".gltf", ".blend")
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,7 @@ class Source:
     @property
     def format(self) -> str:
         return self.path.suffix.lower()
+
+    @property
+    def is_capture(self) -> bool:
+        return self.format in SUFFIXES

@@ -6,21 +6,10 @@ from typing import TYPE_CHECKING
 
 from ..core.transition.options import Method, TransitionOptions
 from . import session
+from .numbers import amount, count
 
 if TYPE_CHECKING:
     from bpy.types import Object
-
-
-# Blender would clamp a value that is out of range, without a word.
-def amount(text: str) -> float:
-    if not 0 <= float(text) < math.inf:
-        raise argparse.ArgumentTypeError(f"{text} is not a number from 0 up")
-    return float(text)
-
-
-def count(text: str) -> int:
-    amount(text)
-    return int(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,9 +1,10 @@
 """Join clips of one skeleton, in a Blender that has Motionsmith installed.
 
     blender --background --python-exit-code 1 --python examples/join_clips.py -- \\
-        walk.bvh run.bvh -o joined.blend --scale 0.01
+        walk.bvh run.bvh -o joined.blend
 
-Each BVH, FBX or glTF file holds one clip, and the first supplies the character.
+Give BVH, BVA or AMC takes, or else FBX or glTF files that hold one clip each. The first file
+supplies the character.
 """
 
 import argparse
@@ -19,34 +20,37 @@ ops: Any = bpy.ops
 context: Any = bpy.context
 
 
-def import_rig(path: Path, scale: float) -> Any:
-    if path.suffix.lower() == ".bvh":
-        ops.import_anim.bvh(
-            filepath=str(path), global_scale=scale, use_fps_scale=True, rotate_mode="QUATERNION"
+def import_captures(args: argparse.Namespace) -> None:
+    """One armature, with the takes end to end as selected strips."""
+    for number, path in enumerate(args.clips):
+        ops.motionsmith.import_mocap(
+            filepath=str(path.resolve()),
+            skeleton_path=str(args.skeleton.resolve()) if args.skeleton else "",
+            scale=args.scale,
+            up_axis=args.up_axis,
+            amc_fps=args.amc_fps,
+            drop_t_pose=True,
+            as_strips=True,
+            target="ACTIVE" if number else "NEW",
         )
-    elif path.suffix.lower() == ".fbx":
+
+
+def import_rig(path: Path) -> Any:
+    if path.suffix.lower() == ".fbx":
         ops.import_scene.fbx(filepath=str(path))
     else:
         ops.import_scene.gltf(filepath=str(path))
     return next(obj for obj in context.selected_objects if obj.type == "ARMATURE")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser("join_clips.py")
-    parser.add_argument("clips", nargs="+", type=Path)
-    parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--scale", type=float, default=1.0, help="metres per BVH unit")
-    args = parser.parse_args(sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else [])
-
-    bpy.data.batch_remove(context.scene.objects)
-    context.scene.render.fps = 30
-    rig = import_rig(args.clips[0], args.scale)
+def import_characters(paths: list[Path]) -> None:
+    """The first file's armature, with every file's action end to end. New strips are selected."""
+    rig = import_rig(paths[0])
     actions = [rig.animation_data.action]
-    for path in args.clips[1:]:
-        actions.append(import_rig(path, args.scale).animation_data.action)
+    for path in paths[1:]:
+        actions.append(import_rig(path).animation_data.action)
         bpy.data.batch_remove(context.selected_objects)
 
-    # The operator joins the selected strips of the selected armatures. New strips are selected.
     rig.animation_data_clear()
     track = rig.animation_data_create().nla_tracks.new()
     end = 1
@@ -58,9 +62,33 @@ def main() -> None:
     rig.select_set(True)
     context.view_layer.objects.active = rig
 
+
+def main() -> None:
+    parser = argparse.ArgumentParser("join_clips.py")
+    parser.add_argument("clips", nargs="+", type=Path)
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--scale", type=float, default=0, help="metres per unit; 0 works it out")
+    parser.add_argument("--up-axis", type=str.upper, choices=("AUTO", "Y", "Z"), default="AUTO")
+    parser.add_argument("--skeleton", type=Path, help="the ASF, if not beside the AMC files")
+    parser.add_argument("--amc-fps", type=float, default=120, help="the rate of AMC files")
+    args = parser.parse_args(sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else [])
+    kinds = {path.suffix.lower() in (".bvh", ".bva", ".amc") for path in args.clips}
+    if len(kinds) > 1:
+        parser.error("to mix captures with FBX or glTF, use the command 'motionsmith join'")
+
+    bpy.data.batch_remove(context.scene.objects)
+    context.scene.render.fps = 30
+    if all(kinds):
+        import_captures(args)
+    else:
+        import_characters(args.clips)
+
+    # The operator joins the selected strips of the selected armatures.
     ops.motionsmith.insert_transitions()
 
-    context.scene.frame_end = math.ceil(track.strips[-1].frame_end)
+    tracks = context.view_layer.objects.active.animation_data.nla_tracks
+    ends = [strip.frame_end for track in tracks for strip in track.strips]
+    context.scene.frame_end = math.ceil(max(ends))
     ops.wm.save_as_mainfile(filepath=str(args.output.resolve()))
 
 

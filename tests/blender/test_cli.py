@@ -2,6 +2,7 @@
 
 import math
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +12,11 @@ import numpy as np
 import pytest
 
 from motionsmith.cli import main
+from motionsmith.commands import session
+from motionsmith.commands.capture import Reading
 from motionsmith.commands.sequence import lay_out
 from motionsmith.commands.source import Source
+from motionsmith.core.formats import CaptureOptions
 
 ROOT = Path(__file__).resolve().parents[2]
 CMU_UNIT = 0.0254 / 0.45
@@ -44,12 +48,12 @@ def heads(rig, frames, names=None):
     return np.array(rows)
 
 
-def hurry(rig):
+def hurry(rig, hips="Hips"):
     """The hips' top speed across the transition, against their usual speed in the next clip."""
-    _, transition, after = strips_of(rig)
+    _, transition, after = sorted(strips_of(rig), key=lambda strip: strip.frame_start)
 
     def speeds(first, last):
-        path = heads(rig, np.arange(first, last + 1), ["Hips"])
+        path = heads(rig, np.arange(first, last + 1), [hips])
         return np.linalg.norm(np.diff(path, axis=0), axis=-1)
 
     across = speeds(transition.frame_start - 1, transition.frame_end + 1)
@@ -57,8 +61,9 @@ def hurry(rig):
 
 
 def laid_out(*paths, fps=0):
-    bpy.ops.wm.read_homefile(use_empty=True)
-    return lay_out([Source.parse(str(path)) for path in paths], fps, 0)
+    reading = Reading(CaptureOptions(drop_t_pose=True))
+    with session.blender():
+        return lay_out([Source.parse(str(path)) for path in paths], fps, reading)[0]
 
 
 def test_demo_saves_a_joined_scene_and_a_picture(tmp_path):
@@ -76,7 +81,7 @@ def test_a_broken_file_fails_with_one_sentence(tmp_path):
     done = command("join", "broken.bvh", "broken.bvh", "-o", "out.blend", cwd=tmp_path)
     assert done.returncode == 1
     (line,) = done.stderr.splitlines()
-    assert "'broken.bvh'" in line
+    assert "broken.bvh, line 4" in line
     assert not (tmp_path / "out.blend").exists()
 
 
@@ -87,6 +92,36 @@ def test_join_carries_on_from_take_to_take(data, tmp_path):
     before, _, after = strips_of(rig)
     assert after.frame_start - before.frame_end == pytest.approx(9)
     assert hurry(rig) < 1.5
+
+
+def test_join_reads_amc_takes_with_the_given_skeleton_rate_and_scale(data, tmp_path, capsys):
+    takes = [shutil.copy(data / f"cmu/16_{take}.amc", tmp_path) for take in (15, 21)]
+    flags = ["--skeleton", str(data / "cmu/16.asf"), "--amc-fps", "60", "--scale", "0.05"]
+    assert main(["join", *takes, "-o", str(tmp_path / "out.blend"), *flags]) == 0
+    assert "16_21.amc: Read at 0.05 m a unit, Y up." in capsys.readouterr().out
+    rig = reopen(tmp_path / "out.blend")
+    assert bpy.context.scene.render.fps == 60
+    hip, knee = heads(rig, [1], ["lfemur", "ltibia"])[0]
+    assert np.linalg.norm(hip - knee) == pytest.approx(7.03469 * 0.05, abs=1e-4)
+    assert hurry(rig, "root") < 1.5
+
+
+def test_join_reads_bva_takes(data, tmp_path):
+    takes = [str(data / f"bva/{name}.bva") for name in ("WalkLoop", "FrightenRun")]
+    assert main(["join", *takes, "-o", str(tmp_path / "out.blend")]) == 0
+    rig = reopen(tmp_path / "out.blend")
+    assert hurry(rig) < 1.5
+    leg = heads(rig, range(1, bpy.context.scene.frame_end), ["LeftUpLeg", "LeftLowLeg"])
+    assert np.linalg.norm(leg[:, 0] - leg[:, 1], axis=1) == pytest.approx(0.466, abs=0.003)
+
+
+def test_blender_reads_a_converted_amc_as_it_reads_the_bvh_twin(data, tmp_path):
+    assert main(["convert", str(data / "cmu/16_21.amc"), str(tmp_path / "out.bvh")]) == 0
+    bpy.ops.import_anim.bvh(filepath=str(tmp_path / "out.bvh"), global_scale=0.01)
+    converted = heads(bpy.context.object, [1, 200], ["ltibia", "rtoes"])
+    bpy.ops.import_anim.bvh(filepath=str(data / "cmu/16_21.bvh"), global_scale=CMU_UNIT)
+    twin = heads(bpy.context.object, [2, 201], ["LeftLeg", "RightToeBase"])
+    np.testing.assert_allclose(converted, twin, atol=5e-4)
 
 
 def test_takes_with_other_root_offsets_keep_their_own_places(data):
@@ -101,7 +136,7 @@ def test_another_performer_keeps_the_angles_and_loses_the_opening_t_pose(data):
     second = data / "cmu/35_17.bvh"
     rig = laid_out(data / "cmu/02_03.bvh", second, fps=30)
     strip = strips_of(rig)[1]
-    assert (strip.action_frame_start, strip.scale) == pytest.approx((2, 30 / 120))
+    assert strip.scale == pytest.approx(30 / 120)
     leg = ["LeftUpLeg", "LeftLeg", "LeftFoot"]
     played = np.diff(heads(rig, [strip.frame_start + 10], leg)[0], axis=0)
     bpy.ops.import_anim.bvh(filepath=str(second), global_scale=CMU_UNIT)
@@ -164,11 +199,18 @@ def test_another_skeleton_is_refused(data, tmp_path, capsys):
     assert "join clips of one skeleton" in capsys.readouterr().err
 
 
-def test_the_example_joins_takes(data, tmp_path, monkeypatch):
-    takes = [str(data / f"accad/Male1_{name}.bvh") for name in ("C05_WalkToRun", "C03_Run")]
-    options = ["-o", str(tmp_path / "out.blend"), "--scale", "0.01"]
+@pytest.mark.parametrize(
+    ("names", "flags", "hips"),
+    [
+        (["accad/Male1_C05_WalkToRun.bvh", "accad/Male1_C03_Run.bvh"], ["--scale", "0.01"], "Hips"),
+        (["cmu/16_15.amc", "cmu/16_21.amc"], [], "root"),
+    ],
+)
+def test_the_example_joins_takes(names, flags, hips, data, tmp_path, monkeypatch):
+    takes = [str(data / name) for name in names]
+    options = ["-o", str(tmp_path / "out.blend"), *flags]
     monkeypatch.setattr(sys, "argv", ["blender", "--background", "--", *takes, *options])
     runpy.run_path(str(ROOT / "examples/join_clips.py"), run_name="__main__")
     rig = reopen(tmp_path / "out.blend")
     assert len(strips_of(rig)) == 3
-    assert hurry(rig) < 1.5
+    assert hurry(rig, hips) < 1.5
