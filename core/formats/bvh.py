@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import quat
+from .. import quat, vector
 from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
 from ..skeleton import Skeleton
@@ -29,6 +29,8 @@ def read_bvh(path: Path) -> Recording:
     if len(values):
         translations = _vectors(joints, values, "position", skeleton.rest_translations)
         clip = Clip(skeleton, fps, _rotations(joints, values), translations)
+        if _collapses(clip):
+            notes.append("The position channels are near zero, so the bones collapse as they play.")
     else:
         notes.append("The file has no frames, so the rest pose stands in for them.")
         clip = Clip(skeleton, fps, skeleton.rest_rotations[None], skeleton.rest_translations[None])
@@ -52,6 +54,13 @@ def _skeleton(joints: list[Joint]) -> Skeleton:
         tails=np.array([np.mean(tips, axis=0) if tips else np.zeros(3) for tips in below]),
         movable=np.array([bool(_axes(joint, "position")) for joint in joints]),
     )
+
+
+def _collapses(clip: Clip) -> bool:
+    """Some exporters write positions relative to OFFSET, which the format does not mean."""
+    moved = clip.skeleton.movable & (clip.skeleton.parents >= 0)
+    at_rest = vector.length(clip.skeleton.rest_translations[moved]).sum()
+    return bool(vector.length(clip.translations[0, moved]).sum() < 0.25 * at_rest)
 
 
 def _read_header(text: Text, start: int) -> tuple[int, float | None, float]:

@@ -128,16 +128,15 @@ def _belongs(word: str, statement: _Statement, line: int) -> bool:
 
 def _add_channels(text: Text, line: int, words: list[str], joint: Joint, columns: int) -> int:
     """Gives the channels their columns, and returns the next free one."""
-    if words and (count := to_number(words[0])) is not None:
+    count = to_number(words[0]) if words else None
+    if count is not None:
         words = words[1:]
-        if count != len(words):
-            raise text.error(
-                line, f"CHANNELS counts {count:g} but lists {len(words)}; correct the line"
-            )
     for column, word in enumerate(words, columns):
         if not _CHANNEL.fullmatch(word.lower()):
             raise text.error(line, f"{quoted(word)} is no channel; use one such as Xrotation")
         if word.lower() in joint.columns:
             raise text.error(line, f"the channel {word} is listed twice; correct the line")
         joint.columns[word.lower()] = column
+    if count is not None and count != len(words):
+        raise text.error(line, f"CHANNELS counts {count:g} but lists {len(words)}; correct it")
     return columns + len(words)

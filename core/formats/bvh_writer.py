@@ -1,6 +1,5 @@
 """Write any clip as a conventional BVH file: Y up, centimetres, no rotation at rest."""
 
-import os
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,7 +36,7 @@ def write_bvh(clip: Clip, path: Path, scale: float = 0.01) -> None:
         try:
             with file:
                 file.writelines(f"{line}\n" for line in _lines(clip, scale))
-            os.replace(partial, path)
+            partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:

@@ -22,8 +22,8 @@ _UNITS = {
     0.0254 / 0.45: 0.15,  # CMU's
     0.3048: 0.25,
 }
-# An adult, in metres: shoulder to wrist, hips to head, and toe to fingertip along the bones.
-_HUMAN_ARM, _HUMAN_TRUNK, _HUMAN_SPAN = 0.55, 0.6, 2.2
+# An adult, in metres: shoulder to wrist, hips to crown, and toe to fingertip along the bones.
+_HUMAN_ARM, _HUMAN_TRUNK, _HUMAN_SPAN = 0.55, 0.7, 2.2
 _PLAUSIBLE = 4.0  # how many times larger or smaller than an adult a stated unit may make a figure
 _SAMPLES = 48  # frames that are looked at
 _LEAP = np.radians(4)  # the least mean turn of the joints out of an added pose
@@ -57,6 +57,8 @@ def find_up_axis(clip: Clip) -> UpAxis:
     wanders = np.clip(np.ptp(lowest, axis=0) - 0.3, 0, 1)
     evidence = 1.2 * touches.mean(axis=0) - 0.8 * wanders
     if anatomy.is_biped:
+        # Lying looks like standing along another axis, but the whole body is on the floor.
+        evidence += (touches * (positions[:, body] < 0.25).mean(axis=1) ** 2).mean(axis=0)
         evidence += _uprightness(positions, anatomy).mean(axis=0)
         evidence += 0.5 * _uprightness(anatomy.skeleton.rest.positions, anatomy)
     habit = 0.2 if anatomy.is_biped else 0.6  # most files are Y up
@@ -69,7 +71,7 @@ def starts_with_t_pose(clip: Clip) -> bool:
         return False
     start = clip.rotations[:8]
     steps = quat.angle(start[:-1], start[1:]).mean(axis=1)
-    if steps[0] < max(_LEAP, 3 * steps[1:].max()):
+    if steps[0] < max(_LEAP, 4 * np.median(steps[1:])):
         return False
     from_rest = quat.angle(start[:2], clip.skeleton.rest_rotations)
     used = from_rest.max(axis=0) > _AT_REST
@@ -95,13 +97,13 @@ def _size(anatomy: Anatomy) -> float:
         arm = anatomy.arms[0]
         bones = np.diff(rest[[arm.upper_arm, arm.forearm, arm.hand]], axis=0)
         return float(vector.length(bones).sum()) / _HUMAN_ARM
-    if anatomy.spine and _is_chain(anatomy.skeleton):
-        return math.dist(rest[anatomy.spine[-1]], rest[anatomy.hips]) / _HUMAN_TRUNK
+    if len(rest) > 2 and _is_chain(anatomy.skeleton):  # the spine of a partial skeleton
+        return float(vector.length(rest - rest[0]).max()) / _HUMAN_TRUNK
     return _span(anatomy.skeleton) / _HUMAN_SPAN
 
 
 def _is_chain(skeleton: Skeleton) -> bool:
-    return all(len(children) < 2 for children in skeleton.children)
+    return np.array_equal(skeleton.parents, np.arange(len(skeleton)) - 1)
 
 
 def _span(skeleton: Skeleton) -> float:

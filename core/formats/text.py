@@ -30,8 +30,9 @@ _MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _PADDING = "\x00\x1a"  # what C programs and DOS leave at the end of a file
 _COMMENT = re.compile(r"(?:^|\s)(?:#|//)")
-# Latin-1 text often decodes as Shift-JIS too, but into lone characters among ASCII letters.
-_JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff\uff01-\uff9f]{2}|(?<![A-Za-z])[\u4e00-\u9fff]")
+# Western text often decodes as Shift-JIS too, but into rare kanji. Kana and the common kanji
+# start with bytes that it uses only for punctuation, such as the apostrophe in a word.
+_JAPANESE = re.compile(rb"[\x81-\x84\x88-\x90\x98]|(?<![A-Za-z])[\x91-\x97]|[\xa6-\xdf]{3}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +177,7 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
     if (content := _decode_strictly(data, "utf-8")) is not None:
         return content
-    if (content := _decode_strictly(data, "cp932")) is not None and _JAPANESE.search(content):
+    if (content := _decode_strictly(data, "cp932")) is not None and _JAPANESE.search(data):
         return content
     return _decode_strictly(data, "cp1252") or data.decode("latin-1")
 
@@ -196,4 +197,4 @@ def _parse_quickly(rows: Sequence[str]) -> Floats | None:
         values = np.loadtxt((row.replace(",", ".") for row in rows), comments=None, ndmin=2)
     except ValueError:
         return None
-    return values if -MAX_MAGNITUDE <= values.min() and values.max() <= MAX_MAGNITUDE else None
+    return values if values.min() >= -MAX_MAGNITUDE and values.max() <= MAX_MAGNITUDE else None
