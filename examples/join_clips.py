@@ -4,7 +4,7 @@
         walk.bvh run.bvh -o joined.blend
 
 Give BVH, BVA or AMC takes, or else FBX or glTF files that hold one clip each. The first file
-supplies the character.
+supplies the character. For takes of different performers, use the command `motionsmith join`.
 """
 
 import argparse
