@@ -155,7 +155,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
             try:
                 take = read_take(path, options, fps, skeleton, spare)
                 if target:
-                    _require_skeleton(target, take, path)
+                    take = _for_target(take, target, path)
             except MotionsmithError as error:
                 failures.append(str(error))
             else:
@@ -199,7 +199,7 @@ class MOTIONSMITH_FH_mocap(FileHandler):
     bl_file_extensions = ";".join(_SUFFIXES)
 
     @classmethod
-    def poll_drop(cls, context: Context) -> bool:
+    def poll_drop(cls, context: Any) -> bool:
         return bool(context.area and context.area.type in ("VIEW_3D", "OUTLINER", "NLA_EDITOR"))
 
 
@@ -224,9 +224,9 @@ def _target(context: Context) -> Object:
     return obj
 
 
-def _require_skeleton(obj: Object, take: Take, path: Path) -> None:
+def _for_target(take: Take, obj: Object, path: Path) -> Take:
     try:
-        bind(obj, take.capture.clip.skeleton, 1.0)
+        return takes.for_armature(take, obj)
     except OtherSkeletonError as difference:
         raise MotionsmithError(
             f"'{path.name}' has another skeleton than \"{obj.name}\", where {difference}: "
@@ -257,7 +257,10 @@ def _summary(groups: Sequence[Sequence[Take]], failed: int, target: Object | Non
         )
         where = f" onto {len(groups)} armatures" if len(groups) > 1 else ""
         text = f"Imported {what}{where} at {'; '.join(readings)}"
-    return f"{text}; {failed} left out, see the Info editor" if failed else text
+    if failed:
+        return f"{text}; {failed} left out, see the Info editor"
+    noted = any(take.capture.notes for group in groups for take in group)
+    return f"{text}; see the warnings in the Info editor" if noted else text
 
 
 CLASSES = (MOTIONSMITH_OT_import_mocap, MOTIONSMITH_FH_mocap)

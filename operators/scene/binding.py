@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Object, PoseBone
 
 from ...core import quat, vector
-from ...core.arrays import Mask, Quats, Vectors
+from ...core.arrays import Indices, Mask, Quats, Vectors
 from ...core.errors import MotionsmithError
 from ...core.skeleton import Skeleton
 from .present import present
@@ -36,13 +36,18 @@ class Binding:
 def bind(obj: Object, skeleton: Skeleton, units_per_metre: float) -> Binding:
     """Raises OtherSkeletonError. The armature may have any size and facing, and further bones."""
     bones = _bones_named(obj, skeleton.names)
-    joints = {bone.name: joint for joint, bone in enumerate(bones)}
-    for bone, parent in zip(bones, skeleton.parents, strict=True):
-        above = (joints[other.name] for other in bone.parent_recursive if other.name in joints)
-        if next(above, -1) != parent:
+    for bone, own, other in zip(bones, skeleton.parents, _parents(bones), strict=True):
+        if own != other:
             raise OtherSkeletonError(f'bone "{bone.name}" has another parent')
     heads = np.array([bone.bone.head_local for bone in bones])
     return Binding(obj, bones, fit(skeleton, heads, units_per_metre))
+
+
+def hierarchy(obj: Object, names: tuple[str, ...]) -> tuple[Indices, Indices]:
+    """An order of these joints with parents first, and their parents, as the armature has them."""
+    bones = _bones_named(obj, names)
+    order = np.argsort([len(bone.parent_recursive) for bone in bones], kind="stable")
+    return order, _parents([bones[joint] for joint in order])
 
 
 def fit(skeleton: Skeleton, heads: Vectors, usual_scale: float = 1.0) -> Similarity:
@@ -50,7 +55,8 @@ def fit(skeleton: Skeleton, heads: Vectors, usual_scale: float = 1.0) -> Similar
     joints = np.flatnonzero(~_travelling(skeleton))
     own, other = (p[joints] - p[skeleton.parents[joints]] for p in (skeleton.rest.positions, heads))
     own_size, other_size = np.linalg.norm(own), np.linalg.norm(other)
-    if own_size < vector.TINY and other_size < vector.TINY:
+    # Fitting the rounding in a file's offsets would put a long walk centimetres off.
+    if (vector.length(usual_scale * own - other) <= TOLERANCE * other_size + vector.TINY).all():
         return Similarity(usual_scale, quat.IDENTITY)
     if own_size < vector.TINY or other_size < vector.TINY:
         raise OtherSkeletonError("its bones have other lengths")
@@ -69,10 +75,25 @@ def fit(skeleton: Skeleton, heads: Vectors, usual_scale: float = 1.0) -> Similar
 def _travelling(skeleton: Skeleton) -> Mask:
     """Roots, and hips below a reference joint: some exporters rest them where the take starts."""
     found: Mask = skeleton.parents < 0
-    for joint, parent in enumerate(skeleton.parents):
-        if parent >= 0 and found[parent] and len(skeleton.children[parent]) == 1:
-            found[joint] = skeleton.movable[joint]
+    for root in np.flatnonzero(found):
+        stem = [int(root)]
+        while len(below := skeleton.children[stem[-1]]) == 1:
+            stem += below
+        if below:  # the stem ends in hips, where limbs branch
+            found[stem[1:]] = skeleton.movable[stem[1:]]
     return found
+
+
+def _parents(bones: list[PoseBone]) -> Indices:
+    """Each one's nearest ancestor among them, or -1."""
+    joints = {bone.name: joint for joint, bone in enumerate(bones)}
+    found = []
+    for bone in bones:
+        above = bone.parent
+        while above and above.name not in joints:
+            above = above.parent
+        found.append(joints[above.name] if above else -1)
+    return np.array(found)
 
 
 def _bones_named(obj: Object, names: tuple[str, ...]) -> list[PoseBone]:

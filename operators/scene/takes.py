@@ -9,10 +9,12 @@ import numpy as np
 from bpy.types import Context, Object
 
 from ...core import quat
-from ...core.arrays import Vectors
+from ...core.arrays import Indices, Quats, Vectors
 from ...core.formats import Capture
+from ...core.formats.recording import Limits
+from ...core.reparenting import reparented
 from . import versions
-from .binding import TOLERANCE, Binding, OtherSkeletonError, fit
+from .binding import TOLERANCE, Binding, OtherSkeletonError, bind, fit, hierarchy
 from .keying import Keying
 from .keys import Animation, new_animation
 from .new_armature import new_armature
@@ -20,6 +22,7 @@ from .present import present
 from .strips import playing_tracks
 from .transaction import Transaction
 
+_NO_HIERARCHY = "BVA"  # its parents are inferred from the motion, and can differ between takes
 _LIMITS, _LIMITS_FORMAT = "motionsmith_limits", 1
 
 
@@ -33,12 +36,36 @@ def by_skeleton(takes: Sequence[Take]) -> list[list[Take]]:
     """The takes that can share an armature, in their given order."""
     groups: list[list[Take]] = []
     for take in takes:
-        group = next((g for g in groups if _same_skeleton(g[0].capture, take.capture)), None)
-        if group is None:
-            groups.append([take])
+        for group in groups:
+            candidate = _like(take, group[0])
+            if _same_skeleton(group[0].capture, candidate.capture):
+                group.append(candidate)
+                break
         else:
-            group.append(take)
+            groups.append([take])
     return groups
+
+
+def for_armature(take: Take, obj: Object) -> Take:
+    """The take, ready to be bound. Raises OtherSkeletonError if the armature cannot play it."""
+    if take.capture.format == _NO_HIERARCHY:
+        take = _reparented(take, *hierarchy(obj, take.capture.clip.skeleton.names))
+    bind(obj, take.capture.clip.skeleton, 1.0)
+    return take
+
+
+def _like(take: Take, first: Take) -> Take:
+    names, wanted = take.capture.clip.skeleton.names, first.capture.clip.skeleton
+    if take.capture.format == first.capture.format == _NO_HIERARCHY and {*names} == {*wanted.names}:
+        return _reparented(take, np.array([names.index(n) for n in wanted.names]), wanted.parents)
+    return take
+
+
+def _reparented(take: Take, order: Indices, parents: Indices) -> Take:
+    capture = take.capture
+    scales = None if capture.scales is None else capture.scales[:, order]
+    clip = reparented(capture.clip, order, parents)
+    return replace(take, capture=replace(capture, clip=clip, scales=scales))
 
 
 def _same_skeleton(first: Capture, other: Capture) -> bool:
@@ -65,19 +92,25 @@ def armature_for(takes: Sequence[Take], context: Context, transaction: Transacti
     movable = np.any([take.capture.clip.skeleton.movable for take in takes], axis=0) | scaled
     skeleton = replace(first.clip.skeleton, movable=movable)
     obj = new_armature(skeleton, takes[0].name, context, transaction)
-    bones: Any = present(obj.data).bones  # type: ignore[union-attr]
+    bones: Any = obj.data.bones  # type: ignore[union-attr]
     if scaled:
         for bone in bones:
             bone.inherit_scale = "NONE"
-    # Not constraints, which would change the motion: captures often pass their own limits.
     for joint, limits in first.limits.items():
-        bones[skeleton.names[joint]][_LIMITS] = {"format": _LIMITS_FORMAT} | {
-            f"{freedom}_{end}": float(bound)
-            for freedom, bounds in limits.items()
-            for end, bound in zip(("min", "max"), bounds, strict=True)
-            if math.isfinite(bound)  # glTF cannot export infinity
-        }
+        _keep_limits(bones[skeleton.names[joint]], limits, skeleton.rest.rotations[joint])
     return obj
+
+
+def _keep_limits(bone: Any, limits: Limits, axes: Quats) -> None:
+    """Not as constraints, which would change the motion: captures often pass their own limits."""
+    rest = np.array(bone.matrix_local.to_quaternion())
+    about = {"format": _LIMITS_FORMAT, "axes": quat.mul(quat.inverse(rest), axes).tolist()}
+    bone[_LIMITS] = about | {
+        f"{freedom}_{end}": float(bound)
+        for freedom, bounds in limits.items()
+        for end, bound in zip(("min", "max"), bounds, strict=True)
+        if math.isfinite(bound)  # JSON, and so glTF, has no infinity
+    }
 
 
 def add_action(

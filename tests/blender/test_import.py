@@ -211,3 +211,20 @@ def test_bva_segments_scale_without_moving_each_other(tmp_path):
     rig = load(tmp_path / "grow.bva")
     same(heads(rig, [3])[0], [(0.02, 0, z) for z in (0.4, 0.5, 0.6)])
     same([bone.matrix.to_scale() for bone in rig.pose.bones], np.outer([2, 1, 1.5], np.ones(3)))
+
+
+def test_a_bva_take_too_short_to_show_its_hierarchy_joins_its_skeleton(data, tmp_path):
+    whole, short = tmp_path / "whole.bva", tmp_path / "short.bva"
+    whole.write_text((data / "bva/FrightenRun.bva").read_text())
+    segments = whole.read_text().split("Segment:")[1:]
+    short.write_text("".join("Segment:" + "\n".join(s.splitlines()[:6]) + "\n" for s in segments))
+    rig = load(whole, short)
+    assert bpy.data.objects.keys() == ["whole"]
+    expected = heads(rig, [1])
+    play(rig, "short")
+    same(heads(rig, [1]), expected)
+
+    twin = load(data / "bva/biovision_FrightenRun.bvh")
+    expected = heads(twin, [1])
+    load(short, target="ACTIVE")
+    np.testing.assert_allclose(heads(twin, [1]), expected, atol=1e-3)
