@@ -1,4 +1,4 @@
-"""Import Motion Capture, from the File menu, the sidebar, or files dropped on an editor."""
+"""Import Mocap, from the File menu, the sidebar, or files dropped on an editor."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -45,7 +45,7 @@ OPTIONS = Options(
         ],
     },
     amc_fps={
-        "name": "AMC Frame Rate",
+        "name": "AMC Rate",
         "description": "Frames a second in AMC files, which do not state it",
         "min": 1.0,
         "max": 10_000.0,
@@ -91,7 +91,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
     """Import BVH, BVA or ASF/AMC takes as actions, in metres and at the scene's frame rate"""
 
     bl_idname = "motionsmith.import_mocap"
-    bl_label = "Import Motion Capture"
+    bl_label = "Import Mocap"
     __annotations__ = _PROPERTIES | OPTIONS.properties()
 
     def invoke(self, context: Context, _event: Event) -> set[Any]:

@@ -1,4 +1,4 @@
-"""Import Motion Capture, measured against Blender's own importer and closed forms."""
+"""Import Mocap, measured against Blender's own importer and closed forms."""
 
 import math
 
