@@ -23,6 +23,7 @@ class Mocap:
         row = column.row()
         row.enabled = active_armature(context) is not None
         row.operator(_IMPORT, text="Import onto Active", icon="ARMATURE_DATA").target = "ACTIVE"
+        self.layout.operator("motionsmith.layer_clip", icon="RENDERLAYERS")
 
 
 def draw_import_menu(menu: Any, _context: Context) -> None:

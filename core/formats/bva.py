@@ -13,6 +13,7 @@ from ..clip import Clip
 from ..skeleton import Pose, Skeleton
 from .hierarchy import parents_first, proven_parents
 from .recording import Recording
+from .tails import pointing_at_children
 from .text import Text, quoted, read_text, to_number, uncommented
 
 _CHANNELS = tuple(axis + kind for kind in ("TRAN", "ROT", "SCALE") for axis in "XYZ")
@@ -192,13 +193,11 @@ def _clip(
     roots = parents < 0
     offsets[roots] = translations[0, roots] if roots.sum() > 1 else 0
     tails = np.zeros_like(offsets)
-    for joint, children in enumerate(skeleton.children):
-        if children:
-            tails[joint] = offsets[list(children)].mean(0)
-        elif roots[joint]:
+    for joint in range(len(names)):
+        if roots[joint]:
             tails[joint] = vector.Y * lengths[joint]
         else:
             reach = lengths[joint] or vector.length(offsets[joint]) / 2
             tails[joint] = vector.unit(offsets[joint]) * reach
-    skeleton = replace(skeleton, rest_translations=offsets, tails=tails)
+    skeleton = pointing_at_children(replace(skeleton, rest_translations=offsets, tails=tails))
     return Clip(skeleton, fps, rotations, translations)

@@ -12,6 +12,7 @@ from ..clip import Clip
 from ..skeleton import Skeleton
 from .bvh_hierarchy import Hierarchy, Joint, read_hierarchy
 from .recording import Recording
+from .tails import pointing_at_children
 from .text import Text, read_text, to_number, uncommented
 
 _HEADER = re.compile(r"\s*(motion|frames|frame[ _\t]*time)\s*[:=]?\s*([^a-z\s]\S*)?", re.IGNORECASE)
@@ -46,7 +47,7 @@ def _skeleton(joints: list[Joint]) -> Skeleton:
     for joint in joints:
         if joint.parent >= 0 and not has_end[joint.parent] and joint.offset is not None:
             below[joint.parent].append(joint.offset)
-    return Skeleton(
+    skeleton = Skeleton(
         names=tuple(joint.name for joint in joints),
         parents=np.array([joint.parent for joint in joints]),
         rest_rotations=quat.identity(len(joints)),
@@ -54,6 +55,7 @@ def _skeleton(joints: list[Joint]) -> Skeleton:
         tails=np.array([np.mean(tips, axis=0) if tips else np.zeros(3) for tips in below]),
         movable=np.array([bool(_axes(joint, "position")) for joint in joints]),
     )
+    return pointing_at_children(skeleton)
 
 
 def _collapses(clip: Clip) -> bool:

@@ -247,3 +247,12 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path):
     with pytest.raises(MotionsmithError, match="cannot be written"):
         write_bvh(random_clip(np.random.default_rng(0), False), tmp_path / "out.bvh")
     assert [path.name for path in tmp_path.iterdir()] == ["out.bvh"]
+
+
+def test_a_bone_points_past_its_twist_bone_and_between_its_legs(data):
+    skeleton = read_bvh(data / "bvh/motionbuilder_character1_walk.bvh").clip.skeleton
+    for bone, child in (("LeftForeArm", "LeftHand"), ("Hips", "Spine"), ("LeftUpLeg", "LeftLeg")):
+        bone, child = (skeleton.names.index(f"Character1_{name}") for name in (bone, child))
+        assert skeleton.tails[bone].tolist() == skeleton.rest_translations[child].tolist()
+    leaves = [not children for children in skeleton.children]
+    assert np.linalg.norm(skeleton.tails[leaves], axis=1).max() < 60
