@@ -43,3 +43,19 @@ def smoothstep(x: Floats | float) -> Floats:
     clipped = np.clip(x, 0.0, 1.0)
     eased: Floats = clipped * clipped * (3 - 2 * clipped)
     return eased
+
+
+def smooth(values: Floats, radius: float) -> Floats:
+    """A bell-shaped mean that reaches `radius` frames to each side, holding the ends."""
+    reach = max(int(np.ceil(radius)) - 1, 0)
+    kernel = np.cos(np.arange(-reach, reach + 1) / max(radius, 1) * np.pi / 2) ** 2
+    padded = values[np.clip(np.arange(-reach, len(values) + reach), 0, len(values) - 1)]
+    windows = np.lib.stride_tricks.sliding_window_view(padded, len(kernel), axis=0)
+    smoothed: Floats = np.einsum("...k,k->...", windows, kernel / kernel.sum())
+    return smoothed
+
+
+def envelope(values: Floats, radius: float) -> Floats:
+    """A smooth 1D series that is nowhere below `values`, and meets them at their peaks."""
+    bound = smooth(-moving_min(-values, radius / 2), 1.5 * radius)
+    return bound + smooth(-moving_min(np.minimum(bound - values, 0), radius), radius + 0.5)
