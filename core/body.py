@@ -111,6 +111,13 @@ def foot_points(pose: Pose, anatomy: Anatomy) -> tuple[Vectors, Vectors]:
     return ankles, ankles + quat.rotate(pose.rotations[..., feet, :], ball_offsets(anatomy))
 
 
+def lift_height(distance: Floats, seconds: Floats | float) -> Floats:
+    """How high a human's step carries the sole: not at all for a nudge, less in a hurry."""
+    height: Floats = np.minimum(0.055, 0.7 * np.maximum(distance - 0.012, 0))
+    hurried: Floats = height * np.minimum(seconds / 0.3, 1) ** 2
+    return hurried
+
+
 @dataclass(frozen=True, eq=False)
 class Soles:
     """How each foot lies when it is flat on the floor."""

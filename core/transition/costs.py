@@ -9,8 +9,9 @@ import numpy as np
 from .. import series
 from ..anatomy import HUMAN_LEG
 from ..arrays import Floats, Planar
+from ..body import lift_height
 from .seams import Seams, effort
-from .steps import HALF_STANCE, LONGEST_SWING, SIDES, Steps, lift_height
+from .steps import HALF_STANCE, LONGEST_SWING, SIDES, Steps
 
 GRIP = 3.5  # m/s² at which a person starts and stops without trouble
 SPRING = 6.0  # m/s² at which knees take up a landing or build a jump

@@ -7,10 +7,10 @@ import numpy as np
 from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Planar, Quats, Vectors
-from ..body import Soles
+from ..body import Soles, lift_height
 from ..skeleton import Pose
 from .gap import PAD, Gap, Wish
-from .steps import Stance, lift_height
+from .steps import Stance
 
 HOLD = 4e4  # weight on a planted foot's velocity
 PIN = 1e7  # weight on its position

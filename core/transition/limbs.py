@@ -1,50 +1,32 @@
 """Fit legs and arms to what joints can do."""
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
-from .. import body, ik, quat, series, vector
+from .. import ik, quat, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Indices, Quats, Vectors
+from ..arrays import Floats, Vectors
 from ..body import Limbs, Soles
 from ..clip import Clip
-from ..skeleton import Pose
+from ..limbs import FOLDED, Hinges, posed, turned_in_world
 from .footwork import Footwork
 from .gap import PAD, Gap, Wish
 from .take import Take
 
 SOFT_KNEE = np.radians(12)  # straighter than this, a millimetre of reach jerks the knee
-FOLDED = np.radians(150)
 
 
-@dataclass(frozen=True, eq=False)
-class Hinges:
-    limbs: Limbs
-    axes: Vectors  # (limbs, 3), unit, in each root joint's space
+def find_knees(before: Take, after: Take) -> Hinges:
+    seen = _seen(Limbs.legs(before.anatomy), before, after)
+    return Hinges.knees(before.anatomy, seen, before.clip.world)
 
-    @classmethod
-    def knees(cls, before: Take, after: Take) -> "Hinges":
-        """Knees that no take bends are taken to bend forwards."""
-        limbs, world = Limbs.legs(before.anatomy), before.clip.world
-        across = body.leftward(world, before.anatomy)[:, None]
-        guess = quat.rotate(quat.inverse(world.rotations[:, limbs.roots]), across).mean(0)
-        seen = limbs.seen_hinges(world) + limbs.seen_hinges(after.clip.world)
-        trust = series.smoothstep(vector.length(seen) / 0.2 - 0.5)[:, None]
-        # A slight bend the wrong way is a locked knee; a deep one is a bird's leg.
-        locked = (vector.dot(seen, guess) < 0) & (vector.length(seen) < 0.6)
-        seen = np.where(locked[:, None], -seen, seen)
-        return cls(limbs, vector.unit(vector.unit(seen) * trust + vector.unit(guess) * (1 - trust)))
 
-    @classmethod
-    def elbows(cls, before: Take, after: Take) -> "Hinges":
-        limbs = Limbs.arms(before.anatomy)
-        seen = limbs.seen_hinges(before.clip.world) + limbs.seen_hinges(after.clip.world)
-        return cls(limbs, vector.unit(seen))
+def find_elbows(before: Take, after: Take) -> Hinges:
+    limbs = Limbs.arms(before.anatomy)
+    return Hinges(limbs, vector.unit(_seen(limbs, before, after)))
 
-    def state(self, pose: Pose) -> tuple[Vectors, Vectors, Vectors]:
-        """The upper bones, lower bones and hinge axes, in world space."""
-        return *self.limbs.bones(pose), quat.rotate(pose.rotations[:, self.limbs.roots], self.axes)
+
+def _seen(limbs: Limbs, before: Take, after: Take) -> Vectors:
+    return (limbs.seen_hinges(before.clip.world) + limbs.seen_hinges(after.clip.world)) / 2
 
 
 def limit_bends(clip: Clip, gap: Gap, hinges: Hinges) -> Clip:
@@ -61,7 +43,7 @@ def limit_bends(clip: Clip, gap: Gap, hinges: Hinges) -> Clip:
         bounds = {"low": low[limb] - bends[:, limb], "high": high[limb] - bends[:, limb]}
         correction[:, limb] = gap.fill(correction[:, limb], **bounds)
     middles = hinges.limbs.middles
-    return _turn_in_world(clip, middles, quat.about(axes, correction))
+    return turned_in_world(clip, middles, quat.about(axes, correction))
 
 
 def reach(clip: Clip, gap: Gap, knees: Hinges) -> tuple[Floats, Floats]:
@@ -90,7 +72,7 @@ def plant(clip: Clip, gap: Gap, knees: Hinges, footwork: Footwork, least_bend: F
     if least_bend.min() < -0.3:
         bends = np.where(least_bend.min(0) < -0.3, guess, bends)
     turns = ik.two_bone(upper, lower, axes, target, bends)
-    return _posed(clip, gap, limbs, *turns, footwork.rotations)
+    return posed(clip, limbs, *turns, footwork.rotations, gap.inner)
 
 
 def bend_toes(clip: Clip, gap: Gap, anatomy: Anatomy, soles: Soles, floor: Floats) -> Clip:
@@ -113,7 +95,7 @@ def bend_toes(clip: Clip, gap: Gap, anatomy: Anatomy, soles: Soles, floor: Float
     zero = np.zeros(len(gap))
     lift = np.column_stack([gap.fill(zero, Wish(0, 1e5), low=column) for column in excess.T])
     across = quat.rotate(quat.mul(world.rotations[:, feet], quat.inverse(soles.flat)), vector.Y)
-    return _turn_in_world(clip, toes, quat.about(across, -lift))
+    return turned_in_world(clip, toes, quat.about(across, -lift))
 
 
 def lift_hands(clip: Clip, gap: Gap, elbows: Hinges, floor: Floats, anatomy: Anatomy) -> Clip:
@@ -131,26 +113,4 @@ def lift_hands(clip: Clip, gap: Gap, elbows: Hinges, floor: Floats, anatomy: Ana
     extra = ik.bend_to_span(upper, lower, axes, vector.length(target))
     bends = ik.bend(upper, lower, axes)
     turns = ik.two_bone(upper, lower, axes, target, bends + extra - abs(bends))
-    return _posed(clip, gap, limbs, *turns, world.rotations[:, limbs.ends])
-
-
-def _posed(clip: Clip, gap: Gap, limbs: Limbs, upper: Quats, lower: Quats, ends: Quats) -> Clip:
-    """The clip with two world turns applied to each limb, and its end at a world rotation."""
-    world, rotations = clip.world.rotations, clip.rotations.copy()
-    turned = (
-        (limbs.roots, quat.mul(upper, world[:, limbs.roots]), quat.IDENTITY),
-        (limbs.middles, quat.mul(lower, world[:, limbs.middles]), upper),
-        (limbs.ends, ends, lower),
-    )
-    for joints, rotation, above in turned:
-        parent = quat.mul(above, world[:, clip.skeleton.parents[joints]])
-        rotations[gap.inner, joints] = quat.mul(quat.inverse(parent), rotation)[gap.inner]
-    return replace(clip, rotations=rotations)
-
-
-def _turn_in_world(clip: Clip, joints: Indices, turns: Quats) -> Clip:
-    parents = clip.world.rotations[:, clip.skeleton.parents[joints]]
-    rotations = clip.rotations.copy()
-    turned = quat.mul(turns, clip.world.rotations[:, joints])
-    rotations[:, joints] = quat.mul(quat.inverse(parents), turned)
-    return replace(clip, rotations=rotations)
+    return posed(clip, limbs, *turns, world.rotations[:, limbs.ends], gap.inner)

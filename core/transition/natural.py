@@ -13,7 +13,6 @@ from . import limbs, trunk
 from .blend import blend
 from .footwork import Ground, move_feet
 from .gap import PAD, Gap
-from .limbs import Hinges
 from .options import MotionClass, TransitionOptions
 from .plan import Plan
 from .seams import is_pinned
@@ -66,7 +65,7 @@ def _embodied(
     path = trunk.pelvis_path(body.pelvis(clip.world, anatomy), gap, flight, floor, anatomy)
     clip = trunk.carry(clip, path, anatomy, trunk.lean(path, gap, flight, anatomy))
 
-    knees = Hinges.knees(before, after)
+    knees = limbs.find_knees(before, after)
     clip = limbs.limit_bends(clip, gap, knees)
     if options.plant_feet:
         facing = np.unwrap(np.angle(body.facing(clip.world, anatomy)))
@@ -82,7 +81,7 @@ def _embodied(
         clip = limbs.plant(trunk.carry(clip, path, anatomy), gap, knees, footwork, least_bend)
         clip = limbs.bend_toes(clip, gap, anatomy, contacts.soles, floor)
     if anatomy.arms:
-        elbows = Hinges.elbows(before, after)
+        elbows = limbs.find_elbows(before, after)
         clip = limbs.lift_hands(limbs.limit_bends(clip, gap, elbows), gap, elbows, floor, anatomy)
     return trunk.above_floor(clip, gap, floor, anatomy)
 

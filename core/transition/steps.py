@@ -163,13 +163,6 @@ class Steps:
         return lands, lifts
 
 
-def lift_height(distance: Floats, seconds: Floats | float) -> Floats:
-    """How high a step carries the sole: not at all for a nudge, and less in a hurry."""
-    height: Floats = np.minimum(0.055, 0.7 * np.maximum(distance - 0.012, 0))
-    hurried: Floats = height * np.minimum(seconds / 0.3, 1) ** 2
-    return hurried
-
-
 def _nearby(spot: Planar, foot: Planar, velocity: Planar, air_time: Floats) -> Planar:
     """A foot that is planted or about to touch down has no choice of spot."""
     drifted = foot + velocity * air_time / 2

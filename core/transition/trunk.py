@@ -8,6 +8,7 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Vectors
 from ..clip import Clip
+from ..limbs import hip_mover
 from ..skeleton import Pose
 from .classify import gravity
 from .footwork import Footwork
@@ -104,9 +105,7 @@ def above_floor(clip: Clip, gap: Gap, floor: Floats, anatomy: Anatomy) -> Clip:
 
 def carry(clip: Clip, path: Vectors, anatomy: Anatomy, tilt: Vectors | None = None) -> Clip:
     """Put the pelvis on a path, tilted about itself, by moving the hips or what moves them."""
-    skeleton = anatomy.skeleton
-    line = [*skeleton.ancestors(anatomy.hips), anatomy.hips]
-    joint = np.array([next((j for j in reversed(line) if skeleton.movable[j]), line[0])])
+    joint = np.array([hip_mover(anatomy)])
     rotations = clip.world.rotations[:, joint]
     offsets = clip.world.positions[:, joint] - body.pelvis(clip.world, anatomy)[:, None]
     if tilt is not None:
