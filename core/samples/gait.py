@@ -81,7 +81,8 @@ def _cycle_seconds(forward: float, sideways: float, runs: bool) -> float:
     if runs:
         return float(np.interp(forward, (2.0, 3.1, 4.5), (0.77, 0.72, 0.62)))
     ahead = np.interp(forward, (-1.3, 0.0, 0.6, 1.3, 2.0), (0.9, 1.25, 1.25, 1.06, 0.84))
-    return float(ahead / (1 + 0.5 * abs(sideways)))
+    # Side steps are short and quick, or the legs would straddle.
+    return float(ahead / (1 + 0.8 * abs(sideways)))
 
 
 def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:

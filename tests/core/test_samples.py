@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from motionsmith.core.errors import MotionsmithError
 from motionsmith.core.samples import (
     CLIP_NAMES,
+    LIBRARY_NAMES,
     gait_clip,
     mannequin_skeleton,
     mannequin_skin,
@@ -22,9 +23,9 @@ GAITS = [
 ]  # fmt: skip
 
 
-@pytest.fixture(scope="module", params=[*CLIP_NAMES, *GAITS], ids=str)
+@pytest.fixture(scope="module", params=[*sorted({*CLIP_NAMES, *LIBRARY_NAMES}), *GAITS], ids=str)
 def clip(request):
-    if request.param in CLIP_NAMES:
+    if isinstance(request.param, str):
         return sample_clip(request.param, 60)
     return gait_clip(*request.param, fps=60)
 
