@@ -94,7 +94,8 @@ def _sticks(rig: Object, roots: set[str]) -> Mesh:
 
     vertices: list[list[float]] = []
     faces: list[list[int]] = []
-    for (start, stop), length in zip(ends, lengths, strict=True):
+    for n in _uncovered(ends, 0.3 * thickest):
+        (start, stop), length = ends[n], lengths[n]
         if length > 1e-3 * thickest:
             axis, r = (stop - start) / length, min(thickest, 0.3 * length)
             tip = 0.75 * r
@@ -106,6 +107,20 @@ def _sticks(rig: Object, roots: set[str]) -> Mesh:
     mesh.from_pydata(vertices, [], faces)
     mesh.shade_smooth()
     return mesh
+
+
+def _uncovered(ends: Vectors, tolerance: float) -> list[int]:
+    """The sticks that do not lie inside a longer one. Surfaces that coincide render mottled."""
+    spans = ends[:, 1] - ends[:, 0]
+    lengths = vector.length(spans)
+    kept: list[int] = []
+    for n in np.argsort(-lengths):
+        offsets = ends[n, :, None] - ends[kept, 0]
+        shares = (offsets * spans[kept]).sum(-1) / np.maximum(lengths[kept] ** 2, 1e-18)
+        apart = vector.length(offsets - shares.clip(0, 1)[..., None] * spans[kept]).max(0)
+        if (apart > min(tolerance, 0.1 * lengths[n])).all():
+            kept.append(int(n))
+    return kept
 
 
 def _above_hips(rig: Object, scene: Scene) -> set[str]:

@@ -6,7 +6,7 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 
 from motionsmith.core.errors import MotionsmithError
-from motionsmith.operators.scene import picture
+from motionsmith.operators.scene import figures, picture
 
 
 @pytest.fixture(autouse=True)
@@ -56,3 +56,18 @@ def test_bad_requests_name_the_culprit_and_leave_nothing(puppet, tmp_path):
     with pytest.raises(MotionsmithError, match="missing"):
         picture.render_sequence(puppet.object, [1], tmp_path / "missing" / "a.png")
     assert set(bpy.data.user_map()) == before
+
+
+def test_a_bone_on_top_of_another_adds_no_stick(puppet):
+    def vertices():
+        ((mesh,),) = figures.freeze(puppet.object, [1])
+        return len(mesh.vertices)
+
+    before = vertices()
+    bpy.ops.object.mode_set(mode="EDIT")
+    bones = puppet.object.data.edit_bones
+    leaf = next(bone for bone in bones if not bone.children)
+    twin = bones.new("Twin")
+    twin.head, twin.tail, twin.parent = leaf.head, leaf.tail, leaf.parent
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert vertices() == before
