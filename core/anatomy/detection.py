@@ -23,6 +23,8 @@ def detect_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, st
         return {}
     named = NamedParts(figure)
     legs, arms = _limbs(figure, named)
+    if legs and _sides_are_misnamed(figure, legs):
+        legs, arms = legs[::-1], arms[::-1]
     hips = _hips(figure, named, legs, arms) if legs else main_body(figure)
     joints = {"hips": hips, "head": _head(figure, named, hips, arms)}
     for roles, leg in zip(LEG_ROLES, legs, strict=False):
@@ -45,6 +47,20 @@ def _limbs(figure: Figure, named: NamedParts) -> tuple[tuple[Leg, ...], tuple[Ar
         if upper and legs and not arms and _is_free(figure, upper, [leg.shin for leg in legs]):
             arms = shape.as_arms(figure, upper, legs)
     return tuple(_with_toe(figure, named, leg) for leg in legs), arms
+
+
+def _sides_are_misnamed(figure: Figure, legs: tuple[Leg, ...]) -> bool:
+    """Some rigs call the viewer's left "left": they stand facing -Y, with that leg at -X."""
+    thighs, knees, ankles = (
+        figure.heads[[getattr(leg, part) for leg in legs]] for part in ("thigh", "shin", "foot")
+    )
+    down, across = vector.unit(ankles - thighs), vector.unit(thighs[0] - thighs[1])
+    if down[:, 2].max() > -0.9 or across[0] > -0.9:
+        return False
+    toes = [leg.toe for leg in legs if leg.toe is not None]
+    bulge = knees - thighs - down * vector.dot(knees - thighs, down)[:, None]
+    ahead = figure.heads[toes] - ankles if len(toes) == 2 else bulge
+    return bool(ahead[:, 1].max() < -0.005 * vector.length(ankles - thighs).max())
 
 
 def _usable(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:

@@ -89,7 +89,8 @@ def test_limbs_split_for_twisting_start_at_their_first_bone(load):
 
 def test_a_robot_without_hands_still_has_legs(load):
     skeleton = load("characters/godot_platformer_player.glb")
-    assert shown(detect_roles(skeleton)) == "hip l-thigh l-leg l-foot - -"
+    # It faces -Y, and calls the viewer's right "r".
+    assert shown(detect_roles(skeleton)) == "hip r-thigh r-leg r-foot - -"
     unnamed = roles_without_names(skeleton)
     assert {unnamed["left_foot"], unnamed["right_foot"]} == {"l-foot", "r-foot"}
 

@@ -146,8 +146,15 @@ def in_roles():
 def test_names_give_every_role(convention):
     names = named(convention)
     # Mirrored, so that shape alone would swap the sides.
-    bones = {part: (parent, (-x, y, z)) for part, (parent, (x, y, z)) in person().items()}
+    bones = {part: (parent, (x, -y, z)) for part, (parent, (x, y, z)) in person().items()}
     assert detect_roles(build(bones, names)) == expected(names)
+
+
+def test_a_rig_facing_the_viewer_with_its_sides_misnamed_is_put_right():
+    names = named("mixamo")
+    bones = {part: (parent, (-x, y, z)) for part, (parent, (x, y, z)) in person().items()}
+    roles = detect_roles(build(bones, names))
+    assert (roles["left_foot"], roles["left_hand"]) == (names["right_foot"], names["right_hand"])
 
 
 @pytest.mark.parametrize("seed", range(20))
