@@ -1,0 +1,140 @@
+"""Blend the library for wanted velocities (Truong et al., section IV), and adapt its cadence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import series, vector
+from ..arrays import Floats
+from . import feet, fourier
+from .derived import FASTEST_WALK, SLOWEST_RUN, pace_scale
+from .library import STANDING, Library
+from .merging import axis_weights
+
+DOUBLE_SUPPORT = 0.075  # of the period, or of a second if that is more, after a walk's landing
+MOST_TURN = 1.7  # radians in one cycle
+TURN_RADIUS = 0.25  # m, for a human: turning moves the feet as fast as this times its rate
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """A row for each frame."""
+
+    weights: Floats  # (frames, samples)
+    velocities: Floats  # (frames, 3): what the blend itself has, which may fall short
+    periods: Floats
+    feet: Floats  # (frames, 2, feet.COLUMNS)
+
+
+def weigh(library: Library, velocities: Floats) -> Floats:
+    """(frames, 3) -> (frames, samples)."""
+    points = velocities * axis_weights(library.anatomy)
+    weights = np.zeros((len(points), len(library.velocities)))
+    running = _running(library, velocities)
+    for gait, share in zip(library.spaces, (1 - running, running), strict=False):
+        if len(frames := np.flatnonzero(share)):
+            blended = gait.space.weights(points[frames]) * share[frames, None]
+            weights[frames[:, None], gait.samples] += blended
+    return weights
+
+
+def _running(library: Library, velocities: Floats) -> Floats:
+    """0 where the library's walks are used, and 1 where its runs are."""
+    if len(library.spaces) < 2:
+        return np.zeros(len(velocities))
+    runs = library.velocities[library.spaces[1].samples]
+    slowest = min(SLOWEST_RUN * pace_scale(library.anatomy), np.hypot(*runs.T[::2]).min())
+    change = FASTEST_WALK / SLOWEST_RUN
+    return series.smoothstep((np.hypot(*velocities.T[::2]) / slowest - change) / (1 - change))
+
+
+def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | float = 0.0) -> Blend:
+    """The feet and the period for weights, adapted to the velocities that are really wanted."""
+    scale, size = library.anatomy.scale, library.anatomy.size
+    rows = np.tensordot(weights, library.feet, 1)
+    speed, (_, turning, sideways) = np.hypot(*wanted.T[::2]), abs(wanted.T)
+    period, usual_speed, usual_stance, usual_side_step = _usual(library, weights).T
+
+    # People go faster by longer and by quicker steps alike. Standing has no rhythm to offer.
+    haste = np.clip((speed + TURN_RADIUS * scale * turning) / (usual_speed + 1e-6), 0.5, 2.5)
+    moving, spare = 1 - weights[:, STANDING], 0.3 * weights[:, STANDING] ** 2 + 1e-9
+    period = (moving * period * haste**-0.3 + spare * library.periods[STANDING]) / (moving + spare)
+
+    # It runs if the blend does, or if no walk could keep up.
+    too_fast = series.smoothstep((speed / pace_scale(library.anatomy) - 2.6) / 0.4)
+    runs = np.maximum(_running(library, wanted), too_fast)
+    stance = np.maximum(size, 1.03 * usual_stance)
+    rates = [
+        (1 + 1.3 * np.minimum(np.abs(grade), 0.7) ** 1.5)
+        / period,  # slopes and stairs shorten steps
+        speed * (1 - _swings(rows, runs, period, speed / stance).min(1)) / stance,
+        sideways / np.maximum(0.55 * size, usual_side_step),
+        turning / MOST_TURN,
+    ]
+    period = np.maximum(1 / np.max(rates, axis=0), 0.35 * scale**0.5)
+    rows[..., feet.SWING] = _swings(rows, runs, period, speed / stance)
+
+    # A planted heel is a little lower than captures have it, so a walker's foot lands nearer.
+    rows[..., feet.AHEAD] -= (0.02 * np.clip(wanted[:, 0], 0, 1.5 * scale) * (1 - runs))[:, None]
+    gap = (0.08 + 0.05 * series.smoothstep(2 * sideways / (speed + 0.05 * scale))) * scale
+    lacking = sideways * period / 2 + gap - (rows[:, 0, feet.ASIDE] - rows[:, 1, feet.ASIDE])
+    rows[..., feet.ASIDE] += np.multiply.outer(np.maximum(lacking, 0), (0.5, -0.5))
+    return Blend(weights, weights @ library.velocities, period, rows)
+
+
+def _usual(library: Library, weights: Floats) -> Floats:
+    """(frames, 4): the moving samples' period, speed, travel over a stance, and side step."""
+    forward, angular, lateral = abs(library.velocities.T)
+    speeds, periods = np.hypot(forward, lateral), library.periods
+    stances = speeds * periods * (1 - library.feet[:, :, feet.SWING].mean(1))
+    speeds = speeds + TURN_RADIUS * library.anatomy.scale * angular
+    table = np.column_stack([periods, speeds, stances, lateral * periods])
+    usual: Floats = weights[:, 1:] @ table[1:] / (weights[:, 1:].sum(1, keepdims=True) + 1e-12)
+    return usual
+
+
+def _swings(rows: Floats, runs: Floats, period: Floats, stance_rate: Floats) -> Floats:
+    """A walk always has a foot down; a run flies for as long as its legs cannot reach."""
+    gaps = np.column_stack([rows[:, 1, feet.LIFT], 1 - rows[:, 1, feet.LIFT]])
+    shared = DOUBLE_SUPPORT * np.maximum(1 / period, 1)
+    walking = np.minimum(rows[..., feet.SWING], gaps - np.minimum(shared, 0.16)[:, None])
+    needed = np.minimum(1 - 0.9 / np.maximum(stance_rate * period, 1e-6), 0.72)
+    running = np.clip(rows[..., feet.SWING], needed[:, None], 0.86)
+    swings: Floats = walking + (running - walking) * runs[:, None]
+    return swings
+
+
+def joint_motion(
+    library: Library, mix: Blend, fractions: Floats, times: Floats, stepping: Floats
+) -> Floats:
+    """(frames, joints, 6), by Eq. 5 and 6. `stepping` is 0 at a standstill and 1 otherwise."""
+    waves = fourier.basis(fourier.aligned(fractions, mix.feet[:, 1, feet.LIFT]))
+    motions = library.motions.reshape(len(library.motions), fourier.TERMS, -1)
+    total = np.zeros((len(fractions), motions.shape[-1]))
+    for sample in np.flatnonzero(mix.weights.any(0)):
+        frames = np.flatnonzero(mix.weights[:, sample])
+        shares = waves[frames] * mix.weights[frames, sample, None]
+        if sample == STANDING:
+            shares[:, 1:] *= stepping[frames, None]
+            idling = fourier.basis(times[frames] / library.idle_period)
+            idling *= (mix.weights[frames, sample] * (1 - stepping[frames]))[:, None]
+            total[frames] += idling @ library.idle.reshape(fourier.TERMS, -1)
+        total[frames] += shares @ motions[sample]
+    return total.reshape(len(fractions), -1, 6)
+
+
+def calmed(rows: Floats, library: Library, weights: Floats, stepping: Floats) -> Floats:
+    """The feet's rows without the heel lift of marking time, where the body stands still."""
+    marking = library.feet[STANDING, :, feet.PITCH].copy()
+    marking[:, 0] -= fourier.sample(marking.T).min(0)
+    calm = rows.copy()
+    calm[..., feet.PITCH] -= np.multiply.outer(weights[:, STANDING] * (1 - stepping), marking)
+    return calm
+
+
+def lean(library: Library, wanted: Floats, mix: Blend, acceleration: Floats) -> Floats:
+    """(frames, 3) rotation vectors in the travelling frame: what balance needs beyond the blend."""
+    own = mix.weights @ (library.velocities[:, 0] * library.velocities[:, 1])
+    inward = wanted[:, 0] * wanted[:, 1] - own
+    push = 0.5 * acceleration + 0.7j * inward
+    return vector.from_planar(1j * push / np.hypot(9.81, 2 * abs(push)))

@@ -1,0 +1,206 @@
+"""One gait cycle: cut from a take, freed of its travel, closed, and stored as Fourier series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Planar, Quats
+from ..clip import Clip
+from ..contacts import Contacts
+from . import feet, fourier
+from .events import Stride, Swing
+
+SWAY = 0.04  # metres that a human's pelvis strays from its path
+TWIST = np.radians(10)  # and that it turns from its facing
+ASKEW = np.radians(12)  # hips this near the line of travel are taken to face along it
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """It starts at left toe-off, and right toe-off is at phase one half.
+
+    The hips' place in `pose` and `motion` is taken by the pelvis in the travelling frame, whose
+    X is ahead, whose Y is to the left, and whose origin is on the floor.
+    """
+
+    velocity: Floats  # forward m/s, angular rad/s, lateral m/s; left is positive
+    period: float
+    pose: Quats  # (joints, 4): the mean rotations
+    motion: Floats  # (TERMS, joints, 6): rotation vectors from `pose`, then translations
+    feet: Floats  # (2, feet.COLUMNS)
+    flaw: float  # how far its end was from its start; about 0.05 in a steady capture
+
+
+class Cutter:
+    """Cuts cycles out of one clip."""
+
+    def __init__(self, clip: Clip, anatomy: Anatomy, contacts: Contacts) -> None:
+        self.clip, self.anatomy, self.contacts = clip, anatomy, contacts
+        world, self.frames = clip.world, np.arange(len(clip))
+        travelled = contacts.belt * self.frames / clip.fps
+        pelvis = body.pelvis(world, anatomy)
+        self.track, self.height = vector.to_planar(pelvis) + travelled, pelvis[:, 2]
+        self.facing = np.unwrap(np.angle(vector.to_planar(body.leftward(world, anatomy)) * -1j))
+
+        self.angles = contacts.soles.angles(world.rotations[:, [leg.foot for leg in anatomy.legs]])
+        self.angles[..., 1] = (self.angles[..., 1] + 2) % (2 * np.pi) - 2
+        balls = body.foot_points(world, anatomy)[1]
+        back, rise = feet.rocking(self.angles[..., 1], contacts.soles, anatomy.scale)
+        self.spots = vector.to_planar(balls) + back * np.exp(1j * self.angles[..., 2])
+        self.spots += travelled[:, None]
+        self.levels = balls[..., 2] - rise
+
+    def stride(self, stride: Stride) -> Cycle:
+        start, length = stride.first.lift, stride.end - stride.first.lift
+        left, right = sorted((stride.first, stride.second), key=lambda swing: swing.foot)
+        arc = _Arc(self, start, length)
+        right_lift = (right.lift - left.lift) / length % 1
+        floor = np.mean([self._level(swing, length) for swing in (left, right)])
+        fractions = (fourier.unaligned(right_lift) + (left.lift - start) / length) % 1
+        pose, motion, unclosed = self._joints(arc, fractions, float(floor))
+        rows = np.array([self._foot(left, arc, 0.0), self._foot(right, arc, right_lift)])
+        flaw = unclosed + arc.unsteadiness
+        return Cycle(arc.velocity, length / self.clip.fps, pose, motion, rows, flaw)
+
+    def standing(self, frames: slice) -> Cycle:
+        """Its period is the length of the idling, and its feet have no steps."""
+        length = frames.stop - frames.start - 1
+        arc = _Arc(self, frames.start, length, still=True)
+        floor = float(self.levels[frames].mean())
+        pose, motion, flaw = self._joints(arc, fourier.PHASES, floor)
+        rows = np.zeros((2, feet.COLUMNS))
+        centre, facing = arc.at(np.zeros(1))
+        offsets = (self.spots[frames].mean(0) - centre) * np.exp(-1j * facing)
+        rows[:, feet.AHEAD], rows[:, feet.ASIDE] = offsets.real, offsets.imag
+        rows[:, feet.SPLAY] = np.angle(np.exp(1j * (self.angles[frames, :, 2] - facing)).mean(0))
+        rows[:, feet.PITCH.start] = self.angles[frames, :, 1].mean(0)
+        return Cycle(np.zeros(3), max(length / self.clip.fps, 1.0), pose, motion, rows, flaw)
+
+    def at(self, values: Floats, frames: Floats) -> Floats:
+        return np.interp(frames, self.frames, values)
+
+    def _level(self, swing: Swing, length: float) -> float:
+        """The foot's height in the middle of the stances on either side of a swing."""
+        half = (length - swing.land + swing.lift) / 2
+        middles = np.array([swing.lift - half, swing.land + half])
+        return float(self.at(self.levels[:, swing.foot], middles).mean())
+
+    def _joints(self, arc: "_Arc", fractions: Floats, floor: float) -> tuple[Quats, Floats, float]:
+        hips = self.anatomy.hips
+        fractions = np.concatenate([fractions, [0, 1]])
+        frames = arc.start + fractions * arc.length
+        sampled = self.clip.at(frames)
+        rotations, translations = sampled.rotations, sampled.translations
+        centres, facings = arc.at(fractions)
+        unturn = quat.about(vector.Z, -facings)
+        rotations[:, hips] = quat.mul(unturn, sampled.world_of(np.array([hips])).rotations[:, 0])
+        offsets = (self.at(self.track, frames) - centres) * np.exp(-1j * facings)
+        translations[:, hips] = vector.from_planar(offsets, self.at(self.height, frames) - floor)
+
+        pose = quat.mean(rotations[:-2])
+        values = np.concatenate([quat.difference(pose, rotations), translations], -1)
+        closed, gap = _closed(values, fractions)
+        legs = [j for leg in self.anatomy.legs for j in (leg.thigh, leg.shin)]
+        unclosed = vector.length(gap[legs, :3]).mean() + abs(gap[hips, 5]) / self.anatomy.size
+        return pose, fourier.fit(closed), float(unclosed)
+
+    def _foot(self, swing: Swing, arc: "_Arc", lift: float) -> Floats:
+        row, foot = np.zeros(feet.COLUMNS), swing.foot
+        share = (swing.land - swing.lift) / arc.length
+        row[feet.LIFT], row[feet.SWING] = lift, share
+        own = (swing.lift - arc.start) / arc.length
+
+        # The stances before and after the swing are one stance, once the cycle is closed.
+        middles = own + np.array([share - 1, share + 1]) / 2
+        centres, facings = arc.at(middles)
+        settle = min(0.07 * self.clip.fps, (1 - share) * arc.length / 2)
+        stood = np.array([swing.lift - settle, swing.land + settle])
+        prints = self.at(self.spots[:, foot], stood)
+        offset = ((prints - centres) * np.exp(-1j * facings)).mean()
+        directions = self.at(np.exp(1j * self.angles[:, foot, 2]), stood)
+        row[feet.AHEAD], row[feet.ASIDE] = offset.real, offset.imag
+        row[feet.SPLAY] = np.clip(np.angle((directions * np.exp(-1j * facings)).mean()), -0.6, 0.6)
+
+        swung = np.linspace(0, 1, 25)
+        frames = swing.lift + swung * (swing.land - swing.lift)
+        curves = np.linalg.pinv(feet.swing_basis(swung))
+        path, step = self.at(self.spots[:, foot], frames), prints[1] - prints[0]
+        eased = series.smoothstep(swung)
+        path -= path[0] + (path[-1] - path[0] - step) * eased
+        weight = abs(step) ** 2 + (0.05 * self.anatomy.scale) ** 2
+        ahead = ((path - step * eased) * step.conjugate()).real / weight
+        drift = (path - step * (eased + ahead)) * np.exp(-1j * facings.mean())
+        drift *= min(1, 0.04 * self.anatomy.scale / (abs(drift).max() + 1e-9))
+        height = self.at(self.levels[:, foot], frames)
+        row[feet.PROGRESS] = curves @ ahead
+        row[feet.DRIFT_AHEAD], row[feet.DRIFT_ASIDE] = curves @ drift.real, curves @ drift.imag
+        row[feet.HEIGHT] = curves @ (height - height[0] - (height[-1] - height[0]) * eased)
+
+        fractions = np.concatenate([(fourier.unaligned(share) + own) % 1, [0, 1]])
+        for part, axis in ((feet.ROLL, 0), (feet.PITCH, 1)):
+            angles = self.at(self.angles[:, foot, axis], arc.start + fractions * arc.length)
+            row[part] = fourier.fit(_closed(angles, fractions)[0])
+        return row
+
+
+class _Arc:
+    """The steady travel over part of a take: a line or a circle, as in the paper.
+
+    A real turn is sharper than an arc. Whatever exceeds a gait's usual sway stays with the
+    travel, or it would come back in every cycle of a long bend.
+    """
+
+    def __init__(self, cutter: Cutter, start: float, length: float, still: bool = False) -> None:
+        self.start, self.length = start, length
+        fractions, scale = np.linspace(0, 1, 33), cutter.anatomy.scale
+        frames, seconds = start + fractions * length, max(length, 1) / cutter.clip.fps
+        track, facing = cutter.at(cutter.track, frames), cutter.at(cutter.facing, frames)
+        self.turn = 0.0 if still else facing[-1] - facing[0]
+        self.first = facing.mean() - self.turn / 2
+        self.step = 0j if still else (track[-1] - track[0]) / self._swept(np.ones(1))[0]
+
+        skew = np.angle(self.step**2) / 2
+        trust = series.smoothstep(abs(self.step) / seconds / scale / 0.3 - 1)
+        skew *= trust * series.smoothstep(3 - 2 * abs(skew) / ASKEW)
+        self.first, self.step = self.first + skew, self.step * np.exp(-1j * skew)
+        self.velocity = np.array([self.step.real, self.turn, self.step.imag]) / seconds
+
+        sway = track - self.step * self._swept(fractions)
+        self.origin = sway.mean()
+        twist = facing - facing.mean() - self.turn * (fractions - 0.5)
+        sideways = abs(self.step.imag) / (abs(self.step) + 0.1 * scale)
+        self._sway = _beyond(sway - self.origin, (SWAY + 0.1 * sideways) * scale) * (not still)
+        self._twist = _beyond(twist, TWIST) * (not still)
+
+        speeds = np.diff(track)[[0, -1]] * 32 / seconds * np.exp([0, -1j * self.turn])
+        self.unsteadiness = 0.2 * float(
+            abs(speeds[1] - speeds[0]) / (abs(self.step) / seconds + 0.5 * scale)
+        )
+
+    def _swept(self, fractions: Floats) -> Planar:
+        """∫ of the facing over a fraction of the cycle."""
+        half = self.turn * fractions / 2
+        swept: Planar = fractions * np.sinc(half / np.pi) * np.exp(1j * (self.first + half))
+        return swept
+
+    def at(self, fractions: Floats) -> tuple[Planar, Floats]:
+        """The travelling frame's origin and facing, also a little outside the cycle."""
+        within, known = fractions % 1, np.linspace(0, 1, len(self._sway))
+        centres = (
+            self.origin + self.step * self._swept(fractions) + np.interp(within, known, self._sway)
+        )
+        return centres, self.first + self.turn * fractions + np.interp(within, known, self._twist)
+
+
+def _beyond(values: Floats, limit: float) -> Floats:
+    """What must be taken from the values to scale them down to a limit."""
+    excess: Floats = values * (1 - limit / max(abs(values).max(), limit))
+    return excess
+
+
+def _closed(values: Floats, fractions: Floats) -> tuple[Floats, Floats]:
+    """The last two samples are the cycle's ends. Spreads their gap over the others."""
+    gap = values[-1] - values[-2]
+    return values[:-2] - np.multiply.outer(fractions[:-2] - 0.5, gap), gap

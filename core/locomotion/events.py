@@ -1,0 +1,133 @@
+"""Find the strides and the standing in an uncut take."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Mask
+from ..clip import Clip, concatenate
+from ..contacts import Contacts, find_contacts
+from ..placement import Placement, place
+
+LONGEST_SWING, LONGEST_PAUSE = 1.3, 0.5  # seconds
+
+
+@dataclass(frozen=True)
+class Swing:
+    foot: int
+    lift: float  # frames
+    land: float
+
+
+@dataclass(frozen=True)
+class Stride:
+    """A swing of each foot, and the frame at which the first would lift again."""
+
+    first: Swing
+    second: Swing
+    end: float
+
+
+def looped(clip: Clip, anatomy: Anatomy) -> Clip | None:
+    """Three repeats of a clip that loops, so that its strides are whole; otherwise None."""
+    if len(clip) < 6:
+        return None
+    joints = [j for leg in anatomy.legs for j in (leg.thigh, leg.shin, leg.foot)]
+    legs = clip.rotations[:, joints]
+    usual = np.percentile(quat.angle(legs[:-1], legs[1:]).mean(1), 75)
+    apart = quat.angle(legs[-1], legs[0]).mean()
+    if apart > 2 * usual + 1e-4:
+        return None
+    # Some loops repeat their first frame at the end, and some stop a frame short of it.
+    repeats = apart <= quat.angle(legs[-2], legs[0]).mean() * 0.3 + 1e-4
+    hips = np.array([anatomy.hips])
+    pose = clip.world_of(hips)
+    turns, points = pose.rotations[:, 0], pose.positions[:, 0]
+    end = points[-1] if repeats else 2 * points[-1] - points[-2]
+    if abs(vector.to_planar(end - points[0])) < 0.1 * anatomy.size:
+        end = points[0]
+    turn = float(quat.yaw(quat.mul(turns[-1], quat.inverse(turns[0]))))
+    step = Placement.taking(points[0] * (1, 1, 0), end * (1, 1, 0), turn * (abs(turn) > 0.06))
+    once = clip[:-1] if repeats else clip
+    return concatenate(once, place(once, step, hips), place(once, step @ step, hips))
+
+
+def feet_down(clip: Clip, anatomy: Anatomy, contacts: Contacts) -> Mask:
+    """Looser than `planted`: heel strike and toe-off count, and so does an animator's slide."""
+    ground = vector.from_planar(contacts.belt)
+    speeds = [
+        vector.length(series.rate(points, clip.fps) + ground)
+        for points in body.foot_points(clip.world, anatomy)
+    ]
+    pelvis = series.rate(body.pelvis(clip.world, anatomy), clip.fps) + ground
+    pace = series.moving_mean(abs(vector.to_planar(pelvis)), 0.2 * clip.fps)[:, None]
+    slow = np.minimum(*speeds) < 0.12 * anatomy.scale + 0.5 * pace
+    down = contacts.planted | (slow & (contacts.heights < 0.075 * anatomy.scale))
+    for foot in down.T:
+        for start, stop in series.runs(~foot):
+            foot[start:stop] = start > 0 and stop < len(foot) and stop - start < 0.12 * clip.fps
+    return down
+
+
+def find_strides(clip: Clip, down: Mask) -> list[Stride]:
+    """Every pair of steps, whichever foot leads: a turn or a side step may last no longer."""
+    swings = sorted(
+        (
+            Swing(foot, start - 0.75, stop - 0.25)
+            for foot in range(2)
+            for start, stop in series.runs(~down[:, foot])
+            if start > 0
+        ),
+        key=lambda swing: swing.lift,
+    )
+    strides, last = [], len(clip) - 1
+    for n, (first, second) in enumerate(pairwise(swings)):
+        whole = max(first.land, second.land) < last
+        brisk = max(s.land - s.lift for s in (first, second)) < LONGEST_SWING * clip.fps
+        in_turn = first.foot != second.foot and first.land < second.land
+        if not (whole and brisk and in_turn) or second.lift - first.land > LONGEST_PAUSE * clip.fps:
+            continue
+        following = swings[n + 2] if n + 2 < len(swings) else None
+        if following and following.lift - second.land < LONGEST_PAUSE * clip.fps:
+            end = following.lift if following.foot == first.foot else np.inf
+        else:
+            end = second.land + 0.12 * clip.fps
+        if first.land < end <= last and 0.2 < (second.lift - first.lift) / (end - first.lift) < 0.8:
+            strides.append(Stride(first, second, end))
+    return strides
+
+
+def find_standing(clip: Clip, anatomy: Anatomy, contacts: Contacts) -> slice | None:
+    """The calmest few seconds on both feet."""
+    pelvis = body.pelvis(clip.world, anatomy)
+    calm = vector.length(series.rate(pelvis, clip.fps)) < 0.2 * anatomy.scale
+    upright = pelvis[:, 2] - contacts.floor > 0.45 * anatomy.size
+    spells = series.runs(calm & upright & contacts.planted.all(1) & (contacts.belt == 0))
+    if not len(spells):
+        return None
+    start, stop = spells[np.diff(spells).argmax()]
+    if stop - start == len(clip):
+        return slice(0, min(stop, round(8 * clip.fps)))
+    margin = (stop - start) // 6
+    enough = stop - start >= 0.5 * clip.fps
+    return (
+        slice(start + margin, min(stop - margin, start + round(5 * clip.fps))) if enough else None
+    )
+
+
+def strides_of(clip: Clip, anatomy: Anatomy) -> tuple[Clip, Contacts, list[Stride]]:
+    """The strides of a take, with the clip and the contacts that their frames refer to."""
+
+    def search(played: Clip) -> tuple[Clip, Contacts, list[Stride]]:
+        contacts = find_contacts(played, anatomy)
+        return played, contacts, find_strides(played, feet_down(played, anatomy, contacts))
+
+    found = search(clip)
+    # A loop of one cycle has no stride that starts and ends within it.
+    if len(found[2]) < 2 and (repeated := looped(clip, anatomy)):
+        again = search(repeated)
+        return again if again[2] else found
+    return found

@@ -1,0 +1,120 @@
+"""A foot's part of a gait, stated so that it fits any two footprints.
+
+A swing is progress from one print to the next, a drift off that line, and a height. All three
+are level at both ends, so a planted foot is exactly still. Each foot has its own phase, from
+toe-off over landing at one half, which lines up the events of walks and runs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import quat, series, vector
+from ..arrays import Floats, Planar, Quats, Vectors
+from ..body import Soles, lift_height
+from . import fourier
+
+# The columns of a foot's row. Lengths are in the travelling frame: X ahead, Y to the left.
+LIFT = 0  # the fraction of the period at which it leaves the ground
+SWING = 1  # the fraction that it spends in the air
+AHEAD, ASIDE, SPLAY = 2, 3, 4  # its print and direction at mid-stance
+PROGRESS, DRIFT_AHEAD, DRIFT_ASIDE, HEIGHT = (slice(5 + 5 * n, 10 + 5 * n) for n in range(4))
+PITCH = slice(25, 25 + fourier.TERMS)
+ROLL = slice(PITCH.stop, PITCH.stop + fourier.TERMS)
+COLUMNS = ROLL.stop
+
+HEEL = 0.05  # metres behind the ankle, for a human
+_SOFT_HEEL = 0.08  # radians over which the pivot passes from ball to heel
+
+
+@dataclass(frozen=True, eq=False)
+class Prints:
+    """Where feet stand, as arrays of one shape."""
+
+    centre: Planar  # of the travelling frame at mid-stance
+    facing: Floats  # of that frame, unwrapped
+    offset: Planar  # of the ball, in that frame
+    splay: Floats
+    level: Floats  # the height of the ground
+    slope: Floats  # its pitch along the foot; uphill is negative
+
+    @property
+    def spot(self) -> Planar:
+        spot: Planar = self.centre + self.offset * np.exp(1j * self.facing)
+        return spot
+
+    def towards(self, other: "Prints", share: Floats) -> "Prints":
+        """Part of the way there. The offset turns with the body, round the other leg."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Prints(*(a + (b - a) * share for a, b in pairs))
+
+
+@dataclass(frozen=True, eq=False)
+class Soleprint:
+    """Both feet at each frame, as (frames, 2) arrays, before they are pitched."""
+
+    spot: Planar  # of the ball of a flat foot
+    height: Floats
+    angles: Vectors  # roll, pitch and yaw
+    ground: Floats
+    slope: Floats
+
+    def ankles(self, soles: Soles, scale: float) -> tuple[Vectors, Quats]:
+        """The foot joints' world positions and rotations."""
+        rotations = soles.rotations(self.angles)
+        back, rise = rocking(self.angles[..., 1] - self.slope, soles, scale)
+        balls = vector.from_planar(
+            self.spot - back * np.exp(1j * self.angles[..., 2]), self.height + rise
+        )
+        local = quat.rotate(quat.inverse(soles.flat), soles.ball)
+        return balls - quat.rotate(rotations, local), rotations
+
+
+def rocking(pitch: Floats, soles: Soles, scale: float) -> tuple[Floats, Floats]:
+    """How far back and how far up the ball goes while a foot with raised toes is on its heel."""
+    length = np.maximum(soles.ball[:, 0], 0) + HEEL * scale
+    raised = np.clip(-pitch, 0, 1.2)
+    eased = np.where(raised < _SOFT_HEEL, raised**2 / (2 * _SOFT_HEEL), raised - _SOFT_HEEL / 2)
+    return length * (1 - np.cos(eased)), length * np.sin(eased)
+
+
+def swing_basis(progress: Floats) -> Floats:
+    """(...,) -> (..., 5): curves that are zero and level at 0 and 1."""
+    angle = np.pi * progress[..., None]
+    curves: Floats = np.sin(angle) * np.sin(angle * np.arange(1, 6))
+    return curves
+
+
+def place_feet(
+    rows: Floats, fractions: Floats, swung: Floats, last: Prints, coming: Prints, scale: float
+) -> Soleprint:
+    """Feet between their prints. `rows` is (frames, 2, COLUMNS) and `swung` runs from 0 to 1."""
+    curves = swing_basis(swung)
+    share = series.smoothstep(swung) + vector.dot(curves, rows[..., PROGRESS])
+    here = last.towards(coming, share)
+    distance = abs(coming.spot - last.spot) + 0.1 * scale * abs(coming.facing - last.facing)
+    size = series.smoothstep(distance / (0.3 * scale))
+
+    drift = vector.dot(curves, rows[..., DRIFT_AHEAD] + 1j * rows[..., DRIFT_ASIDE]) * size
+    own = np.maximum(vector.dot(curves, rows[..., HEIGHT]), 0) * size
+    least = 0.8 * lift_height(distance / scale, 1.0) * scale * np.sin(np.pi * swung).clip(0) ** 1.3
+    height = here.level + np.cbrt(own**3 + least**3)
+
+    phases = fourier.aligned((fractions[:, None] - rows[..., LIFT]) % 1, rows[..., SWING])
+    waves = fourier.basis(phases)
+    roll, pitch = (vector.dot(waves, rows[..., part]) for part in (ROLL, PITCH))
+    # The toes come down while the other foot still holds, so that some point is always still.
+    landed = ((fractions[:, None] - rows[..., LIFT]) % 1 - rows[..., SWING]) / 0.11
+    pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
+    angles = np.stack([roll, pitch + here.slope, here.facing + here.splay], -1)
+    spot = here.spot + drift * np.exp(1j * here.facing)
+    return Soleprint(spot, height, angles, here.level, here.slope)
+
+
+def mirrored(rows: Floats) -> Floats:
+    """(2, COLUMNS): the same gait with left and right exchanged."""
+    swapped = rows[::-1].copy()
+    swapped[:, LIFT] = 0, 1 - rows[1, LIFT]
+    for part in (ASIDE, SPLAY, DRIFT_ASIDE, ROLL):
+        swapped[:, part] *= -1
+    return swapped

@@ -1,0 +1,202 @@
+"""Trajectories that a person could keep to, from a drawn path or from a leader's keys."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import series, vector
+from ..arrays import Floats, Vectors
+from ..errors import MotionsmithError
+from .options import Facing, LocomotionOptions
+from .trajectory import Trajectory
+
+# For a human.
+CORNER = 0.3  # metres over which a corner is rounded
+TURNING = 2.0  # rad/s
+CORNERING = 3.5  # m/s² sideways
+FASTEST = 12.0  # m/s
+LEAD_IN, LEAD_OUT = 0.3, 0.7  # seconds of standing
+EASE = 0.35  # seconds over which an acceleration builds
+LONGEST_WAIT = 600.0  # seconds
+MOST_FRAMES = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Road:
+    """A path with rounded corners, sampled evenly along its length as drawn."""
+
+    step: float
+    points: Vectors
+    facing: Floats
+    limits: Floats  # m/s from which the corners ahead, and the end, can be braked for
+    acceleration: float
+
+    @classmethod
+    def of(cls, points: Vectors, offsets: Floats, speed: float, scale: float) -> "_Road":
+        steps = np.diff(vector.to_planar(points))
+        distinct = np.flatnonzero(abs(steps) > 1e-7)
+        if not len(distinct):
+            raise MotionsmithError("The path has no length over the ground: move its points apart")
+        steps, ends = steps[distinct], np.append(distinct, distinct[-1] + 1)
+        lengths = np.concatenate([[0], np.cumsum(abs(steps))])
+        count = int(np.clip(lengths[-1] / (0.025 * scale), 60, 400_000))
+        marks, step = np.linspace(0, lengths[-1], count, retstep=True)
+        radius = min(CORNER * scale * max(speed / 2, 1) / step, count / 4)
+
+        even = np.column_stack([np.interp(marks, lengths, axis) for axis in points[ends].T])
+        # Reflected through its ends, the path keeps them when it is smoothed.
+        reach = int(radius) + 1
+        padded = np.pad(even, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
+        segment = np.searchsorted(lengths[1:-1], marks, side="right")
+        tangent = np.unwrap(np.angle(steps))[segment]
+        facing = series.smooth(tangent + np.interp(marks, lengths, offsets[ends]), radius)
+
+        bend, turn = (
+            abs(np.gradient(a, step)) + 1e-9 for a in (series.smooth(tangent, radius), facing)
+        )
+        limits = np.minimum(np.sqrt(CORNERING / bend), TURNING / turn)
+        limits = series.moving_min(np.minimum(limits, 100), radius / 3) ** 2
+        limits[-1] = 0
+        acceleration = float(np.interp(speed / scale**0.5, [0.3, 1.3, 3], [0.8, 1.4, 2.0]))
+        gained = 2 * acceleration * marks
+        limits = np.sqrt(
+            np.maximum(np.minimum.accumulate((limits + gained)[::-1])[::-1] - gained, 0)
+        )
+        return cls(
+            float(step), series.smooth(padded, radius)[reach:-reach], facing, limits, acceleration
+        )
+
+    def seconds(self, speed: float) -> float:
+        """About how long it takes at a steady wanted speed."""
+        gained = 2 * self.acceleration * self.step * np.arange(len(self.limits))
+        squares = np.minimum(self.limits, speed) ** 2
+        squares[0] = 0
+        speeds = np.sqrt(np.maximum(np.minimum.accumulate(squares - gained) + gained, 0))
+        return float((2 * self.step / (speeds[1:] + speeds[:-1])).sum())
+
+    def travel(self, speed_at: Callable[[Floats], Floats], start: int, fps: float) -> Floats:
+        """The fractional index of the point reached on each frame."""
+        squares, end, change = (
+            (self.limits**2).tolist(),
+            len(self.limits) - 1,
+            self.acceleration / fps,
+        )
+        places, speed, waited = [0.0], 0.0, 0
+        while len(places) < MOST_FRAMES:
+            for wanted in speed_at(start + len(places) + np.arange(256.0)).tolist():
+                place = places[-1]
+                below = int(place)
+                limit = (
+                    squares[below] + (squares[below + 1] - squares[below]) * (place - below)
+                ) ** 0.5
+                speed = min(max(wanted, speed - 1.5 * change, 0), speed + change, limit)
+                places.append(min(place + speed / fps / self.step, end))
+                waited = waited + 1 if speed < 1e-6 else 0
+                if places[-1] > end - 1e-6:
+                    return np.array(places)
+                if waited > LONGEST_WAIT * fps:
+                    raise MotionsmithError("The speed stays at zero before the end: raise it again")
+        raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: raise the speed")
+
+
+def follow_path(
+    points: Vectors,
+    cyclic: bool,
+    options: LocomotionOptions,
+    fps: float,
+    scale: float,
+    *,
+    speed_at: Callable[[Floats], Floats] | None = None,
+    target_at: Callable[[Floats], Vectors] | None = None,
+    frames: int | None = None,
+    facing_offsets: Floats | None = None,
+) -> Trajectory:
+    """Start, walk a polyline once, and stop. The callables take frames from the start.
+
+    With `frames` it lasts from frame 0 to that one, and the speed follows. `facing_offsets` are
+    added to the tangent at each point.
+    """
+    if not (frames or speed_at or options.speed > 0):
+        raise MotionsmithError("The speed is zero: raise it")
+    offsets = np.zeros(len(points)) if facing_offsets is None else facing_offsets
+    if cyclic:
+        points, offsets = (np.concatenate([values, values[:1]]) for values in (points, offsets))
+    lead_in, ease = round(LEAD_IN * fps), int(np.ceil(EASE * fps))
+    if frames:
+        moving = frames - lead_in - 2 * ease - round(LEAD_OUT * fps)
+        road, places = _arriving_in(moving, points, offsets, fps, scale)
+    else:
+        speeds = speed_at or (lambda at: np.full(len(at), options.speed))
+        road = _Road.of(points, offsets, float(speeds(np.arange(0, 20 * fps, 5)).max()), scale)
+        places = road.travel(speeds, lead_in + ease, fps)
+    lead_out = frames + 1 - len(places) - lead_in - ease if frames else ease + 1
+    places = series.smooth(np.pad(places, (lead_in + ease, lead_out), "edge"), EASE * fps)
+
+    marks = np.arange(len(road.points))
+    positions = series.smooth(
+        np.column_stack([np.interp(places, marks, axis) for axis in road.points.T]), 0.1 * fps
+    )
+    if options.facing is Facing.FIXED:
+        facing = np.full(len(places), options.heading)
+    elif options.facing is Facing.TARGET:
+        if target_at is None:
+            raise MotionsmithError("There is no target to face: choose one")
+        facing = _towards(target_at(np.arange(len(places), dtype=float)), positions, fps, scale)
+    else:
+        # The body starts to turn a moment before the path does.
+        soon = np.concatenate([places[round(0.05 * fps) :], places[-1:].repeat(round(0.05 * fps))])
+        facing = series.smooth(np.interp(soon, marks, road.facing), 0.15 * fps)
+    return Trajectory(fps, positions, facing)
+
+
+def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float) -> Trajectory:
+    """Frame for frame with a leader, and a little longer if that is still moving at its end."""
+    frames = np.arange(len(headings) + round(LEAD_OUT * fps))
+    # A leader that is under way from its first frame gets a head start, and is soon caught up.
+    since = np.maximum(frames - LEAD_IN * fps, 0)
+    late = frames * -np.expm1(-since / (0.6 * fps))
+    keys = np.column_stack([positions, np.unwrap(headings)])
+    held = np.column_stack([np.interp(late, np.arange(len(keys)), column) for column in keys.T])
+    track = _gentled(held[:, :3], 2.5, fps)
+    return Trajectory(fps, track, _gentled(held[:, 3:], 5 / scale**0.5, fps)[:, 0])
+
+
+def _arriving_in(
+    frames: int, points: Vectors, offsets: Floats, fps: float, scale: float
+) -> tuple[_Road, Floats]:
+    length = abs(np.diff(vector.to_planar(points))).sum()
+    road = _Road.of(points, offsets, min(1.5 * length * fps / max(frames, 1), FASTEST), scale)
+    if frames > MOST_FRAMES:
+        raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: end it sooner")
+    if (missing := int(np.ceil(road.seconds(FASTEST) * fps)) - frames) > 0:
+        raise MotionsmithError(f"Nobody could get there in time: end it {missing} frames later")
+    slow, fast = 0.0, FASTEST
+    for _ in range(30):
+        speed = (slow + fast) / 2
+        slow, fast = (speed, fast) if road.seconds(speed) * fps > frames else (slow, speed)
+    places = road.travel(lambda at: np.full(len(at), fast), 0, fps)
+    return road, np.interp(
+        np.linspace(0, len(places) - 1, frames + 1), np.arange(len(places)), places
+    )
+
+
+def _towards(targets: Vectors, positions: Vectors, fps: float, scale: float) -> Floats:
+    """A target that passes very near counts for less, or it would whip the body round."""
+    offsets = vector.to_planar(targets - positions)
+    directions = series.smooth(offsets / np.maximum(abs(offsets), 0.5 * scale), 0.3 * fps)
+    return _gentled(np.unwrap(np.angle(directions))[:, None], 4, fps)[:, 0]
+
+
+def _gentled(values: Floats, limit: float, fps: float) -> Floats:
+    """(frames, axes), smoothed a little throughout, and more where they accelerate too hard."""
+    values = series.smooth(values, 0.25 * fps)
+    for _ in range(60):
+        acceleration = vector.length(series.rate(series.rate(values, fps), fps))
+        if acceleration.max() < 1.1 * limit:
+            break
+        harsh = series.smooth(
+            -series.moving_min(-1.0 * (acceleration > limit), 0.5 * fps), 0.5 * fps
+        )
+        values = values + (series.smooth(values, 0.35 * fps) - values) * harsh[:, None]
+    return values

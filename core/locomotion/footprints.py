@@ -1,0 +1,123 @@
+"""When each foot steps along a trajectory, and where it is put down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import series
+from ..arrays import Floats, Indices, Planar
+from . import feet
+from .blend import Blend
+from .feet import Prints
+
+PAUSE = 1.5  # seconds; through a shorter stop the rhythm carries on
+SHIFT_TIME = 0.3  # seconds in which the weight moves over before a first step
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """One foot's swings, in fractional frames, and the prints before, between and after them."""
+
+    lifts: Floats
+    lands: Floats
+    prints: Prints
+
+    def at(self, frames: Floats) -> tuple[Indices, Floats]:
+        """For each frame, the print that the foot is on or last left, and how far it has swung."""
+        index = np.searchsorted(self.lands, frames, side="right")
+        lifts, lands = np.append(self.lifts, np.inf)[index], np.append(self.lands, 0)[index]
+        airborne = frames > lifts
+        swung = np.zeros(len(frames))
+        swung[airborne] = (frames - lifts)[airborne] / (lands - lifts)[airborne]
+        return index, swung
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    fractions: Floats  # (frames,) of the period since left toe-off
+    stepping: Floats  # (frames,): 0 at a standstill
+    feet: tuple[Steps, Steps]
+
+
+def is_moving(velocities: Floats, scale: float) -> Floats:
+    moving: Floats = (
+        np.hypot(velocities[..., 0], velocities[..., 2]) / scale + 0.25 * abs(velocities[..., 1])
+        > 0.03
+    )
+    return moving
+
+
+def leading_foot(velocities: Floats, scale: float) -> int:
+    """A side step or a turn starts with the foot on that side."""
+    return int((velocities[..., 2] / scale + 0.25 * velocities[..., 1]).mean() < -0.01)
+
+
+def find_rhythm(
+    track: Planar, facing: Floats, velocities: Floats, mix: Blend, fps: float, scale: float
+) -> Rhythm:
+    """The trajectory must end with enough standing for the last steps."""
+    frames = np.arange(len(track))
+    clock = np.concatenate([[0], np.cumsum(1 / mix.periods[:-1] + 1 / mix.periods[1:])]) / (2 * fps)
+    phases, stepping = clock.copy(), np.zeros(len(frames))
+    events: list[list[tuple[float, float, float]]] = [[], []]  # lift, land, mid-stance
+
+    def prints(foot: int, times: Floats) -> Prints:
+        ahead, aside, splay = (
+            np.interp(times, frames, mix.feet[:, foot, column])
+            for column in (feet.AHEAD, feet.ASIDE, feet.SPLAY)
+        )
+        centres, facings = (np.interp(times, frames, values) for values in (track, facing))
+        return Prints(centres, facings, ahead + 1j * aside, splay, 0 * times, 0 * times)
+
+    for start, stop in _bouts(velocities, fps, scale):
+        first = leading_foot(velocities[start : start + round(0.5 * fps)], scale)
+        begin = max(start + 0.05 * fps, 0.15 * fps)
+        phase = clock - np.interp(begin, frames, clock - mix.feet[:, first, feet.LIFT])
+        early = max(round(begin - 2 * SHIFT_TIME * fps), 0)
+        phases[early:] = phase[early:]
+        end = begin
+        span = slice(early, stop + round(4 * fps))
+        for foot in range(2):
+            swings = _swings(phase[span], mix.feet[span, foot], early, begin, stop)
+            if len(swings) > 1 and _is_nudge(prints(foot, swings[-2:, 2]), scale):
+                swings = swings[:-1]
+            events[foot] += map(tuple, swings)
+            end = max(end, swings[:, 1].max(initial=0))
+        rise = series.smoothstep((frames - begin) / (SHIFT_TIME * fps) + 0.9)
+        stepping = np.maximum(
+            stepping, rise * series.smoothstep((end - frames) / (0.4 * fps) + 0.6)
+        )
+
+    left, right = (
+        Steps(lifts, lands, prints(foot, np.append(0, middles)))
+        for foot in range(2)
+        for lifts, lands, middles in [np.array(events[foot]).reshape(-1, 3).T]
+    )
+    return Rhythm(phases % 1, stepping, (left, right))
+
+
+def _bouts(velocities: Floats, fps: float, scale: float) -> list[tuple[int, int]]:
+    bouts: list[tuple[int, int]] = []
+    for start, stop in series.runs(is_moving(velocities, scale)):
+        if bouts and start - bouts[-1][1] < PAUSE * fps:
+            start = bouts.pop()[0]
+        bouts.append((start, stop))
+    return bouts
+
+
+def _swings(phase: Floats, rows: Floats, first: int, begin: float, stop: int) -> Floats:
+    """(swings, 3): lift, land and mid-stance, up to the first stance that the body stops over."""
+    frames = first + np.arange(len(phase))
+    own = np.maximum.accumulate(phase - rows[:, feet.LIFT])
+    counts = np.arange(np.ceil(np.interp(begin, frames, own) - 1e-6), own[-1])
+    lifts, following = (np.interp(counts + n, own, frames) for n in (0, 1))
+    lands = np.interp(counts, np.maximum.accumulate(own - rows[:, feet.SWING]), frames)
+    middles = (lands + following) / 2
+    needed = np.searchsorted(middles, stop) + 1
+    return np.column_stack([lifts, np.maximum(lands, lifts + 1e-3), middles])[:needed]
+
+
+def _is_nudge(pair: Prints, scale: float) -> bool:
+    """Whether two prints are so alike that nobody would step from one to the other."""
+    turn = np.diff(pair.facing + pair.splay)[0]
+    return bool(abs(np.diff(pair.spot)[0]) < 0.05 * scale and abs(turn) < 0.15)

@@ -1,0 +1,90 @@
+"""All that the library needs of one take, in a form that can be saved."""
+
+import io
+from dataclasses import dataclass, fields
+from zipfile import BadZipFile
+
+import numpy as np
+
+from ..anatomy import Anatomy
+from ..arrays import Vectors
+from ..body import Limbs, Soles
+from ..clip import Clip
+from ..errors import MotionsmithError
+from . import events
+from .cycle import Cutter, Cycle
+from .merging import merge_near
+
+STEADY, USABLE = 0.17, 0.45  # flaws: good enough to keep, and good enough for want of better
+MOST_CYCLES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Gaits:
+    cycles: tuple[Cycle, ...]  # the most typical first
+    standing: Cycle | None
+    soles: Soles
+    knees: Vectors  # (2, 3), as `Limbs.seen_hinges` gives them
+    floor: float  # the world height of a planted ball
+
+    def to_bytes(self) -> bytes:
+        cycles = [*self.cycles, *([self.standing] if self.standing else [])]
+        arrays = {
+            field.name: np.array([getattr(cycle, field.name) for cycle in cycles], np.float32)
+            for field in fields(Cycle)
+        }
+        arrays |= {"flat": self.soles.flat, "ball": self.soles.ball, "knees": self.knees}
+        arrays["counts"] = np.array([len(self.cycles), self.floor])
+        buffer = io.BytesIO()
+        np.savez_compressed(buffer, **arrays)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Gaits":
+        """Raises ValueError if they are damaged."""
+        try:
+            with np.load(io.BytesIO(data), allow_pickle=False) as file:
+                arrays = {name: file[name].astype(float) for name in file.files}
+            columns = [arrays[field.name] for field in fields(Cycle)]
+            cycles = [Cycle(*row) for row in zip(*columns, strict=True)]
+            count, floor = int(arrays["counts"][0]), float(arrays["counts"][1])
+            soles, knees = Soles(arrays["flat"], arrays["ball"]), arrays["knees"]
+        except (OSError, EOFError, LookupError, BadZipFile) as error:
+            raise ValueError("damaged gaits") from error
+        return cls(tuple(cycles[:count]), next(iter(cycles[count:]), None), soles, knees, floor)
+
+
+def find_gaits(clip: Clip, anatomy: Anatomy, name: str) -> Gaits:
+    """The cycles and the standing in a take, which may be uncut, one loop, or in place."""
+    if not anatomy.is_biped:
+        raise MotionsmithError("Found no pair of legs to walk on: choose them under Bone Roles")
+    played, contacts, strides = events.strides_of(clip, anatomy)
+    cutter = Cutter(played, anatomy, contacts)
+    cycles = [cycle for cycle in map(cutter.stride, strides) if _is_gait(cycle, anatomy)]
+    if cycles:
+        best = min(cycle.flaw for cycle in cycles)
+        cycles = [cycle for cycle in cycles if cycle.flaw <= _tolerance(cycle, best)]
+
+    frames = events.find_standing(played, anatomy, contacts)
+    standing = cutter.standing(frames) if frames else None
+    if not cycles and not standing:
+        raise MotionsmithError(
+            f'Clip "{name}" has neither a step of each foot nor any standing: '
+            "use a walk, run, turn, side step or idle"
+        )
+    knees = Limbs.legs(anatomy).seen_hinges(played.world)
+    kept = tuple(merge_near(cycles, anatomy)[:MOST_CYCLES])
+    return Gaits(kept, standing, contacts.soles, knees, float(np.median(contacts.floor)))
+
+
+def _is_gait(cycle: Cycle, anatomy: Anatomy) -> bool:
+    """Not a crawl, a stumble or a shuffle on the spot."""
+    forward, angular, lateral = cycle.velocity * cycle.period
+    goes = np.hypot(forward, lateral) > 0.2 * anatomy.scale or abs(angular) > 0.5
+    upright = cycle.motion[0, anatomy.hips, 5] > 0.5 * anatomy.size
+    return bool(goes and upright and cycle.flaw < USABLE and abs(angular) < 2.2)
+
+
+def _tolerance(cycle: Cycle, best: float) -> float:
+    """A turn never closes well, yet is what its take was captured for."""
+    return float(max(STEADY, 1.2 * best) + 0.15 * min(abs(cycle.velocity[1]), 1.0))

@@ -1,0 +1,162 @@
+"""The motion library: every take's cycles about one pose, placed in the control space."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import quat, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Indices, Mask, Quats
+from ..body import Soles
+from ..errors import MotionsmithError
+from ..limbs import Hinges
+from .control_space import ControlSpace
+from .cycle import Cycle
+from .derived import gait_change, is_run, made_up_standing, marking_time
+from .gaits import Gaits
+from .merging import about, axis_weights, merge_near, near
+from .mirror import Mirror
+
+STANDING = 0  # the index of the standing sample
+
+
+@dataclass(frozen=True, eq=False)
+class Gait:
+    """Walks and runs are triangulated apart, or a tight walking turn would borrow from a sprint."""
+
+    samples: Indices
+    space: ControlSpace
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    """Samples are rows. The first stands, and its motion is that of stepping on the spot."""
+
+    anatomy: Anatomy
+    velocities: Floats  # (samples, 3): forward, angular, lateral
+    periods: Floats
+    mirrored: Mask  # which were made from others, by mirroring or for the change of gait
+    pose: Quats  # (joints, 4)
+    motions: Floats  # (samples, TERMS, joints, 6), as in a Cycle
+    feet: Floats  # (samples, 2, feet.COLUMNS)
+    idle: Floats  # (TERMS, joints, 6): what standing adds, over `idle_period`
+    idle_period: float
+    soles: Soles
+    knees: Hinges
+    ball_height: float  # of a planted ball above the ground
+    spaces: tuple[Gait, ...]  # walking, and running if any sample runs
+
+
+def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True) -> Library:
+    found = [cycle for take in takes for cycle in take.cycles]
+    if not found:
+        raise MotionsmithError("No clip in the library takes steps: add a walk or a run")
+    cycles = merge_near(_of_one_style(_unhurried(found, anatomy), anatomy), anatomy)
+    weights = axis_weights(anatomy)
+    straight = min(cycles, key=lambda cycle: _crookedness(cycle, weights))
+    own = len(cycles)
+    cycles += gait_change(cycles, anatomy)
+    if mirror and _crookedness(straight, weights) < 1.5:
+        cycles += _missing_sides(cycles, Mirror(straight, anatomy), weights)
+
+    pose = straight.pose
+    surest = min(takes, key=lambda take: (take.standing is None, _slowest(take)))
+    standing = _best_standing(takes, straight, anatomy) or made_up_standing(
+        straight, surest.soles, anatomy
+    )
+    idle = about(standing, pose)
+    stepping = marking_time(standing, straight, anatomy)
+    motions = np.array([stepping.motion, *(about(cycle, pose) for cycle in cycles)])
+    motions[STANDING, 0], idle[0] = idle[0], 0
+
+    samples = [stepping, *cycles]
+    velocities = np.array([cycle.velocity for cycle in samples])
+    floor = float(np.median([take.floor for take in takes]) - anatomy.skeleton.rest.positions[0, 2])
+    on_origin = -0.02 * anatomy.size < floor < 0.15 * anatomy.size
+    return Library(
+        anatomy,
+        velocities,
+        np.array([cycle.period for cycle in samples]),
+        np.arange(len(samples)) > own,
+        pose,
+        motions,
+        np.array([cycle.feet for cycle in samples]),
+        idle,
+        standing.period,
+        surest.soles,
+        _knees(takes, straight, anatomy),
+        max(floor, 0.0) if on_origin else 0.025 * anatomy.scale,
+        _gaits(velocities * weights, np.array([is_run(cycle, anatomy) for cycle in samples])),
+    )
+
+
+def _gaits(points: Floats, running: Mask) -> tuple[Gait, ...]:
+    # A hair's breadth off a line or a plane would make slivers, which blend far-off samples.
+    points = np.where(abs(points) < 0.06 + 0.02 * vector.length(points)[:, None], 0, points)
+    walking = ~running | running[1:].all()
+    groups = [np.flatnonzero(members) for members in (walking, running) if members.any()]
+    return tuple(Gait(samples, ControlSpace(points[samples])) for samples in groups)
+
+
+def _slowest(take: Gaits) -> float:
+    return min((float(abs(cycle.velocity[0])) for cycle in take.cycles), default=0.0)
+
+
+def _crookedness(cycle: Cycle, weights: Floats) -> float:
+    """Least for a steady, straight walk at an ordinary pace."""
+    forward, angular, lateral = cycle.velocity * weights
+    return float(2 * np.hypot(angular, lateral) + cycle.flaw + 0.1 * min(abs(forward - 1.2), 5))
+
+
+def _unhurried(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
+    """Without the choppy steps by which a runner brakes for a corner: nobody keeps those up."""
+    runs = [cycle for cycle in cycles if is_run(cycle, anatomy)]
+    if not runs:
+        return list(cycles)
+    steadiest = min(runs, key=lambda cycle: cycle.flaw + 0.2 * abs(cycle.velocity[1]))
+    return [c for c in cycles if c.period > 0.85 * min(steadiest.period, 0.65 * anatomy.scale**0.5)]
+
+
+def _of_one_style(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
+    """Without those that carry a box or crouch where most of their neighbours do not."""
+    points = np.array([cycle.velocity for cycle in cycles]) * axis_weights(anatomy)
+    joints = [*anatomy.spine, *(j for arm in anatomy.arms for j in (arm.upper_arm, arm.forearm))]
+    poses = np.array([cycle.pose[[anatomy.hips, *joints]] for cycle in cycles])
+    heights = np.array([cycle.motion[0, anatomy.hips, 5] for cycle in cycles]) / anatomy.size
+    apart = np.sqrt((quat.angle(poses[:, None], poses) ** 2).mean(-1)) + abs(
+        heights[:, None] - heights
+    )
+    kept = []
+    for n, cycle in enumerate(cycles):
+        others = np.flatnonzero(near(points, points[n]) < 3)
+        oddness = np.median(apart[np.ix_(others, others)], axis=1)
+        if len(others) < 5 or oddness[others == n][0] < max(1.8 * np.median(oddness), 0.15):
+            kept.append(cycle)
+    return kept
+
+
+def _missing_sides(cycles: Sequence[Cycle], mirror: Mirror, weights: Floats) -> list[Cycle]:
+    points = np.array([cycle.velocity for cycle in cycles]) * weights
+    lacking = [near(points, point * (1, -1, -1)).min() > 1 for point in points]
+    return [mirror(cycle) for cycle, lacks in zip(cycles, lacking, strict=True) if lacks]
+
+
+def _best_standing(takes: Sequence[Gaits], walk: Cycle, anatomy: Anatomy) -> Cycle | None:
+    """A clip made for idling beats a pause in a walk; then the one most like the walk."""
+
+    def misfit(take: Gaits) -> float:
+        assert take.standing
+        unlike = quat.angle(take.standing.pose, walk.pose)[anatomy.skeleton.subtree(anatomy.hips)]
+        lower = walk.motion[0, anatomy.hips, 5] - take.standing.motion[0, anatomy.hips, 5]
+        return float(0.15 * bool(take.cycles) + unlike.mean() + 2 * max(lower, 0) / anatomy.size)
+
+    best = min((take for take in takes if take.standing), key=misfit, default=None)
+    return best.standing if best else None
+
+
+def _knees(takes: Sequence[Gaits], walk: Cycle, anatomy: Anatomy) -> Hinges:
+    rotations = walk.pose.copy()
+    rotations[anatomy.skeleton.ancestors(anatomy.hips)] = quat.IDENTITY
+    pose = anatomy.skeleton.pose(rotations[None], walk.motion[:1, :, 3:])
+    return Hinges.knees(anatomy, np.mean([take.knees for take in takes if take.cycles], 0), pose)

@@ -1,0 +1,137 @@
+"""A human-like way to a goal (Truong et al., section V.B).
+
+People are taken to spend the least of time, acceleration and looking away from the goal, as in
+the optimal control model that the paper uses. Going sideways or backwards costs more the farther
+the goal is. The weights here are this project's own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import series
+from ..arrays import Floats, Planar
+
+_KNOTS, _SAMPLES = 8, 41
+_TIMES = np.linspace(0, 1, _SAMPLES)
+# Velocities as sine series, which start and end at rest.
+_ORDERS = np.pi * np.arange(1, _KNOTS + 1)
+_VELOCITY, _ACCELERATION = (
+    np.sin(_TIMES[:, None] * _ORDERS),
+    _ORDERS * np.cos(_TIMES[:, None] * _ORDERS),
+)
+_EFFORTS = np.array([1.1, 0.7, 1.1])[:, None]  # forward, angular, lateral
+SHORTEST = 0.03  # metres, for a human: a turn on the spot still needs a curve to hang on
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedPath:
+    """Bezier knots."""
+
+    knots: Planar
+    handles: Planar  # from each knot to its forward handle
+    facing_offsets: Floats  # from the tangent, unwrapped
+
+
+def plan_path(
+    start: complex, start_facing: float, goal: complex, goal_facing: float, scale: float
+) -> PlannedPath:
+    frame = scale * np.exp(1j * start_facing)
+    target, turn = (
+        (goal - start) / frame,
+        float(np.angle(np.exp(1j * (goal_facing - start_facing)))),
+    )
+    if abs(target) < 2 * SHORTEST:
+        way = target if abs(target) > SHORTEST / 10 else SHORTEST
+        track, facing = way * _TIMES + 0j, turn * _TIMES
+    else:
+        # Far off, only the turns at the two ends matter; the middle is a straight walk.
+        near = target * min(1, 8 / abs(target))
+        turns = [
+            turn + 2 * np.pi * laps for laps in (0, -1, 1) if abs(turn + 2 * np.pi * laps) < 6.5
+        ]
+        plans = [_optimise(near, total, walks) for total in turns for walks in (False, True)]
+        track, facing, _ = _roll_out(min(plans, key=lambda plan: plan[0])[1])
+        track = track + (target - track[-1]) * series.smoothstep(2 * _TIMES - 0.5)
+    return _as_bezier(start + track * frame, start_facing + facing, scale)
+
+
+def _roll_out(parameters: Floats) -> tuple[Planar, Floats, Floats]:
+    """(..., 3 × knots + 1) -> the track, the facing and the velocities. The last is log duration."""
+    velocities = parameters[..., :-1].reshape(*parameters.shape[:-1], 3, _KNOTS) @ _VELOCITY.T
+    step = np.exp(parameters[..., -1:]) / (_SAMPLES - 1)
+
+    def integral(rates: Floats) -> Floats:
+        total: Floats = (np.cumsum(rates, -1) - rates / 2) * step
+        return total
+
+    facing = integral(velocities[..., 1, :])
+    return (
+        integral((velocities[..., 0, :] + 1j * velocities[..., 2, :]) * np.exp(1j * facing)),
+        facing,
+        velocities,
+    )
+
+
+def _residuals(parameters: Floats, target: complex, turn: float) -> Floats:
+    """(plans, parameters) -> the terms whose squares add up to each plan's cost."""
+    track, facing, velocities = _roll_out(parameters)
+    seconds = np.exp(parameters[:, -1:])
+    accelerations = parameters[:, :-1].reshape(-1, 3, _KNOTS) @ _ACCELERATION.T / seconds[..., None]
+    remaining, far = target - track, abs(target) ** 2
+    away = np.exp(1j * facing) * abs(remaining) - remaining
+    running = [
+        (accelerations * _EFFORTS).reshape(len(seconds), -1),
+        abs(away) / (abs(remaining) + 0.7) * min(far / 2, 1.5),
+        velocities[:, 2] * min(1.3 * far, 15),
+        np.minimum(velocities[:, 0], 0) * min(1.3 * far, 15),
+        3 * np.maximum(velocities[:, 0] - 1.3, 0),
+    ]
+    miss = 50 * np.column_stack(
+        [remaining[:, -1].real, remaining[:, -1].imag, facing[:, -1] - turn]
+    )
+    return np.column_stack(
+        [np.sqrt(seconds), np.hstack(running) * np.sqrt(seconds / _SAMPLES), miss]
+    )
+
+
+def _optimise(target: complex, turn: float, walks: bool) -> tuple[float, Floats]:
+    """Levenberg–Marquardt, from a guess that walks there facing forwards or slides there."""
+    seconds = 2 + abs(target)
+    guess = np.zeros((3, _SAMPLES))
+    if walks:
+        bearing = np.angle(target)
+        facing = np.interp(_TIMES, [0, 0.25, 0.75, 1], [0, bearing, bearing, turn])
+        guess[0], guess[1] = abs(target) / seconds, np.gradient(facing, _TIMES) / seconds
+    else:
+        own = target * np.exp(-1j * turn * _TIMES) / seconds
+        guess[0], guess[1], guess[2] = own.real, turn / seconds, own.imag
+    parameters = np.append(guess @ np.linalg.pinv(_VELOCITY).T, np.log(seconds))
+    nudges, damping = 1e-6 * np.eye(len(parameters)), 1.0
+    residuals = _residuals(parameters[None], target, turn)[0]
+    for _ in range(60):
+        slopes = (_residuals(parameters + nudges, target, turn) - residuals) / 1e-6
+        system = slopes @ slopes.T + damping * np.eye(len(parameters))
+        tried = parameters - np.clip(np.linalg.solve(system, slopes @ residuals), -1, 1)
+        after = _residuals(tried[None], target, turn)[0]
+        if after @ after < residuals @ residuals:
+            parameters, residuals, damping = tried, after, damping / 2
+        else:
+            damping *= 6
+    return float(residuals @ residuals), parameters
+
+
+def _as_bezier(track: Planar, facing: Floats, scale: float) -> PlannedPath:
+    """Knots wherever the path has gone or turned by about as much."""
+    lengths = np.concatenate([[0], np.cumsum(abs(np.diff(track)) + 1e-12)])
+    change = lengths / (2.5 * scale) + np.concatenate([[0], np.cumsum(abs(np.diff(facing)))]) / 0.7
+    marks = np.interp(
+        np.linspace(0, change[-1], int(np.clip(change[-1] + 2, 2, 9))), change, lengths
+    )
+    gaps = np.diff(marks)
+    spans = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+    ahead, behind = (np.interp(marks + sign * 0.2 * spans, lengths, track) for sign in (1, -1))
+    tangents = np.unwrap(np.angle(ahead - behind))
+    offsets = np.interp(marks, lengths, facing) - tangents
+    offsets -= 2 * np.pi * np.round(offsets.mean() / (2 * np.pi))
+    return PlannedPath(np.interp(marks, lengths, track), np.exp(1j * tangents) * spans / 3, offsets)

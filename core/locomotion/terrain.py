@@ -1,0 +1,68 @@
+"""Fit footprints and swings to the ground."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from .. import series, vector
+from ..arrays import Floats, Vectors
+from ..body import Soles
+from . import feet
+from .feet import Prints, Soleprint
+
+# (..., 3) points -> the height of the ground at each. A point's own height is a first guess.
+Ground: TypeAlias = Callable[[Vectors], Floats]
+
+TOE = 0.07  # metres beyond the ball, for a human
+STEEPEST = 0.6  # radians that a planted foot follows a slope
+
+
+def _along_sole(soles: Soles, scale: float, count: int) -> Floats:
+    heel = -float(soles.ball[:, 0].mean()) - feet.HEEL * scale
+    return np.linspace(heel, TOE * scale, count)
+
+
+def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Prints:
+    """Each print at the ground's height and slope, and moved off the edge of a step."""
+    along = _along_sole(soles, scale, 5)
+    shifts = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) * 0.04 * scale
+    direction = np.exp(1j * (prints.facing + prints.splay))[:, None, None]
+    line = np.linalg.pinv(np.column_stack([np.ones_like(along), along]))
+
+    def survey(rows: Floats, tried: Floats) -> tuple[Floats, Floats, Floats]:
+        points = prints.spot[rows, None, None] + direction[rows] * (tried[:, None] + along)
+        heights = ground(vector.from_planar(points, prints.level[rows, None, None]))
+        level, grade = np.moveaxis(heights @ line.T, -1, 0)
+        bumps = heights - level[..., None] - grade[..., None] * along
+        return level + bumps.max(-1), grade, np.ptp(bumps, axis=-1)
+
+    every = np.arange(len(direction))
+    level, grade, roughness = (values[:, 0] for values in survey(every, shifts[:1]))
+    shift = np.zeros(len(every))
+    if len(rough := every[roughness > 0.01 * scale]):
+        levels, grades, bumps = survey(rough, shifts)
+        best = np.arange(len(rough)), (bumps + 0.05 * abs(shifts)).argmin(1)
+        level[rough], grade[rough], shift[rough] = levels[best], grades[best], shifts[best[1]]
+    slope = np.clip(-np.arctan(grade), -STEEPEST, STEEPEST)
+    offset = prints.offset + shift * np.exp(1j * prints.splay)
+    return replace(prints, offset=offset, level=level, slope=slope)
+
+
+def clearing(
+    placed: Soleprint, swung: Floats, ground: Ground, soles: Soles, scale: float, fps: float
+) -> Soleprint:
+    """Swings raised over whatever lies between their prints."""
+    airborne = swung > 0
+    along = _along_sole(soles, scale, 3)
+    direction = np.exp(1j * placed.angles[airborne][:, 2:])
+    points = vector.from_planar(
+        placed.spot[airborne][:, None] + direction * along, placed.ground[airborne][:, None]
+    )
+    beneath = ground(points) + np.tan(placed.slope[airborne])[:, None] * along
+    needed = np.zeros_like(swung)
+    needed[airborne] = np.maximum(beneath.max(1) - placed.ground[airborne], 0)
+    raised = np.column_stack([series.envelope(foot, 0.1 * fps) for foot in needed.T])
+    raised *= series.smoothstep(np.minimum(swung, 1 - swung) / 0.22)
+    return replace(placed, height=placed.height + raised)
