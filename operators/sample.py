@@ -2,14 +2,14 @@
 
 from bpy.types import Context
 
-from ..core.samples import CLIP_NAMES
+from ..core.samples import CLIP_NAMES, LIBRARY_NAMES
 from .base import MotionsmithOperator
 from .scene.mannequin import add_mannequin
 from .scene.transaction import Transaction
 
 
 class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
-    """Add a mannequin at the 3D cursor, with its clips as NLA strips that are ready to join"""
+    """Add a mannequin at the 3D cursor, with NLA strips to join and a library to bake walks from"""
 
     bl_idname = "motionsmith.add_sample"
     bl_label = "Add Sample"
@@ -23,7 +23,7 @@ class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
 
     def run(self, context: Context, transaction: Transaction) -> str:
         add_mannequin(context, transaction)
-        return f"Added a mannequin with {len(CLIP_NAMES)} clips: {', '.join(CLIP_NAMES)}"
+        return f"Added a mannequin: {len(CLIP_NAMES)} strips, {len(LIBRARY_NAMES)} library clips"
 
 
 CLASSES = (MOTIONSMITH_OT_add_sample,)

@@ -1,11 +1,20 @@
-"""The sample mannequin as Blender data: an armature, its skinned mesh and a track of clips."""
+"""The sample mannequin as Blender data: an armature, its skin, a track of clips and a library."""
 
 import bpy
 import numpy as np
-from bpy.types import Context, Object, Scene
+from bpy.types import Context, Object
 
-from ...core.samples import CLIP_NAMES, FINISHES, mannequin_skeleton, mannequin_skin, sample_clip
+from ...core.samples import (
+    CLIP_NAMES,
+    FINISHES,
+    LIBRARY_NAMES,
+    mannequin_skeleton,
+    mannequin_skin,
+    sample_clip,
+)
 from . import versions
+from .keys import Animation
+from .library import Reader
 from .materials import new_material
 from .new_armature import new_action, new_armature
 from .rig import frame_rate, metres_per_unit
@@ -21,7 +30,17 @@ def add_mannequin(context: Context, transaction: Transaction) -> Object:
     rig = new_armature(mannequin_skeleton(), _NAME, context, transaction)
     rig.data.display_type = "STICK"  # type: ignore[union-attr]
     _add_body(rig, metres_per_unit(scene), transaction)
-    end = _add_strips(rig, scene, transaction)
+    animations = {
+        name: new_action(
+            rig, sample_clip(name, frame_rate(scene)), name.title(), scene, transaction
+        )
+        for name in dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES))
+    }
+    actions = [animations[name].action for name in LIBRARY_NAMES]
+    reader = Reader(rig, actions, scene, transaction)
+    for action in actions:
+        reader.gaits(action)
+    end = _add_strips(rig, animations, scene.frame_start)
     rig.location = scene.cursor.location
     scene.frame_end = max(scene.frame_end, end)
     return rig
@@ -48,18 +67,16 @@ def _add_body(rig: Object, metres: float, transaction: Transaction) -> None:
             group.add(np.flatnonzero(weights == weight).tolist(), weight, "REPLACE")
 
 
-def _add_strips(rig: Object, scene: Scene, transaction: Transaction) -> int:
+def _add_strips(rig: Object, animations: dict[str, Animation], frame: int) -> int:
     """Returns the frame on which the last one ends."""
     data = rig.animation_data_create()
     assert data
     track = data.nla_tracks.new()
     track.name = "Clips"
-    frame = scene.frame_start
     for name in CLIP_NAMES:
-        clip, label = sample_clip(name, frame_rate(scene)), name.title()
-        animation = new_action(rig, clip, label, scene, transaction)
+        animation, label = animations[name], name.title()
         strip = track.strips.new(label, frame, animation.action)
         versions.assign(strip, *animation)
         strip.name, strip.select = label, True
-        frame += len(clip) - 1
+        frame = round(strip.frame_end)
     return frame
