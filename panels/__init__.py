@@ -4,9 +4,10 @@ from typing import Any
 
 import bpy
 
-from . import mocap, transitions
+from . import locomotion, mocap, transitions
+from .icons import ICONS
 
-CLASSES = (*transitions.CLASSES, *mocap.CLASSES)
+CLASSES: tuple[Any, ...] = (*transitions.CLASSES, *locomotion.CLASSES, *mocap.CLASSES)
 _ADD_MENU: Any = bpy.types.NLA_MT_add
 _IMPORT_MENU: Any = bpy.types.TOPBAR_MT_file_import
 
@@ -23,3 +24,4 @@ def unregister() -> None:
     _ADD_MENU.remove(transitions.draw_add_menu)
     for cls in reversed(CLASSES):
         bpy.utils.unregister_class(cls)
+    ICONS.clear()
