@@ -7,10 +7,10 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .commands import convert, demo, info, join
+from .commands import convert, demo, info, join, walk
 from .core.errors import MotionsmithError
 
-COMMANDS = {"demo": demo, "join": join, "info": info, "convert": convert}
+COMMANDS = {"demo": demo, "join": join, "walk": walk, "info": info, "convert": convert}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,8 +1,8 @@
-"""Join the sample mannequin's clips, and save the scene and a picture."""
+"""Walk the mannequin along a curve, join a run and a jump, and save the scene and a picture."""
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .output import check_output
 if TYPE_CHECKING:
     from bpy.types import Object
 
+_ROUTE = [(0.0, 0.0, 0.0), (1.8, -0.7, 0.0), (3.6, 0.3, 0.0), (5.2, 0.3, 0.0)]
 _SPACING = 0.8  # metres between the poses in the picture
 
 
@@ -34,10 +35,13 @@ def execute(args: argparse.Namespace) -> None:
         import bpy
 
         from ..operators.scene.picture import add_stage, render_sequence
+        from .route import add_curve
 
         session.call("motionsmith.add_sample")
         rig, scene = bpy.context.object, bpy.context.scene
         assert rig and scene
+        session.call("motionsmith.bake_locomotion", curve=add_curve(_ROUTE).name)
+        _queue_after_bake(rig)
         transitions.insert(rig, args)
         add_stage(rig)
         session.save(args.output)
@@ -50,6 +54,19 @@ def execute(args: argparse.Namespace) -> None:
                 picture.resolve(),
             )
         print(f"Saved {picture}")
+
+
+def _queue_after_bake(rig: Any) -> None:
+    """The bake stands and walks, so only the run and the jump follow it."""
+    clips, baked = rig.animation_data.nla_tracks
+    for name in "Idle", "Walk":
+        clips.strips.remove(clips.strips[name])
+    delay = baked.strips[0].frame_end - clips.strips[0].frame_start
+    # A strip stops at its neighbour, so the one in front moves first.
+    for strip in list(clips.strips)[:: -1 if delay > 0 else 1]:
+        strip.frame_start_ui += delay
+    for strip in *baked.strips, *clips.strips:
+        strip.select = True
 
 
 def _frames_apart(rig: "Object", frames: range) -> list[int]:

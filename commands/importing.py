@@ -184,3 +184,19 @@ def rescale(take: Take, factor: float) -> None:
             keys[1::2] *= factor
             curve.keyframe_points.foreach_set("co", keys)
             curve.update()
+
+
+def retime(action: Action, factor: float) -> None:
+    """Stretch an action about frame 1, so that it keeps its speed at another frame rate."""
+    if factor == 1:
+        return
+    for curve in action_curves(action):
+        keys = np.empty(2 * len(curve.keyframe_points), np.float32)
+        for part in "co", "handle_left", "handle_right":
+            curve.keyframe_points.foreach_get(part, keys)
+            keys[::2] = 1 + (keys[::2] - 1) * factor
+            curve.keyframe_points.foreach_set(part, keys)
+        curve.update()
+    if action.use_frame_range:
+        action.frame_range = [1 + (frame - 1) * factor for frame in action.frame_range[:]]
+    action.update_tag()

@@ -2,6 +2,7 @@
 
 import ctypes
 import io
+import math
 import os
 import sys
 from collections.abc import Iterator
@@ -68,6 +69,18 @@ def call(operator: str, **options: Any) -> None:
         raise MotionsmithError(reason) from error
     if "FINISHED" not in outcome:
         raise MotionsmithError(f"Blender cancelled {operator}")
+
+
+def fit_frame_range(rig: Any) -> None:
+    """Make the scene play the rig's strips."""
+    import bpy
+
+    scene = bpy.context.scene
+    assert scene
+    strips = [strip for track in rig.animation_data.nla_tracks for strip in track.strips]
+    scene.frame_start = math.floor(min(strip.frame_start for strip in strips))
+    scene.frame_end = math.ceil(max(strip.frame_end for strip in strips))
+    scene.frame_set(scene.frame_start)
 
 
 def save(path: Path) -> None:

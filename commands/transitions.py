@@ -44,8 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def insert(rig: "Object", args: argparse.Namespace) -> None:
     """Join the rig's selected strips, and fit the scene's range to the result."""
-    import bpy
-
     session.call(
         "motionsmith.insert_transitions",
         method=args.method.upper(),
@@ -56,9 +54,4 @@ def insert(rig: "Object", args: argparse.Namespace) -> None:
         align=args.align,
         plant_feet=args.plant_feet,
     )
-    scene = bpy.context.scene
-    assert scene and rig.animation_data
-    strips = [strip for track in rig.animation_data.nla_tracks for strip in track.strips]
-    scene.frame_start = math.floor(min(strip.frame_start for strip in strips))
-    scene.frame_end = math.ceil(max(strip.frame_end for strip in strips))
-    scene.frame_set(scene.frame_start)
+    session.fit_frame_range(rig)

@@ -70,8 +70,8 @@ def test_demo_saves_a_joined_scene_and_a_picture(tmp_path):
     done = command("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     strips = strips_of(reopen(tmp_path / "motionsmith_demo.blend"))
-    assert len(strips) >= 7  # four clips and what joins them
-    assert bpy.context.scene.frame_end == math.ceil(strips[-1].frame_end)
+    assert len(strips) == 5  # the bake, the run, the jump and what joins them
+    assert bpy.context.scene.frame_end == math.ceil(max(strip.frame_end for strip in strips))
     picture = bpy.data.images.load(str(tmp_path / "motionsmith_demo.png"))
     assert np.array(picture.pixels[:]).reshape(-1, 4)[:, :3].std(axis=0).max() > 0.02
 
