@@ -20,7 +20,8 @@ def add_curve(points: Sequence[Point]) -> Object:
     knots = curve.splines.new("BEZIER").bezier_points
     knots.add(len(points) - 1)
     for knot, point in zip(knots, points, strict=True):
-        knot.co = point
+        # Blender cannot work out handles between points that coincide, and leaves them as set.
+        knot.co = knot.handle_left = knot.handle_right = point
         knot.handle_left_type = knot.handle_right_type = "AUTO"
     return _linked(bpy.data.objects.new("Route", curve))
 
