@@ -1,6 +1,7 @@
 """The objects that tell a bake where to go, made from the command line."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import bpy
@@ -15,13 +16,16 @@ from .source import Source
 
 def add_curve(points: Sequence[Point]) -> Object:
     """A smooth curve through the points."""
+    # Blender would draw a loop between two that coincide.
+    points = [point for point, _ in groupby(points)]
+    if len(points) < 2:
+        raise MotionsmithError("The route's points all coincide; give two that differ")
     curve: Any = bpy.data.curves.new("Route", "CURVE")
     curve.dimensions, curve.resolution_u = "3D", 32
     knots = curve.splines.new("BEZIER").bezier_points
     knots.add(len(points) - 1)
     for knot, point in zip(knots, points, strict=True):
-        # Blender cannot work out handles between points that coincide, and leaves them as set.
-        knot.co = knot.handle_left = knot.handle_right = point
+        knot.co = point
         knot.handle_left_type = knot.handle_right_type = "AUTO"
     return _linked(bpy.data.objects.new("Route", curve))
 
