@@ -2,14 +2,17 @@
 
 import bpy
 
-from . import anatomy, layering, mocap, sample, settings, transitions
+from . import anatomy, layering, library, locomotion, mocap, planning, sample, settings, transitions
 from .scene import stored
 
 # Each lists its operators in CLASSES.
 MODULES = (
     anatomy,
     layering,
+    library,
+    locomotion,
     mocap,
+    planning,
     sample,
     transitions,
 )

@@ -1,11 +1,11 @@
-"""The sidebar's settings, kept with the scene as `scene.motionsmith`."""
+"""The sidebar's settings, kept as `scene.motionsmith` and an armature's `motionsmith_bake`."""
 
 from typing import Any
 
 import bpy
 from bpy.props import IntProperty, PointerProperty
 
-from . import transitions
+from . import locomotion, transitions
 from .scene import stored
 
 TransitionSettings = stored.group("MotionsmithTransitions", **transitions.OPTIONS.properties())
@@ -15,8 +15,14 @@ SceneSettings = stored.group(
     format=IntProperty(default=1, options={"HIDDEN"}),
     transitions=PointerProperty(type=TransitionSettings),
 )
+BakeSettings = stored.group(
+    "MotionsmithBake",
+    format=IntProperty(default=1, options={"HIDDEN"}),
+    **locomotion.settings_properties(),
+)
 
-CLASSES = (TransitionSettings, SceneSettings)
+CLASSES = (TransitionSettings, SceneSettings, BakeSettings)
+_OBJECT: Any = bpy.types.Object
 _SCENE: Any = bpy.types.Scene
 
 
@@ -24,9 +30,10 @@ def register() -> None:
     for cls in CLASSES:
         bpy.utils.register_class(cls)
     _SCENE.motionsmith = PointerProperty(type=SceneSettings)
+    _OBJECT.motionsmith_bake = PointerProperty(type=BakeSettings, override={"LIBRARY_OVERRIDABLE"})
 
 
 def unregister() -> None:
-    del _SCENE.motionsmith
+    del _SCENE.motionsmith, _OBJECT.motionsmith_bake
     for cls in reversed(CLASSES):
         bpy.utils.unregister_class(cls)

@@ -105,6 +105,24 @@ def source_actions(obj: Object, strips: Sequence[Located]) -> list[Action]:
     return [action for action in dict.fromkeys(actions) if action]
 
 
+def made_actions(obj: Object) -> list[Action]:
+    """The transitions and the placed copies."""
+    records = [_load(obj, chain) for chain in stored.of(obj).chains]
+    return [change.made for record in records for change in record.changes if change.made]
+
+
+def joined_with(obj: Object, actions: Sequence[Action]) -> list[Located]:
+    """What is left of the chains into which any of these actions was joined."""
+    records = [_load(obj, chain) for chain in stored.of(obj).chains]
+    return [
+        at
+        for record in records
+        if any(c.joined and c.before and c.before.action in actions for c in record.changes)
+        for change, at in _find(obj, record)
+        if change.joined
+    ]
+
+
 def restore(
     obj: Object, touching: Sequence[Located] | None, transaction: Transaction
 ) -> tuple[list[Located], int]:

@@ -1,12 +1,15 @@
 """What Motionsmith keeps in a .blend. The file plays without any of it."""
 
+from itertools import zip_longest
 from typing import Any
 
 import bpy
 from bpy.props import (
+    BoolProperty,
     CollectionProperty,
     EnumProperty,
     FloatProperty,
+    FloatVectorProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
@@ -52,12 +55,44 @@ Chain = group(
     actions=CollectionProperty(type=ActionLink, **_LIST),
     seams=CollectionProperty(type=Seam, **_LIST),
 )
+Sample = group(
+    "MotionsmithSample",
+    velocity=FloatVectorProperty(size=3, **_VALUE),  # forward m/s, angular rad/s, lateral m/s
+    mirrored=BoolProperty(**_VALUE),  # made up from another
+)
+LibraryClip = group(
+    "MotionsmithLibraryClip",  # named as its action was when last seen
+    action=PointerProperty(type=Action, **_VALUE),  # None once the action is deleted
+    cycles=CollectionProperty(type=Sample, **_LIST),  # as measured, the most typical first
+    stands=BoolProperty(**_VALUE),
+    gaits=StringProperty(**_VALUE),  # the analysis, in base64
+    fingerprint=StringProperty(**_VALUE),  # of all that the analysis depends on
+)
+Shortfall = group(
+    "MotionsmithShortfall",
+    first=IntProperty(**_VALUE),  # scene frames
+    last=IntProperty(**_VALUE),
+    advice=StringProperty(**_VALUE),  # a kind of clip, such as "a backward walk"
+)
+LastBake = group(
+    "MotionsmithLastBake",  # named for its strip; nameless before the first bake
+    first=IntProperty(**_VALUE),  # scene frames
+    last=IntProperty(**_VALUE),
+    slip=FloatProperty(**_VALUE),  # m/s
+    shortfalls=CollectionProperty(type=Shortfall, **_LIST),
+    asked=CollectionProperty(type=Sample, **_LIST),  # along the route, thinned
+    samples=CollectionProperty(type=Sample, **_LIST),  # what was blended; emptied if clips change
+)
 ObjectData = group(
     "MotionsmithObject",
     format=IntProperty(**_VALUE),
     fingers=IntProperty(**_VALUE),
     roles=CollectionProperty(type=Role, **_LIST),
     chains=CollectionProperty(type=Chain, **_LIST),
+    # The locomotion library. The settings of Bake are in `object.motionsmith_bake`.
+    clips=CollectionProperty(type=LibraryClip, **_LIST),
+    active_clip=IntProperty(name="Active Clip", options=set(), **_VALUE),
+    last_bake=PointerProperty(type=LastBake, **_VALUE),
 )
 
 
@@ -82,9 +117,21 @@ ActionData = group(
     # On a layer: the action that it was cut from, and the bone that it plays on.
     source=PointerProperty(type=Action),
     bone=StringProperty(),
+    route=PointerProperty(type=Object),  # on a bake: the curve or leader that it follows
 )
 
-CLASSES = (Role, ActionLink, Seam, Chain, ObjectData, ActionData)
+CLASSES = (
+    Role,
+    ActionLink,
+    Seam,
+    Chain,
+    Sample,
+    LibraryClip,
+    Shortfall,
+    LastBake,
+    ObjectData,
+    ActionData,
+)
 _OWNERS: tuple[Any, Any] = (Object, Action)
 
 
@@ -112,6 +159,19 @@ def mark_derived(action: Action, source: Action, bone: str) -> None:
     data = of(action)
     _stamp(data)
     data.source, data.bone = source, bone
+
+
+def mark_baked(action: Action, route: Object) -> None:
+    data = of(action)
+    _stamp(data)
+    data.route = route
+
+
+def set_samples(rows: Any, velocities: Any, mirrored: Any = ()) -> None:
+    rows.clear()
+    for n, (velocity, made_up) in enumerate(zip_longest(velocities, mirrored)):
+        row = rows.add()
+        row.name, row.velocity, row.mirrored = str(n), velocity, bool(made_up)
 
 
 def chosen_class(action: Action) -> MotionClass | None:

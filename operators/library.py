@@ -1,0 +1,140 @@
+"""Add Clip, Add All Clips and Remove Clip."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Action, Context, Event, Object
+
+from ..core.errors import MotionsmithError
+from ..core.locomotion import Gaits
+from .base import ArmatureOperator
+from .scene import history, stored
+from .scene.library import GLIMPSED_CLIPS, Reader, entry_of
+from .scene.lookup import animation_for, named_action
+from .scene.present import present
+from .scene.transaction import Transaction
+
+
+class MOTIONSMITH_OT_add_clip(ArmatureOperator):
+    """Add a walk, run, turn, side step or idle to the active armature's locomotion library"""
+
+    bl_idname = "motionsmith.add_clip"
+    bl_label = "Add Clip"
+    __annotations__ = {
+        "action": StringProperty(
+            name="Action", description="The action to add", options={"SKIP_SAVE"}
+        ),
+    }
+    if TYPE_CHECKING:
+        action: str
+
+    def invoke(self, context: Any, _event: Event) -> set[Any]:
+        if self.action:
+            return self.execute(context)
+        return set(context.window_manager.invoke_props_dialog(self))
+
+    def draw(self, _context: Context) -> None:
+        present(self.layout).prop_search(self, "action", bpy.data, "actions")
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        obj, action = self.armature(context), named_action(self.action)
+        gaits = _reader(obj, [action], context, transaction).gaits(action)
+        done = "Updated" if entry_of(obj, action) else "Added"
+        return f'{done} "{action.name}": {_contents(gaits)}'
+
+
+class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
+    """Add every action of the active armature that walks, runs, turns, side-steps or stands"""
+
+    bl_idname = "motionsmith.add_all_clips"
+    bl_label = "Add All Clips"
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        obj = self.armature(context)
+        actions = [action for action in _own_actions(obj) if not entry_of(obj, action)]
+        if not actions:
+            raise MotionsmithError(
+                f'"{obj.name}" has no action that is not in its library: import or make one'
+            )
+        reader, skipped = _reader(obj, actions, context, transaction), []
+        for action in actions:
+            try:
+                reader.gaits(action)
+            except MotionsmithError:
+                skipped.append(f'"{action.name}"')
+        names = ", ".join(skipped[:8]) + ", …" * (len(skipped) > 8)
+        if not (count := len(actions) - len(skipped)):
+            raise MotionsmithError(f"Found no steps or standing in {names}: use a walk or a run")
+        text = f"Added {count} clip{'s' * (count != 1)}"
+        return f"{text}; skipped {len(skipped)} with no gait: {names}" if skipped else text
+
+
+class MOTIONSMITH_OT_remove_clip(ArmatureOperator):
+    """Take a clip out of the locomotion library. Its action stays in the file"""
+
+    bl_idname = "motionsmith.remove_clip"
+    bl_label = "Remove Clip"
+    __annotations__ = {
+        "action": StringProperty(
+            name="Action",
+            description="The clip to remove; the list's active one if not given",
+            options={"SKIP_SAVE", "HIDDEN"},
+        ),
+    }
+    if TYPE_CHECKING:
+        action: str
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        obj = self.armature(context)
+        data = stored.of(obj)
+        names = [(entry.action or entry).name for entry in data.clips]
+        if not names:
+            raise MotionsmithError(f'The library of "{obj.name}" is empty: nothing to remove')
+        if self.action and self.action not in names:
+            raise MotionsmithError(
+                f'The library of "{obj.name}" has no clip "{self.action}": choose one that it lists'
+            )
+        index = names.index(self.action) if self.action else data.active_clip % len(names)
+        action = data.clips[index].action
+        data.clips.remove(index)
+        if action and not action.users and not action.library:
+            action.use_fake_user = True
+        data.active_clip = max(min(data.active_clip, len(data.clips) - 1), 0)
+        data.last_bake.samples.clear()
+        return f'Removed "{names[index]}"'
+
+
+def _reader(
+    obj: Object, actions: Sequence[Action], context: Context, transaction: Transaction
+) -> Reader:
+    """One that sees the rig as Bake will, so that Bake need not analyse again."""
+    if obj.parent:
+        present(context.view_layer).update()  # a script may have moved the parent just now
+    known = [entry.action for entry in stored.of(obj).clips if entry.action][:GLIMPSED_CLIPS]
+    return Reader(obj, list(dict.fromkeys([*known, *actions])), present(context.scene), transaction)
+
+
+def _own_actions(obj: Object) -> list[Action]:
+    """Those that animate its bones, other than Motionsmith's results."""
+    made = {action for other in bpy.data.objects for action in history.made_actions(other)}
+    found = []
+    for action in bpy.data.actions:
+        with suppress(MotionsmithError):
+            if not (action in made or stored.of(action).source or stored.of(action).route):
+                found.append(animation_for(obj, action).action)
+    return found
+
+
+def _contents(gaits: Gaits) -> str:
+    if not gaits.cycles:
+        return "standing"
+    forward, angular, lateral = gaits.cycles[0].velocity.round(2) + 0.0
+    text = f"{forward:.2f} m/s forward, {lateral:.2f} m/s left, turning {angular:.2f} rad/s"
+    more = len(gaits.cycles) - 1
+    return text + f", and {more} more cycle{'s' * (more != 1)}" * bool(more)
+
+
+CLASSES = (MOTIONSMITH_OT_add_clip, MOTIONSMITH_OT_add_all_clips, MOTIONSMITH_OT_remove_clip)

@@ -1,0 +1,22 @@
+"""Blender does not evaluate what is disabled, and helpers such as a ground often are."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from bpy.types import Object, Scene
+
+
+@contextmanager
+def enabled(objects: Iterable[Object], scene: Scene) -> Iterator[None]:
+    """For the length of the block, whatever hides them or their collections."""
+    with ExitStack() as stack:
+        for obj in objects:
+            if obj.visible_get():
+                continue
+            if obj.hide_viewport:
+                obj.hide_viewport = False
+                stack.callback(setattr, obj, "hide_viewport", True)
+            if scene.collection not in obj.users_collection:
+                scene.collection.objects.link(obj)
+                stack.callback(scene.collection.objects.unlink, obj)
+        yield
