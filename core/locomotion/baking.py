@@ -7,6 +7,7 @@ import numpy as np
 from .. import series, vector
 from ..arrays import Floats, Indices
 from ..clip import Clip
+from ..contacts import support_slip
 from . import posing, terrain
 from .blend import blend, calmed, joint_motion, lean, weigh
 from .coverage import Shortfall, find_shortfalls
@@ -24,7 +25,7 @@ class Bake:
     clip: Clip  # frame for frame with the trajectory, and longer if the last steps need it
     velocities: Floats  # (frames, 3): what was asked of the library
     shortfalls: tuple[Shortfall, ...]
-    slip: float  # m/s: the mean speed of the planted feet
+    slip: float  # m/s: the mean speed of the support foot, while there is one
 
 
 def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None) -> Bake:
@@ -134,7 +135,5 @@ def _reach(library: Library, clip: Clip, soles: Soleprint, swung: Floats) -> tup
     drop = series.envelope(np.maximum(-room.min(1), 0), 0.13 * fps)
     planted = posing.plant(library, clip, drop, soles, least)
 
-    missed = planted.world_of(library.knees.limbs.ends).positions - ankles
-    down = (swung[1:] == 0) & (swung[:-1] == 0)
-    slips = vector.length(np.diff(missed, axis=0))[down] * fps
-    return planted, float(slips.mean()) if len(slips) else 0.0
+    supported = ((swung[1:] == 0) & (swung[:-1] == 0)).any(1)
+    return planted, float(support_slip(planted, library.anatomy)[supported].mean())

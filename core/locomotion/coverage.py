@@ -41,7 +41,8 @@ def _advice(wanted: Floats, missing: Floats) -> str:
     side = "left" if wanted[axis] > 0 else "right"
     gait = "run" if abs(wanted[0]) > 2 else "walk"
     if axis == 2:
-        return f"a side step to the {side}"
+        has_one = abs(wanted[2] - missing[2]) > 0.25
+        return f"a {'faster ' * bool(has_one)}side step to the {side}"
     if axis == 1:
         return (
             f"a {side} turn on the spot" if abs(wanted[0]) < 0.3 else f"a {gait} that turns {side}"

@@ -172,7 +172,8 @@ class _Arc:
         twist = facing - facing.mean() - self.turn * (fractions - 0.5)
         sideways = abs(self.step.imag) / (abs(self.step) + 0.1 * scale)
         self._sway = _beyond(sway - self.origin, (SWAY + 0.1 * sideways) * scale) * (not still)
-        self._twist = _beyond(twist, TWIST) * (not still)
+        # Hips that are askew by a capture's calibration are partly squared to the travel.
+        self._twist = (_beyond(twist, TWIST) - 0.4 * skew) * (not still)
 
         speeds = np.diff(track)[[0, -1]] * 32 / seconds * np.exp([0, -1j * self.turn])
         self.unsteadiness = 0.2 * float(

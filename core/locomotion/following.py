@@ -15,6 +15,7 @@ from .trajectory import Trajectory
 CORNER = 0.3  # metres over which a corner is rounded
 TURNING = 2.0  # rad/s
 CORNERING = 3.5  # m/s² sideways
+SIDE_STEPPING = 0.5  # m/s, where a planned path has the body face another way
 FASTEST = 12.0  # m/s
 LEAD_IN, LEAD_OUT = 0.3, 0.7  # seconds of standing
 EASE = 0.35  # seconds over which an acceleration builds
@@ -45,17 +46,16 @@ class _Road:
         radius = min(CORNER * scale * max(speed / 2, 1) / step, count / 4)
 
         even = np.column_stack([np.interp(marks, lengths, axis) for axis in points[ends].T])
-        # Reflected through its ends, the path keeps them when it is smoothed.
-        reach = int(radius) + 1
-        padded = np.pad(even, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
         segment = np.searchsorted(lengths[1:-1], marks, side="right")
         tangent = np.unwrap(np.angle(steps))[segment]
-        facing = series.smooth(tangent + np.interp(marks, lengths, offsets[ends]), radius)
+        askew = np.interp(marks, lengths, offsets[ends])
+        facing = _rounded(tangent + askew, radius)
 
-        bend, turn = (
-            abs(np.gradient(a, step)) + 1e-9 for a in (series.smooth(tangent, radius), facing)
-        )
+        bend, turn = (abs(np.gradient(a, step)) + 1e-9 for a in (_rounded(tangent, radius), facing))
         limits = np.minimum(np.sqrt(CORNERING / bend), TURNING / turn)
+        limits = np.minimum(
+            limits, SIDE_STEPPING * scale**0.5 / (abs(np.sin(askew / 2)) * 1.4 + 1e-9)
+        )
         limits = series.moving_min(np.minimum(limits, 100), radius / 3) ** 2
         limits[-1] = 0
         acceleration = float(np.interp(speed / scale**0.5, [0.3, 1.3, 3], [0.8, 1.4, 2.0]))
@@ -63,9 +63,7 @@ class _Road:
         limits = np.sqrt(
             np.maximum(np.minimum.accumulate((limits + gained)[::-1])[::-1] - gained, 0)
         )
-        return cls(
-            float(step), series.smooth(padded, radius)[reach:-reach], facing, limits, acceleration
-        )
+        return cls(float(step), _rounded(even, radius), facing, limits, acceleration)
 
     def seconds(self, speed: float) -> float:
         """About how long it takes at a steady wanted speed."""
@@ -144,9 +142,7 @@ def follow_path(
             raise MotionsmithError("There is no target to face: choose one")
         facing = _towards(target_at(np.arange(len(places), dtype=float)), positions, fps, scale)
     else:
-        # The body starts to turn a moment before the path does.
-        soon = np.concatenate([places[round(0.05 * fps) :], places[-1:].repeat(round(0.05 * fps))])
-        facing = series.smooth(np.interp(soon, marks, road.facing), 0.15 * fps)
+        facing = series.smooth(np.interp(places, marks, road.facing), 0.15 * fps)
     return Trajectory(fps, positions, facing)
 
 
@@ -159,7 +155,16 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
     keys = np.column_stack([positions, np.unwrap(headings)])
     held = np.column_stack([np.interp(late, np.arange(len(keys)), column) for column in keys.T])
     track = _gentled(held[:, :3], 2.5, fps)
+    track = track[0] + (track - track[0]) * series.smoothstep(frames / (LEAD_IN * fps))[:, None]
     return Trajectory(fps, track, _gentled(held[:, 3:], 5 / scale**0.5, fps)[:, 0])
+
+
+def _rounded(values: Floats, radius: float) -> Floats:
+    """Smoothed with its ends kept, by reflecting it through them."""
+    reach = int(radius) + 1
+    widths = [(reach, reach)] + [(0, 0)] * (values.ndim - 1)
+    padded = np.pad(values, widths, "reflect", reflect_type="odd")
+    return series.smooth(padded, radius)[reach:-reach]
 
 
 def _arriving_in(

@@ -57,7 +57,7 @@ def plan_path(
 
 
 def _roll_out(parameters: Floats) -> tuple[Planar, Floats, Floats]:
-    """(..., 3 × knots + 1) -> the track, the facing and the velocities. The last is log duration."""
+    """(..., 3 × knots + 1) -> track, facing and velocities. The last is the log of duration."""
     velocities = parameters[..., :-1].reshape(*parameters.shape[:-1], 3, _KNOTS) @ _VELOCITY.T
     step = np.exp(parameters[..., -1:]) / (_SAMPLES - 1)
 
@@ -101,7 +101,7 @@ def _optimise(target: complex, turn: float, walks: bool) -> tuple[float, Floats]
     guess = np.zeros((3, _SAMPLES))
     if walks:
         bearing = np.angle(target)
-        facing = np.interp(_TIMES, [0, 0.25, 0.75, 1], [0, bearing, bearing, turn])
+        facing = np.interp(_TIMES, [0, 0.25, 0.75, 1], np.array([0, bearing, bearing, turn]))
         guess[0], guess[1] = abs(target) / seconds, np.gradient(facing, _TIMES) / seconds
     else:
         own = target * np.exp(-1j * turn * _TIMES) / seconds
