@@ -151,7 +151,7 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
     frames = np.arange(len(headings) + round(LEAD_OUT * fps))
     # A leader that is under way from its first frame gets a head start, and is soon caught up.
     since = np.maximum(frames - 1.5 * LEAD_IN * fps, 0)
-    late = frames * -np.expm1(-since / (0.7 * fps))
+    late = frames * -np.expm1(-since / (0.6 * fps))
     keys = np.column_stack([positions, np.unwrap(headings)])
     held = np.column_stack([np.interp(late, np.arange(len(keys)), column) for column in keys.T])
     track = _gentled(held[:, :3], 2.5, fps)
