@@ -236,8 +236,11 @@ def test_start_and_end_frames_set_the_pace_and_the_scene_grows(rig):
     assert scene.frame_current == 7
     assert (strip.name, strip.frame_start) == ("Walk along Path", 200)
     assert scene.frame_end == strip.frame_end == last.last >= 380
-    assert hips(rig, [200, 290, 380])[0] == pytest.approx([0, 2, 4], abs=0.15)
-    assert max(sample.velocity[0] for sample in last.asked) == pytest.approx(0.75, abs=0.12)
+    start, early, late, end = hips(rig, [200, 260, 320, 380])[0].real
+    assert (start, end) == pytest.approx((0, 4), abs=0.1)
+    assert late < 3.5  # at the default speed it would have arrived
+    cruising = max(sample.velocity[0] for sample in last.asked)
+    assert cruising == pytest.approx((late - early) / 2, rel=0.05)
 
 
 def test_shortfalls_are_stored_in_scene_frames(rig):
