@@ -46,12 +46,12 @@ def slots(action: Action) -> dict[int, str]:
     return {s.handle: s.name_display for s in action.slots if s.target_id_type in fitting}
 
 
-def add_slot(action: Action, name: str) -> int:
-    """Make a new action ready to hold an object's curves."""
+def add_slot(action: Action, name: str, kind: Any = "OBJECT") -> int:
+    """Make a new action ready to hold the curves of an object, or of another kind of data."""
     if not HAS_SLOTS:
-        action.id_root = "OBJECT"  # type: ignore[attr-defined, unused-ignore]
+        action.id_root = kind  # type: ignore[attr-defined, unused-ignore]
         return NO_SLOT
-    slot = action.slots.new("OBJECT", name)
+    slot = action.slots.new(kind, name)
     strip: Any = action.layers.new("Layer").strips.new(type="KEYFRAME")
     strip.channelbags.new(slot)
     return slot.handle
@@ -61,3 +61,27 @@ def keep_only_slot(action: Action, slot: int) -> None:
     if HAS_SLOTS:
         for handle in [other.handle for other in action.slots if other.handle != slot]:
             action.slots.remove(next(s for s in action.slots if s.handle == handle))
+
+
+def sequencer_strips(editor: Any, nested: bool = False) -> Any:
+    """The top level's strips, or with `nested` those inside meta strips too."""
+    name = "strips" if hasattr(editor, "strips") else "sequences"
+    return getattr(editor, f"{name}_all" if nested else name)
+
+
+def show_in_sequencer(scene: Any) -> None:
+    """From 5.0 a workspace's sequencer is empty until it is given a scene."""
+    workspace: Any = bpy.context.workspace
+    if getattr(workspace, "sequencer_scene", scene) is None:
+        workspace.sequencer_scene = scene
+
+
+def write_video(image_settings: Any) -> None:
+    if hasattr(image_settings, "media_type"):
+        image_settings.media_type = "VIDEO"
+    image_settings.file_format = "FFMPEG"
+
+
+def uses_nodes(material: Any) -> bool:
+    """From 5.0 every material does."""
+    return bpy.app.version >= (5, 0) or bool(material.use_nodes)
