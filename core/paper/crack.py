@@ -1,0 +1,93 @@
+"""The crack's ragged detail: a walk through the weakest fibres near its main line (Eq. 2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import series
+from ..arrays import Floats, Planar
+from ..errors import MotionsmithError
+from .course import Course
+from .noise import Perlin
+from .options import PAPERS, TearOptions
+from .outline import Outline, lengths_along, point_at
+
+SPACING = 0.0005  # metres between its vertices
+STRESS_WIDTH = 0.004  # the Gaussian's standard deviation
+FIBRE_PATCH = 0.009  # the size of the coarsest noise
+# Steeper than this, a tooth would catch on the other side as the two turn about the tip.
+STEEPEST = 0.8
+_SUBDIVISIONS = 5  # of the widest sideways step
+
+
+@dataclass(frozen=True, eq=False)
+class Crack:
+    """From edge to edge, however far it tears."""
+
+    points: Planar
+    headings: Planar  # of the main line at each point, unit
+    reached: Floats  # (frames,): the tip, as a fractional index; the last index once it is through
+
+    @property
+    def is_through(self) -> bool:
+        return bool(self.reached[-1] >= len(self.points) - 1)
+
+
+def roughen(
+    course: Course, outline: Outline, options: TearOptions, random: np.random.Generator
+) -> Crack:
+    spacing, lengths = SPACING * outline.scale / options.resolution, lengths_along(course.line)
+    crossings, _ = outline.crossings(course.line)
+    inside = np.interp(crossings.max(initial=0), np.arange(len(lengths)), lengths)
+    marks: Floats = np.arange(-2 * spacing, inside + 0.05 * outline.scale, spacing)
+    line = np.interp(marks, lengths, course.line)
+    line[:2] = 2 * line[2] - line[[4, 3]]  # it starts outside, so that it surely crosses the edge
+    headings = np.exp(
+        1j * np.angle(series.smooth(np.gradient(line), 0.012 * outline.scale / spacing))
+    )
+    # Where the line itself turns sharply, the detail has that much less room.
+    room = 1 - abs(np.angle(np.gradient(line) / headings)) / np.arctan(STEEPEST)
+    points = line + 1j * headings * _wander(
+        line, headings, room, spacing, outline.scale, options, random
+    )
+
+    crossings, _ = outline.crossings(points)
+    if len(crossings) < 2 or crossings[-1] - crossings[0] < 8:
+        raise MotionsmithError(
+            "The tear leaves the sheet at once: move the hands towards its middle"
+        )
+    first, last = crossings[0], crossings[-1]
+    kept = np.concatenate([[first], np.arange(np.ceil(first + 0.5), last - 0.5), [last]])
+    reached = np.interp(first + course.advance / spacing, kept, np.arange(len(kept)))
+    return Crack(point_at(points, kept), np.exp(1j * np.angle(point_at(headings, kept))), reached)
+
+
+def _wander(
+    line: Planar,
+    headings: Planar,
+    room: Floats,
+    spacing: float,
+    scale: float,
+    options: TearOptions,
+    random: np.random.Generator,
+) -> Floats:
+    """The offset from the line at each of its points."""
+    cell, width = spacing * STEEPEST / _SUBDIVISIONS, STRESS_WIDTH * scale
+    half = int(2.5 * width / cell) + _SUBDIVISIONS
+    offsets = np.arange(-half, half + 1) * cell
+    grid = (line[:, None] + 1j * headings[:, None] * offsets) * np.exp(-1j * options.fibre_angle)
+    grain = np.sqrt(PAPERS[options.preset].grain)
+    grid = (grid.real / grain + 1j * grid.imag * grain) / (FIBRE_PATCH * scale)
+    fibres = Perlin(random).layered(grid, 5, 0.62)
+
+    stress = np.exp(-((offsets / width) ** 2) / 2)
+    # A cost, though the paper calls it a likelihood: p/G is greatest far from the hands' line.
+    share = options.roughness**1.5
+    costs = share * fibres + (1 - share) / stress
+    chosen = np.full(len(line), half)
+    for n in range(3, len(line)):
+        most = max(round(_SUBDIVISIONS * room[n]), 1)
+        low = max(chosen[n - 1] - most, 0)
+        chosen[n] = low + costs[n, low : chosen[n - 1] + most + 1].argmin()
+    wandered: Floats = offsets[chosen]
+    return wandered
