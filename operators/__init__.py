@@ -2,7 +2,18 @@
 
 import bpy
 
-from . import anatomy, layering, library, locomotion, mocap, planning, sample, settings, transitions
+from . import (
+    anatomy,
+    layering,
+    library,
+    locomotion,
+    mocap,
+    paper,
+    planning,
+    sample,
+    settings,
+    transitions,
+)
 from .scene import stored
 
 # Each lists its operators in CLASSES.
@@ -12,6 +23,7 @@ MODULES = (
     library,
     locomotion,
     mocap,
+    paper,
     planning,
     sample,
     transitions,

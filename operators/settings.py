@@ -1,19 +1,27 @@
-"""The sidebar's settings, kept as `scene.motionsmith` and an armature's `motionsmith_bake`."""
+"""The sidebar's settings: `scene.motionsmith`, `motionsmith_bake` and `motionsmith_tear`."""
 
 from typing import Any
 
 import bpy
 from bpy.props import IntProperty, PointerProperty
 
-from . import locomotion, transitions
+from . import locomotion, paper, transitions
 from .scene import stored
 
 TransitionSettings = stored.group("MotionsmithTransitions", **transitions.OPTIONS.properties())
+PaperSettings = stored.group(
+    "MotionsmithPaper",
+    format=IntProperty(default=1, options={"HIDDEN"}),
+    **paper.option_properties(),
+)
+PaperInputs = stored.group("MotionsmithPaperInputs", **paper.input_properties())
 SceneSettings = stored.group(
     "MotionsmithScene",
     # Blender does not save a default, so a later format has to write its number.
     format=IntProperty(default=1, options={"HIDDEN"}),
     transitions=PointerProperty(type=TransitionSettings),
+    paper=PointerProperty(type=PaperSettings),
+    paper_inputs=PointerProperty(type=PaperInputs),
 )
 BakeSettings = stored.group(
     "MotionsmithBake",
@@ -21,7 +29,7 @@ BakeSettings = stored.group(
     **locomotion.settings_properties(),
 )
 
-CLASSES = (TransitionSettings, SceneSettings, BakeSettings)
+CLASSES = (TransitionSettings, PaperSettings, PaperInputs, SceneSettings, BakeSettings)
 _OBJECT: Any = bpy.types.Object
 _SCENE: Any = bpy.types.Scene
 
@@ -31,9 +39,10 @@ def register() -> None:
         bpy.utils.register_class(cls)
     _SCENE.motionsmith = PointerProperty(type=SceneSettings)
     _OBJECT.motionsmith_bake = PointerProperty(type=BakeSettings, override={"LIBRARY_OVERRIDABLE"})
+    _OBJECT.motionsmith_tear = PointerProperty(type=PaperSettings)
 
 
 def unregister() -> None:
-    del _SCENE.motionsmith, _OBJECT.motionsmith_bake
+    del _SCENE.motionsmith, _OBJECT.motionsmith_bake, _OBJECT.motionsmith_tear
     for cls in reversed(CLASSES):
         bpy.utils.unregister_class(cls)

@@ -28,12 +28,19 @@ class Line:
         return float(vector.length(np.diff(closed, axis=0)).sum())
 
 
-def read_curve(obj: Object, depsgraph: Depsgraph, metres: float) -> Line:
-    """The centre line, with hooks and other modifiers that move the control points."""
+def read_curve(
+    obj: Object, depsgraph: Depsgraph, metres: float, space: Floats | None = None
+) -> Line:
+    """The centre line, with hooks and other modifiers that move the control points.
+
+    `space` is a matrix from the world to another space to give it in.
+    """
     if obj.mode == "EDIT":
         obj.update_from_editmode()
     evaluated = obj.evaluated_get(depsgraph)
     matrix = np.array(evaluated.matrix_world) * metres
+    if space is not None:
+        matrix = space @ matrix
     planned = bool(obj.data.get(FACING))  # type: ignore[union-attr]
     # A mirrored curve turns the other way.
     handedness = -1 if np.linalg.det(matrix[:2, :2]) < 0 else 1

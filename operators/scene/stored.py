@@ -14,7 +14,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Action, Object, PropertyGroup
+from bpy.types import Action, Object, PropertyGroup, Sound
 
 from ...core.errors import MotionsmithError
 from ...core.transition import MotionClass
@@ -83,6 +83,30 @@ LastBake = group(
     asked=CollectionProperty(type=Sample, **_LIST),  # along the route, thinned
     samples=CollectionProperty(type=Sample, **_LIST),  # what was blended; emptied if clips change
 )
+Tear = group(
+    "MotionsmithTear",  # its options are in `object.motionsmith_tear`
+    first=IntProperty(),  # scene frames; 0 on an object that is no torn sheet
+    last=IntProperty(),
+    is_through=BoolProperty(),
+    heading=FloatProperty(),  # radians from the sheet's +X
+    metres=FloatProperty(),  # to a unit of the sheet's space
+    left_hand=PointerProperty(type=Object),
+    left_index=PointerProperty(type=Object),
+    right_hand=PointerProperty(type=Object),
+    right_index=PointerProperty(type=Object),
+    sound=PointerProperty(type=Sound),
+    made_from=StringProperty(),  # "A4", "MESH", or the piece: "LEFT" or "RIGHT"
+    source=PointerProperty(type=Object),
+    from_source=FloatVectorProperty(size=16),  # a mesh's coordinates to the sheet's, in metres
+    curve=PointerProperty(
+        type=Object,
+        name="Curve",
+        description="The curve that this tear follows; clear it to let the hands steer",
+        poll=lambda _, obj: obj.type == "CURVE",
+    ),
+    drawn=StringProperty(),  # a fingerprint of where the curve lay
+    to_sheet=FloatVectorProperty(size=16),  # the world to the sheet's space, at that time
+)
 ObjectData = group(
     "MotionsmithObject",
     format=IntProperty(**_VALUE),
@@ -93,6 +117,7 @@ ObjectData = group(
     clips=CollectionProperty(type=LibraryClip, **_LIST),
     active_clip=IntProperty(name="Active Clip", options=set(), **_VALUE),
     last_bake=PointerProperty(type=LastBake, **_VALUE),
+    tear=PointerProperty(type=Tear),
 )
 
 
@@ -129,6 +154,7 @@ CLASSES = (
     LibraryClip,
     Shortfall,
     LastBake,
+    Tear,
     ObjectData,
     ActionData,
 )
@@ -136,7 +162,7 @@ _OWNERS: tuple[Any, Any] = (Object, Action)
 
 
 def of(block: Object | Action) -> Any:
-    """The data stored on an armature object or an action."""
+    """The data stored on an object or an action."""
     data = block.motionsmith  # type: ignore[union-attr]
     if data.format > FORMAT:
         raise MotionsmithError(
