@@ -7,15 +7,22 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .commands import convert, demo, info, join, walk
+from .commands import convert, demo, info, join, tear, walk
 from .core.errors import MotionsmithError
 
-COMMANDS = {"demo": demo, "join": join, "walk": walk, "info": info, "convert": convert}
+COMMANDS = {
+    "demo": demo,
+    "join": join,
+    "walk": walk,
+    "tear": tear,
+    "info": info,
+    "convert": convert,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    parser = argparse.ArgumentParser("motionsmith", description="Character animation for Blender.")
+    parser = argparse.ArgumentParser("motionsmith", description="Animation tools for Blender.")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)

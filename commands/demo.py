@@ -1,4 +1,4 @@
-"""Walk the mannequin along a curve, join a run and a jump, and save the scene and a picture."""
+"""Save two scenes: the mannequin walking, running and jumping, and a poster being torn."""
 
 import argparse
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.arrays import Floats
-from . import session, transitions
+from . import session, tear, transitions
 from .output import check_output
 
 if TYPE_CHECKING:
@@ -24,36 +24,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=Path("motionsmith_demo.blend"),
         metavar="FILE",
-        help="the scene; the picture goes beside it as a PNG (default: %(default)s)",
+        help="the mannequin's scene; its picture, and the tear's scene and sound, go beside it "
+        "(default: %(default)s)",
     )
+    tear.add_video_arguments(parser)
     transitions.add_arguments(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     check_output(args.output, ".blend")
     with session.blender():
-        import bpy
+        if args.video:
+            tear.require_video()
+        _save_mannequin(args)
+    with session.blender():
+        tear.add_sheet(tear.add_poster(), through=True)
+        tear.save_shot(args.output.with_stem(f"{args.output.stem}_tear"), args)
 
-        from ..operators.scene.picture import add_stage, render_sequence
-        from .route import add_curve
 
-        session.call("motionsmith.add_sample")
-        rig, scene = bpy.context.object, bpy.context.scene
-        assert rig and scene
-        session.call("motionsmith.bake_locomotion", curve=add_curve(_ROUTE).name)
-        _queue_after_bake(rig)
-        transitions.insert(rig, args)
-        add_stage(rig)
-        session.save(args.output)
+def _save_mannequin(args: argparse.Namespace) -> None:
+    import bpy
 
-        picture = args.output.with_suffix(".png")
-        with session.quiet():
-            render_sequence(
-                rig,
-                _frames_apart(rig, range(scene.frame_start, scene.frame_end + 1)),
-                picture.resolve(),
-            )
-        print(f"Saved {picture}")
+    from ..operators.scene.picture import add_stage, render_sequence
+    from .route import add_curve
+
+    session.call("motionsmith.add_sample")
+    rig, scene = bpy.context.object, bpy.context.scene
+    assert rig and scene
+    session.call("motionsmith.bake_locomotion", curve=add_curve(_ROUTE).name)
+    _queue_after_bake(rig)
+    transitions.insert(rig, args)
+    add_stage(rig)
+    session.save(args.output)
+
+    picture = args.output.with_suffix(".png")
+    with session.quiet():
+        render_sequence(
+            rig,
+            _frames_apart(rig, range(scene.frame_start, scene.frame_end + 1)),
+            picture.resolve(),
+        )
+    print(f"Saved {picture}")
 
 
 def _queue_after_bake(rig: Any) -> None:

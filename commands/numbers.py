@@ -51,3 +51,9 @@ def rate(text: str) -> float:
     if not 1 <= float(text) <= 10_000:
         raise argparse.ArgumentTypeError(f"{text} is not a frame rate from 1 to 10000")
     return float(text)
+
+
+def pixels(text: str) -> int:
+    if not 16 <= int(text) <= 4320:
+        raise argparse.ArgumentTypeError(f"{text} is not a size from 16 to 4320 pixels")
+    return int(text)

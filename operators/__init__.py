@@ -12,6 +12,7 @@ from . import (
     planning,
     sample,
     settings,
+    sound,
     transitions,
 )
 from .scene import stored
@@ -26,6 +27,7 @@ MODULES = (
     paper,
     planning,
     sample,
+    sound,
     transitions,
 )
 

@@ -29,7 +29,7 @@ class Voice:
 VOICES = {
     Preset.NEWSPRINT: Voice(pitch=1.0, tilt=0.5, resonance=3.0),
     Preset.OFFICE: Voice(pitch=0.9, tilt=-0.3, resonance=5.0),
-    Preset.CARD: Voice(pitch=0.55, tilt=-1.2, resonance=7.0),
+    Preset.CARD: Voice(pitch=0.65, tilt=-0.9, resonance=6.0),
 }
 
 

@@ -39,6 +39,7 @@ def paper_material(
         texture = _node(tree, "TexImage", (-400, 300), {}, image=image, extension="EXTEND")
         tree.links.new(texture.outputs["Color"], surface.inputs["Base Color"])
         tree.nodes.active = texture  # the one that Solid view shows
+    tree.links.new(_tooth(tree), surface.inputs["Normal"])
     _add_rim(tree)
     _key_clock(tree, name, first_frame, last_frame, transaction)
     return material
@@ -55,13 +56,21 @@ def with_rim(
         copy.use_fake_user = False
         copy.asset_clear()
     else:
-        red, green, blue, _ = material.diffuse_color[:]
-        copy = new_material(name, (red, green, blue), material.roughness)
+        colour: Any = material.diffuse_color
+        copy = new_material(name, colour[:3], material.roughness)
     tree = present(transaction.created(copy, name).node_tree)
     if _CLOCK not in tree.nodes:
         _add_rim(tree)
     _key_clock(tree, name, first_frame, last_frame, transaction)
     return copy
+
+
+def _tooth(tree: Any) -> Any:
+    """The normal of paper's fine unevenness, without which a close-up looks like plastic."""
+    place = _node(tree, "TexCoord", (-800, 0), {}).outputs["Generated"]
+    grain = _node(tree, "TexNoise", (-600, 0), {"Vector": place, "Scale": 330.0, "Detail": 1.0})
+    inputs = {"Height": grain.outputs[0], "Strength": 0.35, "Distance": 0.0003}
+    return _node(tree, "Bump", (-400, 0), inputs).outputs[0]
 
 
 def _add_rim(tree: Any) -> None:

@@ -50,6 +50,20 @@ def remove_sound(scene: Scene, sound: Sound, transaction: Transaction) -> None:
     transaction.discard(sound)
 
 
+def wav_of(sound: Sound) -> bytes:
+    """From the .blend, or from the file that the user has unpacked it to."""
+    if sound.packed_file:
+        data: Any = sound.packed_file.data
+        return bytes(data)
+    path = Path(bpy.path.abspath(sound.filepath, library=sound.library))
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise MotionsmithError(
+            f"'{path}' cannot be read ({error.strerror}): update the tear to make its sound again"
+        ) from error
+
+
 def _strips_of(scene: Scene, sound: Sound) -> list[Any]:
     editor = scene.sequence_editor
     strips = versions.sequencer_strips(editor, nested=True) if editor else []

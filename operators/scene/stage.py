@@ -1,4 +1,4 @@
-"""A floor, daylight and a camera around some action."""
+"""A floor or a table, daylight and a camera around some action."""
 
 import math
 from typing import Any
@@ -13,6 +13,7 @@ from ...core.arrays import Vectors
 from .materials import new_material, node_of
 
 _FLOOR, _LINES, _SKY = (0.5, 0.53, 0.58), (0.33, 0.36, 0.42), (0.85, 0.9, 1.0)
+_TABLE = (0.045, 0.028, 0.018)
 _ELEVATION = math.radians(14)
 _AHEAD = math.radians(18)  # from square on, so that faces show
 _LENS, _SENSOR = 70.0, 36.0
@@ -24,9 +25,21 @@ def build_stage(scene: Scene, figures: list[Vectors]) -> None:
     size = _size(figures)
     points = np.concatenate(figures)
     view = _view_direction(figures, size)
-    _add_floor(scene, points, _floor_height(figures, size), size)
+    grid = _grid(2.0 ** round(math.log2(size / 3)))
+    _add_plane(scene, "Floor", points, _floor_height(figures, size), size, grid)
     _add_daylight(scene, view)
     _add_camera(scene, points, view)
+    assert scene.view_settings
+    scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
+
+
+def build_table(scene: Scene, points: Vectors) -> None:
+    """A dark table under points that lie on Z = 0, seen from -Y and lit low from the side."""
+    size = float(np.ptp(points, axis=0).max())
+    # Surfaces that coincide render black.
+    _add_plane(scene, "Table", points, -1e-3 * size, size, new_material("Table", _TABLE, 0.8))
+    _add_daylight(scene, vector.from_planar(np.array(1.3 * np.exp(-2.9j)), 0.0))
+    _add_camera(scene, points, vector.unit(np.array([0.0, -0.7, 1.0])))
     assert scene.view_settings
     scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
 
@@ -70,16 +83,18 @@ def _add(scene: Scene, name: str, data: Any) -> Object:
     return obj
 
 
-def _add_floor(scene: Scene, points: Vectors, height: float, size: float) -> None:
+def _add_plane(
+    scene: Scene, name: str, points: Vectors, height: float, size: float, material: Material
+) -> None:
     reach = 60 * float(np.ptp(points, axis=0).max() + size)
     x, y, _ = points.mean(0)
     corners = [
         (x + a * reach, y + b * reach, height) for a, b in ((-1, -1), (1, -1), (1, 1), (-1, 1))
     ]
-    mesh = bpy.data.meshes.new("Floor")
+    mesh = bpy.data.meshes.new(name)
     mesh.from_pydata(corners, [], [(0, 1, 2, 3)])
-    mesh.materials.append(_grid(2.0 ** round(math.log2(size / 3))))
-    _add(scene, "Floor", mesh).hide_select = True
+    mesh.materials.append(material)
+    _add(scene, name, mesh).hide_select = True
 
 
 def _grid(cell: float) -> Material:

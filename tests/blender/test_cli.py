@@ -66,7 +66,7 @@ def laid_out(*paths, fps=0):
         return lay_out([Source.parse(str(path)) for path in paths], fps, reading)[0]
 
 
-def test_demo_saves_a_joined_scene_and_a_picture(tmp_path):
+def test_demo_saves_a_joined_scene_a_picture_and_a_tear(tmp_path):
     done = command("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     strips = strips_of(reopen(tmp_path / "motionsmith_demo.blend"))
@@ -74,6 +74,10 @@ def test_demo_saves_a_joined_scene_and_a_picture(tmp_path):
     assert bpy.context.scene.frame_end == math.ceil(max(strip.frame_end for strip in strips))
     picture = bpy.data.images.load(str(tmp_path / "motionsmith_demo.png"))
     assert np.array(picture.pixels[:]).reshape(-1, 4)[:, :3].std(axis=0).max() > 0.02
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "motionsmith_demo_tear.blend"))
+    assert bpy.data.images["Poster"].packed_file
+    wav = (tmp_path / "motionsmith_demo_tear.wav").read_bytes()
+    assert wav == bpy.data.sounds[0].packed_file.data
 
 
 def test_a_broken_file_fails_with_one_sentence(tmp_path):

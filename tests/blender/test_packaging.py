@@ -43,7 +43,7 @@ def checkout(tmp_path_factory):
     copy = tmp_path_factory.mktemp("release") / "checkout"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info"))
     (copy / ".venv").mkdir()
-    for litter in (".venv/site.py", "motionsmith_demo.blend", "motionsmith_demo.png"):
+    for litter in (".venv/site.py", "motionsmith_demo.blend", "motionsmith_demo.png", "a.wav"):
         (copy / litter).touch()
     return copy
 
