@@ -4,10 +4,15 @@ from typing import Any
 
 import bpy
 
-from . import locomotion, mocap, transitions
+from . import locomotion, mocap, paper, transitions
 from .icons import ICONS
 
-CLASSES: tuple[Any, ...] = (*transitions.CLASSES, *locomotion.CLASSES, *mocap.CLASSES)
+CLASSES: tuple[Any, ...] = (
+    *transitions.CLASSES,
+    *locomotion.CLASSES,
+    *paper.CLASSES,
+    *mocap.CLASSES,
+)
 _ADD_MENU: Any = bpy.types.NLA_MT_add
 _IMPORT_MENU: Any = bpy.types.TOPBAR_MT_file_import
 

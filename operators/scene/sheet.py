@@ -97,6 +97,7 @@ def _add_shapes(mesh: Any, positions: Vectors, metres: float, transaction: Trans
             block.value = 0
     finally:
         bpy.data.objects.remove(holder)
+    transaction.created(mesh.shape_keys, "Tear")
     action = transaction.created(bpy.data.actions.new("Tear"), "Tear")
     animation = Animation(action, versions.add_slot(action, "Tear", "KEY"))
     for n, block in enumerate(mesh.shape_keys.key_blocks[1:], 1):
