@@ -12,6 +12,7 @@ from ..core.errors import MotionsmithError
 from ..core.paper import PAPERS, Preset, Tear, TearOptions
 from .base import MotionsmithOperator
 from .options import Options
+from .scene import stored
 from .scene.present import present
 from .scene.torn import is_torn, sheet_of
 from .scene.transaction import Transaction
@@ -89,7 +90,7 @@ def option_properties() -> dict[str, Any]:
 
 def input_properties() -> dict[str, Any]:
     def object_of(kind: str, name: str) -> Any:
-        return PointerProperty(type=Object, poll=lambda _, obj: obj.type == kind, **_INPUTS[name])
+        return PointerProperty(type=Object, poll=stored.only(kind), **_INPUTS[name])
 
     return {
         "image": PointerProperty(type=Image, **_INPUTS["image"]),

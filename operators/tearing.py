@@ -161,6 +161,7 @@ def _build(
         for field in fields(options):
             value = getattr(options, field.name)
             setattr(sheet.motionsmith_tear, field.name, getattr(value, "value", value))
+        sheet.motionsmith_tear.frames = len(result.positions)
         scene.frame_end = max(scene.frame_end, data.last)
 
     transaction.on_success(remember)
@@ -252,7 +253,9 @@ def _show(
     """Put the sheet in its source's place, and make it active."""
     layer = present(context.view_layer)
     if not sheet.users_collection:
-        homes = source.users_collection if source and source.visible_get() else ()
+        homes = [context.collection or present(context.scene).collection]
+        if source and source.visible_get():
+            homes = list(source.users_collection)
         editable = [home for home in homes if not (home.library or home.override_library)]
         for home in editable or [present(context.scene).collection]:
             home.objects.link(sheet)

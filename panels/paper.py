@@ -28,7 +28,8 @@ class Paper:
             column = layout.column(align=True)
             column.operator("motionsmith.update_tear", icon="FILE_REFRESH")
             column.operator("motionsmith.save_sound", icon="SOUND")
-            paragraph(layout, context, "Move or keyframe the hands, then update.", "INFO")
+            hint = "Update follows your edits to the hands. Tear Paper resets them."
+            paragraph(layout, context, hint, "INFO")
         _settings(layout, options, "preset", "frames", "seed")
         layout.prop(options, "through")
         inputs = context.scene.motionsmith.paper_inputs

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from bpy.types import Depsgraph, Mesh, Object
+from bpy.types import Depsgraph, Object
 from mathutils.bvhtree import BVHTree
 
 from ...core import vector
@@ -167,7 +167,7 @@ def in_space(points: Planar) -> Vectors:
 
 def _evaluated(obj: Object, depsgraph: Depsgraph) -> tuple[Vectors, Indices, Surface]:
     evaluated = obj.evaluated_get(depsgraph)
-    mesh: Mesh = evaluated.to_mesh(preserve_all_data_layers=True, depsgraph=depsgraph)
+    mesh: Any = evaluated.to_mesh(preserve_all_data_layers=True, depsgraph=depsgraph)
     try:
         points = values(mesh.vertices, "co", 3).astype(float)
         triangles, surface = read_surface(mesh)

@@ -11,7 +11,7 @@ from ...core.errors import MotionsmithError
 from ...core.paper import Hand
 from . import versions
 from .blank import in_space, on_table
-from .keys import Animation, new_animation
+from .keys import Animation, Channel, new_animation
 from .transaction import Transaction
 from .visibility import enabled
 
@@ -36,7 +36,7 @@ def add_hands(
         reach = (hand.index - hand.thumb) / metres
         objects += [thumb, _empty(f"{side} Index", thumb, reach, 0.6 * size, transaction)]
         # The pull goes in the delta transform, which leaves the hand free to be moved.
-        channels = {("rotation_euler", 2): sign * hand.turn}
+        channels: dict[Channel, Floats] = {("rotation_euler", 2): sign * hand.turn}
         if hand.pull.any():
             channels["delta_location", 0] = hand.pull.real / metres
             channels["delta_location", 1] = hand.pull.imag / metres
@@ -109,7 +109,7 @@ def discard_hands(sheet: Object, tear: Any, transaction: Transaction) -> None:
 
 
 def _empty(name: str, parent: Object, at: complex, size: float, transaction: Transaction) -> Any:
-    empty = transaction.created(bpy.data.objects.new(name, None), name)
+    empty: Any = transaction.created(bpy.data.objects.new(name, None), name)
     empty.parent, empty.location = parent, in_space(np.array(at)).tolist()
     empty.empty_display_type, empty.empty_display_size = "SPHERE", size
     empty.lock_location, empty.lock_rotation = (False, False, True), (True, True, False)

@@ -37,6 +37,11 @@ def group(name: str, **properties: Any) -> Any:
     return type(name, (PropertyGroup,), {"__annotations__": properties})
 
 
+def only(kind: str) -> Any:
+    """A pointer's poll, for objects of one type."""
+    return lambda _, obj: obj.type == kind
+
+
 Role = group(
     "MotionsmithRole",  # named for a key of ROLES
     bone=StringProperty(name="Bone", description="The bone that plays this part", **_VALUE),
@@ -102,7 +107,7 @@ Tear = group(
         type=Object,
         name="Curve",
         description="The curve that this tear follows; clear it to let the hands steer",
-        poll=lambda _, obj: obj.type == "CURVE",
+        poll=only("CURVE"),
     ),
     drawn=StringProperty(),  # a fingerprint of where the curve lay
     to_sheet=FloatVectorProperty(size=16),  # the world to the sheet's space, at that time

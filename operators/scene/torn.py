@@ -48,7 +48,7 @@ def find_image(name: str, transaction: Transaction) -> Image:
         image = transaction.created(bpy.data.images.load(str(path)), path.name)
     except RuntimeError:
         raise MotionsmithError(f'There is no image or file "{name}": choose one') from None
-    if not image.size[0]:
+    if not image.depth:
         raise MotionsmithError(f'"{name}" is not a picture that Blender reads: choose another')
     if image.source == "FILE":
         image.pack()
