@@ -11,6 +11,7 @@ from . import (
     paper,
     planning,
     sample,
+    sets,
     settings,
     sound,
     transitions,
@@ -27,6 +28,7 @@ MODULES = (
     paper,
     planning,
     sample,
+    sets,
     sound,
     transitions,
 )

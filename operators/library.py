@@ -54,7 +54,7 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
 
     def run(self, context: Context, transaction: Transaction) -> str:
         obj = self.armature(context)
-        actions = [action for action in _own_actions(obj) if not entry_of(obj, action)]
+        actions = [action for action in own_actions(obj) if not entry_of(obj, action)]
         if not actions:
             raise MotionsmithError(
                 f'"{obj.name}" has no action that is not in its library: import or make one'
@@ -117,7 +117,7 @@ def _reader(
     return Reader(obj, list(dict.fromkeys([*known, *actions])), present(context.scene), transaction)
 
 
-def _own_actions(obj: Object) -> list[Action]:
+def own_actions(obj: Object) -> list[Action]:
     """Those that animate its bones, other than Motionsmith's results."""
     made = {action for other in bpy.data.objects for action in history.made_actions(other)}
     found = []

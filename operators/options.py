@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 Values = TypeVar("Values")
+Others = TypeVar("Others")
 
 _PROPERTY: dict[type, Any] = {bool: BoolProperty, int: IntProperty, float: FloatProperty}
 
@@ -18,6 +19,10 @@ class Options(Generic[Values]):
     def __init__(self, kind: type[Values], **looks: Mapping[str, Any]) -> None:
         self._kind, self._looks = kind, looks
         self._defaults: dict[str, Any] = {f.name: f.default for f in fields(kind)}  # type: ignore[arg-type]
+
+    def for_kind(self, kind: type[Others]) -> "Options[Others]":
+        """The same options with another dataclass's defaults."""
+        return Options(kind, **self._looks)
 
     def properties(self) -> dict[str, Any]:
         """Annotations for an operator or a property group."""

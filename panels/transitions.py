@@ -30,6 +30,7 @@ class Transitions:
         elif sum(len(selected_strips(obj)) for obj in armatures) < 2:
             self.layout.label(text="Select two or more strips", icon="INFO")
         draw_options(self.layout, context.scene.motionsmith.transitions)
+        self.layout.operator("motionsmith.transition_set", text="Transition Set…", icon="ACTION")
 
 
 class _ForArmature:

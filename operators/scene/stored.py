@@ -147,6 +147,7 @@ ActionData = group(
     # On a layer: the action that it was cut from, and the bone that it plays on.
     source=PointerProperty(type=Action),
     bone=StringProperty(),
+    leads_to=PointerProperty(type=Action),  # on a clip of a transition set, which leaves `source`
     route=PointerProperty(type=Object),  # on a bake: the curve or leader that it follows
 )
 
@@ -190,6 +191,12 @@ def mark_derived(action: Action, source: Action, bone: str) -> None:
     data = of(action)
     _stamp(data)
     data.source, data.bone = source, bone
+
+
+def mark_transition(action: Action, left: Action, entered: Action) -> None:
+    data = of(action)
+    _stamp(data)
+    data.source, data.leads_to = left, entered
 
 
 def mark_baked(action: Action, route: Object) -> None:

@@ -1,0 +1,148 @@
+"""Transition Set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+from bpy.props import BoolProperty, CollectionProperty, IntProperty
+from bpy.types import Action, Context, Event, Object, Scene, UIList
+
+from ..core.errors import MotionsmithError
+from ..core.placement import find_carriers
+from ..core.transition import SetOptions, analyse, join_for_set
+from . import transitions
+from .base import ArmatureOperator
+from .library import own_actions
+from .scene import history, stored
+from .scene.lookup import active_armature, named_action
+from .scene.present import present
+from .scene.roles import find_anatomy
+from .scene.selection import selected_strips
+from .scene.sets import SetRig
+from .scene.transaction import Transaction
+
+OPTIONS = transitions.OPTIONS.for_kind(SetOptions)
+
+Named = stored.group("MotionsmithSetAction")
+Choice = stored.group(
+    "MotionsmithSetChoice",
+    use=BoolProperty(name="Use", description="Make transitions to and from this action"),
+)
+_HIDDEN: Any = {"options": {"SKIP_SAVE", "HIDDEN"}}
+
+
+@dataclass(frozen=True)
+class Made:
+    description: str
+    frames: int
+    slip: float | None
+
+
+class MOTIONSMITH_UL_set_choices(UIList):
+    def draw_item(  # type: ignore[override]
+        self, _context: Any, layout: Any, _data: Any, item: Any, _icon: int, _owner: Any, _name: str
+    ) -> None:
+        layout.prop(item, "use", text=item.name, translate=False)
+
+
+class MOTIONSMITH_OT_transition_set(ArmatureOperator):
+    """Make a transition clip from each chosen action to each other one, for a game engine"""
+
+    bl_idname = "motionsmith.transition_set"
+    bl_label = "Transition Set"
+    __annotations__ = {
+        "actions": CollectionProperty(name="Actions", type=Named, **_HIDDEN),
+        "choices": CollectionProperty(type=Choice, **_HIDDEN),
+        "active_choice": IntProperty(name="Action", **_HIDDEN),
+    } | OPTIONS.properties()
+
+    def invoke(self, context: Any, _event: Event) -> set[Any]:
+        chosen: Any = self.properties
+        if chosen.actions:
+            return self.execute(context)
+        if not chosen.is_property_set("cut_search"):
+            chosen.cut_search = SetOptions.cut_search  # the sidebar's is meant for strips
+        OPTIONS.fill(self, context.scene.motionsmith.transitions)
+        obj = present(active_armature(context))
+        ticked = _last_set(obj) or _selected(obj)
+        for action in own_actions(obj):
+            choice = chosen.choices.add()
+            choice.name, choice.use = action.name, action in ticked
+        return set(context.window_manager.invoke_props_dialog(self))
+
+    def draw(self, _context: Context) -> None:
+        layout, chosen = present(self.layout), self.properties
+        if choices := chosen.choices:  # type: ignore[attr-defined]
+            layout.template_list(
+                "MOTIONSMITH_UL_set_choices", "", chosen, "choices", chosen, "active_choice", rows=8
+            )
+            count = sum(choice.use for choice in choices)
+            layout.label(text=f"{count * (count - 1)} clips" if count > 1 else "Tick two or more")
+        transitions.draw_options(layout, self)
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        obj = self.armature(context)
+        chosen: Any = self.properties
+        named = [*chosen.actions, *(choice for choice in chosen.choices if choice.use)]
+        actions = [named_action(name) for name in dict.fromkeys(item.name for item in named)]
+        if not (chosen.actions or chosen.choices):
+            actions = _selected(obj)
+        if len(actions) < 2:
+            raise MotionsmithError(f'A set needs two or more actions of "{obj.name}": choose them')
+        if obj.parent:
+            present(context.view_layer).update()  # a script may have moved the parent just now
+        made = _make_set(obj, actions, present(context.scene), OPTIONS.read(self), transaction)
+        for clip in made:
+            self.report({"INFO"}, clip.description)
+        return _summary(made)
+
+
+def _make_set(
+    obj: Object,
+    actions: Sequence[Action],
+    scene: Scene,
+    options: SetOptions,
+    transaction: Transaction,
+) -> list[Made]:
+    rig = SetRig(obj, actions, scene, transaction)
+    sides = [rig.sides(action) for action in actions]
+    anatomy = find_anatomy(rig.rig, [left.clip for left, _ in sides], transaction)
+    takes = {
+        side: analyse(side.clip, anatomy, stored.chosen_class(side.action))
+        for pair in sides
+        for side in dict.fromkeys(pair)
+    }
+    carriers = find_carriers([left.clip for left, _ in sides], anatomy)
+    made = []
+    for (left, _), (_, entered) in permutations(sides, 2):
+        joined = join_for_set(takes[left], takes[entered], carriers, options)
+        name, last, first = rig.write(left, entered, joined)
+        frames = len(joined.bridge) - 1
+        description = (
+            f'"{name}": {frames} frames, from frame {last:g} of "{left.action.name}" '
+            f'to frame {first:g} of "{entered.action.name}"'
+        )
+        made.append(Made(description, frames, joined.slip))
+    return made
+
+
+def _selected(obj: Object) -> list[Action]:
+    return list(history.source_actions(obj, selected_strips(obj)))
+
+
+def _last_set(obj: Object) -> list[Action]:
+    tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
+    made = [stored.of(strip.action) for track in tracks for strip in track.strips if strip.action]
+    return [data.leads_to for data in made if data.leads_to]
+
+
+def _summary(made: Sequence[Made]) -> str:
+    least, most = (extreme(clip.frames for clip in made) for extreme in (min, max))
+    lengths = f"{least} to {most}" if least < most else str(most)
+    text = f"Made {len(made)} transition clips of {lengths} frames"
+    slips = [clip.slip for clip in made if clip.slip is not None]
+    return f"{text}; foot slip at most {100 * max(slips):.1f} cm/s" if slips else text
+
+
+CLASSES = (Named, Choice, MOTIONSMITH_UL_set_choices, MOTIONSMITH_OT_transition_set)
