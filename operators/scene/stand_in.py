@@ -1,0 +1,139 @@
+"""Blender's own evaluation of an armature, on a copy in a scene of its own.
+
+The user's scene is never stepped, and no mesh has to follow the bones.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Scene
+
+from ...core.arrays import Floats, Indices, Mask
+from . import versions
+from .channels import LOCATION, ROTATION, SCALE, WIDTH, Channels
+from .keys import Animation, Channel
+from .rig import metres_per_unit
+from .transaction import Transaction
+
+_NAME = "Motionsmith Stand-in"
+
+
+class StandIn:
+    """It starts with the object's NLA, active action, constraints and drivers."""
+
+    def __init__(self, channels: Channels, scene: Scene, transaction: Transaction) -> None:
+        self.channels, self.metres = channels, metres_per_unit(scene)
+        self._scene: Any = transaction.scratch(bpy.data.scenes.new(_NAME))
+        self._scene.render.fps = scene.render.fps
+        self._scene.render.fps_base = scene.render.fps_base
+        original: Any = channels.object
+        copy = transaction.scratch(original.copy())
+        if copy.override_library:
+            copy = transaction.scratch(copy.make_local(clear_liboverride=True))
+        if copy.data.pose_position != "POSE":
+            copy.data = transaction.scratch(original.data.copy())
+            copy.data.pose_position = "POSE"
+        copy.hide_viewport = False
+        for bone in copy.pose.bones:
+            bone.custom_shape = None
+        copy.animation_data_create()
+        self.object: Any = copy
+        self._scene.collection.objects.link(copy)
+        places = {bone.name: place for place, bone in enumerate(copy.pose.bones)}
+        self._places = np.array([places[bone.name] for bone in channels.bones], int)
+        self._transaction = transaction
+
+    def drop_rigging(self) -> None:
+        """Constraints and drivers take most of the time, and `values` needs neither."""
+        drivers = self.object.animation_data.drivers
+        for curve in list(drivers):
+            drivers.remove(curve)
+        keyed = {path.rpartition(".")[0] for path, _ in self.channels.columns}
+        for owner in (self.object, *self.object.pose.bones):
+            for constraint in list(owner.constraints):
+                prefix = constraint.path_from_id()
+                if not any(path.startswith(prefix) for path in keyed):
+                    owner.constraints.remove(constraint)
+
+    def play(self, animation: Animation) -> None:
+        """This alone."""
+        data = self.object.animation_data
+        versions.assign(data, *animation)
+        data.use_nla, data.action_influence = False, 1
+        data.action_blend_type, data.action_extrapolation = "REPLACE", "HOLD"
+        animation.action.update_tag()
+        self.object.update_tag(refresh={"OBJECT", "DATA", "TIME"})
+
+    def play_values(self, frames: Indices, values: Floats, columns: Mask) -> None:
+        action = self._transaction.scratch(bpy.data.actions.new(_NAME))
+        animation = Animation(action, versions.add_slot(action, _NAME))
+        self.channels.write(animation, frames.astype(float), values, columns)
+        self.play(animation)
+
+    def values(self, frames: Indices, columns: Mask) -> Floats:
+        """(frames, columns): what the channels hold. Only `columns` are sure to be filled in."""
+        channels = self.channels
+        values = np.tile(channels.current, (len(frames), 1))
+        bulk = list(self._bone_properties(columns))
+        is_bone = np.isin(np.arange(len(channels)) // WIDTH, np.arange(1, len(channels.modes)))
+        single = {n: channels.names[n] for n in np.flatnonzero(columns & ~is_bone).tolist()}
+        for row, posed in zip(values, self._stepped(frames), strict=True):
+            for name, buffer, sources, targets in bulk:
+                posed.pose.bones.foreach_get(name, buffer)
+                row[targets] = buffer[sources]
+            for column, channel in single.items():
+                row[column] = _number(posed, channel)
+        return values
+
+    def matrices(self, frames: Indices) -> Floats:
+        """(frames, joints, 4, 4): the object and its bones in the world, in Blender's units."""
+        buffer = np.empty((len(self._places), 4, 4), np.float32)
+        matrices = np.empty((len(frames), len(self._places) + 1, 4, 4))
+        for row, posed in zip(matrices, self._stepped(frames), strict=True):
+            posed.pose.bones.foreach_get("matrix", buffer.ravel())
+            row[0] = posed.matrix_world
+            row[1:] = row[0] @ buffer[self._places].swapaxes(1, 2)
+        return matrices
+
+    def gaps(self, matrices: Floats, others: Floats) -> Floats:
+        """(frames, joints): metres between two poses, at each bone's head or tip if farther."""
+        lengths = np.array([0.0, *(bone.bone.length for bone in self.channels.bones)])
+        heads = matrices[..., :3, 3] - others[..., :3, 3]
+        tips = heads + (matrices[..., :3, 1] - others[..., :3, 1]) * lengths[:, None]
+        gaps: Floats = np.linalg.norm([heads, tips], axis=-1).max(0) * self.metres
+        return gaps
+
+    def _stepped(self, frames: Indices) -> Iterator[Any]:
+        for frame in frames.tolist():
+            self._scene.frame_set(frame)
+            yield self.object.evaluated_get(self._scene.view_layers[0].depsgraph)
+
+    def _bone_properties(self, columns: Mask) -> Iterator[tuple[str, Any, Indices, Indices]]:
+        """Each property to read, a buffer for it, and which of its numbers go to which columns."""
+        numbers = self.channels.by_joint(np.arange(len(self.channels)))[1:]
+        modes = np.array(self.channels.modes[1:])
+        every = np.ones(len(modes), bool)
+        for name, part, width, uses in (
+            ("location", LOCATION, 3, every),
+            ("rotation_quaternion", ROTATION, 4, modes == "QUATERNION"),
+            ("rotation_axis_angle", ROTATION, 4, modes == "AXIS_ANGLE"),
+            ("rotation_euler", ROTATION, 3, ~np.isin(modes, ("QUATERNION", "AXIS_ANGLE"))),
+            ("scale", SCALE, 3, every),
+        ):
+            targets = numbers[uses, part][:, :width].astype(int)
+            sources = self._places[uses, None] * width + np.arange(width)
+            if (wanted := columns[targets]).any():
+                buffer = np.empty(len(modes) * width, np.float32)
+                yield name, buffer, sources[wanted], targets[wanted]
+
+
+def _number(obj: Any, channel: Channel) -> float:
+    path, index = channel
+    value = obj.path_resolve(path)
+    if isinstance(value, str):  # a menu, which is keyed by its item's number
+        parent, _, name = path.rpartition(".")
+        owner = obj.path_resolve(parent) if parent else obj
+        return float(owner.bl_rna.properties[name].enum_items[value].value)
+    return float(value[index] if hasattr(value, "__len__") else value)
