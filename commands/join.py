@@ -1,11 +1,10 @@
 """Play clips from several files one after another, with transitions between them."""
 
 import argparse
-from pathlib import Path
 
-from . import capture, session, transitions
+from . import capture, finishing, session, transitions
 from .numbers import amount
-from .output import check_output
+from .output import SUFFIXES, check_output
 from .source import Source
 
 
@@ -17,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="BVH, BVA, AMC, FBX, glTF or .blend files of one skeleton; "
         "the first supplies the character",
     )
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
+    finishing.add_arguments(parser)
     parser.add_argument(
         "--fps",
         type=amount,
@@ -30,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     sources = [Source.parse(text) for text in args.clips]
-    check_output(args.output, ".blend", [source.path for source in sources])
+    check_output(args.output, SUFFIXES, [source.path for source in sources])
     reading = capture.Reading.from_arguments(args)
     with session.blender():
         from .sequence import lay_out
@@ -40,4 +39,4 @@ def execute(args: argparse.Namespace) -> None:
         for note in notes:
             print(note)
         transitions.insert(rig, args)
-        session.save(args.output)
+        finishing.save(rig, args)

@@ -1,12 +1,11 @@
 """Bake a walk or a run along a route, blended from clips in files or from the mannequin's."""
 
 import argparse
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import MotionsmithError
-from . import capture, numbers, session
-from .output import check_output
+from . import capture, finishing, numbers, session
+from .output import SUFFIXES, check_output
 from .source import Source
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="walks, runs, turns, side steps and idles of one skeleton, in the formats that join "
         "reads; the first supplies the character (default: the sample mannequin)",
     )
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
+    finishing.add_arguments(parser)
     route = parser.add_mutually_exclusive_group(required=True).add_argument
     route(
         "--points",
@@ -50,7 +49,7 @@ def execute(args: argparse.Namespace) -> None:
     sources = [Source.parse(text) for text in args.clips]
     drawn = Source.parse(args.curve) if args.curve is not None else None
     inputs = [source.path for source in (*sources, drawn) if source]
-    check_output(args.output, ".blend", inputs)
+    check_output(args.output, SUFFIXES, inputs)
     options: dict[str, Any] = {"facing": _facing(args)}
     options |= {
         name: vars(args)[name] for name in ("speed", "heading") if vars(args)[name] is not None
@@ -67,7 +66,7 @@ def execute(args: argparse.Namespace) -> None:
             options["target"] = route.add_target(args.target).name
         session.call("motionsmith.bake_locomotion", curve=curve.name, **options)
         session.fit_frame_range(rig)
-        session.save(args.output)
+        finishing.save(rig, args)
 
 
 def _facing(args: argparse.Namespace) -> str:

@@ -4,12 +4,14 @@ import bpy
 
 from . import (
     anatomy,
+    flatten,
     layering,
     library,
     locomotion,
     mocap,
     paper,
     planning,
+    retarget,
     sample,
     sets,
     settings,
@@ -21,12 +23,14 @@ from .scene import stored
 # Each lists its operators in CLASSES.
 MODULES = (
     anatomy,
+    flatten,
     layering,
     library,
     locomotion,
     mocap,
     paper,
     planning,
+    retarget,
     sample,
     sets,
     sound,

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import IntProperty, PointerProperty
 
-from . import locomotion, paper, transitions
+from . import flatten, locomotion, paper, transitions
 from .scene import stored
 
 TransitionSettings = stored.group("MotionsmithTransitions", **transitions.OPTIONS.properties())
@@ -15,11 +15,13 @@ PaperSettings = stored.group(
     **paper.option_properties(),
 )
 PaperInputs = stored.group("MotionsmithPaperInputs", **paper.input_properties())
+FlattenSettings = stored.group("MotionsmithFlatten", **flatten.settings_properties())
 SceneSettings = stored.group(
     "MotionsmithScene",
     # Blender does not save a default, so a later format has to write its number.
     format=IntProperty(default=1, options={"HIDDEN"}),
     transitions=PointerProperty(type=TransitionSettings),
+    flatten=PointerProperty(type=FlattenSettings),
     paper=PointerProperty(type=PaperSettings),
     paper_inputs=PointerProperty(type=PaperInputs),
 )
@@ -29,7 +31,14 @@ BakeSettings = stored.group(
     **locomotion.settings_properties(),
 )
 
-CLASSES = (TransitionSettings, PaperSettings, PaperInputs, SceneSettings, BakeSettings)
+CLASSES = (
+    FlattenSettings,
+    TransitionSettings,
+    PaperSettings,
+    PaperInputs,
+    SceneSettings,
+    BakeSettings,
+)
 _OBJECT: Any = bpy.types.Object
 _SCENE: Any = bpy.types.Scene
 

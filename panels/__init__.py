@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import locomotion, mocap, paper, transitions
+from . import export, locomotion, mocap, paper, transitions
 from .icons import ICONS
 
 CLASSES: tuple[Any, ...] = (
@@ -12,6 +12,7 @@ CLASSES: tuple[Any, ...] = (
     *locomotion.CLASSES,
     *paper.CLASSES,
     *mocap.CLASSES,
+    *export.CLASSES,
 )
 _ADD_MENU: Any = bpy.types.NLA_MT_add
 _IMPORT_MENU: Any = bpy.types.TOPBAR_MT_file_import

@@ -130,6 +130,12 @@ def _stamp(data: Any, _context: Any = None) -> None:
     data.format = FORMAT
 
 
+Flat = group(
+    "MotionsmithFlat",  # named as Flatten named the action; nameless on any other
+    owner=StringProperty(),
+    displaced=PointerProperty(type=Action),  # the action that was active
+    state=StringProperty(),  # JSON: how that was layered, and values that nothing else keys
+)
 ActionData = group(
     "MotionsmithAction",
     format=IntProperty(),
@@ -149,6 +155,10 @@ ActionData = group(
     bone=StringProperty(),
     leads_to=PointerProperty(type=Action),  # on a clip of a transition set, which leaves `source`
     route=PointerProperty(type=Object),  # on a bake: the curve or leader that it follows
+    flat=PointerProperty(type=Flat),
+    # On a retargeted action: its armature, and the name of what it was made from.
+    made_for=PointerProperty(type=Object),
+    origin=StringProperty(),
 )
 
 CLASSES = (
@@ -162,6 +172,7 @@ CLASSES = (
     LastBake,
     Tear,
     ObjectData,
+    Flat,
     ActionData,
 )
 _OWNERS: tuple[Any, Any] = (Object, Action)
@@ -199,10 +210,23 @@ def mark_transition(action: Action, left: Action, entered: Action) -> None:
     data.source, data.leads_to = left, entered
 
 
+def mark_retargeted(action: Action, obj: Object, origin: str) -> None:
+    data = of(action)
+    _stamp(data)
+    data.made_for, data.origin = obj, origin
+
+
 def mark_baked(action: Action, route: Object) -> None:
     data = of(action)
     _stamp(data)
     data.route = route
+
+
+def mark_flat(action: Action, name: str, obj: Object, displaced: Action | None, state: str) -> None:
+    data = of(action)
+    _stamp(data)
+    data.flat.name, data.flat.owner = name, obj.name
+    data.flat.displaced, data.flat.state = displaced, state
 
 
 def set_samples(rows: Any, velocities: Any, mirrored: Any = ()) -> None:

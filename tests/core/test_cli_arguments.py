@@ -41,7 +41,7 @@ def folder(tmp_path, monkeypatch):
     [
         ("join a.bvh lost.bvh -o out.blend", "no file 'lost.bvh'"),
         ("join a.bvh c.txt -o out.blend", "Cannot read 'c.txt'"),
-        ("join a.bvh a.bvh -o out.fbx", "ends in .blend"),
+        ("join a.bvh a.bvh -o out.usd", "ends in .blend, .glb, .fbx or .bvh"),
         ("join a.bvh b.blend:Walk -o b.blend", "one of the inputs"),
         ("demo -o lost/out.blend", "no folder 'lost'"),
         ("convert a.bvh a.bvh", "one of the inputs"),

@@ -1,0 +1,66 @@
+"""A body's way over the ground, without the sway of its steps."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import series, vector
+from ..arrays import Floats, Planar
+
+# Seconds to each side. A longer mean of the position would lag behind a sudden start.
+_POSITION_SPAN, _HEADING_SPAN = 0.3, 0.6
+# How far a body may stray from a joint that carries it: in leg lengths, and in radians.
+_MOST_STRAY, _MOST_TURN = 0.5, np.radians(60)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    positions: Planar  # (frames,)
+    headings: Floats  # (frames,): radians turned from the rest pose
+
+    @property
+    def start(self) -> "Track":
+        return Track(self.positions[:1], self.headings[:1])
+
+    def onto(self, other: "Track") -> Floats:
+        """(frames, 4, 4): the turns about Z and level shifts that take this track to another."""
+        turns = np.exp(1j * (other.headings - self.headings))
+        matrices = np.tile(np.eye(4), (len(turns), 1, 1))
+        for column, flat in (
+            (0, turns),
+            (1, turns * 1j),
+            (3, other.positions - turns * self.positions),
+        ):
+            matrices[:, :3, column] = vector.from_planar(flat)
+        return matrices
+
+
+def ground_track(
+    centres: Planar, facings: Planar, carriers: Iterable[Track], size: float, fps: float
+) -> Track:
+    """The first of the moving `carriers` that the body stays with, or else one under the body.
+
+    `facings` are turns from the rest pose, and are short where the facing is unclear.
+    """
+    for carrier in carriers:
+        undo = np.exp(-1j * carrier.headings)
+        offsets, turns = (centres - carrier.positions) * undo, facings * undo
+        moves = abs(carrier.onto(carrier.start) - np.eye(4)).max() > 1e-3
+        stays = abs(offsets - offsets[0]).max() < _MOST_STRAY * size
+        if moves and stays and abs(np.angle(turns * turns.mean().conjugate())).max() < _MOST_TURN:
+            return carrier
+    x, y = (_steadied(part, _POSITION_SPAN * fps) for part in (centres.real, centres.imag))
+    return Track(x + 1j * y, _steadied(_headings(facings), _HEADING_SPAN * fps))
+
+
+def _headings(facings: Planar) -> Floats:
+    clear = np.flatnonzero(abs(facings) >= 0.5 * abs(facings).max())
+    return np.interp(np.arange(len(facings)), clear, np.unwrap(np.angle(facings[clear])))
+
+
+def _steadied(values: Floats, radius: float) -> Floats:
+    """Smoothed, with both ends where they were, so that a cycle still loops."""
+    margin = int(radius) + 2
+    padded = np.pad(values, margin, "reflect", reflect_type="odd")
+    return series.smooth(padded, radius)[margin:-margin]
