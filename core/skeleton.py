@@ -9,6 +9,7 @@ from . import quat
 from .arrays import Indices, Mask, Quats, Vectors
 
 OBJECT = ""  # names the joint that stands for an armature's object; no bone can be called so
+RIDER = "\0"  # begins the name of a joint that is no part of the body, such as a control
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,13 @@ class Skeleton:
     rest_translations: Vectors  # (joints, 3), in the parent's space
     tails: Vectors  # (joints, 3): where each bone ends, in its own space
     movable: Mask  # (joints,): False where translation has no effect, as on a connected bone
+
+    @classmethod
+    def resting_at(
+        cls, rest: Pose, names: tuple[str, ...], parents: Indices, tails: Vectors, movable: Mask
+    ) -> "Skeleton":
+        hierarchy = cls(names, parents, rest.rotations, rest.positions, tails, movable)
+        return cls(names, parents, *hierarchy.localize(rest), tails, movable)
 
     def __len__(self) -> int:
         return len(self.names)

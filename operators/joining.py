@@ -35,7 +35,7 @@ def join_strips(
     chain.sort(key=lambda at: (at.strip.frame_start, at.strip.frame_end))
     require_joinable(obj, chain)
 
-    stack = Stack(obj, chain, scene)
+    stack = Stack(obj, chain, scene, transaction)
     playbacks = [Playback(stack, StripState.of(strip)) for _, strip in chain]
     clips = [playback.clip(playback.offsets()) for playback in playbacks]
     anatomy = find_anatomy(stack.rig, clips, transaction)

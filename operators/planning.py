@@ -12,10 +12,11 @@ from ..core.errors import MotionsmithError
 from ..core.locomotion import PlannedPath, plan_path
 from .base import ArmatureOperator
 from .scene.channels import Channels
+from .scene.controls import open_rig
 from .scene.curves import FACING
 from .scene.leader import Watched
 from .scene.present import present
-from .scene.rig import Rig, metres_per_unit
+from .scene.rig import metres_per_unit
 from .scene.roles import find_anatomy
 from .scene.transaction import Transaction
 
@@ -51,7 +52,7 @@ class MOTIONSMITH_OT_plan_path(ArmatureOperator):
             raise MotionsmithError(f'"{self.goal}" is no other object of this scene: choose a goal')
         present(context.view_layer).update()
         channels = Channels(obj, ())
-        rig = Rig(channels, scene, channels.current, channels.mask(()))
+        rig = open_rig(channels, scene, channels.current[None], channels.mask(()), transaction)
         anatomy = find_anatomy(rig, [], transaction)
         if not anatomy.is_biped:
             raise MotionsmithError(

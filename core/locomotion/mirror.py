@@ -59,7 +59,9 @@ def find_twins(anatomy: Anatomy, positions: Vectors) -> Indices:
             for child in (child for child in skeleton.children[a] if twins[child] == child):
                 if others:
                     wanted = (positions[child] - positions[a]) * _POINT + positions[b]
-                    twin = others.pop(vector.length(positions[others] - wanted).argmin())
+                    # Joints in one place, such as controls, pair up in their order.
+                    gaps = vector.length(positions[others] - wanted) / anatomy.size
+                    twin = others.pop(int((gaps < gaps.min() + 1e-3).argmax()))
                     twins[child], twins[twin] = twin, child
                     pending.append((child, twin))
     return twins

@@ -16,9 +16,9 @@ from ...core.errors import MotionsmithError
 from ...core.locomotion import Gaits, find_gaits
 from . import stored
 from .channels import SCALE, Channels
+from .controls import open_rig
 from .keys import Animation, Channel
 from .lookup import animation_for
-from .rig import Rig
 from .roles import find_anatomy
 from .transaction import Transaction
 
@@ -66,7 +66,7 @@ class Reader:
             self.neutral = channels.read(self._curves[action], opening, self.neutral, kept)[0]
         glimpses = [self._read(action, GLIMPSED_FRAMES) for action in actions[:GLIMPSED_CLIPS]]
         self.usual: Floats = glimpses[0][0]
-        self.rig = Rig(channels, scene, self.usual, self.keyed)
+        self.rig = open_rig(channels, scene, np.concatenate(glimpses), self.keyed, transaction)
         self.anatomy = find_anatomy(self.rig, [self.rig.clip(g) for g in glimpses], transaction)
         if not self.anatomy.is_biped:
             raise MotionsmithError(

@@ -11,10 +11,10 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.clip import Clip, concatenate
 from ...core.errors import MotionsmithError
 from ...core.placement import Placement, place
-from .channels import Channels
+from .channels import WIDTH, Channels
+from .controls import open_rig
 from .keys import Animation, Channel, new_animation
 from .present import present
-from .rig import Rig
 from .selection import Located
 from .strips import NEAR, StripState, playing_tracks, with_contents
 from .transaction import Transaction
@@ -23,7 +23,9 @@ from .transaction import Transaction
 class Stack:
     """An object's NLA, as it bears on a chain of its strips."""
 
-    def __init__(self, obj: Object, chain: Sequence[Located], scene: Scene) -> None:
+    def __init__(
+        self, obj: Object, chain: Sequence[Located], scene: Scene, transaction: Transaction
+    ) -> None:
         self._curves: dict[Animation, dict[Channel, FCurve]] = {}
         states = [StripState.of(strip) for _, strip in chain]
         keyed = [self.curves(state.animation).keys() for state in states]
@@ -55,8 +57,17 @@ class Stack:
         for state in self.beneath:
             self.reserved |= self.columns(state.animation) & ~self.keyed
 
-        opening = states[0].action_frames(np.zeros(1))
-        self.rig = Rig(channels, scene, self.read(states[0].animation, opening)[0], self.keyed)
+        opening = self.read(states[0].animation, states[0].action_frames(np.zeros(1)))
+        switches = np.arange(len(channels)) >= len(channels.modes) * WIDTH
+        samples = [
+            self.read(
+                state.animation, state.action_frames(np.linspace(0, state.cycle, 9)), switches
+            )
+            for state in states
+        ]
+        self.rig = open_rig(
+            channels, scene, np.concatenate([opening, *samples]), self.keyed, transaction
+        )
 
     def curves(self, animation: Animation) -> dict[Channel, FCurve]:
         if animation not in self._curves:
@@ -162,11 +173,9 @@ class Playback:
         apart = abs(rest - np.sort(frames)[_nearest(np.sort(frames), rest)]) > 0.05
         frames = np.sort(np.concatenate([frames, rest[apart]]))
 
-        joints = rig.keyed_to_move(carriers)
-        old = stack.read(state.animation, frames, rig.columns_above(joints))
-        clip = rig.clip(old)
-        new = rig.values(place(clip, placement, carriers), old[0], joints)
-        columns = rig.changed(new, rig.values(clip, old[0], joints)) & ~stack.reserved
+        old = stack.read(state.animation, frames, rig.columns_to_place(carriers))
+        new, columns = rig.placed(old, placement, carriers)
+        columns &= ~stack.reserved
         if not columns.any():
             return state.animation, columns
         copy = state.animation.copy(self.copy_name, transaction)

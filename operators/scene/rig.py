@@ -10,6 +10,7 @@ from ...core import quat
 from ...core.arrays import Floats, Indices, Mask, Quats, Vectors
 from ...core.clip import Clip
 from ...core.errors import MotionsmithError
+from ...core.placement import Placement, place
 from ...core.skeleton import OBJECT, Skeleton
 from . import rotations
 from .channels import LOCATION, ROTATION, SCALE, WIDTH, Channels
@@ -30,8 +31,10 @@ class Rig:
 
     Scale is folded into the translations of the joints below it. That is exact for uniform scale;
     under uneven scale the shear is left out, though channels still come back as they went in.
-    Constraints and drivers are not evaluated, and the object's parent counts as standing still.
+    The object's parent counts as standing still. Constraints and drivers are for `ControlRig`.
     """
+
+    detected: dict[str, str] | None = None  # bone roles, where they are settled from the outset
 
     def __init__(self, channels: Channels, scene: Scene, usual: Floats, animated: Mask) -> None:
         """`usual` is a row of values that gives the skeleton its size and its object's place."""
@@ -88,14 +91,34 @@ class Rig:
         turns, translations = self._transforms(self.channels.by_joint(values))
         return Clip(self.skeleton, self.fps, turns, translations, extras)
 
-    def values(self, clip: Clip, start: Floats, joints: Indices | None = None) -> Floats:
-        """Undoes `clip`, for all joints or some. Rotations carry on from the row `start`."""
+    def values(self, clip: Clip, start: Floats) -> Floats:
+        """Undoes `clip`. Rotations carry on from the row `start`."""
+        return self._joint_values(clip, start, np.arange(len(self.skeleton)))
+
+    def placed(
+        self, values: Floats, placement: Placement, carriers: Indices
+    ) -> tuple[Floats, Mask]:
+        """The same motion somewhere else, and the columns that this changes."""
+        joints, clip = self._keyed_to_move(carriers), self.clip(values)
+        new = self._joint_values(place(clip, placement, carriers), values[0], joints)
+        return new, self.changed(new, self._joint_values(clip, values[0], joints))
+
+    def columns_to_place(self, carriers: Indices) -> Mask:
+        """Those that `placed` needs."""
+        return self.columns_above(self._keyed_to_move(carriers))
+
+    def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
+        """Those to key for posing these joints, even where they stay at rest."""
+        columns = np.zeros(len(self.channels), bool)
+        self.channels.by_joint(columns)[turned, ROTATION] = True
+        self.channels.by_joint(columns)[moved[self._movable[moved]], LOCATION] = True
+        return columns & self.channels.mask(self.channels.columns)
+
+    def _joint_values(self, clip: Clip, start: Floats, chosen: Indices) -> Floats:
         values = np.tile(start, (len(clip), 1))
         if clip.extras is not None:
             values[:, self._extras] = clip.extras
         table, first = self.channels.by_joint(values), self.channels.by_joint(start)
-        every = np.arange(len(self.skeleton))
-        chosen = every if joints is None else joints
 
         for mode, uses in self._modes.items():
             if len(group := chosen[uses[chosen]]):
@@ -124,7 +147,7 @@ class Rig:
         self.channels.by_joint(limits)[:, LOCATION] /= above
         return self.channels.with_whole_rotations((abs(values - reference) > limits).any(0))
 
-    def keyed_to_move(self, carriers: Indices) -> Indices:
+    def _keyed_to_move(self, carriers: Indices) -> Indices:
         """The joints whose keys change when `carriers` turn: also bones that ignore their turn."""
         return np.array(sorted({*carriers.tolist(), *self._hinged}))
 
@@ -133,6 +156,14 @@ class Rig:
         chain = {above for j in joints for above in (j, *self.skeleton.ancestors(j))}
         columns: Mask = np.isin(np.arange(len(self.channels)) // WIDTH, list(chain))
         return columns
+
+    def _object_transform(self, values: Floats) -> tuple[Quats, Vectors]:
+        own = self.channels.by_joint(values)[:, 0]
+        turns = rotations.from_channels(own[:, ROTATION], self.channels.modes[0])
+        shifts = (self._offsets[0] + own[:, LOCATION]) * self._outer_scale
+        return quat.mul(self._rest_turns[0], turns), self._origin + quat.rotate(
+            self._outer_turn, shifts
+        )
 
     def _transforms(self, table: Floats) -> tuple[Quats, Vectors]:
         own = np.empty((*table.shape[:2], 4))

@@ -10,33 +10,51 @@ from ...core.anatomy import ROLES, Anatomy, build_anatomy, detect_roles
 from ...core.arrays import Mask
 from ...core.clip import Clip
 from ...core.errors import MotionsmithError
+from ...core.skeleton import Skeleton
 from . import stored
+from .present import present
 from .rig import Rig
 from .transaction import Transaction
 
 
-def find_anatomy(
-    rig: Rig, clips: Sequence[Clip], transaction: Transaction, *, keep_corrections: bool = True
-) -> Anatomy:
+def find_anatomy(rig: Rig, clips: Sequence[Clip], transaction: Transaction) -> Anatomy:
     """Detect the roles afresh, and store them for the sidebar."""
+    detected = rig.detected or detect_roles(rig.skeleton, moving(clips) if clips else None)
     obj = rig.channels.object
-    detected = detect_roles(rig.skeleton, _moving(clips) if clips else None)
-    corrections = _corrections(obj) if keep_corrections else {}
-    for role, bone in corrections.items():
-        if bone and bone not in rig.skeleton.names:
-            raise MotionsmithError(
-                f'"{obj.name}" has no bone "{bone}": choose its {ROLES[role]} under Bone Roles'
-            )
-    roles = {role: bone for role, bone in (detected | corrections).items() if bone}
-    try:
-        anatomy = build_anatomy(rig.skeleton, roles)
-    except MotionsmithError as error:
-        raise MotionsmithError(f'"{obj.name}": {error}') from error
-    transaction.on_success(lambda: _store(obj, anatomy, detected, corrections))
+    return settle(obj, rig.skeleton, detected, corrections(obj), transaction)
+
+
+def settle(
+    obj: Object,
+    skeleton: Skeleton,
+    detected: Mapping[str, str],
+    changes: Mapping[str, str],
+    transaction: Transaction,
+) -> Anatomy:
+    anatomy, _ = corrected(obj, skeleton, detected, changes)
+    if not obj.library:
+        transaction.on_success(lambda: _store(obj, anatomy, detected, changes))
     return anatomy
 
 
-def _moving(clips: Sequence[Clip]) -> Mask:
+def corrected(
+    obj: Object, skeleton: Skeleton, detected: Mapping[str, str], changes: Mapping[str, str]
+) -> tuple[Anatomy, dict[str, str]]:
+    """The anatomy, and the roles that it was built from."""
+    for role, bone in changes.items():
+        if bone and bone not in skeleton.names:
+            kind = "deform bone" if bone in present(obj.pose).bones else "bone"
+            raise MotionsmithError(
+                f'"{obj.name}" has no {kind} "{bone}": choose its {ROLES[role]} under Bone Roles'
+            )
+    roles = {role: bone for role, bone in {**detected, **changes}.items() if bone}
+    try:
+        return build_anatomy(skeleton, roles), roles
+    except MotionsmithError as error:
+        raise MotionsmithError(f'"{obj.name}": {error}') from error
+
+
+def moving(clips: Sequence[Clip]) -> Mask:
     """Which joints the clips animate, or pose differently from each other."""
     turns, shifts = clips[0].rotations[0], clips[0].translations[0]
     least = 1e-4 * np.ptp(clips[0].skeleton.rest.positions[1:], axis=0).max(initial=1e-3)
@@ -47,13 +65,13 @@ def _moving(clips: Sequence[Clip]) -> Mask:
     return moving
 
 
-def _corrections(obj: Object) -> dict[str, str]:
+def corrections(obj: Object) -> dict[str, str]:
     roles = stored.of(obj).roles
     return {r.name: r.bone for r in roles if r.name in ROLES and r.bone != r.detected}
 
 
 def _store(
-    obj: Object, anatomy: Anatomy, detected: Mapping[str, str], corrections: Mapping[str, str]
+    obj: Object, anatomy: Anatomy, detected: Mapping[str, str], changes: Mapping[str, str]
 ) -> None:
     data = stored.for_writing(obj)
     data.fingers, roles = len(anatomy.fingers), data.roles
@@ -61,5 +79,5 @@ def _store(
         role = roles.get(name) or roles.add()
         role.name = name
         # A correction stays one even if this detection happens to agree with it.
-        if name not in corrections:
+        if name not in changes:
             role.bone = role.detected = detected.get(name, "")

@@ -17,6 +17,7 @@ class Transaction:
         self._undo: list[Callable[[], object]] = []
         self._finish: list[Callable[[], object]] = []
         self._created: list[tuple[ID, str]] = []
+        self._scratch: list[ID] = []
         self._discarded: set[ID] = set()
 
     def on_failure(self, undo: Callable[[], object]) -> None:
@@ -31,6 +32,11 @@ class Transaction:
         self._created.append((block, name))
         return block
 
+    def scratch(self, block: Block) -> Block:
+        """Own data that is only worked with. It is deleted at the end, whatever happens."""
+        self._scratch.append(block)
+        return block
+
     def discard(self, block: ID) -> None:
         """Delete data at the end, unless something still uses it then."""
         self._discarded.add(block)
@@ -41,6 +47,7 @@ class Transaction:
     def __exit__(
         self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
     ) -> None:
+        _delete(self._scratch)
         if kind is not None:
             for undo in reversed(self._undo):
                 undo()

@@ -1,0 +1,180 @@
+"""A biped's joints in terms that all bipeds share, whatever their rest poses and bone axes.
+
+A joint's *axes* are the turn that takes its own space to a shared one. The trunk's has X ahead,
+Y to the left and Z up. A limb's has Z along the bone and Y along the hinge.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Quats, Vectors
+from ..body import Limbs, Soles
+from ..clip import Clip
+from ..contacts import Contacts, find_contacts
+from ..limbs import Hinges
+from ..skeleton import Pose
+
+_SQUARE = np.cos(np.radians(25))  # an axis this near to one of the file's is taken to be that
+
+
+def frame(along: Vectors, left: Vectors) -> Quats:
+    """The rotation whose Z is `along`, and whose Y is as near to `left` as that allows."""
+    z = vector.unit(along)
+    x = vector.unit(vector.cross(left, z))
+    return quat.from_matrix(np.stack([x, vector.cross(z, x), z], axis=-1))
+
+
+def needs_motion(anatomy: Anatomy) -> bool:
+    """Whether the rest pose is too unlike standing to show how the joints are meant."""
+    legs = sum(Limbs.legs(anatomy).bones(anatomy.skeleton.rest))
+    return not _is_upright(anatomy) or bool(vector.unit(legs)[:, 2].max() > -0.96)
+
+
+def _is_upright(anatomy: Anatomy) -> bool:
+    rest = anatomy.skeleton.rest
+    top = rest.positions[anatomy.spine[-1]] if anatomy.spine else None
+    trunk = vector.Z if top is None else vector.unit(top - body.pelvis(rest, anatomy))
+    return body.stands_at_rest(anatomy) and bool(trunk[2] > 0.7)
+
+
+@dataclass(frozen=True, eq=False)
+class Build:
+    anatomy: Anatomy
+    motion: Clip | None = None  # shows what the rest pose does not
+
+    @cached_property
+    def contacts(self) -> Contacts | None:
+        return find_contacts(self.motion, self.anatomy) if self.motion else None
+
+    @cached_property
+    def seen(self) -> Pose:
+        """The motion, or the rest pose as one frame."""
+        rest = self.anatomy.skeleton.rest
+        return (
+            self.motion.world if self.motion else Pose(rest.rotations[None], rest.positions[None])
+        )
+
+    @cached_property
+    def trusts_rest(self) -> bool:
+        return self.motion is None or _is_upright(self.anatomy)
+
+    @cached_property
+    def facing(self) -> Quats:
+        """The trunk's shared space, in the rest pose."""
+        rest, anatomy = self.anatomy.skeleton.rest, self.anatomy
+        up = vector.Z
+        if not body.stands_at_rest(anatomy):
+            up = -sum(Limbs.legs(anatomy).bones(rest)).mean(0)  # type: ignore[union-attr]
+        return frame(up, body.leftward(rest, anatomy))
+
+    @cached_property
+    def pelvis(self) -> int:
+        return self.fork([leg.thigh for leg in self.anatomy.legs])
+
+    @cached_property
+    def torso(self) -> list[int]:
+        """The joints above the pelvis, up to the one that the arms hang from."""
+        anatomy = self.anatomy
+        above = [joint for joint in anatomy.spine if joint not in self.line(self.pelvis)]
+        if not anatomy.arms:
+            return above[:-1]
+        chest = self.line(self.fork([arm.upper_arm for arm in anatomy.arms]))
+        return [joint for joint in above if joint in chest]
+
+    @cached_property
+    def neck(self) -> list[int]:
+        """The joints above the torso, the head last."""
+        below = {*self.line(self.pelvis), *self.torso}
+        return [joint for joint in self.anatomy.spine if joint not in below]
+
+    @cached_property
+    def collars(self) -> list[int | None]:
+        """For each arm, the first joint on the way from the chest to it."""
+        trunk = {*self.line(self.pelvis), *self.anatomy.spine}
+        ways = (self.line(arm.upper_arm)[:-1] for arm in self.anatomy.arms)
+        return [next((joint for joint in way if joint not in trunk), None) for way in ways]
+
+    def line(self, joint: int) -> list[int]:
+        return [*self.anatomy.skeleton.ancestors(joint), joint]
+
+    def fork(self, joints: list[int]) -> int:
+        return max(set(self.line(joints[0])) & set(self.line(joints[1])))
+
+    def trunk_axes(self, joint: int) -> Quats:
+        skeleton = self.anatomy.skeleton
+        if self.trusts_rest:
+            return quat.mul(quat.inverse(skeleton.rest.rotations[joint]), self.facing)
+        chain = [self.pelvis, *self.torso, *self.neck]
+        if joint not in chain:
+            above = chain[len(self.torso)] if joint in self.collars else self.pelvis
+            return self.usual_axes(joint, above, self.trunk_axes(above))
+        seen, later = self.seen, chain[chain.index(joint) + 1 :]
+        origin = seen.positions[:, joint]
+        if joint == self.pelvis:
+            origin = body.pelvis(seen, self.anatomy)
+        spans = (self.own(joint, seen.positions[:, above] - origin) for above in later)
+        least = (0.2 if joint == self.pelvis else 0.03) * self.anatomy.size
+        up = next((span for span in spans if vector.length(span) > least), skeleton.tails[joint])
+        left = self.own(joint, vector.from_planar(1j * body.facing(seen, self.anatomy)))
+        if joint == self.pelvis or vector.length(left) < 0.7:
+            left = self.own(joint, body.leftward(seen, self.anatomy))
+        return frame(self._squared(joint, up), self._squared(joint, left))
+
+    def usual_axes(self, joint: int, above: int, axes: Quats) -> Quats:
+        """Those that agree with the `axes` of a joint above, at rest or else on average."""
+        rest = self.anatomy.skeleton.rest.rotations[None]
+        pose = rest if self.trusts_rest else self.seen.rotations
+        return quat.mul(quat.mean(quat.mul(quat.inverse(pose[:, joint]), pose[:, above])), axes)
+
+    def own(self, joint: int, directions: Vectors) -> Vectors:
+        """The mean of (frames, 3) world vectors, in a joint's space."""
+        mean: Vectors = quat.rotate(quat.inverse(self.seen.rotations[:, joint]), directions).mean(0)
+        return mean
+
+    def _squared(self, joint: int, direction: Vectors) -> Vectors:
+        """One take's habits, such as a turned head, must not be mistaken for the build."""
+        rest = self.anatomy.skeleton.rest.rotations[joint]
+        seen = vector.unit(quat.rotate(rest, direction))
+        square = np.sign(seen) * (abs(seen) > _SQUARE)
+        return quat.rotate(quat.inverse(rest), square) if square.any() else direction
+
+    @cached_property
+    def soles(self) -> Soles:
+        if self.contacts:
+            return self.contacts.soles
+        feet = Limbs.legs(self.anatomy).ends
+        own = quat.mul(quat.inverse(self.anatomy.skeleton.rest.rotations[feet]), self.facing)
+        up, ahead = quat.rotate(own, vector.Z), quat.rotate(own, vector.X)
+        return body.soles_from_up(up, body.ball_offsets(self.anatomy), ahead)
+
+    @cached_property
+    def knees(self) -> Hinges:
+        """Unless they are seen bent, they bend the way that the feet point."""
+        limbs = Limbs.legs(self.anatomy)
+        left = quat.rotate(
+            quat.mul(self.seen.rotations[:, limbs.ends], quat.inverse(self.soles.flat)), vector.Y
+        )
+        across = body.leftward(self.seen, self.anatomy)[:, None] + left
+        guess = quat.rotate(quat.inverse(self.seen.rotations[:, limbs.roots]), across).mean(0)
+        return self._hinges(limbs, guess)
+
+    @cached_property
+    def elbows(self) -> Hinges:
+        """Unless they are seen bent, they bend forwards from the rest pose."""
+        limbs, rest = Limbs.arms(self.anatomy), self.anatomy.skeleton.rest
+        ahead = quat.rotate(self.facing, vector.X + 0.05 * vector.Z)
+        guess = vector.cross(vector.unit(limbs.bones(rest)[0]), ahead)
+        return self._hinges(limbs, quat.rotate(quat.inverse(rest.rotations[limbs.roots]), guess))
+
+    def _hinges(self, limbs: Limbs, guess: Vectors) -> Hinges:
+        seen, guess = limbs.seen_hinges(self.seen), vector.unit(guess)
+        bend = vector.length(seen)
+        trust = series.smoothstep(bend / 0.2 - 0.5)
+        if self.trusts_rest:  # a slight bend the wrong way is a locked joint
+            trust *= (vector.dot(seen, guess) > 0) | (bend > 0.4)
+        axes = vector.unit(seen) * trust[:, None] + guess * (1 - trust[:, None])
+        return Hinges(limbs, vector.unit(axes))

@@ -1,0 +1,107 @@
+"""Hands and fingers."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+
+from .. import quat, vector
+from ..arrays import Quats, Vectors
+from .build import Build, frame
+
+PHALANGES = 3
+_PALM = re.compile("palm|carpal", re.IGNORECASE)
+
+
+class Hand:
+    """Its shared space has Z along the fingers, and X towards the thumb."""
+
+    def __init__(self, build: Build, side: int) -> None:
+        self._build, self._side = build, side
+        self._skeleton, self._arm = build.anatomy.skeleton, build.anatomy.arms[side]
+        self._heads = self._skeleton.rest.positions
+
+    def posed_like(self, other: "Hand") -> dict[int, Quats]:
+        world = other._build.seen.rotations
+        turns = {
+            self._arm.hand: quat.mul(
+                world[:, other._arm.hand], quat.mul(other.axes, quat.inverse(self.axes))
+            )
+        }
+        if not (self.fingers and other.fingers):
+            return turns
+        others = np.linspace(1, len(other.fingers) - 1, len(self.fingers) - 1).round().astype(int)
+        for ours, theirs in zip(
+            self.fingers, (other.fingers[n] for n in (0, *others)), strict=True
+        ):
+            for n, (our, their) in enumerate(zip(ours, theirs, strict=False)):
+                # The last joint has no next one to aim by, and is aligned as the one before it.
+                aimed = min(n, len(ours) - 2, len(theirs) - 2)
+                aim = quat.between(self._direction(ours, aimed), other._direction(theirs, aimed))
+                change = quat.mul(
+                    other._axes_of(their), quat.mul(aim, quat.inverse(self._axes_of(our)))
+                )
+                turns[our] = quat.mul(world[:, their], change)
+        return turns
+
+    @cached_property
+    def fingers(self) -> list[list[int]]:
+        """The thumb first, then away from it. None unless there are a thumb and another."""
+        skeleton, known = self._skeleton, set(self._build.anatomy.fingers)
+        below = [
+            j
+            for j in skeleton.subtree(self._arm.hand)
+            if j in known and not _PALM.search(skeleton.names[j])
+        ]
+        chains = [[j] for j in below if not any(above in below for above in skeleton.ancestors(j))]
+        for chain in chains:
+            while following := [j for j in skeleton.subtree(chain[-1])[1:] if j in below]:
+                chain.append(following[0])
+        # A capture's one or two stubs show no more than noise.
+        chains = [chain[:PHALANGES] for chain in chains if len(chain) > 1]
+        if len(chains) < 2:
+            return []
+        wrist = self._heads[self._arm.hand]
+
+        def is_thumb(chain: list[int]) -> tuple[bool, float]:
+            named = "thumb" in skeleton.names[chain[0]].lower()
+            return named, -float(vector.length(self._heads[chain[0]] - wrist))
+
+        thumb = max(chains, key=is_thumb)
+        chains.remove(thumb)
+        bases = self._heads[[chain[0] for chain in chains]]
+        along = vector.unit(bases.mean(0) - wrist)
+        side = vector.cross(along, vector.cross(self._heads[thumb[-1]] - wrist, along))
+        return [thumb, *(chains[n] for n in np.argsort(-bases @ side))]
+
+    @cached_property
+    def axes(self) -> Quats:
+        arm, build, rest = self._arm, self._build, self._skeleton.rest
+        if len(self.fingers) > 2:
+            bases = self._heads[[chain[0] for chain in self.fingers[1:]]]
+            along = bases.mean(0) - self._heads[arm.hand]
+            shared = frame(along, vector.cross(along, bases[0] - bases[-1]))
+            return quat.mul(quat.inverse(rest.rotations[arm.hand]), shared)
+        # A relaxed wrist is straight, and its thumb is on the side that the elbow bends to.
+        if build.trusts_rest:
+            along = self._heads[arm.hand] - self._heads[arm.forearm]
+            ahead = quat.rotate(
+                build.facing, vector.X + 0.3 * vector.Z * (self._reaches_ahead(along))
+            )
+            return quat.mul(
+                quat.inverse(rest.rotations[arm.hand]), frame(along, vector.cross(along, ahead))
+            )
+        _, lower, hinge = (v[:, self._side] for v in build.elbows.state(build.seen))
+        return frame(build.own(arm.hand, vector.unit(lower)), build.own(arm.hand, hinge))
+
+    def _reaches_ahead(self, forearm: Vectors) -> bool:
+        return bool(vector.unit(forearm) @ quat.rotate(self._build.facing, vector.X) > 0.8)
+
+    def _axes_of(self, joint: int) -> Quats:
+        rest = self._skeleton.rest.rotations
+        return quat.mul(quat.inverse(rest[joint]), quat.mul(rest[self._arm.hand], self.axes))
+
+    def _direction(self, chain: list[int], n: int) -> Vectors:
+        """Of a phalanx at rest, in the shared space."""
+        shared = quat.mul(self._skeleton.rest.rotations[self._arm.hand], self.axes)
+        return quat.rotate(quat.inverse(shared), self._heads[chain[n + 1]] - self._heads[chain[n]])

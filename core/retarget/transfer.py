@@ -1,0 +1,83 @@
+"""Retargeting, in outline."""
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..arrays import Floats, Indices, Quats, Vectors
+from ..clip import Clip
+from ..contacts import Contacts
+from ..skeleton import OBJECT, Skeleton
+from .build import Build
+from .limbs import pose_arms, pose_legs
+from .planting import lift_hands, moved, plant, pressed
+from .trunk import pose_trunk
+
+UNEVEN = 0.09  # m for a human: a floor that varies less is taken as flat
+BALL_HEIGHT = 0.02  # m, likewise, where no rest pose shows it
+
+
+def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
+    """The source's motion on the target, and the joints that it poses.
+
+    It heads the same way in the world, and starts as far from the target's object, in lengths of
+    a leg, as the source does from its own.
+    """
+    assert source.motion and source.contacts
+    turns = pose_trunk(source, target) | pose_legs(source, target) | pose_arms(source, target)
+    clip = _turned(target.anatomy.skeleton, turns, len(source.motion), source.motion.fps)
+
+    ratio, floor = target.anatomy.size / source.anatomy.size, _resting_floor(target)
+    level = _source_floor(source, source.contacts, clip.fps)
+    travel = body.pelvis(source.seen, source.anatomy) - _origin(source) - vector.Z * level[:, None]
+    pelvis = _origin(target) + vector.Z * floor + ratio * travel
+    clip = moved(clip, target, pelvis - body.pelvis(clip.world, target.anatomy))
+
+    contacts = source.contacts
+    # Up a stair, a planted foot is on the floor nearby rather than on the lowest one.
+    raised = (contacts.floor - level)[:, None] * (
+        abs(contacts.floor - level).max() > UNEVEN * source.anatomy.scale
+    )
+    heights = ratio * (raised + pressed(contacts.heights, source.anatomy.scale))
+    clip = plant(clip, source, contacts, target, floor, heights)
+    return lift_hands(clip, target, floor), np.array(sorted(turns))
+
+
+def _turned(skeleton: Skeleton, turns: dict[int, Quats], frames: int, fps: float) -> Clip:
+    """With some joints at world rotations, and the others at rest."""
+    rotations = np.tile(skeleton.rest_rotations, (frames, 1, 1))
+    world = {-1: quat.IDENTITY}
+    for joint in sorted({above for j in turns for above in (j, *skeleton.ancestors(j))}):
+        parent = world[skeleton.parents[joint]]
+        if joint in turns:
+            rotations[:, joint] = quat.mul(quat.inverse(parent), turns[joint])
+        world[joint] = quat.mul(parent, rotations[:, joint])
+    return Clip(skeleton, fps, rotations, np.tile(skeleton.rest_translations, (frames, 1, 1)))
+
+
+def _object_place(build: Build) -> Vectors:
+    skeleton = build.anatomy.skeleton
+    return skeleton.rest_translations[0] if skeleton.names[0] == OBJECT else np.zeros(3)
+
+
+def _origin(build: Build) -> Vectors:
+    origin: Vectors = _object_place(build) * (1, 1, 0)
+    return origin
+
+
+def _resting_floor(build: Build) -> float:
+    """The height of a planted ball: as at rest, unless the figure rests far from any floor."""
+    anatomy, ground = build.anatomy, float(_object_place(build)[2])
+    ankles, balls = body.foot_points(anatomy.skeleton.rest, anatomy)
+    height = float(np.minimum(ankles, balls)[:, 2].mean())
+    stands = any(-0.1 < (height - under) / anatomy.size < 0.3 for under in (ground, 0))
+    return (
+        height if stands and body.stands_at_rest(anatomy) else ground + BALL_HEIGHT * anatomy.scale
+    )
+
+
+def _source_floor(source: Build, contacts: Contacts, fps: float) -> Floats:
+    """(frames,): what becomes the target's floor."""
+    floor, uneven, resting = contacts.floor, UNEVEN * source.anatomy.scale, _resting_floor(source)
+    if floor.min() > resting + uneven and not contacts.planted.any():
+        return np.full(len(floor), resting)  # it is in the air throughout
+    return series.smooth(floor, fps) if np.ptp(floor) < uneven else np.full(len(floor), floor.min())

@@ -1,0 +1,141 @@
+"""Putting motion on an armature: read the source, let core retarget it, key the result."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object, Scene
+
+from ..core.anatomy import Anatomy, detect
+from ..core.arrays import Floats
+from ..core.clip import Clip, concatenate
+from ..core.contacts import support_slip
+from ..core.errors import MotionsmithError
+from ..core.limbs import hip_mover
+from ..core.resampling import resample
+from ..core.retarget import Build, needs_motion, retarget
+from .scene import stored, versions
+from .scene.channels import SCALE, Channels
+from .scene.controls import open_rig
+from .scene.keys import Animation, new_animation
+from .scene.lookup import animation_for
+from .scene.roles import find_anatomy
+from .scene.selection import all_strips
+from .scene.strips import StripState
+from .scene.transaction import Transaction
+
+EXAMPLES = 3  # of its own actions are enough to show how a rig that does not stand is built
+
+
+class Retargeter:
+    """Makes actions for one armature, in the place and with the switches that it has now."""
+
+    def __init__(self, obj: Object, scene: Scene, transaction: Transaction) -> None:
+        self._object, self._scene, self._transaction = obj, scene, transaction
+        channels = Channels(obj, ())
+        self._neutral = channels.current.copy()
+        bones = np.s_[1:, : SCALE.start]
+        channels.by_joint(self._neutral)[bones] = channels.by_joint(channels.defaults)[bones]
+        self._rig = open_rig(
+            channels, scene, self._neutral[None], channels.mask(()), transaction, arms=True
+        )
+        anatomy = _biped(find_anatomy(self._rig, [], transaction), f'"{obj.name}"')
+        self._build = Build(anatomy, self._own_motion() if needs_motion(anatomy) else None)
+        self.slips: list[float] = []  # m/s, of each result's support foot
+
+    def from_armature(self, source: Object, actions: Sequence[Action]) -> list[Animation]:
+        """Each on its own frames, and in place of the action that an earlier run made of it."""
+        curves = [animation_for(source, action).curves() for action in actions]
+        channels = Channels(source, set().union(*curves))
+        frames = [_frames(*action.frame_range[:]) for action in actions]
+        glimpses = np.concatenate(
+            [
+                channels.read(c, f[:: len(f) // 5 + 1], channels.current)
+                for c, f in zip(curves, frames, strict=True)
+            ]
+        )
+        keyed = channels.mask(set().union(*curves))
+        rig = open_rig(channels, self._scene, glimpses, keyed, self._transaction, arms=True)
+        anatomy = _biped(
+            find_anatomy(rig, [rig.clip(glimpses)], self._transaction), f'"{source.name}"'
+        )
+        results = []
+        for action, own, times in zip(actions, curves, frames, strict=True):
+            clip = rig.clip(channels.read(own, times, channels.current))
+            name = f"{action.name} on {self._object.name}"
+            results.append(self._keyed(Build(anatomy, clip), name, times[0]))
+            self.replace(results[-1].action, action.name)
+        return results
+
+    def from_clip(self, clip: Clip, name: str, anatomy: Anatomy | None = None) -> Animation:
+        """Keyed from frame 1."""
+        anatomy = _biped(anatomy or detect(clip.skeleton), f'"{name}"')
+        return self._keyed(Build(anatomy, resample(clip, self._rig.fps)), name, 1)
+
+    def replace(self, action: Action, origin: str) -> None:
+        """Have `action` take over from any that was made for this armature from `origin`."""
+        obj = self._object
+        earlier = [
+            old
+            for old in bpy.data.actions
+            if not old.library and (stored.of(old).made_for, stored.of(old).origin) == (obj, origin)
+        ]
+        stored.mark_retargeted(action, obj, origin)
+
+        def take_over() -> None:
+            for old in earlier:
+                old.user_remap(action)
+                bpy.data.actions.remove(old)
+
+        self._transaction.on_success(take_over)
+
+    def _keyed(self, source: Build, name: str, first: float) -> Animation:
+        rig, anatomy, channels = self._rig, self._build.anatomy, self._rig.channels
+        clip, joints = retarget(source, self._build)
+        assert source.contacts
+        belt = source.contacts.belt * anatomy.size / source.anatomy.size
+        self.slips.append(float(support_slip(clip, anatomy, belt).mean()) if len(clip) > 1 else 0.0)
+        values = rig.values(clip, self._neutral)
+
+        # Whatever else bears on these joints is keyed too, or another pose would linger in it.
+        bearing = np.array(
+            sorted({a for j in joints for a in (j, *anatomy.skeleton.ancestors(j))})[1:]
+        )
+        columns = rig.posing_columns(bearing, bearing[bearing <= hip_mover(anatomy)])
+        posed = rig.changed(values, channels.current)
+        columns |= rig.changed(values, self._neutral) | (posed & rig.columns_above(joints))
+        channels.by_joint(columns)[0] = False
+        animation = new_animation(name, self._object, self._transaction)
+        animation.action.use_fake_user = True
+        channels.write(animation, first + np.arange(len(clip)), values, columns)
+        return animation
+
+    def _own_motion(self) -> Clip | None:
+        """Some of what the armature already plays, other than earlier results."""
+        obj, channels = self._object, self._rig.channels
+        found = [StripState.of(strip).animation for _, strip in all_strips(obj) if strip.action]
+        if obj.animation_data and obj.animation_data.action:
+            found.insert(
+                0, Animation(obj.animation_data.action, versions.slot_of(obj.animation_data))
+            )
+        for action in bpy.data.actions:
+            with suppress(MotionsmithError):
+                found.append(animation_for(obj, action))
+        own = [a for a in dict.fromkeys(found) if not stored.of(a.action).made_for][:EXAMPLES]
+        clips = [
+            self._rig.clip(channels.read(a.curves(), _frames(*a.frame_range)[:600], self._neutral))
+            for a in own
+        ]
+        return concatenate(*clips) if clips else None
+
+
+def _frames(first: float, last: float) -> Floats:
+    return np.arange(math.floor(first + 1e-3), math.ceil(last - 1e-3) + 1.0)
+
+
+def _biped(anatomy: Anatomy, what: str) -> Anatomy:
+    if not anatomy.is_biped:
+        raise MotionsmithError(f"Found no pair of legs on {what}: choose them under Bone Roles")
+    return anatomy

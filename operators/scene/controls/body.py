@@ -1,0 +1,105 @@
+"""A control rig's body: the joints that core animates, and the controls that pose them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ....core import vector
+from ....core.anatomy import Anatomy, build_anatomy
+from ....core.arrays import Indices, Vectors
+from ....core.errors import MotionsmithError
+from ....core.skeleton import Skeleton
+from .assignment import Assignment, Control, Reach, limbs_of
+from .deform import Deform, Layout, rehung
+from .probing import Probes
+from .wiring import Wiring
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    anatomy: Anatomy
+    roles: dict[str, str]
+    bones: Indices  # for each joint, the bone of the rig that shows its pose
+
+    @classmethod
+    def of(cls, whole: Skeleton, deform: Deform, roles: dict[str, str], wiring: Wiring) -> "Body":
+        """The joints that have a role, all above them, and the fingers."""
+        anatomy, skeleton, layout = (
+            build_anatomy(deform.skeleton, roles),
+            deform.skeleton,
+            Layout(whole),
+        )
+        ends = [*map(skeleton.names.index, roles.values()), *anatomy.fingers, *anatomy.spine]
+        kept = {joint for end in ends for joint in (end, *skeleton.ancestors(end))}
+        bones = deform.bones.copy()
+        for limb in limbs_of(anatomy):
+            for joint, following in pairwise(limb):
+                if skeleton.parents[following] != joint:
+                    # A limb that is split for twisting hides its hinge; the whole bone shows it.
+                    bone, end = deform.bones[[joint, following]]
+                    twins = layout.twins(bone, wiring.upstream([bone]))
+                    bones[joint] = next((n for n in twins if layout.reaches(n, end)), bone)
+        return cls(anatomy, roles, bones).keeping(sorted(kept))
+
+    def keeping(self, joints: Sequence[int]) -> "Body":
+        old = self.anatomy.skeleton
+        above = [[joints.index(a) for a in old.ancestors(j) if a in joints] for j in joints]
+        skeleton = rehung(
+            old, np.array(joints), np.array([line[-1] if line else -1 for line in above])
+        )
+        return Body(build_anatomy(skeleton, self.roles), self.roles, self.bones[list(joints)])
+
+    def without_idle(self, found: Assignment) -> tuple["Body", list[Control], list[Reach]]:
+        """Joints that no control poses, such as twist bones, only follow their neighbours."""
+        names, posed = self.anatomy.skeleton.names, found.turned() | found.moved()
+        joints = sorted({0, *posed, *map(names.index, self.roles.values())})
+        controls = [replace(c, joint=joints.index(c.joint)) for c in found.controls.values()]
+        reaches = [
+            replace(reach, joints=tuple(map(joints.index, reach.joints)))  # type: ignore[arg-type]
+            for reach in found.reaches.values()
+        ]
+        return self.keeping(joints), controls, reaches
+
+    def require_driven(self, found: Assignment, wiring: Wiring, *, arms: bool) -> None:
+        anatomy, turned = self.anatomy, found.turned()
+        limbs = limbs_of(anatomy)[: None if arms else 2]
+        needed = [anatomy.hips, *(j for limb in limbs for j in limb[: 2 + (limb in limbs[:2])])]
+        stuck = [joint for joint in needed if joint not in turned]
+        if not found.moved() & {anatomy.hips, *anatomy.skeleton.ancestors(anatomy.hips)}:
+            stuck.insert(0, anatomy.hips)
+        if stuck:
+            raise self.refusal(stuck[0], wiring)
+
+    def refusal(self, joint: int, wiring: Wiring) -> MotionsmithError:
+        name = self.anatomy.skeleton.names[joint]
+        return MotionsmithError(
+            f'No control of "{wiring.object.name}" can pose bone "{name}", '
+            f"because {wiring.obstacle(self.bones[joint])}"
+        )
+
+    def add_followers(
+        self, found: Assignment, keyed: Sequence[int], probes: Probes, wiring: Wiring
+    ) -> None:
+        """Keyed bones that the body would leave behind, such as a look-at target, come along."""
+        above = set(self.anatomy.skeleton.ancestors(self.anatomy.hips))
+        riding = [control.bone for control in found.controls.values() if control.joint not in above]
+        loose = [
+            n
+            for n in keyed
+            if n not in found.controls
+            and n not in wiring.constraints
+            and not any(probes.stirs(control, n) for control in riding)
+            and not probes.stirs(n, self.bones[self.anatomy.hips])
+        ]
+        for bone in loose:
+            line = [above.name for above in wiring.bones[bone].parent_recursive]
+            if not any(wiring.index[name] in loose for name in line):
+                moves = not (line and wiring.bones[bone].bone.use_connect)
+                found.add(Control(bone, self.anatomy.hips, turns=True, moves=moves))
+
+    def nearest_joint(self, point: Vectors) -> int:
+        skeleton = self.anatomy.skeleton
+        joints = skeleton.subtree(self.anatomy.hips)
+        return joints[vector.length(skeleton.rest.positions[joints] - point).round(5).argmin()]

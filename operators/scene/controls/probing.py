@@ -1,0 +1,105 @@
+"""What each control does, found by nudging it and watching the rig."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core import quat, vector
+from ....core.arrays import Floats, Indices, Vectors
+from .poser import Poser
+from .transforms import Transforms
+
+TURN = 0.2  # radians
+SHIFT = 0.06  # of a leg's length
+_BEND_AXIS = np.array([1.0, 0.0, 1.0]) / np.sqrt(2)
+_ASKEW = np.array([0.45, 0.3, 0.0])  # so that no nudge lies in a limb's plane
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """To one nudge: a row for each bone of the rig, in the armature's space."""
+
+    turns: Vectors  # rotation vectors
+    shifts: Vectors
+
+
+class Probes:
+    """Each candidate is bent, twisted and shifted from the pose `neutral`, as its locks allow."""
+
+    def __init__(
+        self,
+        poser: Poser,
+        transforms: Transforms,
+        neutral: Floats,
+        candidates: Sequence[int],
+        twisted: Sequence[int],
+        hips: int,
+        size: float,
+    ) -> None:
+        """`size` is a leg's length in the armature's units."""
+        every = np.arange(transforms.count)
+        self.pose = pose = poser.evaluate(neutral[None], every)[0]
+        self.size = size
+        bent = [n for n in candidates if transforms.can_turn(n)]
+        twisted = [n for n in twisted if n in bent]
+        shifted = [n for n in candidates if transforms.can_move(n)]
+
+        rows = np.tile(neutral, (len(bent) + len(twisted) + len(shifted), 1))
+        axes = [_BEND_AXIS] * len(bent) + [vector.Y] * len(twisted)
+        for row, bone, axis in zip(rows, bent + twisted, axes, strict=False):
+            transforms.set_turns(row[None], np.array([bone]), quat.about(axis, TURN)[None, None])
+        for row, bone in zip(rows[len(axes) :], shifted, strict=True):
+            # Towards the body, so that a limb which it pulls can follow by bending.
+            way = vector.unit(vector.unit(pose.positions[hips] - pose.positions[bone]) + _ASKEW)
+            own = quat.rotate(quat.inverse(pose.rotations[bone]), way) / pose.sizes[bone]
+            transforms.locations(row)[bone] = transforms.to_location(bone, own * SHIFT * size)
+
+        nudged = poser.evaluate(rows, every)
+        turns = quat.to_rotation_vector(
+            quat.shortest(quat.mul(nudged.rotations, quat.inverse(pose.rotations)))
+        )
+        responses = map(Response, turns, nudged.positions - pose.positions)
+        self.bends = dict(zip(bent, responses, strict=False))
+        self.twists = dict(zip(twisted, responses, strict=False))
+        self.shifts = dict(zip(shifted, responses, strict=False))
+
+    def of(self, control: int) -> list[Response]:
+        return [kind[control] for kind in (self.bends, self.shifts) if control in kind]
+
+    def turn_gain(self, control: int, bone: int) -> float:
+        """How much of a control's turn a bone takes; 0 if it turns some other way."""
+        if control not in self.bends:
+            return 0.0
+        return _gain(*self.bends[control].turns[[control, bone]], least=0.5 * TURN)
+
+    def shift_gain(self, control: int, bone: int) -> float:
+        if control not in self.shifts:
+            return 0.0
+        return _gain(*self.shifts[control].shifts[[control, bone]], least=0.5 * SHIFT * self.size)
+
+    def stirs(self, control: int, bone: int) -> bool:
+        return any(
+            vector.length(response.turns[bone]) > 0.02 * TURN
+            or vector.length(response.shifts[bone]) > 0.02 * SHIFT * self.size
+            for response in self.of(control)
+        )
+
+    def depth(self, control: int) -> int:
+        """How many other controls it follows."""
+        return sum(self.stirs(other, control) for other in {*self.bends, *self.shifts})
+
+    def strays(self, response: Response, bone: int, others: Indices) -> Floats:
+        """How far each of `others` is from having carried `bone` rigidly, in lengths of a leg."""
+        arms = self.pose.positions[bone] - self.pose.positions[others]
+        turned = quat.rotate(quat.from_rotation_vector(response.turns[others]), arms) - arms
+        misses = response.shifts[others] + turned - response.shifts[bone]
+        return vector.length(misses) / self.size
+
+
+def _gain(asked: Vectors, answer: Vectors, least: float) -> float:
+    size = float(vector.length(asked))
+    if size < least:
+        return 0.0
+    gain = float(asked @ answer) / size**2
+    return gain if vector.length(answer - gain * asked) < 0.4 * gain * size else 0.0

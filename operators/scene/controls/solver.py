@@ -1,0 +1,203 @@
+"""Channel values that bring the controls, and through them the body, to a pose."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....core import quat, vector
+from ....core.arrays import Floats, Indices, Quats, Vectors
+from ....core.skeleton import Pose
+from .assignment import Control, Reach
+from .poser import Evaluated, Poser
+from .probing import Probes
+from .transforms import Transforms
+
+ROUNDS = 10
+# From this near, one more correction is exact enough to need no check.
+NEAR_ANGLE, NEAR_SHARE = 0.005, 0.001  # radians; of a leg's length
+_SETTLED = 2e-5  # a control that is never farther out than this is left alone
+_SLIGHT_BEND = 0.08  # the sine of a bend that shows a limb's plane no better than its twist does
+
+
+class Solver:
+    """Poses have a column for each joint of the body, then one for each control.
+
+    A control's space is foreseen as moving with one other column, its anchor. That is exact for
+    most; Blender's evaluation then shows what is left, and the rest is corrected from it.
+    """
+
+    def __init__(
+        self,
+        poser: Poser,
+        transforms: Transforms,
+        probes: Sequence[Probes],
+        bones: Sequence[int],
+        parents: Sequence[int],
+        controls: Sequence[Control],
+        reaches: Sequence[Reach],
+    ) -> None:
+        """`bones` show the body's joints; `parents` are those of all the rig's bones."""
+        self._poser, self._transforms, self._reaches = poser, transforms, reaches
+        self._controls, self._size, self._first = controls, probes[0].size, len(bones)
+        self._own = np.array([control.bone for control in controls])
+        self._columns = {c.bone: self._first + n for n, c in enumerate(controls)}
+        self._turns = np.array([control.turns for control in controls])
+        self._moves = np.array([control.moves for control in controls])
+        self.bones: Indices = np.concatenate([bones, self._own])
+        self._anchors = np.array([self._anchor(control, probes) for control in controls])
+
+        self._swivels = [r.swivel for r in reaches if r.swivel is not None]
+        self._seeds = [r.seed for r in reaches if r.seed is not None]
+        spaced = [*self._swivels, *(c.bone for c in controls if transforms.is_hinged(c.bone))]
+        self._above = {bone: len(self.bones) + n for n, bone in enumerate(spaced)}
+        self._watched = np.array([*self.bones, *(parents[bone] for bone in spaced)])
+
+    def evaluate(self, values: Floats) -> Evaluated:
+        return self._poser.evaluate(values, self._watched)
+
+    def solve(self, values: Floats, wanted: Pose, now: Evaluated, start: Floats) -> Vectors:
+        """Change `values`, whose controls are posed as `now` shows. Returns each joint's miss."""
+        turned = np.array([*self._own[self._turns], *self._swivels, *self._seeds], int)
+        before = self._transforms.turns(values, turned)
+        goal = Pose(wanted.rotations.copy(), wanted.positions.copy())
+        self._bend_seeds(values, goal)
+        self._approach(values, goal, now, foresee=True)
+
+        misses, frames = np.zeros((len(values), self._first, 3)), np.arange(len(values))
+        for _ in range(ROUNDS):
+            rows, part = values[frames], Pose(goal.rotations[frames], goal.positions[frames])
+            now = self.evaluate(rows)
+            misses[frames] = (part.positions - now.positions[:, : len(self.bones)])[
+                :, : self._first
+            ]
+            self._steer(part, now)
+            errors = np.maximum(self._swivel(rows, part, now), self._approach(rows, part, now))
+            values[frames], goal.rotations[frames] = rows, part.rotations
+            goal.positions[frames] = part.positions
+            if not len(frames := frames[errors > 1]):
+                break
+
+        # Frames were solved in differing company, so their signs and Eulers need not join up.
+        after = self._transforms.turns(values, turned)
+        changed = quat.angle(before, after).max(0) > 1e-7
+        self._transforms.set_turns(values, turned[changed], after[:, changed], start)
+        return misses
+
+    def _anchor(self, control: Control, probes: Sequence[Probes]) -> int:
+        costs = np.where(np.arange(len(self.bones)) < self._first, 1e-6, 0.0)
+        costs[0] = 0
+        for probe in probes:
+            for response in (r for n in self._own if n != control.bone for r in probe.of(n)):
+                apart = response.turns[self.bones] - response.turns[control.bone]
+                costs += vector.dot(apart, apart)
+                if control.moves:
+                    costs += 4 * probe.strays(response, control.bone, self.bones) ** 2
+            costs[[probe.stirs(control.bone, bone) for bone in self.bones]] = np.inf
+        costs[self.bones == control.bone] = np.inf
+        return int(costs.argmin())
+
+    def _approach(
+        self, values: Floats, goal: Pose, now: Evaluated, *, foresee: bool = False
+    ) -> Floats:
+        """Set the controls for their goals. Returns, per frame, the error in units of near."""
+        own, count = slice(self._first, len(self.bones)), len(self.bones)
+        # The body is only as sure to arrive as the controls are, so it is trusted just once.
+        turns, moves = (np.r_[np.full(self._first, foresee), f] for f in (self._turns, self._moves))
+        changes = quat.mul(goal.rotations, quat.inverse(now.rotations[:, :count]))
+        changes[:, ~turns] = quat.IDENTITY
+        origins = np.where((moves | foresee)[:, None], goal.positions, now.positions[:, :count])
+        carried = changes[:, self._anchors]
+        rotations = quat.mul(carried, now.rotations[:, own])
+        arms = now.positions[:, own] - now.positions[:, self._anchors]
+        shifts = goal.positions[:, own] - origins[:, self._anchors] - quat.rotate(carried, arms)
+
+        basis = self._transforms.turns(values, self._own)
+        distances = vector.length(shifts) * self._moves / self._size
+        sizes = now.sizes[:, own] / np.maximum(self._transforms.sizes(values, self._own), 1e-6)
+        for n in np.flatnonzero(distances.max(0) > _SETTLED):
+            bone = int(self._own[n])
+            axes = quat.mul(rotations[:, n], quat.inverse(basis[:, n]))
+            if bone in self._above:
+                axes = quat.mul(carried[:, n], self._space(bone, now))
+            shift = quat.rotate(quat.inverse(axes), shifts[:, n]) / sizes[:, n, None]
+            self._transforms.locations(values)[:, bone] += self._transforms.to_location(bone, shift)
+
+        angles = quat.angle(rotations, goal.rotations[:, own]) * self._turns
+        off = angles.max(0) > _SETTLED
+        remaining = quat.mul(quat.inverse(rotations), goal.rotations[:, own])
+        self._transforms.set_turns(values, self._own[off], quat.mul(basis, remaining)[:, off])
+        errors: Floats = np.maximum(angles / NEAR_ANGLE, distances / NEAR_SHARE).max(1)
+        return errors
+
+    def _steer(self, goal: Pose, now: Evaluated) -> None:
+        """Move the goals by what a foot roll, a pivot or an inexact IK adds on the way."""
+        targets = {reach.target for reach in self._reaches}
+        for column, control in enumerate(self._controls, self._first):
+            joint = control.joint
+            if control.steers:
+                lead = now.positions[:, column] - now.positions[:, joint]
+                goal.positions[:, column] = goal.positions[:, joint] + lead
+            if control.turns and control.bone in targets:
+                turn = quat.mul(quat.inverse(now.rotations[:, joint]), now.rotations[:, column])
+                goal.rotations[:, column] = quat.mul(goal.rotations[:, joint], turn)
+
+    def _swivel(self, values: Floats, goal: Pose, now: Evaluated) -> Floats:
+        """Turn each limb under IK about its line, until its knee or elbow points as it should."""
+        errors = np.zeros(len(values))
+        for reach in self._reaches:
+            root, line = goal.positions[:, reach.joints[0]], _line(goal, reach)
+            angle = _plane_error(goal, now, reach)
+            if abs(angle).max() < 10 * _SETTLED:
+                continue
+            if reach.pole is not None:
+                column = self._columns[reach.pole]
+                arm = now.positions[:, column] - now.positions[:, reach.joints[0]]
+                turn = quat.mul(quat.about(line, angle), quat.between(_line(now, reach), line))
+                goal.positions[:, column] = root + quat.rotate(turn, arm)
+            elif reach.swivel is not None:
+                bones = np.array([reach.swivel])
+                basis = self._transforms.turns(values, bones)[:, 0]
+                space = quat.mul(self._space(reach.swivel, now), basis)
+                axis = quat.rotate(quat.inverse(space), _line(now, reach))
+                if self._transforms.only_twists(reach.swivel):
+                    axis = np.sign(axis) * vector.Y
+                turned = quat.mul(basis, quat.about(axis, angle))
+                self._transforms.set_turns(values, bones, turned[:, None])
+                errors = np.maximum(errors, abs(angle) / (4 * NEAR_ANGLE))
+        return errors
+
+    def _bend_seeds(self, values: Floats, goal: Pose) -> None:
+        for reach in self._reaches:
+            if reach.seed is not None:
+                upper, lower = (goal.rotations[:, joint] for joint in reach.joints[:2])
+                space = quat.mul(upper, self._transforms.rest_turn(reach.seed))
+                bend = quat.mul(quat.inverse(space), lower)
+                self._transforms.set_turns(values, np.array([reach.seed]), bend[:, None])
+
+    def _space(self, bone: int, now: Evaluated) -> Quats:
+        return quat.mul(now.rotations[:, self._above[bone]], self._transforms.rest_turn(bone))
+
+
+def _line(pose: Pose, reach: Reach) -> Vectors:
+    return vector.unit(pose.positions[:, reach.joints[2]] - pose.positions[:, reach.joints[0]])
+
+
+def _plane_error(goal: Pose, now: Pose, reach: Reach) -> Floats:
+    line = _line(goal, reach)
+    onto = quat.between(_line(now, reach), line)
+    upper = reach.joints[0]
+    twist = quat.mul(
+        goal.rotations[:, upper], quat.inverse(quat.mul(onto, now.rotations[:, upper]))
+    )
+    by_twist = np.exp(2j * np.arctan2(vector.dot(twist[:, 1:], line), twist[:, 0]))
+
+    def normal(pose: Pose) -> Vectors:
+        bones = vector.unit(np.diff(pose.positions[:, list(reach.joints)], axis=1))
+        return vector.cross(bones[:, 0], bones[:, 1])
+
+    have, want = quat.rotate(onto, normal(now)), normal(goal)
+    by_bend = vector.dot(have, want) + 1j * vector.dot(vector.cross(have, want), line)
+    # A knee that is locked backwards must not turn the leg round.
+    trust = np.maximum(np.cos(np.angle(by_bend / by_twist)), 0)
+    angle: Floats = np.angle(trust * by_bend + _SLIGHT_BEND**2 * by_twist)
+    return angle
