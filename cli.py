@@ -7,13 +7,14 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .commands import convert, demo, info, join, tear, walk
+from .commands import convert, demo, info, join, tear, transition_set, walk
 from .core.errors import MotionsmithError
 
 COMMANDS = {
     "demo": demo,
     "join": join,
     "walk": walk,
+    "set": transition_set,
     "tear": tear,
     "info": info,
     "convert": convert,

@@ -13,17 +13,17 @@ from bpy.utils import escape_identifier
 from mathutils import Matrix, Vector
 
 from ..core import quat
+from ..core.anatomy import detect
 from ..core.arrays import Floats
-from ..core.errors import MotionsmithError
-from .importing import Take, action_curves, bones_of
+from .importing import Take, action_curves, bones_of, read_skeleton
 
 _LARGEST_REST_ANGLE = np.radians(35)  # between a bone's directions in two takes of one skeleton
+_LARGEST_STRETCH = 0.02  # of a limb's length, between two exports of one character
 
 
 def fit(take: Take, rig: Object) -> None:
     """Rewrite the take's action for `rig`."""
     assert take.action
-    _require_same_skeleton(take, rig)
     if take.source.format == ".blend":
         return  # Blender's own keys are meant for whichever rest the bone has
     channels: dict[str, list[FCurve]] = defaultdict(list)
@@ -89,16 +89,19 @@ def _set_values(curves: list[FCurve], values: Floats) -> None:
         curve.update()
 
 
-def _require_same_skeleton(take: Take, rig: Object) -> None:
-    """Either may have extra tips and props, but the bones they share must hang alike."""
+def difference(take: Take, rig: Object) -> str | None:
+    """What shows the take to be of another skeleton, if anything does.
+
+    Either may have extra tips and props, but the bones they share must hang alike.
+    """
     ours, theirs = bones_of(rig), bones_of(take.rig)
     shared = [bone for bone in theirs if bone.name in ours]
     if 2 * len(shared) < min(len(ours), len(theirs)):
-        _refuse(take, next(bone.name for bone in theirs if bone.name not in ours), "is unknown")
+        return f"'{next(bone.name for bone in theirs if bone.name not in ours)}' is unknown"
     for bone in shared:
         twin = ours[bone.name]
         if getattr(bone.parent, "name", None) != getattr(twin.parent, "name", None):
-            _refuse(take, bone.name, "has another parent")
+            return f"'{bone.name}' has another parent"
     if take.source.is_capture:
         angles = {
             bone.name: _direction(take.rig, bone).angle(_direction(rig, ours[bone.name]))
@@ -106,11 +109,25 @@ def _require_same_skeleton(take: Take, rig: Object) -> None:
         }
         # A few may differ: the importer invents a direction for bones of no length.
         if np.median(list(angles.values())) > _LARGEST_REST_ANGLE:
-            _refuse(take, max(angles, key=angles.__getitem__), "rests in another direction")
+            return f"'{max(angles, key=angles.__getitem__)}' rests in another direction"
+    return None
 
 
-def _refuse(take: Take, bone: str, difference: str) -> None:
-    raise MotionsmithError(
-        f"Bone '{bone}' of '{take.source.path}' {difference} in the first file; "
-        "join clips of one skeleton"
-    )
+def has_other_build(take: Take, rig: Object) -> bool:
+    """Whether limbs of the same names have other lengths, or other units, which `fit` keeps."""
+    sizes = [np.array(obj.matrix_world.to_scale()) for obj in (take.rig, rig)]
+    if not take.source.is_capture and not np.allclose(sizes[0], sizes[1], rtol=_LARGEST_STRETCH):
+        return True
+    anatomy = detect(read_skeleton(take.rig))
+    limbs = [(leg.thigh, leg.shin, leg.foot) for leg in anatomy.legs]
+    limbs += [(arm.upper_arm, arm.forearm, arm.hand) for arm in anatomy.arms]
+    names = [[anatomy.skeleton.names[joint] for joint in limb] for limb in limbs]
+    if not names or any(name not in bones_of(rig) for limb in names for name in limb):
+        return False
+
+    def lengths(obj: Object) -> Floats:
+        heads = [[_world_rest(obj, bones_of(obj)[n]).translation for n in limb] for limb in names]
+        found: Floats = np.linalg.norm(np.diff(np.array(heads), axis=1), axis=-1)
+        return found
+
+    return not np.allclose(lengths(take.rig), lengths(rig), rtol=_LARGEST_STRETCH)

@@ -14,6 +14,7 @@ from ..core.errors import MotionsmithError
 from ..core.skeleton import Skeleton
 from ..operators.scene import versions
 from ..operators.scene.channels import Channels
+from ..operators.scene.controls import deform_roles
 from ..operators.scene.rig import Rig, frame_rate
 from . import session
 from .capture import Reading, report
@@ -31,8 +32,11 @@ class Take:
     notes: list[str]
 
 
-def import_take(source: Source, reading: Reading) -> Take:
-    """Adds the file's contents to the scene. The scene is left at the file's rate."""
+def import_take(source: Source, reading: Reading, *, animated: bool = True) -> Take:
+    """Adds the file's contents to the scene. The scene is left at the file's rate.
+
+    Of the actions that move bones only the chosen one is kept, and none unless `animated`.
+    """
     scene = bpy.context.scene
     assert scene
     set_frame_rate(scene, _DEFAULT_FPS)
@@ -52,8 +56,9 @@ def import_take(source: Source, reading: Reading) -> Take:
         raise MotionsmithError(f"'{source.path}' has no armature; use a file with a skeleton")
     rig = max(rigs, key=lambda rig: (rig.animation_data is not None, len(bones_of(rig))))
     actions = [action for action in bpy.data.actions if action not in known_actions]
-    chosen = _choose_action(source, [action for action in actions if _moves_bones(action)])
-    bpy.data.batch_remove([a for a in actions if a != chosen and _moves_bones(a)])
+    clips = [action for action in actions if _moves_bones(action)]
+    chosen = _choose_action(source, clips) if animated else None
+    bpy.data.batch_remove([action for action in clips if action != chosen])
     if chosen and not source.action:
         chosen.name = source.path.stem
     if chosen:
@@ -166,6 +171,15 @@ _IMPORTERS: dict[str, Callable[[str], None]] = {
     ".gltf": lambda path: session.call("import_scene.gltf", filepath=path),
     ".blend": _append_blend,
 }
+
+
+def is_biped(rig: Object) -> bool:
+    return has_controls(rig) or detect(read_skeleton(rig)).is_biped
+
+
+def has_controls(rig: Object) -> bool:
+    assert bpy.context.scene
+    return deform_roles(Channels(rig, ()), bpy.context.scene) is not None
 
 
 def size_of(rig: Object) -> float:

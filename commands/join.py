@@ -2,7 +2,7 @@
 
 import argparse
 
-from . import capture, finishing, session, transitions
+from . import capture, character, finishing, session, transitions
 from .numbers import amount
 from .output import SUFFIXES, check_output
 from .source import Source
@@ -13,10 +13,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "clips",
         nargs="+",
         metavar="FILE[:ACTION]",
-        help="BVH, BVA, AMC, FBX, glTF or .blend files of one skeleton; "
-        "the first supplies the character",
+        help="BVH, BVA, AMC, FBX, glTF or .blend files",
     )
     finishing.add_arguments(parser)
+    character.add_argument(parser)
     parser.add_argument(
         "--fps",
         type=amount,
@@ -28,14 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    sources = [Source.parse(text) for text in args.clips]
-    check_output(args.output, SUFFIXES, [source.path for source in sources])
+    sources, cast = [Source.parse(text) for text in args.clips], character.chosen(args)
+    check_output(args.output, SUFFIXES, [source.path for source in (*sources, cast) if source])
     reading = capture.Reading.from_arguments(args)
     with session.blender():
         from .sequence import lay_out
 
         with session.quiet():
-            rig, notes = lay_out(sources, args.fps, reading)
+            rig, notes = lay_out(sources, args.fps, reading, cast)
         for note in notes:
             print(note)
         transitions.insert(rig, args)

@@ -1,84 +1,171 @@
-"""Put clips from files on one character: end to end as NLA strips, or in its library."""
+"""Put clips from files on one character: end to end, in its library, or each on its own."""
 
 import math
+from dataclasses import replace
 
 import bpy
-from bpy.types import NlaTrack, Object
+from bpy.types import Action, NlaTrack, Object
 
 from ..core.errors import MotionsmithError
 from ..operators.scene import stored, versions
+from ..operators.scene.keys import Animation
 from ..operators.scene.present import present
+from ..operators.scene.sets import stash
 from . import session
 from .capture import Reading
-from .fitting import fit
-from .importing import Take, armature_slot, import_take, rescale, retime, set_frame_rate, size_of
+from .fitting import difference, fit, has_other_build
+from .importing import (
+    Take,
+    armature_slot,
+    has_controls,
+    import_take,
+    is_biped,
+    rescale,
+    retime,
+    set_frame_rate,
+    size_of,
+)
 from .source import Source
 
+SAMPLE_FPS = 30
 
-def lay_out(sources: list[Source], fps: float, reading: Reading) -> tuple[Object, list[str]]:
-    """The first file's rig, left active, and notes on the files. An `fps` of 0 is worked out."""
-    rig, takes = _gather(sources, reading)
+
+def lay_out(
+    sources: list[Source], fps: float, reading: Reading, character: Source | None = None
+) -> tuple[Object, list[str]]:
+    """The character, left active, and notes on the files.
+
+    It is the first file's unless another is given. An `fps` of 0 is worked out.
+    """
+    rig, takes = _gather(sources, reading, character)
     if len(takes) < 2:
         raise MotionsmithError(f"There is nothing to join '{sources[-1].path}' to; add a clip")
 
     fps = fps or takes[0].fps
     set_frame_rate(present(bpy.context.scene), fps)
-    track = _only_track(rig)
+    track = present(rig.animation_data_create()).nla_tracks.new()
+    track.name = "Clips"
     for take in takes:
         _append_strip(track, take, fps)
-    return rig, [note for take in takes for note in take.notes]
+    return rig, _notes(takes)
 
 
-def fill_library(sources: list[Source], fps: float, reading: Reading) -> tuple[Object, list[str]]:
-    """As `lay_out`, but the clips go into the rig's locomotion library."""
-    rig, takes = _gather(sources, reading)
+def fill_library(
+    sources: list[Source], fps: float, reading: Reading, character: Source | None = None
+) -> tuple[Object, list[str]]:
+    """As `lay_out`, but into the locomotion library. Without clips, that gets the samples."""
+    rig, takes = _gather(sources, reading, character)
+    stored.of(rig).clips.clear()  # a .blend may bring a library, but not its other actions
+    if not sources:
+        set_frame_rate(present(bpy.context.scene), fps or SAMPLE_FPS)
+        session.call("motionsmith.add_sample_clips")
+        return rig, []
     if not takes:
         raise MotionsmithError(f"'{sources[0].path}' has no animation; add a walk or a run")
+    for action in _at_one_rate(takes, fps):
+        session.call("motionsmith.add_clip", action=action.name)
+    return rig, _notes(takes)
+
+
+def stash_clips(
+    sources: list[Source], fps: float, reading: Reading, character: Source | None = None
+) -> tuple[Object, list[Action], list[str]]:
+    """As `lay_out`, but each clip stays an action of its own, named as it was asked for."""
+    rig, takes = _gather(sources, reading, character)
+    if len(takes) < 2:
+        raise MotionsmithError(f"A set needs more than '{sources[-1].path}'; add a clip")
+    actions = _at_one_rate(takes, fps)
+    for take, action in zip(takes, actions, strict=True):
+        action.name = take.source.action or take.source.path.stem
+    for action in actions:
+        stash(rig, Animation(action, armature_slot(action)), action.name)
+    return rig, actions, _notes(takes)
+
+
+def _notes(takes: list[Take]) -> list[str]:
+    return [note for take in takes for note in take.notes]
+
+
+def _at_one_rate(takes: list[Take], fps: float) -> list[Action]:
     fps = fps or takes[0].fps
     set_frame_rate(present(bpy.context.scene), fps)
-    rig.animation_data_clear()
-    stored.of(rig).clips.clear()  # a .blend may bring a library, but not its other actions
     for take in takes:
-        action = present(take.action)
-        retime(action, fps / take.fps)
-        session.call("motionsmith.add_clip", action=action.name)
-    return rig, [note for take in takes for note in take.notes]
+        retime(present(take.action), fps / take.fps)
+    return [present(take.action) for take in takes]
 
 
-def _gather(sources: list[Source], reading: Reading) -> tuple[Object, list[Take]]:
-    """The first file's rig, alone selected and active, and every clip fitted to it."""
-    character = import_take(sources[0], reading)
-    rig = character.rig
-    takes = [character] if character.action else []
-    takes += [_import_onto(rig, source, reading) for source in sources[1:]]
-    objects = present(bpy.context.view_layer).objects
-    for obj in present(bpy.context.scene).objects:
-        obj.select_set(obj == rig)
-    objects.active = rig
-    return rig, takes
+def _gather(
+    sources: list[Source], reading: Reading, character: Source | None
+) -> tuple[Object, list[Take]]:
+    """The character, alone selected and active and playing nothing, and every clip made its own."""
+    host = import_take(character or sources[0], reading, animated=character is None)
+    takes = [host] if host.action else []
+    takes += [_import_onto(host, s, reading) for s in (sources if character else sources[1:])]
+    _stop_playing(host.rig)
+    _activate(host.rig)
+    return host.rig, takes
 
 
-def _import_onto(rig: Object, source: Source, reading: Reading) -> Take:
+def _import_onto(host: Take, source: Source, reading: Reading) -> Take:
     """Keeps nothing of the file but its action. The take's own rig is gone afterwards."""
-    known = set(bpy.data.user_map())
+    known, rig = set(bpy.data.user_map()), host.rig
     take = import_take(source, reading)
     if take.action is None:
         raise MotionsmithError(f"'{source.path}' has no animation; leave it out, or put it first")
-    if source.is_capture:
+    if source.is_capture and not has_controls(rig):
         # To the character's size, so that the stride suits its legs.
         rescale(take, size_of(rig) / size_of(take.rig))
-    fit(take, rig)
+    if _needs_retargeting(take, host):
+        take = _retargeted(take, rig)
+    else:
+        fit(take, rig)
     bpy.data.batch_remove(set(bpy.data.user_map()) - known - {take.action})
     return take
 
 
-def _only_track(rig: Object) -> NlaTrack:
-    rig.animation_data_clear()
-    animation = rig.animation_data_create()
-    assert animation
-    track = animation.nla_tracks.new()
-    track.name = "Clips"
-    return track
+def _needs_retargeting(take: Take, host: Take) -> bool:
+    found = difference(take, host.rig)
+    if not (is_biped(take.rig) and is_biped(host.rig)):
+        if found:
+            raise MotionsmithError(
+                f"'{take.source.path}' has another skeleton than '{host.source.path}' (bone "
+                f"{found}), and only bipeds are retargeted; use clips of one skeleton"
+            )
+        return False
+    # An export of a control rig has its bones, but keys those that the controls would override.
+    baked = has_controls(host.rig) and not has_controls(take.rig)
+    return bool(found) or baked or has_other_build(take, host.rig)
+
+
+def _retargeted(take: Take, rig: Object) -> Take:
+    original, data = present(take.action), present(rig.animation_data_create())
+    playing = data.action, versions.slot_of(data)
+    _activate(rig)
+    session.call("motionsmith.retarget", source=take.rig.name, action=original.name)
+    action, name = present(data.action), original.name
+    versions.assign(data, *playing)
+    bpy.data.actions.remove(original)
+    action.name = name
+    stored.of(action).origin = ""  # or a later file's action of this name would replace it
+    note = f"{take.source.path.name}: Retargeted onto '{rig.name}'."
+    return replace(take, action=action, notes=[*take.notes, note])
+
+
+def _activate(rig: Object) -> None:
+    view_layer = present(bpy.context.view_layer)
+    view_layer.update()
+    for obj in view_layer.objects:
+        obj.select_set(obj == rig)
+    view_layer.objects.active = rig
+
+
+def _stop_playing(rig: Object) -> None:
+    """Its drivers stay, as a control rig needs them."""
+    if data := rig.animation_data:
+        data.use_tweak_mode, data.use_nla = False, True
+        data.action = None
+        for track in list(data.nla_tracks):
+            data.nla_tracks.remove(track)
 
 
 def _append_strip(track: NlaTrack, take: Take, fps: float) -> None:

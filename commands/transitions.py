@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..core.transition.options import Method, TransitionOptions
 from . import session
@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from bpy.types import Object
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    default = TransitionOptions()
+def add_arguments(
+    parser: argparse.ArgumentParser, default: TransitionOptions | None = None
+) -> None:
+    default = default or TransitionOptions()
     add = parser.add_argument_group("transitions").add_argument
     add(
         "--method",
@@ -42,16 +44,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(flag, action=argparse.BooleanOptionalAction, default=state, help=purpose)
 
 
+def options(args: argparse.Namespace) -> dict[str, Any]:
+    """As the operators take them."""
+    return {
+        "method": args.method.upper(),
+        "frames": args.frames,
+        "cut_search": args.cut_search,
+        "angle_threshold": math.radians(args.angle_threshold),
+        "gravity_factor": args.gravity_factor,
+        "align": args.align,
+        "plant_feet": args.plant_feet,
+    }
+
+
 def insert(rig: "Object", args: argparse.Namespace) -> None:
     """Join the rig's selected strips, and fit the scene's range to the result."""
-    session.call(
-        "motionsmith.insert_transitions",
-        method=args.method.upper(),
-        frames=args.frames,
-        cut_search=args.cut_search,
-        angle_threshold=math.radians(args.angle_threshold),
-        gravity_factor=args.gravity_factor,
-        align=args.align,
-        plant_feet=args.plant_feet,
-    )
+    session.call("motionsmith.insert_transitions", **options(args))
     session.fit_frame_range(rig)

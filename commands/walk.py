@@ -4,14 +4,12 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import MotionsmithError
-from . import capture, finishing, numbers, session
+from . import capture, character, finishing, numbers, session
 from .output import SUFFIXES, check_output
 from .source import Source
 
 if TYPE_CHECKING:
     from bpy.types import Object
-
-_SAMPLE_FPS = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,10 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "clips",
         nargs="*",
         metavar="FILE[:ACTION]",
-        help="walks, runs, turns, side steps and idles of one skeleton, in the formats that join "
-        "reads; the first supplies the character (default: the sample mannequin)",
+        help="walks, runs, turns, side steps and idles, in the formats that join reads "
+        "(default: the sample clips, on the mannequin or on --character)",
     )
     finishing.add_arguments(parser)
+    character.add_argument(parser)
     route = parser.add_mutually_exclusive_group(required=True).add_argument
     route(
         "--points",
@@ -46,9 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    sources = [Source.parse(text) for text in args.clips]
+    sources, cast = [Source.parse(text) for text in args.clips], character.chosen(args)
     drawn = Source.parse(args.curve) if args.curve is not None else None
-    inputs = [source.path for source in (*sources, drawn) if source]
+    inputs = [source.path for source in (*sources, cast, drawn) if source]
     check_output(args.output, SUFFIXES, inputs)
     options: dict[str, Any] = {"facing": _facing(args)}
     options |= {
@@ -58,7 +57,7 @@ def execute(args: argparse.Namespace) -> None:
         from . import route
 
         with session.quiet():
-            rig, notes = _character(sources, args)
+            rig, notes = _character(sources, cast, args)
             curve = route.append_curve(drawn) if drawn else route.add_curve(args.points)
         for note in notes:
             print(note)
@@ -80,17 +79,19 @@ def _facing(args: argparse.Namespace) -> str:
     return facing.upper()
 
 
-def _character(sources: list[Source], args: argparse.Namespace) -> tuple["Object", list[str]]:
+def _character(
+    sources: list[Source], cast: Source | None, args: argparse.Namespace
+) -> tuple["Object", list[str]]:
     """Left active, with a library and no animation."""
     import bpy
 
     from .importing import set_frame_rate
-    from .sequence import fill_library
+    from .sequence import SAMPLE_FPS, fill_library
 
-    if sources:
-        return fill_library(sources, args.fps or 0, capture.Reading.from_arguments(args))
+    if sources or cast:
+        return fill_library(sources, args.fps or 0, capture.Reading.from_arguments(args), cast)
     assert bpy.context.scene
-    set_frame_rate(bpy.context.scene, args.fps or _SAMPLE_FPS)
+    set_frame_rate(bpy.context.scene, args.fps or SAMPLE_FPS)
     session.call("motionsmith.add_sample")
     assert bpy.context.object
     bpy.context.object.animation_data_clear()

@@ -4,6 +4,7 @@ import bpy
 
 from . import (
     anatomy,
+    bone_map,
     flatten,
     layering,
     library,
@@ -12,6 +13,7 @@ from . import (
     paper,
     planning,
     retarget,
+    retarget_all,
     sample,
     sets,
     settings,
@@ -23,6 +25,7 @@ from .scene import stored
 # Each lists its operators in CLASSES.
 MODULES = (
     anatomy,
+    bone_map,
     flatten,
     layering,
     library,
@@ -31,6 +34,7 @@ MODULES = (
     paper,
     planning,
     retarget,
+    retarget_all,
     sample,
     sets,
     sound,

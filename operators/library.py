@@ -10,11 +10,15 @@ from bpy.types import Action, Context, Event, Object
 
 from ..core.errors import MotionsmithError
 from ..core.locomotion import Gaits
+from ..core.samples import CLIP_NAMES, LIBRARY_NAMES, sample_clip
 from .base import ArmatureOperator
+from .retarget import source_armature
+from .retargeting import Retargeter
 from .scene import history, stored
 from .scene.library import GLIMPSED_CLIPS, Reader, entry_of
 from .scene.lookup import animation_for, named_action
 from .scene.present import present
+from .scene.rig import frame_rate
 from .scene.transaction import Transaction
 
 
@@ -27,20 +31,35 @@ class MOTIONSMITH_OT_add_clip(ArmatureOperator):
         "action": StringProperty(
             name="Action", description="The action to add", options={"SKIP_SAVE"}
         ),
+        "source": StringProperty(
+            name="Retarget From",
+            description="The armature that the action was made for, if that is another one",
+            options={"SKIP_SAVE"},
+        ),
     }
     if TYPE_CHECKING:
         action: str
+        source: str
 
     def invoke(self, context: Any, _event: Event) -> set[Any]:
         if self.action:
             return self.execute(context)
         return set(context.window_manager.invoke_props_dialog(self))
 
-    def draw(self, _context: Context) -> None:
-        present(self.layout).prop_search(self, "action", bpy.data, "actions")
+    def draw(self, context: Any) -> None:
+        layout = present(self.layout)
+        layout.use_property_split = True
+        layout.prop_search(self, "action", bpy.data, "actions")
+        layout.prop_search(self, "source", context.scene, "objects")
 
     def run(self, context: Context, transaction: Transaction) -> str:
         obj, action = self.armature(context), named_action(self.action)
+        if self.source not in ("", obj.name):
+            source = source_armature(self.source, obj)
+            retargeter = _retargeter(obj, context, transaction)
+            (result,) = retargeter.from_armature(source, [action])
+            gaits = _reader(obj, [result.action], context, transaction).gaits(result.action)
+            return f'Retargeted and added "{action.name}": {_contents(gaits)}'
         gaits = _reader(obj, [action], context, transaction).gaits(action)
         done = "Updated" if entry_of(obj, action) else "Added"
         return f'{done} "{action.name}": {_contents(gaits)}'
@@ -70,6 +89,28 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
             raise MotionsmithError(f"Found no steps or standing in {names}: use a walk or a run")
         text = f"Added {count} clip{'s' * (count != 1)}"
         return f"{text}; skipped {len(skipped)} with no gait: {names}" if skipped else text
+
+
+class MOTIONSMITH_OT_add_sample_clips(ArmatureOperator):
+    """Retarget the mannequin's walks, runs, turns, side steps and idle into the library"""
+
+    bl_idname = "motionsmith.add_sample_clips"
+    bl_label = "Add Sample Clips"
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        obj, fps = self.armature(context), frame_rate(present(context.scene))
+        retargeter, actions = _retargeter(obj, context, transaction), {}
+        for name in dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES)):
+            label = f"Sample {name.title()}"
+            actions[name] = retargeter.from_clip(sample_clip(name, fps), label).action
+            retargeter.replace(actions[name], label)
+        gaits = [actions[name] for name in LIBRARY_NAMES]
+        reader = _reader(obj, gaits, context, transaction)
+        for action in gaits:
+            reader.gaits(action)
+        return (
+            f'Put {len(actions)} sample clips on "{obj.name}", {len(gaits)} of them in its library'
+        )
 
 
 class MOTIONSMITH_OT_remove_clip(ArmatureOperator):
@@ -107,6 +148,11 @@ class MOTIONSMITH_OT_remove_clip(ArmatureOperator):
         return f'Removed "{names[index]}"'
 
 
+def _retargeter(obj: Object, context: Context, transaction: Transaction) -> Retargeter:
+    present(context.view_layer).update()  # a script may have moved a parent just now
+    return Retargeter(obj, present(context.scene), transaction)
+
+
 def _reader(
     obj: Object, actions: Sequence[Action], context: Context, transaction: Transaction
 ) -> Reader:
@@ -137,4 +183,9 @@ def _contents(gaits: Gaits) -> str:
     return text + f", and {more} more cycle{'s' * (more != 1)}" * bool(more)
 
 
-CLASSES = (MOTIONSMITH_OT_add_clip, MOTIONSMITH_OT_add_all_clips, MOTIONSMITH_OT_remove_clip)
+CLASSES = (
+    MOTIONSMITH_OT_add_clip,
+    MOTIONSMITH_OT_add_all_clips,
+    MOTIONSMITH_OT_add_sample_clips,
+    MOTIONSMITH_OT_remove_clip,
+)

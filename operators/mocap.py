@@ -1,22 +1,27 @@
 """Import Mocap, from the File menu, the sidebar, or files dropped on an editor."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
-from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement
+from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement, Scene
 
+from ..core.anatomy import detect
 from ..core.errors import MotionsmithError
 from ..core.formats import SUFFIXES, CaptureOptions
 from .base import MotionsmithOperator
 from .options import Options
 from .reading import LAST_FRAME, read_take, split_skeletons
+from .retargeting import Retargeter
 from .scene import takes
 from .scene.binding import OtherSkeletonError, bind
+from .scene.channels import Channels
+from .scene.controls import deform_roles
 from .scene.keys import Animation
 from .scene.lookup import active_armature
 from .scene.present import present
@@ -75,7 +80,12 @@ _PROPERTIES: dict[str, Any] = {
         description="The armature that gets the takes",
         items=[
             ("NEW", "New Armature", "Add an armature for each skeleton", 0),
-            ("ACTIVE", "Active Armature", "Add actions to an armature of the same skeleton", 1),
+            (
+                "ACTIVE",
+                "Active Armature",
+                "Add actions to it, retargeting those of another biped",
+                1,
+            ),
         ],
         **_UNSAVED,
     ),
@@ -85,6 +95,34 @@ _PROPERTIES: dict[str, Any] = {
         **_UNSAVED,
     ),
 }
+
+
+class _Target:
+    """The armature that gets the takes, and those of them that it cannot play as they are."""
+
+    def __init__(self, obj: Object, scene: Scene, transaction: Transaction) -> None:
+        self.object, self._scene, self._transaction = obj, scene, transaction
+        self._has_controls = deform_roles(Channels(obj, ()), scene) is not None
+        self.foreign: dict[Take, Retargeter] = {}
+
+    def admit(self, take: Take, path: Path) -> Take:
+        difference = "controls drive the bones"
+        if not self._has_controls:
+            try:
+                return takes.for_armature(take, self.object)
+            except OtherSkeletonError as error:
+                difference = str(error)
+        if not detect(take.capture.clip.skeleton).is_biped:
+            raise MotionsmithError(
+                f"'{path.name}' has another skeleton than \"{self.object.name}\", where "
+                f"{difference}, and no pair of legs to retarget by: import it to a new armature"
+            )
+        self.foreign[take] = self._retargeter
+        return take
+
+    @cached_property
+    def _retargeter(self) -> Retargeter:
+        return Retargeter(self.object, self._scene, self._transaction)
 
 
 class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
@@ -116,14 +154,20 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
     def run(self, context: Context, transaction: Transaction) -> str:
         chosen: Any = self.properties
         scene = present(context.scene)
-        target = _target(context) if chosen.target == "ACTIVE" else None
+        target = (
+            _Target(_active(context), scene, transaction) if chosen.target == "ACTIVE" else None
+        )
         paths, spare = split_skeletons(_chosen_paths(chosen))
         with _progress(context, 2 * len(paths)) as advance:
             read = self._read(paths, spare, target, context, advance)
             groups = [read] if target else takes.by_skeleton(read)
-            armatures = [target or takes.armature_for(g, context, transaction) for g in groups]
+            armatures = [
+                target.object if target else takes.armature_for(group, context, transaction)
+                for group in groups
+            ]
+            foreign = target.foreign if target else {}
             animations = [
-                self._key(obj, group, 1 / metres_per_unit(scene), transaction, advance)
+                self._key(obj, group, foreign, 1 / metres_per_unit(scene), transaction, advance)
                 for obj, group in zip(armatures, groups, strict=True)
             ]
 
@@ -142,7 +186,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         self,
         paths: Sequence[Path],
         spare: Path | None,
-        target: Object | None,
+        target: _Target | None,
         context: Context,
         advance: Callable[[], None],
     ) -> list[Take]:
@@ -155,7 +199,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
             try:
                 take = read_take(path, options, fps, skeleton, spare)
                 if target:
-                    take = _for_target(take, target, path)
+                    take = target.admit(take, path)
             except MotionsmithError as error:
                 failures.append(str(error))
             else:
@@ -173,14 +217,20 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         self,
         obj: Object,
         group: Sequence[Take],
+        foreign: Mapping[Take, Retargeter],
         units_per_metre: float,
         transaction: Transaction,
         advance: Callable[[], None],
     ) -> list[Animation]:
         animations = []
         for take in group:
-            binding = bind(obj, take.capture.clip.skeleton, units_per_metre)
-            animation, held_back = takes.add_action(take, binding, group, transaction)
+            clip = take.capture.clip
+            held_back: list[str] = []
+            if take in foreign:
+                animation = foreign[take].from_clip(clip, take.name)
+            else:
+                binding = bind(obj, clip.skeleton, units_per_metre)
+                animation, held_back = takes.add_action(take, binding, group, transaction)
             animations.append(animation)
             if held_back:
                 self.report(
@@ -216,22 +266,12 @@ def _chosen_paths(chosen: Any) -> list[Path]:
     return [_path(chosen.filepath)]
 
 
-def _target(context: Context) -> Object:
+def _active(context: Context) -> Object:
     obj = active_armature(context)
     if obj is None:
         raise MotionsmithError("No armature is active: select one, or import to a new armature")
     require_editable(obj)
     return obj
-
-
-def _for_target(take: Take, obj: Object, path: Path) -> Take:
-    try:
-        return takes.for_armature(take, obj)
-    except OtherSkeletonError as difference:
-        raise MotionsmithError(
-            f"'{path.name}' has another skeleton than \"{obj.name}\", where {difference}: "
-            "import it to a new armature"
-        ) from difference
 
 
 @contextmanager
@@ -245,11 +285,14 @@ def _progress(context: Context, steps: int) -> Iterator[Callable[[], None]]:
         manager.progress_end()
 
 
-def _summary(groups: Sequence[Sequence[Take]], failed: int, target: Object | None) -> str:
+def _summary(groups: Sequence[Sequence[Take]], failed: int, target: _Target | None) -> str:
     first, total = groups[0][0], sum(map(len, groups))
     what = f"{total} takes" if total > 1 else f'"{first.name}" ({len(first.capture.clip)} frames)'
     if target:
-        text = f'Imported {what} onto "{target.name}", at its size and facing'
+        text = f'Imported {what} onto "{target.object.name}", at its size and facing'
+        if target.foreign:
+            some = f"{len(target.foreign)} " * (len(target.foreign) < total)
+            text += f"; retargeted {some}from another skeleton"
     else:
         readings = dict.fromkeys(
             f"{group[0].capture.scale:.4g} m a unit, {group[0].capture.up_axis.value} up"

@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, PointerProperty
+from bpy.props import BoolProperty, IntProperty, PointerProperty
 
 from . import flatten, locomotion, paper, transitions
 from .scene import stored
@@ -16,12 +16,30 @@ PaperSettings = stored.group(
 )
 PaperInputs = stored.group("MotionsmithPaperInputs", **paper.input_properties())
 FlattenSettings = stored.group("MotionsmithFlatten", **flatten.settings_properties())
+RetargetSettings = stored.group(
+    "MotionsmithRetarget",
+    source=PointerProperty(
+        type=bpy.types.Object,
+        name="Source",
+        description="The armature that the action was made for",
+        poll=stored.only("ARMATURE"),
+    ),
+    action=PointerProperty(
+        type=bpy.types.Action,
+        name="Action",
+        description="The action to retarget; if empty, the one that the source plays",
+    ),
+    use_all=BoolProperty(
+        name="All Actions", description="Retarget every action of the source", options=set()
+    ),
+)
 SceneSettings = stored.group(
     "MotionsmithScene",
     # Blender does not save a default, so a later format has to write its number.
     format=IntProperty(default=1, options={"HIDDEN"}),
     transitions=PointerProperty(type=TransitionSettings),
     flatten=PointerProperty(type=FlattenSettings),
+    retarget=PointerProperty(type=RetargetSettings),
     paper=PointerProperty(type=PaperSettings),
     paper_inputs=PointerProperty(type=PaperInputs),
 )
@@ -36,6 +54,7 @@ CLASSES = (
     TransitionSettings,
     PaperSettings,
     PaperInputs,
+    RetargetSettings,
     SceneSettings,
     BakeSettings,
 )

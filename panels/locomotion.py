@@ -138,6 +138,7 @@ def _draw_library(layout: Any, data: Any) -> None:
     row.operator("motionsmith.add_clip", text="", icon="ADD")
     row.operator("motionsmith.add_all_clips", text="", icon="COLLECTION_NEW")
     if not data.clips:
+        column.operator("motionsmith.add_sample_clips", icon="OUTLINER_OB_ARMATURE")
         return
     row.operator("motionsmith.remove_clip", text="", icon="REMOVE")
     column.template_list("MOTIONSMITH_UL_clips", "", data, "clips", data, "active_clip", rows=4)

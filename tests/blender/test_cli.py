@@ -197,10 +197,15 @@ def test_actions_are_picked_by_name_from_gltf_and_blend(data, tmp_path, capsys):
     assert "idle" in last.action.name
 
 
-def test_another_skeleton_is_refused(data, tmp_path, capsys):
+def test_another_biped_is_retargeted(data, tmp_path, capsys):
     takes = [str(data / name) for name in ("accad/Male1_C03_Run.bvh", "cmu/02_03.bvh")]
-    assert main(["join", *takes, "-o", str(tmp_path / "out.blend")]) == 1
-    assert "join clips of one skeleton" in capsys.readouterr().err
+    assert main(["join", *takes, "-o", str(tmp_path / "out.blend")]) == 0
+    assert "02_03.bvh: Retargeted onto 'Male1_C03_Run'" in capsys.readouterr().out
+    rig = reopen(tmp_path / "out.blend")
+    last = strips_of(rig)[-1]
+    hips, head = heads(rig, [last.frame_start + 9, last.frame_end], ["Hips", "Head"]).swapaxes(0, 1)
+    assert (head - hips)[:, 2].min() > 0.4
+    assert np.linalg.norm(hips[1] - hips[0]) > 1.5
 
 
 @pytest.mark.parametrize(
