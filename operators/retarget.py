@@ -60,7 +60,8 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
         results = retargeter.from_armature(source, actions)
         takes.play(obj, results[0])
         what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"
-        return f'Retargeted {what} onto "{obj.name}"; foot slip at most {100 * max(retargeter.slips):.1f} cm/s'
+        slip = 100 * max(retargeter.slips)
+        return f'Retargeted {what} onto "{obj.name}"; foot slip at most {slip:.1f} cm/s'
 
     def _actions(self, source: Object) -> list[Action]:
         names = [name for name in (self.action, *(item.name for item in self.actions)) if name]

@@ -137,7 +137,10 @@ class Build:
 
     def _squared(self, joint: int, direction: Vectors) -> Vectors:
         """One take's habits, such as a turned head, must not be mistaken for the build."""
-        rest = self.anatomy.skeleton.rest.rotations[joint]
+        pose = self.anatomy.skeleton.rest
+        if abs(body.leftward(pose, self.anatomy)).max() < 0.999:
+            return direction  # a figure that rests askew has nothing to do with the file's axes
+        rest = pose.rotations[joint]
         seen = vector.unit(quat.rotate(rest, direction))
         square = np.sign(seen) * (abs(seen) > _SQUARE)
         return quat.rotate(quat.inverse(rest), square) if square.any() else direction

@@ -12,38 +12,37 @@ from .build import Build
 
 KEPT_SLIP = 0.3  # of a planted foot's drift in the source; none at all would fight slow slides
 MOST_HOLD = 0.35  # of a leg's length: how far a foot is held from where the pose would put it
-PRESSED = 0.04  # m for a human: a sole lower than this is drawn to the floor
+MOST_TILT = np.radians(6)  # of the pelvis, to make up for one leg that falls short
+HOVER = 0.025  # m for a human: a planted sole this near the floor is put on it
 HAND_CLEARANCE = 0.05  # m, likewise
 
 
-def plant(
-    clip: Clip, source: Build, contacts: Contacts, target: Build, floor: float, heights: Floats
-) -> Clip:
-    """`floor` is the height of the target's planted ball; `heights` are its soles' above that."""
-    anatomy, fps, knees = target.anatomy, clip.fps, target.knees
-    ankles = clip.world.positions[:, knees.limbs.ends]
-    balls = quat.rotate(clip.world.rotations[:, knees.limbs.ends], body.ball_offsets(anatomy))
-    over_sole = np.maximum(target.soles.ankle_height, -balls[..., 2])
-    levels = floor + heights + over_sole
+def plant(clip: Clip, source: Build, contacts: Contacts, target: Build, floors: Floats) -> Clip:
+    """`floors` is the height of the target's planted ball, in each frame."""
+    anatomy, fps, knees, planted = target.anatomy, clip.fps, target.knees, contacts.planted
+    ratio, feet = anatomy.size / source.anatomy.size, knees.limbs.ends
+    ankles = clip.world.positions[:, feet]
+    balls = quat.rotate(clip.world.rotations[:, feet], body.ball_offsets(anatomy))
+    touching = floors[:, None] + np.maximum(target.soles.ankle_height, -balls[..., 2])
 
-    steps = _ankle_steps(source, contacts, balls, anatomy.size / source.anatomy.size, fps)
-    holds = _holds(vector.to_planar(ankles), steps, contacts.planted, MOST_HOLD * anatomy.size)
-    shifts = vector.from_planar(holds, levels - ankles[..., 2])
-    rise = _rise(clip, knees, shifts, contacts.planted)
+    steps = _ankle_steps(source, contacts, balls, ratio, fps)
+    holds = _holds(vector.to_planar(ankles), steps, planted, MOST_HOLD * anatomy.size)
+    stood = _stance_heights(contacts)
+    raised = ratio * np.maximum(stood - HOVER * source.anatomy.scale, 0)
+    lifted = np.maximum(contacts.heights - stood, 0)
+    hover = raised + KEPT_SLIP * min(ratio, 1) * lifted
+    prints = ankles + vector.from_planar(holds, touching + hover - ankles[..., 2])
+    clip = _carried(clip, target, prints - ankles, planted)
 
-    shifts[..., 2] -= rise[:, None]
-    shifts = np.stack([_bridged(shifts[:, n], contacts.planted[:, n], fps) for n in (0, 1)], axis=1)
-    goals = ankles + shifts + vector.Z * rise[:, None, None]
-    sunk = np.maximum(levels - heights / 2 - goals[..., 2], 0)
-    goals[..., 2] += np.maximum(series.smooth(sunk, 0.05 * fps) * ~contacts.planted, sunk)
-
-    rise -= _drop(clip, knees, goals - vector.Z * rise[:, None, None], contacts.planted)
-    return _reaching(moved(clip, target, vector.Z * rise[:, None]), knees, goals)
-
-
-def pressed(heights: Floats, scale: float) -> Floats:
-    """Captured soles hover and sink by a centimetre or two while they stand."""
-    return heights * series.smoothstep(heights / (PRESSED * scale))
+    ankles = clip.world.positions[:, feet]
+    goals = ankles + np.stack(
+        [_bridged((prints - ankles)[:, n], planted[:, n], fps) for n in (0, 1)], axis=1
+    )
+    clearance = touching + ratio / 2 * lifted
+    sunk = np.maximum(clearance - goals[..., 2], 0) * ~planted
+    goals[..., 2] += np.maximum(series.smooth(sunk, 0.05 * fps) * ~planted, sunk)
+    drop = _drop(clip, knees, goals, planted)
+    return _reaching(moved(clip, target, -vector.Z * drop[:, None]), knees, goals)
 
 
 def lift_hands(clip: Clip, target: Build, floor: float) -> Clip:
@@ -91,20 +90,51 @@ def _holds(ankles: Planar, steps: Planar, planted: Mask, most: float) -> Planar:
     return limited
 
 
-def _rise(clip: Clip, knees: Hinges, shifts: Vectors, planted: Mask) -> Floats:
-    """The lift of the hips that lets planted legs keep their bend, the straighter one first."""
+def _stance_heights(contacts: Contacts) -> Floats:
+    """(frames, 2): each sole's usual height in the stances on either side."""
+    heights, frames = np.zeros_like(contacts.heights), np.arange(len(contacts.heights))
+    for side in (0, 1):
+        if len(stances := series.runs(contacts.planted[:, side])):
+            levels = [np.median(contacts.heights[start:stop, side]) for start, stop in stances]
+            heights[:, side] = np.interp(frames, (stances - (0, 1)).ravel(), np.repeat(levels, 2))
+    return heights
+
+
+def _carried(clip: Clip, build: Build, shifts: Vectors, planted: Mask) -> Clip:
+    """Lift and tilt the pelvis so that planted legs keep their bend, the straighter one first.
+
+    A straight knee bends by 12° to shorten the leg by a mere 5 mm.
+    """
     if not (grounded := planted.any(1)).any():
-        return np.zeros(len(clip))
-    upper, lower = knees.limbs.bones(clip.world)
+        return clip
+    legs, fps, frames = build.knees.limbs, clip.fps, np.arange(len(clip))
+    upper, lower = legs.bones(clip.world)
     lines = vector.unit(upper + lower)
     steep = np.maximum(-lines[..., 2], 0.5)
     lifts = shifts[..., 2] - vector.dot(shifts[..., :2], lines[..., :2]) / steep
+
+    across = -np.diff(clip.world.positions[:, legs.roots], axis=1)[:, 0]
+    width = np.maximum(vector.length(across[:, :2]), 0.1 * build.anatomy.size)
+    both = planted.all(1) & (steep > 0.7).all(1)
+    tilt = _bridged((lifts @ (1, -1) / width)[:, None], both, fps)[:, 0]
+    tilt = series.smooth(MOST_TILT * np.tanh(tilt / MOST_TILT), 0.1 * fps)
+    turn = quat.about(vector.unit(vector.cross(across, vector.Z)), tilt)
+    body_parts = {*build.line(legs.roots[0]), *build.line(legs.roots[1]), *build.anatomy.spine}
+    above = np.array(
+        [joint for joint in clip.skeleton.children[build.pelvis] if joint in body_parts]
+    )
+    tilted = limbs.turned_in_world(clip, np.array([build.pelvis]), turn[:, None])
+    tilted = limbs.turned_in_world(tilted, above, quat.inverse(turn)[:, None])
+    carried = (tilted.world.positions - clip.world.positions)[:, legs.ends]
+    lifts += vector.dot(carried, lines) / steep
+
     bend = 1 - vector.dot(vector.unit(upper), vector.unit(lower))
-    settled = series.smooth(planted.astype(float), 0.07 * clip.fps)
-    weights = planted * settled**2 * steep**4 / (bend + 0.02)
+    weights = (
+        planted * series.smooth(planted.astype(float), 0.07 * fps) ** 2 * steep**4 / (bend + 0.02)
+    )
     rise = (weights * lifts).sum(1)[grounded] / weights.sum(1)[grounded]
-    frames = np.arange(len(clip))
-    return series.smooth(np.interp(frames, frames[grounded], rise), 0.07 * clip.fps)
+    rise = series.smooth(np.interp(frames, frames[grounded], rise), 0.07 * fps)
+    return moved(tilted, build, vector.Z * rise[:, None])
 
 
 def _bridged(shifts: Vectors, known: Mask, fps: float) -> Vectors:
@@ -122,13 +152,14 @@ def _bridged(shifts: Vectors, known: Mask, fps: float) -> Vectors:
 
 
 def _drop(clip: Clip, knees: Hinges, goals: Vectors, planted: Mask) -> Floats:
-    """How much lower the hips must be for every planted foot to be in reach."""
+    """How much lower the hips must be, so that no knee snaps straight to reach the ground."""
     upper, lower, hinge = knees.state(clip.world)
-    reach = ik.span(upper, lower, hinge, np.minimum(ik.bend(upper, lower, hinge).clip(0), 0.1))
+    reach = ik.span(upper, lower, hinge, 0.5 * ik.bend(upper, lower, hinge).clip(0, 0.5))
     apart = goals - clip.world.positions[:, knees.limbs.roots]
     height = np.sqrt(np.maximum(reach**2 - vector.dot(apart[..., :2], apart[..., :2]), 0))
+    near = np.minimum(3 * series.smooth(planted.astype(float), 0.2 * clip.fps), 1)
     upright = -apart[..., 2] > 0.5 * reach
-    needed = (np.maximum(-apart[..., 2] - height, 0) * planted * upright).max(1)
+    needed = (np.maximum(-apart[..., 2] - height, 0) * near * upright).max(1)
     return series.envelope(needed, 0.1 * clip.fps)
 
 

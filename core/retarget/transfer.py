@@ -9,8 +9,9 @@ from ..contacts import Contacts
 from ..skeleton import OBJECT, Skeleton
 from .build import Build
 from .limbs import pose_arms, pose_legs
-from .planting import lift_hands, moved, plant, pressed
+from .planting import lift_hands, moved, plant
 from .trunk import pose_trunk
+from .wrists import on_skeleton, with_hands
 
 UNEVEN = 0.09  # m for a human: a floor that varies less is taken as flat
 BALL_HEIGHT = 0.02  # m, likewise, where no rest pose shows it
@@ -22,24 +23,30 @@ def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
     It heads the same way in the world, and starts as far from the target's object, in lengths of
     a leg, as the source does from its own.
     """
+    skeleton = target.anatomy.skeleton
+    source, target = _handed(source), _handed(target)
     assert source.motion and source.contacts
     turns = pose_trunk(source, target) | pose_legs(source, target) | pose_arms(source, target)
     clip = _turned(target.anatomy.skeleton, turns, len(source.motion), source.motion.fps)
 
-    ratio, floor = target.anatomy.size / source.anatomy.size, _resting_floor(target)
+    ratio, floor = target.anatomy.size / source.anatomy.size, _resting_floor(target, or_seen=True)
     level = _source_floor(source, source.contacts, clip.fps)
     travel = body.pelvis(source.seen, source.anatomy) - _origin(source) - vector.Z * level[:, None]
     pelvis = _origin(target) + vector.Z * floor + ratio * travel
     clip = moved(clip, target, pelvis - body.pelvis(clip.world, target.anatomy))
 
-    contacts = source.contacts
     # Up a stair, a planted foot is on the floor nearby rather than on the lowest one.
-    raised = (contacts.floor - level)[:, None] * (
-        abs(contacts.floor - level).max() > UNEVEN * source.anatomy.scale
-    )
-    heights = ratio * (raised + pressed(contacts.heights, source.anatomy.scale))
-    clip = plant(clip, source, contacts, target, floor, heights)
-    return lift_hands(clip, target, floor), np.array(sorted(turns))
+    raised = source.contacts.floor - level
+    raised *= abs(raised).max() > UNEVEN * source.anatomy.scale
+    clip = plant(clip, source, source.contacts, target, floor + ratio * raised)
+    clip = on_skeleton(lift_hands(clip, target, floor), skeleton)
+    return clip, np.array([joint for joint in sorted(turns) if joint < len(skeleton)])
+
+
+def _handed(build: Build) -> Build:
+    if (anatomy := with_hands(build.anatomy)) is build.anatomy:
+        return build
+    return Build(anatomy, build.motion and on_skeleton(build.motion, anatomy.skeleton))
 
 
 def _turned(skeleton: Skeleton, turns: dict[int, Quats], frames: int, fps: float) -> Clip:
@@ -64,15 +71,17 @@ def _origin(build: Build) -> Vectors:
     return origin
 
 
-def _resting_floor(build: Build) -> float:
+def _resting_floor(build: Build, *, or_seen: bool = False) -> float:
     """The height of a planted ball: as at rest, unless the figure rests far from any floor."""
     anatomy, ground = build.anatomy, float(_object_place(build)[2])
     ankles, balls = body.foot_points(anatomy.skeleton.rest, anatomy)
-    height = float(np.minimum(ankles, balls)[:, 2].mean())
-    stands = any(-0.1 < (height - under) / anatomy.size < 0.3 for under in (ground, 0))
-    return (
-        height if stands and body.stands_at_rest(anatomy) else ground + BALL_HEIGHT * anatomy.scale
+    heights = [np.minimum(ankles, balls)[:, 2].mean()] * body.stands_at_rest(anatomy)
+    if or_seen and build.contacts:
+        heights.append(np.percentile(build.contacts.floor, 20))
+    likely = (
+        h for h in heights for under in (ground, 0) if -0.05 < (h - under) / anatomy.size < 0.2
     )
+    return float(next(likely, ground + BALL_HEIGHT * anatomy.scale))
 
 
 def _source_floor(source: Build, contacts: Contacts, fps: float) -> Floats:

@@ -64,30 +64,30 @@ class Probes:
         self.twists = dict(zip(twisted, responses, strict=False))
         self.shifts = dict(zip(shifted, responses, strict=False))
 
+        self._turn_gains = {n: _gains(r.turns, n, TURN) for n, r in self.bends.items()}
+        self._shift_gains = {n: _gains(r.shifts, n, SHIFT * size) for n, r in self.shifts.items()}
+        self._stirred = np.zeros((len(every), len(every)), bool)
+        for control in candidates:
+            for response in self.of(control):
+                self._stirred[control] |= vector.length(response.turns) > 0.02 * TURN
+                self._stirred[control] |= vector.length(response.shifts) > 0.02 * SHIFT * size
+
     def of(self, control: int) -> list[Response]:
         return [kind[control] for kind in (self.bends, self.shifts) if control in kind]
 
     def turn_gain(self, control: int, bone: int) -> float:
         """How much of a control's turn a bone takes; 0 if it turns some other way."""
-        if control not in self.bends:
-            return 0.0
-        return _gain(*self.bends[control].turns[[control, bone]], least=0.5 * TURN)
+        return self._turn_gains[control][bone] if control in self.bends else 0.0
 
     def shift_gain(self, control: int, bone: int) -> float:
-        if control not in self.shifts:
-            return 0.0
-        return _gain(*self.shifts[control].shifts[[control, bone]], least=0.5 * SHIFT * self.size)
+        return self._shift_gains[control][bone] if control in self.shifts else 0.0
 
     def stirs(self, control: int, bone: int) -> bool:
-        return any(
-            vector.length(response.turns[bone]) > 0.02 * TURN
-            or vector.length(response.shifts[bone]) > 0.02 * SHIFT * self.size
-            for response in self.of(control)
-        )
+        return bool(self._stirred[control, bone])
 
     def depth(self, control: int) -> int:
-        """How many other controls it follows."""
-        return sum(self.stirs(other, control) for other in {*self.bends, *self.shifts})
+        """How many controls it follows."""
+        return int(self._stirred[:, control].sum())
 
     def strays(self, response: Response, bone: int, others: Indices) -> Floats:
         """How far each of `others` is from having carried `bone` rigidly, in lengths of a leg."""
@@ -97,9 +97,9 @@ class Probes:
         return vector.length(misses) / self.size
 
 
-def _gain(asked: Vectors, answer: Vectors, least: float) -> float:
-    size = float(vector.length(asked))
-    if size < least:
-        return 0.0
-    gain = float(asked @ answer) / size**2
-    return gain if vector.length(answer - gain * asked) < 0.4 * gain * size else 0.0
+def _gains(changes: Vectors, control: int, nudge: float) -> list[float]:
+    """Of every bone; none if a constraint keeps the control itself from answering."""
+    size = float(vector.length(changes[control]))
+    gains = changes @ changes[control] / max(size, nudge / 2) ** 2
+    astray = vector.length(changes - gains[:, None] * changes[control])
+    return list((gains * (astray < 0.4 * gains * size) * (size > nudge / 2)).tolist())
