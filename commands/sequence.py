@@ -147,7 +147,8 @@ def _retargeted(take: Take, rig: Object) -> Take:
     bpy.data.actions.remove(original)
     action.name = name
     stored.of(action).origin = ""  # or a later file's action of this name would replace it
-    note = f"{take.source.path.name}: Retargeted onto '{rig.name}'."
+    clip = ":".join(filter(None, (take.source.path.name, take.source.action)))
+    note = f"{clip}: Retargeted onto '{rig.name}'."
     return replace(take, action=action, notes=[*take.notes, note])
 
 

@@ -73,7 +73,7 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
 
     def run(self, context: Context, transaction: Transaction) -> str:
         obj = self.armature(context)
-        actions = [action for action in own_actions(obj) if not entry_of(obj, action)]
+        actions = [action for action in _own_actions(obj) if not entry_of(obj, action)]
         if not actions:
             raise MotionsmithError(
                 f'"{obj.name}" has no action that is not in its library: import or make one'
@@ -163,7 +163,23 @@ def _reader(
     return Reader(obj, list(dict.fromkeys([*known, *actions])), present(context.scene), transaction)
 
 
-def own_actions(obj: Object) -> list[Action]:
+def suited_actions(obj: Object, rival: Object | None = None) -> list[Action]:
+    """Its own, without those that only share a few bone names with it or suit `rival` better."""
+    ours, theirs = (
+        {bone.path_from_id() for bone in present(rig.pose).bones} for rig in (obj, rival or obj)
+    )
+
+    def suits(action: Action) -> bool:
+        paths = [path for path, _ in animation_for(obj, action).curves()]
+        keyed = {path.rpartition(".")[0] for path in paths if path.startswith("pose.bones")} - {
+            "pose"
+        }
+        return len(keyed & ours) >= max(len(keyed & theirs), len(keyed) / 2)
+
+    return [a for a in _own_actions(obj) if stored.of(a).made_for in (None, obj) and suits(a)]
+
+
+def _own_actions(obj: Object) -> list[Action]:
     """Those that animate its bones, other than Motionsmith's results."""
     made = {action for other in bpy.data.objects for action in history.made_actions(other)}
     found = []

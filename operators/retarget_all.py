@@ -3,15 +3,14 @@
 from typing import TYPE_CHECKING
 
 from bpy.props import StringProperty
-from bpy.types import Action, Context, Object
+from bpy.types import Context
 
 from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
-from .library import own_actions
+from .library import suited_actions
 from .retarget import source_armature
 from .retargeting import Retargeter
-from .scene import stored, takes
-from .scene.lookup import animation_for
+from .scene import takes
 from .scene.present import present
 from .scene.transaction import Transaction
 
@@ -28,7 +27,7 @@ class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
     def run(self, context: Context, transaction: Transaction) -> str:
         obj = self.armature(context)
         source = source_armature(self.source, obj)
-        actions = [action for action in own_actions(source) if _suits(action, source, obj)]
+        actions = suited_actions(source, obj)
         if not actions:
             raise MotionsmithError(f'"{source.name}" has no action: import or make one')
         if obj.parent or source.parent:
@@ -36,19 +35,6 @@ class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
         retargeter = Retargeter(obj, present(context.scene), transaction)
         takes.play(obj, retargeter.from_armature(source, actions)[0])
         return f'Retargeted {len(actions)} action{"s" * (len(actions) != 1)} onto "{obj.name}"'
-
-
-def _suits(action: Action, source: Object, target: Object) -> bool:
-    """Skeletons often share a few names, such as the hips', so one bone is no evidence."""
-    if stored.of(action).made_for not in (None, source):
-        return False
-    paths = [path for path, _ in animation_for(source, action).curves()]
-    keyed = {path.rpartition(".")[0] for path in paths if path.startswith("pose.bones")}
-    ours, theirs = (
-        len(keyed & {bone.path_from_id() for bone in present(obj.pose).bones})
-        for obj in (source, target)
-    )
-    return ours >= theirs and 2 * ours > len(keyed)
 
 
 CLASSES = (MOTIONSMITH_OT_retarget_all,)

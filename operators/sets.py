@@ -13,7 +13,7 @@ from ..core.placement import find_carriers
 from ..core.transition import SetOptions, analyse, join_for_set
 from . import transitions
 from .base import ArmatureOperator
-from .library import own_actions
+from .library import suited_actions
 from .scene import history, stored
 from .scene.lookup import active_armature, named_action
 from .scene.present import present
@@ -66,14 +66,14 @@ class MOTIONSMITH_OT_transition_set(ArmatureOperator):
         OPTIONS.fill(self, context.scene.motionsmith.transitions)
         obj = present(active_armature(context))
         ticked = _last_set(obj) or _selected(obj)
-        for action in own_actions(obj):
+        for action in suited_actions(obj):
             choice = chosen.choices.add()
             choice.name, choice.use = action.name, action in ticked
         return set(context.window_manager.invoke_props_dialog(self))
 
     def draw(self, _context: Context) -> None:
         layout, chosen = present(self.layout), self.properties
-        if choices := chosen.choices:  # type: ignore[attr-defined]
+        if choices := chosen.choices:
             layout.template_list(
                 "MOTIONSMITH_UL_set_choices", "", chosen, "choices", chosen, "active_choice", rows=8
             )

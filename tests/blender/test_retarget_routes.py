@@ -13,6 +13,8 @@ from motionsmith.core.formats import write_bvh
 from motionsmith.core.samples import LIBRARY_NAMES, sample_clip
 from motionsmith.panels import mocap
 
+from .test_transition_set import assert_links, make_set
+
 SNAKE = """HIERARCHY
 ROOT Neck { OFFSET 0 0 0 CHANNELS 6 Xposition Yposition Zposition Zrotation Xrotation Yrotation
 JOINT Tail { OFFSET 0 0 50 CHANNELS 3 Zrotation Xrotation Yrotation End Site { OFFSET 0 0 50 } } }
@@ -98,6 +100,20 @@ def test_import_onto_rigify_moves_the_deform_bones(rigify_file, takes):
     activate(rig)
     bpy.ops.motionsmith.import_mocap(filepath=str(takes["walk"]), target="ACTIVE")
     assert_walks(rig, ("DEF-toe.L", "DEF-toe.R"), range(1, 60), 1.5)
+
+
+def test_a_set_on_rigify_meets_its_clips_on_the_deform_bones(rigify_file, takes):
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
+    rig = bpy.data.objects["rig"]
+    activate(rig)
+    files = [{"name": "walk.bvh"}, {"name": "run.bvh"}]
+    bpy.ops.motionsmith.import_mocap(
+        directory=str(takes["run"].parent), files=files, target="ACTIVE"
+    )
+    make_set("walk", "run")
+    deforming = [bone.bone.use_deform for bone in rig.pose.bones]
+    for name in "walk_to_run", "run_to_walk":
+        assert_links(rig, name, deforming)
 
 
 def test_add_clip_retargets_and_replaces_its_earlier_result(puppet, takes):
