@@ -12,7 +12,7 @@ from ..core.errors import MotionsmithError
 from ..core.formats import write_bvh
 from ..operators.scene import versions
 from ..operators.scene.channels import Channels
-from ..operators.scene.game_rig import cut_to_deform_bones, whole_frames
+from ..operators.scene.game_rig import cut_to_deform_bones, skin_of, whole_frames
 from ..operators.scene.keys import Animation
 from ..operators.scene.lookup import animation_for
 from ..operators.scene.present import present
@@ -26,8 +26,8 @@ def write(
 ) -> None:
     """Each action becomes a clip of its name; without any, what the rig plays is flattened.
 
-    A .blend is the scene as it stands. For the other formats the scene is used up: all else is
-    deleted, and a control rig is cut down to its deform bones. `tolerance` thins a .glb's keys.
+    A .blend is the scene as it stands. For the other formats the scene is used up: strips and
+    other actions go, and a control rig is cut to its deform bones. `tolerance` thins a .glb.
     """
     check_output(path)
     suffix = path.suffix.lower()
@@ -81,11 +81,7 @@ def _isolate(rig: Any) -> None:
     view_layer.objects.active = rig
     if rig.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    shapes = {bone.custom_shape for bone in rig.pose.bones}
-    members = {rig, *rig.children_recursive} - shapes
-    for obj in view_layer.objects:
-        if any(m.type == "ARMATURE" and m.object == rig for m in obj.modifiers):
-            members.add(obj)
+    members = {rig, *skin_of(rig)}
     while rig := rig.parent:
         members.add(rig)
     for obj in view_layer.objects:
@@ -107,9 +103,20 @@ def _thinned(rig: Object, animation: Animation, tolerance: float) -> Animation:
     session.call("motionsmith.flatten", tolerance=tolerance)
     thinned = Animation(present(data.action), versions.slot_of(data))
     data.action = None
+    _start_at_zero(thinned)
     bpy.data.actions.remove(animation.action)
     thinned.action.name, thinned.action.use_fake_user = name, True
     return thinned
+
+
+def _start_at_zero(animation: Animation) -> None:
+    """The glTF exporter slides only the curves that it samples."""
+    first, last = animation.frame_range
+    for curve in versions.fcurves(*animation):
+        for key in curve.keyframe_points:
+            key.co.x -= first
+        curve.update()
+    animation.action.frame_start, animation.action.frame_end = 0, last - first
 
 
 def _stack(rig: Object, animations: Sequence[Animation]) -> None:

@@ -16,6 +16,7 @@ class Export:
         row.scale_y = 1.5
         row.operator("motionsmith.flatten", icon="ACTION")
         draw_options(self.layout, context, context.scene.motionsmith.flatten)
+        self.layout.operator("motionsmith.add_game_rig", icon="OUTLINER_OB_ARMATURE")
 
 
 CLASSES = in_editors(Export)

@@ -47,7 +47,8 @@ class Layers:
 
     def __init__(self, obj: Object) -> None:
         self._object = obj
-        self._data = data = obj.animation_data
+        data: Any = obj.animation_data
+        self._data = data
         if data is None:
             raise _nothing(obj)
         if solo := next((track for track in data.nla_tracks if track.is_solo), None):

@@ -25,16 +25,34 @@ def whole_frames(animation: Animation) -> Indices:
     return np.arange(np.floor(first + 1e-3), np.ceil(last - 1e-3) + 1).astype(int)
 
 
+def has_controls(obj: Any) -> bool:
+    return any(bone.constraints for bone in obj.pose.bones) or bool(
+        Wiring(Channels(obj, ())).driven
+    )
+
+
+def skin_of(rig: Any) -> list[Object]:
+    """The objects in the view layer that the rig deforms or carries, without its bones' shapes."""
+    view_layer: Any = bpy.context.view_layer
+    shapes, carried = {bone.custom_shape for bone in rig.pose.bones}, set(rig.children_recursive)
+    return [
+        obj
+        for obj in view_layer.objects
+        if obj not in shapes
+        and (obj in carried or any(m.type == "ARMATURE" and m.object == rig for m in obj.modifiers))
+    ]
+
+
 def cut_to_deform_bones(obj: Object, animations: Sequence[Animation], scene: Scene) -> None:
     """Rewrites the armature and the animations for good. A plain rig is left as it is.
 
     Every joint stays where it was. A bone's stretch becomes an even scale, since an uneven one
     would shear the bones below it.
     """
+    if not has_controls(obj):
+        return
     channels = Channels(obj, {channel for each in animations for channel in each.curves()})
     wiring = Wiring(channels)
-    if not (wiring.constraints or wiring.driven or wiring.outside):
-        return
     for child in obj.children:  # such as a sword
         if child.parent_type == "BONE" and child.parent_bone in wiring.index:
             wiring.bones[wiring.index[child.parent_bone]].bone.use_deform = True
@@ -76,6 +94,8 @@ def _keep_only(obj: Any, deform: Deform) -> None:
     for name in {bone.name for bone in bones} - set(names):
         bones.remove(bones[name])
     bpy.ops.object.mode_set(mode="OBJECT")
+    for collection in obj.data.collections_all:  # a control rig hides its deform bones
+        collection.is_visible = True
 
 
 def _key(obj: Object, deform: Deform, animation: Animation, frames: Indices, posed: Floats) -> None:

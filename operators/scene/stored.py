@@ -123,6 +123,7 @@ ObjectData = group(
     active_clip=IntProperty(name="Active Clip", options=set(), **_VALUE),
     last_bake=PointerProperty(type=LastBake, **_VALUE),
     tear=PointerProperty(type=Tear),
+    game_copy_of=PointerProperty(type=Object),  # on a game rig and its meshes: the control rig
 )
 
 
