@@ -43,7 +43,7 @@ class Retargeter:
         )
         anatomy = _biped(find_anatomy(self._rig, [], transaction), f'"{obj.name}"')
         self._build = Build(anatomy, self._own_motion() if needs_motion(anatomy) else None)
-        self.slips: list[float] = []  # m/s, of each result's support foot
+        self.slips: list[float] = []  # m/s, of each result's planted foot
 
     def from_armature(self, source: Object, actions: Sequence[Action]) -> list[Animation]:
         """Each on its own frames, and in place of the action that an earlier run made of it."""
@@ -96,7 +96,9 @@ class Retargeter:
         clip, joints = retarget(source, self._build)
         assert source.contacts
         belt = source.contacts.belt * anatomy.size / source.anatomy.size
-        self.slips.append(float(support_slip(clip, anatomy, belt).mean()) if len(clip) > 1 else 0.0)
+        planted = source.contacts.planted
+        slips = support_slip(clip, anatomy, belt)[(planted[1:] & planted[:-1]).any(1)]
+        self.slips.append(float(slips.mean()) if len(slips) else 0.0)
         values = rig.values(clip, self._neutral)
 
         # Whatever else bears on these joints is keyed too, or another pose would linger in it.

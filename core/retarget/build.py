@@ -30,7 +30,7 @@ def frame(along: Vectors, left: Vectors) -> Quats:
 
 def needs_motion(anatomy: Anatomy) -> bool:
     """Whether the rest pose is too unlike standing to show how the joints are meant."""
-    legs = sum(Limbs.legs(anatomy).bones(anatomy.skeleton.rest))
+    legs = np.add(*Limbs.legs(anatomy).bones(anatomy.skeleton.rest))
     return not _is_upright(anatomy) or bool(vector.unit(legs)[:, 2].max() > -0.96)
 
 
@@ -68,7 +68,7 @@ class Build:
         rest, anatomy = self.anatomy.skeleton.rest, self.anatomy
         up = vector.Z
         if not body.stands_at_rest(anatomy):
-            up = -sum(Limbs.legs(anatomy).bones(rest)).mean(0)  # type: ignore[union-attr]
+            up = -np.add(*Limbs.legs(anatomy).bones(rest)).mean(0)
         return frame(up, body.leftward(rest, anatomy))
 
     @cached_property
@@ -83,7 +83,8 @@ class Build:
         if not anatomy.arms:
             return above[:-1]
         chest = self.line(self.fork([arm.upper_arm for arm in anatomy.arms]))
-        return [joint for joint in above if joint in chest]
+        # Some rigs hang the arms from the neck.
+        return [j for j in above if j in chest and "neck" not in anatomy.skeleton.names[j].lower()]
 
     @cached_property
     def neck(self) -> list[int]:
@@ -118,7 +119,13 @@ class Build:
             origin = body.pelvis(seen, self.anatomy)
         spans = (self.own(joint, seen.positions[:, above] - origin) for above in later)
         least = (0.2 if joint == self.pelvis else 0.03) * self.anatomy.size
-        up = next((span for span in spans if vector.length(span) > least), skeleton.tails[joint])
+        up = next((span for span in spans if vector.length(span) > least), None)
+        if up is None:  # an importer may have pointed the last bone anywhere
+            up, tail = (
+                self.own(joint, origin - body.pelvis(seen, self.anatomy)),
+                skeleton.tails[joint],
+            )
+            up = tail if vector.unit(up) @ vector.unit(tail) > 0.8 else up
         left = self.own(joint, vector.from_planar(1j * body.facing(seen, self.anatomy)))
         if joint == self.pelvis or vector.length(left) < 0.7:
             left = self.own(joint, body.leftward(seen, self.anatomy))

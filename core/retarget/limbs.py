@@ -60,7 +60,8 @@ def _pose_limbs(source: Build, theirs: Hinges, target: Build, ours: Hinges) -> d
     clear = series.smoothstep(vector.dot(normal, hinge) / 0.4 - 0.2)[..., None]
     hinge = vector.unit(normal) * clear + hinge * (1 - clear)
 
-    seen, turns = target.seen, {}
+    seen = target.seen
+    turns: dict[int, Quats] = {}
     *bones, own_hinge = ours.state(seen)
     for joints, own, wanted in zip(
         (ours.limbs.roots, ours.limbs.middles), bones, (upper, lower), strict=True

@@ -148,7 +148,7 @@ def _bridged(shifts: Vectors, known: Mask, fps: float) -> Vectors:
                 result[start:stop] += (
                     series.smoothstep(1 - distances / fade)[:, None] * shifts[edge]
                 )
-    return result
+    return np.asarray(result)
 
 
 def _drop(clip: Clip, knees: Hinges, goals: Vectors, planted: Mask) -> Floats:
