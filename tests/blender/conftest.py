@@ -3,6 +3,8 @@
 import math
 
 import bpy
+
+import addon_utils  # isort: skip (it exists only once bpy is imported)
 import numpy as np
 import pytest
 from mathutils import Matrix, Vector
@@ -22,6 +24,24 @@ def empty_file(addon):
     """An empty scene at 30 frames a second."""
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.context.scene.render.fps = 30
+
+
+@pytest.fixture(scope="session")
+def rigify_file(addon, tmp_path_factory):
+    """A .blend that holds only a generated Rigify human, "rig", at 30 frames a second."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.context.scene.render.fps = 30
+    handlers = list(bpy.app.handlers.load_post)
+    addon_utils.enable("rigify", default_set=True)
+    bpy.ops.object.armature_human_metarig_add()
+    metarig = bpy.context.object
+    bpy.ops.pose.rigify_generate()
+    bpy.data.objects.remove(metarig)
+    path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
+    bpy.ops.wm.save_as_mainfile(filepath=str(path))
+    addon_utils.disable("rigify", default_set=True)
+    bpy.app.handlers.load_post[:] = handlers  # Rigify leaves one behind
+    return path
 
 
 @pytest.fixture
