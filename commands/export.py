@@ -98,11 +98,11 @@ def _clear_animation(rig: Object) -> None:
 
 def _thinned(rig: Object, animation: Animation, tolerance: float) -> Animation:
     data, name = present(rig.animation_data), animation.action.name
-    animation.action.property_unset("motionsmith")  # or Flatten would look for what it came from
-    versions.assign(data, *animation)
+    animation.action.property_unset("motionsmith")  # or Flatten would take it for its last result
+    _add_track(rig, animation)
     session.call("motionsmith.flatten", tolerance=tolerance)
     thinned = Animation(present(data.action), versions.slot_of(data))
-    data.action = None
+    _clear_animation(rig)
     _start_at_zero(thinned)
     bpy.data.actions.remove(animation.action)
     thinned.action.name, thinned.action.use_fake_user = name, True
@@ -123,11 +123,15 @@ def _stack(rig: Object, animations: Sequence[Animation]) -> None:
     """A track for each, and no other action in the file: both exporters take that as clips."""
     bpy.data.batch_remove(set(bpy.data.actions) - {action for action, _ in animations})
     for animation in animations:
-        track = present(rig.animation_data).nla_tracks.new()
-        track.name = name = animation.action.name
-        strip = track.strips.new(name, int(whole_frames(animation)[0]), animation.action)
-        versions.assign(strip, *animation)
-        strip.name = name
+        _add_track(rig, animation)
+
+
+def _add_track(rig: Object, animation: Animation) -> None:
+    track = present(rig.animation_data).nla_tracks.new()
+    track.name = name = animation.action.name
+    strip = track.strips.new(name, int(whole_frames(animation)[0]), animation.action)
+    versions.assign(strip, *animation)
+    strip.name = name
 
 
 def _write_gltf(path: Path, *, sampled: bool) -> None:

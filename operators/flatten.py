@@ -111,7 +111,8 @@ class MOTIONSMITH_OT_flatten(ArmatureOperator):
     def run(self, context: Context, transaction: Transaction) -> str:
         obj, scene, options = self.armature(context), present(context.scene), OPTIONS.read(self)
         layers, name = Layers(obj), f"{obj.name[:50]} Flat"
-        channels, columns, frames = layers.channels, layers.columns, self._frames(layers)
+        channels, frames = layers.channels, self._frames(layers)
+        columns = layers.columns | layers.posed
         values = layers.sample(frames, scene, transaction)
         notes = [f'Flattened frames {frames[0]} to {frames[-1]} as "{name}"']
 

@@ -11,10 +11,10 @@ import numpy as np
 from bpy.types import Action, Object, Scene
 
 from ...core import quat
-from ...core.arrays import Floats, Indices
+from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import MotionsmithError
 from . import stored, versions
-from .channels import ROTATION, Channels
+from .channels import LOCATION, ROTATION, SCALE, Channels
 from .keys import Animation, Channel
 from .stand_in import StandIn
 from .strips import NEAR, playing_tracks, with_contents
@@ -84,6 +84,19 @@ class Layers:
     def frame_range(self) -> tuple[int, int]:
         starts, ends = zip(*self._spans, strict=True)
         return math.floor(min(starts) + NEAR), math.ceil(max(ends) - NEAR)
+
+    @property
+    def posed(self) -> Mask:
+        """The columns of bones that are away from rest, keyed or not. glTF would reset those."""
+        channels = self.channels
+        posed = np.zeros(len(channels), bool)
+        channels.by_joint(posed)[1:] = True
+        posed &= abs(channels.current - channels.defaults) > 1e-6
+        posed &= ~channels.mask((c.data_path, c.array_index) for c in self._data.drivers)
+        for part in LOCATION, ROTATION, SCALE:
+            own = channels.by_joint(posed)[:, part]
+            own[:] = own.any(1, keepdims=True)
+        return channels.with_whole_rotations(posed)
 
     def stand_in(self, scene: Scene, transaction: Transaction) -> StandIn:
         stand_in = StandIn(self.channels, scene, transaction)

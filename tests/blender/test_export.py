@@ -173,6 +173,14 @@ def test_blenders_exports_of_real_characters_match(data, tmp_path, suffix, chara
     assert gap(read_back(path, names, "Flat"), played) < MILLIMETRE
 
 
+def test_a_bone_that_is_posed_but_never_keyed_reaches_gltf(puppet, tmp_path):
+    puppet.add(puppet.walk(), 1, repeat=2)
+    puppet.bone("LeftForeArm").rotation_quaternion = (0.8, 0.6, 0, 0)
+    names, played = flattened(puppet.object)
+    blender_export(path := tmp_path / "out.glb")
+    assert gap(read_back(path, names, "Flat"), played) < MILLIMETRE
+
+
 def test_gltf_holds_rigify_once_the_hierarchy_is_flat(rigify, tmp_path):
     # Its deform bones stretch, and under a parent's uneven scale a bone would have to shear.
     names, played = flattened(rigify)
