@@ -9,6 +9,7 @@ from ..contacts import Contacts
 from ..skeleton import OBJECT, Skeleton
 from .build import Build
 from .limbs import pose_arms, pose_legs
+from .loops import thrice
 from .planting import lift_hands, moved, plant
 from .trunk import pose_trunk
 from .wrists import on_skeleton, with_hands
@@ -23,6 +24,15 @@ def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
     It heads the same way in the world, and starts as far from the target's object, in lengths of
     a leg, as the source does from its own.
     """
+    assert source.motion
+    if (laps := thrice(source.motion, source.anatomy)) is None:
+        return _transfer(source, target)
+    clip, joints = _transfer(Build(source.anatomy, laps), target)
+    lap = len(source.motion) - 1
+    return clip[lap:-lap], joints
+
+
+def _transfer(source: Build, target: Build) -> tuple[Clip, Indices]:
     skeleton = target.anatomy.skeleton
     source, target = _handed(source), _handed(target)
     assert source.motion and source.contacts

@@ -30,7 +30,7 @@ class Reach:
     target: int
     pole: int | None
     swivel: int | None  # turned about the limb's line, where there is no pole
-    seed: int | None  # bent beforehand, since IK cannot bend a straight limb
+    seed: int | None  # bent beforehand, where IK starts from the limb's own keys
 
 
 @dataclass
@@ -59,6 +59,11 @@ class Assignment:
 def limbs_of(anatomy: Anatomy) -> list[tuple[int, int, int]]:
     legs = [(leg.thigh, leg.shin, leg.foot) for leg in anatomy.legs]
     return legs + [(arm.upper_arm, arm.forearm, arm.hand) for arm in anatomy.arms]
+
+
+def is_straight(anatomy: Anatomy, limb: tuple[int, int, int]) -> bool:
+    upper, lower = vector.unit(np.diff(anatomy.skeleton.rest.positions[list(limb)], axis=0))
+    return bool(upper @ lower > np.cos(_STRAIGHT))
 
 
 class Assigner:
@@ -134,7 +139,7 @@ class Assigner:
 
     def _reach(self, limb: tuple[int, int, int], target: int) -> Reach:
         probes, bones = self._probes, self._bones[list(limb)]
-        root, middle, end = probes.pose.positions[bones]
+        root, _, end = probes.pose.positions[bones]
         line = vector.unit(end - root)
 
         def swivels(kind: dict[int, Response], least: float) -> list[int]:
@@ -150,8 +155,8 @@ class Assigner:
         poles = [n for n in swivels(probes.shifts, 0.003) if not probes.stirs(n, target)]
         pole = max(poles, key=self._depths.__getitem__, default=None)
         swivel = None if poles else next(iter(swivels(probes.twists, PART * TURN)), None)
-        is_straight = vector.unit(middle - root) @ vector.unit(end - middle) > np.cos(_STRAIGHT)
-        seed = int(bones[1]) if is_straight and bones[1] in probes.bends else None
+        needs_seed = is_straight(self._anatomy, limb) or swivel == bones[0]
+        seed = int(bones[1]) if needs_seed and bones[1] in probes.bends else None
         return Reach(limb, target, pole, swivel, seed)
 
     def _turners(self, joint: int, least: float) -> list[int]:

@@ -6,14 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....core import vector
+from ....core import quat, vector
 from ....core.anatomy import Anatomy, build_anatomy
-from ....core.arrays import Indices, Vectors
+from ....core.arrays import Floats, Indices, Vectors
 from ....core.errors import MotionsmithError
+from ....core.retarget import Build
 from ....core.skeleton import Skeleton
-from .assignment import Assignment, Control, Reach, limbs_of
+from .assignment import Assignment, Control, Reach, is_straight, limbs_of
 from .deform import Deform, Layout, rehung
-from .probing import Probes
+from .probing import TURN, Probes
+from .transforms import Transforms
 from .wiring import Wiring
 
 
@@ -98,6 +100,18 @@ class Body:
             if not any(wiring.index[name] in loose for name in line):
                 moves = not (line and wiring.bones[bone].bone.use_connect)
                 found.add(Control(bone, self.anatomy.hips, turns=True, moves=moves))
+
+    def bend_straight_limbs(self, row: Floats, transforms: Transforms, wiring: Wiring) -> None:
+        """Blender's IK leaves a straight limb straight, however near its target comes."""
+        build, rest = Build(self.anatomy), self.anatomy.skeleton.rest
+        hinges = [build.knees, *([build.elbows] if self.anatomy.arms else [])]
+        axes = np.concatenate([each.state(build.seen)[2][0] for each in hinges])
+        for limb, axis in zip(limbs_of(self.anatomy), axes, strict=True):
+            bone = self.bones[limb[1]]
+            under_ik = any(each.type == "IK" for each in wiring.constraints.get(bone, ()))
+            if under_ik and is_straight(self.anatomy, limb) and transforms.can_turn(bone):
+                own = quat.rotate(quat.inverse(rest.rotations[limb[1]]), axis)
+                transforms.set_turns(row[None], bone[None], quat.about(own, TURN)[None, None])
 
     def nearest_joint(self, point: Vectors) -> int:
         skeleton = self.anatomy.skeleton

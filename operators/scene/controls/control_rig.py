@@ -124,6 +124,7 @@ class ControlRig(Rig):
 
     def _probe(self, poser: Poser, body: Body, neutral: Floats) -> Probes:
         heads, anatomy = self.skeleton.rest.positions, body.anatomy
+        body.bend_straight_limbs(neutral, self._bones, self._wiring)
         candidates = sorted(self._wiring.upstream(body.bones[1:].tolist()))
         roots = heads[body.bones[[limb[0] for limb in limbs_of(anatomy)]]]
         gaps = vector.length(heads[candidates][:, None] - roots).min(1)

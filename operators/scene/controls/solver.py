@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core import quat, vector
-from ....core.arrays import Floats, Indices, Quats, Vectors
+from ....core.arrays import Floats, Indices, Mask, Quats, Vectors
 from ....core.skeleton import Pose
 from .assignment import Control, Reach
 from .poser import Evaluated, Poser
@@ -70,8 +70,9 @@ class Solver:
             misses[frames] = (part.positions - now.positions[:, : len(self.bones)])[
                 :, : self._first
             ]
-            self._steer(part, now)
-            errors = np.maximum(self._swivel(rows, part, now), self._approach(rows, part, now))
+            errors = self._swivel(rows, part, now)
+            self._steer(part, now, errors <= 1)
+            errors = np.maximum(errors, self._approach(rows, part, now))
             values[frames], goal.rotations[frames] = rows, part.rotations
             goal.positions[frames] = part.positions
             if not len(frames := frames[errors > 1]):
@@ -129,14 +130,16 @@ class Solver:
         errors: Floats = np.maximum(angles / NEAR_ANGLE, distances / NEAR_SHARE).max(1)
         return errors
 
-    def _steer(self, goal: Pose, now: Evaluated) -> None:
+    def _steer(self, goal: Pose, now: Evaluated, settled: Mask) -> None:
         """Move the goals by what a foot roll, a pivot or an inexact IK adds on the way."""
         targets = {reach.target for reach in self._reaches}
+        seeded = {reach.target for reach in self._reaches if reach.seed and reach.swivel}
         for column, control in enumerate(self._controls, self._first):
             joint = control.joint
             if control.steers:
                 lead = now.positions[:, column] - now.positions[:, joint]
-                goal.positions[:, column] = goal.positions[:, joint] + lead
+                frames = settled if control.bone in seeded else slice(None)
+                goal.positions[frames, column] = (goal.positions[:, joint] + lead)[frames]
             if control.turns and control.bone in targets:
                 turn = quat.mul(quat.inverse(now.rotations[:, joint]), now.rotations[:, column])
                 goal.rotations[:, column] = quat.mul(goal.rotations[:, joint], turn)
@@ -155,15 +158,18 @@ class Solver:
                 turn = quat.mul(quat.about(line, angle), quat.between(_line(now, reach), line))
                 goal.positions[:, column] = root + quat.rotate(turn, arm)
             elif reach.swivel is not None:
-                bones = np.array([reach.swivel])
+                bones, space = np.array([reach.swivel]), self._space(reach.swivel, now)
                 basis = self._transforms.turns(values, bones)[:, 0]
-                space = quat.mul(self._space(reach.swivel, now), basis)
-                axis = quat.rotate(quat.inverse(space), _line(now, reach))
-                if self._transforms.only_twists(reach.swivel):
-                    axis = np.sign(axis) * vector.Y
-                turned = quat.mul(basis, quat.about(axis, angle))
+                if reach.swivel == self.bones[reach.joints[0]]:
+                    # Starting from the answer, Blender's IK has nothing to get wrong.
+                    turned = quat.mul(quat.inverse(space), goal.rotations[:, reach.joints[0]])
+                else:
+                    axis = quat.rotate(quat.inverse(quat.mul(space, basis)), _line(now, reach))
+                    if self._transforms.only_twists(reach.swivel):
+                        axis = np.sign(axis) * vector.Y
+                    turned = quat.mul(basis, quat.about(axis, angle))
                 self._transforms.set_turns(values, bones, turned[:, None])
-                errors = np.maximum(errors, abs(angle) / (4 * NEAR_ANGLE))
+                errors = np.maximum(errors, quat.angle(basis, turned) / (4 * NEAR_ANGLE))
         return errors
 
     def _bend_seeds(self, values: Floats, goal: Pose) -> None:
