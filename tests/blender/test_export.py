@@ -3,8 +3,10 @@
 import json
 import math
 import struct
+import subprocess
+import sys
+from pathlib import Path
 
-import addon_utils
 import bpy
 import numpy as np
 import pytest
@@ -60,7 +62,8 @@ def read_back(path, names, clip=""):
     (action,) = (
         a
         for a in bpy.data.actions
-        if clip in a.name and (path.suffix != ".fbx" or a.name.startswith(f"{obj.name}|"))
+        if clip in a.name.removesuffix(f"_{obj.name}")
+        and (path.suffix != ".fbx" or a.name.startswith(f"{obj.name}|"))
     )
     obj.animation_data.action, obj.animation_data.use_nla = action, False
     if bpy.app.version >= (4, 4):
@@ -92,41 +95,11 @@ def gltf_of(path):
 
 
 @pytest.fixture(scope="module")
-def rigify_file(addon, tmp_path_factory):
-    """A Rigify human that steps along an arc on its IK controls, in two strips."""
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = 30
-    handlers = list(bpy.app.handlers.load_post)
-    addon_utils.enable("rigify", default_set=True)
-    bpy.ops.object.armature_basic_human_metarig_add()
-    metarig = bpy.context.object
-    bpy.ops.pose.rigify_generate()
-    bpy.data.objects.remove(metarig)
-    obj = bpy.data.objects["rig"]
-    bpy.context.view_layer.objects.active = obj
-    bones = obj.pose.bones
-    for frame in range(1, 17, 5):
-        way, swing = np.array([0.01, -0.04, 0]) * frame, 0.15 * math.sin(frame / 3)
-        for name, offset in (
-            ("torso", (0, 0, -0.12)),
-            ("foot_ik.L", (0, swing, 0)),
-            ("foot_ik.R", (0, -swing, 0)),
-            ("hand_ik.L", (-0.15, -swing, -0.1)),
-            ("hand_ik.R", (0.15, swing, -0.1)),
-        ):
-            bone, axes = bones[name], np.array(bones[name].bone.matrix_local)[:3, :3]
-            bone.location = (way + offset) @ (axes if bone.bone.use_local_location else np.eye(3))
-            bone.rotation_quaternion = (1, *(np.array([0, 0, frame / 80]) @ axes))
-            bone.keyframe_insert("location", frame=frame)
-            bone.keyframe_insert("rotation_quaternion", frame=frame)
-    action, obj.animation_data.action = obj.animation_data.action, None
-    track = obj.animation_data.nla_tracks.new()
-    track.strips.new("There", 1, action)
-    track.strips.new("Back", 16, action).use_reverse = True
+def rigify_file(tmp_path_factory):
+    """Made in a process of its own: after Rigify has generated, Blender's glTF export can crash."""
     path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
-    bpy.ops.wm.save_as_mainfile(filepath=str(path))
-    addon_utils.disable("rigify", default_set=True)
-    bpy.app.handlers.load_post[:] = handlers  # Rigify leaves one behind
+    script = Path(__file__).with_name("stepping_rigify.py")
+    subprocess.run([sys.executable, script, path], check=True, capture_output=True, timeout=300)
     return path
 
 
