@@ -37,7 +37,7 @@ def activate(*objects: Any) -> None:
 
 
 def load_character(path: Path | None) -> Any:
-    """The active armature, without the animation that it came with."""
+    """The active armature, playing none of the actions that it came with."""
     if path is None:
         addon_utils.enable("rigify", default_set=True)
         ops.object.armature_basic_human_metarig_add()
@@ -51,6 +51,7 @@ def load_character(path: Path | None) -> Any:
     else:
         ops.import_scene.gltf(filepath=str(path))
 
+    context.view_layer.update()
     rigs = [obj for obj in context.view_layer.objects if obj.type == "ARMATURE"]
     if not rigs:
         sys.exit(f"'{path}' has no armature; give a rigged character")
@@ -62,7 +63,7 @@ def load_character(path: Path | None) -> Any:
     tracks = rig.animation_data_create().nla_tracks
     for track in list(tracks):
         tracks.remove(track)
-    bpy.data.batch_remove(bpy.data.actions)
+    rig.animation_data.action = None
     context.scene.render.fps, context.scene.render.fps_base = FPS, 1
     return rig
 
@@ -128,6 +129,7 @@ def export(rig: Any, output: Path) -> None:
     """The active action as the one clip of a .glb and an .fbx."""
     if any(bone.constraints for bone in rig.pose.bones):
         ops.motionsmith.add_game_rig()  # an engine wants the deform bones alone; it selects them
+        rig.hide_viewport = True  # or the exporters would work out its constraints on every frame
     else:
         shapes = {bone.custom_shape for bone in rig.pose.bones}
         activate(rig, *(obj for obj in rig.children_recursive if obj not in shapes))

@@ -11,6 +11,7 @@ from .build import Build
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
 from .planting import lift_hands, moved, plant
+from .toes import lift_toes
 from .trunk import pose_trunk
 from .wrists import on_skeleton, with_hands
 
@@ -48,7 +49,8 @@ def _transfer(source: Build, target: Build) -> tuple[Clip, Indices]:
     # Up a stair, a planted foot is on the floor nearby rather than on the lowest one.
     raised = source.contacts.floor - level
     raised *= abs(raised).max() > UNEVEN * source.anatomy.scale
-    clip = plant(clip, source, source.contacts, target, floor + ratio * raised)
+    floors = floor + ratio * raised
+    clip = lift_toes(plant(clip, source, source.contacts, target, floors), target, floors)
     clip = on_skeleton(lift_hands(clip, target, floor), skeleton)
     return clip, np.array([joint for joint in sorted(turns) if joint < len(skeleton)])
 
