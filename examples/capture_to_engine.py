@@ -36,6 +36,13 @@ def activate(*objects: Any) -> None:
     context.view_layer.objects.active = objects[0]
 
 
+def remove_tracks(rig: Any) -> None:
+    """Clearing the animation data would take a control rig's drivers too."""
+    tracks = rig.animation_data_create().nla_tracks
+    for track in list(tracks):
+        tracks.remove(track)
+
+
 def load_character(path: Path | None) -> Any:
     """The active armature, playing none of the actions that it came with."""
     if path is None:
@@ -59,10 +66,7 @@ def load_character(path: Path | None) -> Any:
     activate(rig)
     if rig.mode != "OBJECT":
         ops.object.mode_set(mode="OBJECT")
-    # Clearing the animation data would take a control rig's drivers too.
-    tracks = rig.animation_data_create().nla_tracks
-    for track in list(tracks):
-        tracks.remove(track)
+    remove_tracks(rig)
     rig.animation_data.action = None
     context.scene.render.fps, context.scene.render.fps_base = FPS, 1
     return rig
@@ -127,6 +131,8 @@ def go_into(rig: Any, before: Any, action: Any) -> None:
 
 def export(rig: Any, output: Path) -> None:
     """The active action as the one clip of a .glb and an .fbx."""
+    remove_tracks(rig)
+    bpy.data.batch_remove(set(bpy.data.actions) - {rig.animation_data.action})
     if any(bone.constraints for bone in rig.pose.bones):
         ops.motionsmith.add_game_rig()  # an engine wants the deform bones alone; it selects them
         rig.hide_viewport = True  # or the exporters would work out its constraints on every frame
@@ -136,7 +142,7 @@ def export(rig: Any, output: Path) -> None:
     ops.export_scene.gltf(
         filepath=f"{output}.glb",
         use_selection=True,
-        export_animation_mode="ACTIVE_ACTIONS",
+        export_anim_single_armature=False,
         export_anim_slide_to_zero=True,
     )
     ops.export_scene.fbx(

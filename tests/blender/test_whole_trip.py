@@ -72,6 +72,7 @@ def read_back(path, names):
     importer = bpy.ops.import_scene.gltf if path.suffix == ".glb" else bpy.ops.import_scene.fbx
     importer(filepath=str(path))
     (rig,) = (obj for obj in bpy.data.objects if obj.type == "ARMATURE")
+    assert len(bpy.data.actions) == 1 or path.suffix == ".fbx"  # which has one for each object
     if path.suffix == ".fbx":
         # The importer connects a bone that rests at its parent's tip, and so ignores its keys.
         bpy.context.view_layer.objects.active = rig
@@ -162,7 +163,7 @@ def test_the_support_foot_holds_on_the_curve_and_through_the_seam(trip):
 
 def test_nothing_pops(trip):
     assert pop(trip.played[: trip.seam.start]) < 20 * trip.size
-    assert pop(trip.played[trip.seam.start - 2 : trip.seam.stop + 2]) < max(map(pop, trip.takes))
+    assert pop(trip.played[trip.seam.start - 2 : trip.seam.stop + 2]) < min(map(pop, trip.takes))
 
 
 def test_the_feet_neither_sink_nor_float_nor_cross(trip):
