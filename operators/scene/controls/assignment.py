@@ -27,6 +27,7 @@ class Reach:
     """A limb under IK, and the bones that set the plane in which it bends."""
 
     joints: tuple[int, int, int]
+    is_leg: bool
     target: int
     pole: int | None
     swivel: int | None  # turned about the limb's line, where there is no pole
@@ -157,7 +158,7 @@ class Assigner:
         swivel = None if poles else next(iter(swivels(probes.twists, PART * TURN)), None)
         needs_seed = is_straight(self._anatomy, limb) or swivel == bones[0]
         seed = int(bones[1]) if needs_seed and bones[1] in probes.bends else None
-        return Reach(limb, target, pole, swivel, seed)
+        return Reach(limb, limb in limbs_of(self._anatomy)[:2], target, pole, swivel, seed)
 
     def _turners(self, joint: int, least: float) -> list[int]:
         """Controls that turn the joint and take what is below it along."""

@@ -71,6 +71,7 @@ class Solver:
                 :, : self._first
             ]
             errors = self._swivel(rows, part, now)
+            self._straighten_arms(part, Pose(part.rotations, wanted.positions[frames]), now)
             self._steer(part, now, errors <= 1)
             errors = np.maximum(errors, self._approach(rows, part, now))
             values[frames], goal.rotations[frames] = rows, part.rotations
@@ -144,6 +145,17 @@ class Solver:
                 turn = quat.mul(quat.inverse(now.rotations[:, joint]), now.rotations[:, column])
                 goal.rotations[:, column] = quat.mul(goal.rotations[:, joint], turn)
 
+    def _straighten_arms(self, goal: Pose, wanted: Pose, now: Evaluated) -> None:
+        """A stretchy IK leaves a limb bent at its full length. A hand may as well reach farther."""
+        for reach in self._reaches:
+            if not reach.is_leg:
+                root, _, end = reach.joints
+                have, want = (vector.length(_normal(pose, reach)) for pose in (now, wanted))
+                is_open = vector.dot(*_bones(wanted, reach)) > 0.95
+                excess = np.maximum(have - want - _SLIGHT_BEND, 0)
+                span = goal.positions[:, end] - goal.positions[:, root]
+                goal.positions[:, end] += span * (0.1 * np.minimum(excess, 0.13) * is_open)[:, None]
+
     def _swivel(self, values: Floats, goal: Pose, now: Evaluated) -> Floats:
         """Turn each limb under IK about its line, until its knee or elbow points as it should."""
         errors = np.zeros(len(values))
@@ -188,6 +200,16 @@ def _line(pose: Pose, reach: Reach) -> Vectors:
     return vector.unit(pose.positions[:, reach.joints[2]] - pose.positions[:, reach.joints[0]])
 
 
+def _bones(pose: Pose, reach: Reach) -> Vectors:
+    """(2, frames, 3): the directions of the upper and the lower."""
+    return vector.unit(np.diff(pose.positions[:, list(reach.joints)], axis=1)).swapaxes(0, 1)
+
+
+def _normal(pose: Pose, reach: Reach) -> Vectors:
+    """Of the limb's plane, as long as the sine of its bend."""
+    return vector.cross(*_bones(pose, reach))
+
+
 def _plane_error(goal: Pose, now: Pose, reach: Reach) -> Floats:
     line = _line(goal, reach)
     onto = quat.between(_line(now, reach), line)
@@ -197,11 +219,7 @@ def _plane_error(goal: Pose, now: Pose, reach: Reach) -> Floats:
     )
     by_twist = np.exp(2j * np.arctan2(vector.dot(twist[:, 1:], line), twist[:, 0]))
 
-    def normal(pose: Pose) -> Vectors:
-        bones = vector.unit(np.diff(pose.positions[:, list(reach.joints)], axis=1))
-        return vector.cross(bones[:, 0], bones[:, 1])
-
-    have, want = quat.rotate(onto, normal(now)), normal(goal)
+    have, want = quat.rotate(onto, _normal(now, reach)), _normal(goal, reach)
     by_bend = vector.dot(have, want) + 1j * vector.dot(vector.cross(have, want), line)
     # A knee that is locked backwards must not turn the leg round.
     trust = np.maximum(np.cos(np.angle(by_bend / by_twist)), 0)
