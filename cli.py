@@ -21,9 +21,9 @@ COMMANDS = {
 }
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(arguments: Sequence[str] | None = None, program: str = "motionsmith") -> int:
     """Run one command and return its exit status."""
-    parser = argparse.ArgumentParser("motionsmith", description="Animation tools for Blender.")
+    parser = argparse.ArgumentParser(program, description="Animation tools for Blender.")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)

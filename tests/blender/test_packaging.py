@@ -18,6 +18,7 @@ bpy.ops.extensions.package_install_files(
     filepath=sys.argv[1], repo="user_default", enable_on_install=True
 )
 assert "bl_ext.user_default.motionsmith" in bpy.context.preferences.addons
+assert not [name for name in sys.modules if "motionsmith.commands" in name]
 assert bpy.ops.motionsmith.add_sample() == {"FINISHED"}
 assert bpy.ops.motionsmith.insert_transitions() == {"FINISHED"}
 bpy.ops.preferences.addon_disable(module="bl_ext.user_default.motionsmith")
@@ -33,8 +34,9 @@ def python(*arguments, **options):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def modules(*folders):
-    paths = (path for folder in folders for path in (ROOT / folder).rglob("*.py"))
+def modules():
+    folders = "commands", "core", "operators", "panels"
+    paths = [*ROOT.glob("*.py"), *(path for f in folders for path in (ROOT / f).rglob("*.py"))]
     return {path.relative_to(ROOT).as_posix() for path in paths}
 
 
@@ -57,8 +59,8 @@ def extension(checkout):
 
 def test_the_zip_holds_only_what_runs(extension):
     files = {name for name in zipfile.ZipFile(extension).namelist() if not name.endswith("/")}
-    top = {"__init__.py", "blender_manifest.toml", "LICENSE"}
-    assert files == top | modules("core", "operators", "panels")
+    top = {"blender_manifest.toml", "LICENSE"}
+    assert files == top | modules()
 
 
 def test_the_zip_installs_and_works_in_an_empty_profile(extension, tmp_path):
@@ -74,7 +76,7 @@ def test_the_wheel_holds_every_module_and_the_command(checkout, tmp_path):
     (wheel,) = (zipfile.ZipFile(path) for path in tmp_path.glob("*.whl"))
     names = wheel.namelist()
     code = {name.removeprefix("motionsmith/") for name in names if ".dist-info/" not in name}
-    assert code == {"__init__.py", "cli.py"} | modules("commands", "core", "operators", "panels")
+    assert code == modules()
     (entry_points,) = (name for name in names if name.endswith("entry_points.txt"))
     assert b"motionsmith = motionsmith.cli:run" in wheel.read(entry_points)
 

@@ -1,0 +1,21 @@
+"""Offers the command line as `blender --command motionsmith`, and loads it only when it is run."""
+
+from typing import Any
+
+import bpy
+
+_handles: list[Any] = []
+
+
+def _execute(arguments: list[str]) -> int:
+    from .cli import main
+
+    return main(arguments, "blender --command motionsmith")
+
+
+def register() -> None:
+    _handles.append(bpy.utils.register_cli_command("motionsmith", _execute))
+
+
+def unregister() -> None:
+    bpy.utils.unregister_cli_command(_handles.pop())
