@@ -1,12 +1,14 @@
 """What the motion shows about a biped's build, which its rest pose often does not."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from . import quat, vector
 from .anatomy import Anatomy
 from .arrays import Floats, Indices, Planar, Quats, Vectors
+from .clip import Clip
 from .skeleton import Pose
 
 
@@ -28,11 +30,9 @@ class Limbs:
 
     def bones(self, pose: Pose) -> tuple[Vectors, Vectors]:
         """The upper and the lower bones as world vectors, each (..., limbs, 3)."""
-        middles = pose.positions[..., self.middles, :]
-        return (
-            middles - pose.positions[..., self.roots, :],
-            pose.positions[..., self.ends, :] - middles,
-        )
+        at = pose.positions.take
+        middles = at(self.middles, -2)
+        return middles - at(self.roots, -2), at(self.ends, -2) - middles
 
     def seen_hinges(self, pose: Pose) -> Vectors:
         """(limbs, 3): each hinge in its root joint's space, as long as the sine of a usual bend."""
@@ -43,6 +43,11 @@ class Limbs:
         weights = vector.dot(local, local)[..., None] + vector.TINY
         hinges: Vectors = (local * weights).sum(0) / weights.sum(0)
         return hinges
+
+
+def legs_of(clip: Clip, anatomy: Anatomy) -> Pose:
+    """The world pose, for when only the way down to the feet matters."""
+    return clip.world_near(np.array([leg.toe or leg.foot for leg in anatomy.legs]))
 
 
 def pelvis(pose: Pose, anatomy: Anatomy) -> Vectors:
@@ -125,7 +130,16 @@ class Soles:
     flat: Quats  # (2, 4): the foot joint's world rotation when flat and pointing along +X
     ball: Vectors  # (2, 3): from ankle to ball, in that pose
 
-    @property
+    @cached_property
+    def own_ball(self) -> Vectors:
+        """(2, 3): the same in the foot's space."""
+        return quat.rotate(quat.inverse(self.flat), self.ball)
+
+    @cached_property
+    def own_left(self) -> Vectors:
+        return quat.rotate(quat.inverse(self.flat), vector.Y)
+
+    @cached_property
     def ankle_height(self) -> Floats:
         """(2,): how far a flat foot's ankle is above its ball."""
         return np.maximum(-self.ball[:, 2], 0)

@@ -39,6 +39,16 @@ class Clip:
     def world(self) -> Pose:
         return self.skeleton.pose(self.rotations, self.translations)
 
+    def world_near(self, joints: Indices) -> Pose:
+        """As `world`, but sure to be filled in only for `joints` and their ancestors."""
+        if "world" in vars(self):
+            return self.world
+        kept, part = self.skeleton.part(joints)
+        posed = part.pose(self.rotations.take(kept, 1), self.translations.take(kept, 1))
+        world = Pose(np.zeros(self.rotations.shape), np.zeros(self.translations.shape))
+        world.rotations[:, kept], world.positions[:, kept] = posed.rotations, posed.positions
+        return world
+
     def at(self, frames: Floats) -> "Clip":
         """The clip sampled at fractional frames, holding its ends."""
         frames = np.clip(frames, 0, len(self) - 1)

@@ -57,8 +57,12 @@ def find_contacts(clip: Clip, anatomy: Anatomy) -> Contacts:
 
 def support_slip(clip: Clip, anatomy: Anatomy, belt: Planar | complex = 0j) -> Floats:
     """(frames - 1,): the speed of the slowest ankle or ball, m/s."""
-    points = np.concatenate(body.foot_points(clip.world, anatomy), axis=1)
-    steps = np.diff(points, axis=0) * clip.fps + vector.from_planar(belt)[..., None, :]
+    return slowest_speed(body.foot_points(body.legs_of(clip, anatomy), anatomy), clip.fps, belt)
+
+
+def slowest_speed(feet: tuple[Vectors, Vectors], fps: float, belt: Planar | complex) -> Floats:
+    points = np.concatenate(feet, axis=1)
+    steps = (points[1:] - points[:-1]) * fps + vector.from_planar(belt)[..., None, :]
     slowest: Floats = vector.length(steps).min(1)
     return slowest
 

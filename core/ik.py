@@ -14,18 +14,34 @@ def bend(upper: Vectors, lower: Vectors, hinge: Vectors) -> Floats:
     return angle
 
 
+class Reach:
+    """span² = constant + varying × cos(bend), also for bones that slant along the hinge."""
+
+    def __init__(self, upper: Vectors, lower: Vectors, hinge: Vectors) -> None:
+        upper_squared, lower_squared = vector.dot(upper, upper), vector.dot(lower, lower)
+        upper_slant, lower_slant = vector.dot(upper, hinge), vector.dot(lower, hinge)
+        across = (upper_squared - upper_slant**2) * (lower_squared - lower_slant**2)
+        self._constant = upper_squared + lower_squared + 2 * upper_slant * lower_slant
+        self._varying = np.maximum(2 * np.sqrt(np.maximum(across, 0)), TINY)
+
+    def span(self, angle: Floats | float) -> Floats:
+        """The distance from a limb's root to its end when it is bent by `angle`."""
+        distance: Floats = np.sqrt(np.maximum(self._constant + self._varying * np.cos(angle), 0))
+        return distance
+
+    def bend(self, distance: Floats) -> Floats:
+        """Undoes `span`; 0 where the distance is out of reach."""
+        cosine = (distance**2 - self._constant) / self._varying
+        angle: Floats = np.arccos(np.minimum(np.maximum(cosine, -1), 1))
+        return angle
+
+
 def span(upper: Vectors, lower: Vectors, hinge: Vectors, angle: Floats | float) -> Floats:
-    """The distance from a limb's root to its end when it is bent by `angle`."""
-    constant, varying = _cosine_rule(upper, lower, hinge)
-    distance: Floats = np.sqrt(np.maximum(constant + varying * np.cos(angle), 0))
-    return distance
+    return Reach(upper, lower, hinge).span(angle)
 
 
 def bend_to_span(upper: Vectors, lower: Vectors, hinge: Vectors, distance: Floats) -> Floats:
-    """Undoes `span`; 0 where the distance is out of reach."""
-    constant, varying = _cosine_rule(upper, lower, hinge)
-    angle: Floats = np.arccos(np.clip((distance**2 - constant) / np.maximum(varying, TINY), -1, 1))
-    return angle
+    return Reach(upper, lower, hinge).bend(distance)
 
 
 def two_bone(
@@ -42,14 +58,3 @@ def two_bone(
     fold = quat.about(hinge, angle - bend(upper, lower, hinge))
     swing = quat.between(upper + quat.rotate(fold, lower), target)
     return swing, quat.mul(swing, fold)
-
-
-def _cosine_rule(upper: Vectors, lower: Vectors, hinge: Vectors) -> tuple[Floats, Floats]:
-    """span² = constant + varying × cos(bend), also for bones that slant along the hinge."""
-    upper_squared, lower_squared = vector.dot(upper, upper), vector.dot(lower, lower)
-    upper_slant, lower_slant = vector.dot(upper, hinge), vector.dot(lower, hinge)
-    across = (upper_squared - upper_slant**2) * (lower_squared - lower_slant**2)
-    return (
-        upper_squared + lower_squared + 2 * upper_slant * lower_slant,
-        2 * np.sqrt(np.maximum(across, 0)),
-    )

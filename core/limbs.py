@@ -9,7 +9,7 @@ from .anatomy import Anatomy
 from .arrays import Indices, Quats, Vectors
 from .body import Limbs
 from .clip import Clip
-from .skeleton import Pose
+from .skeleton import Pose, Skeleton
 
 FOLDED = np.radians(150)  # as far as a knee or an elbow bends
 
@@ -32,23 +32,31 @@ class Hinges:
 
     def state(self, pose: Pose) -> tuple[Vectors, Vectors, Vectors]:
         """The upper bones, lower bones and hinge axes, in world space."""
-        return *self.limbs.bones(pose), quat.rotate(pose.rotations[:, self.limbs.roots], self.axes)
+        return *self.limbs.bones(pose), quat.rotate(
+            pose.rotations.take(self.limbs.roots, -2), self.axes
+        )
 
 
 def posed(
     clip: Clip, limbs: Limbs, upper: Quats, lower: Quats, ends: Quats, frames: slice = slice(None)
 ) -> Clip:
     """The clip with two world turns applied to each limb, and its end at a world rotation."""
-    world, rotations = clip.world.rotations, clip.rotations.copy()
-    turned = (
-        (limbs.roots, quat.mul(upper, world[:, limbs.roots]), quat.IDENTITY),
-        (limbs.middles, quat.mul(lower, world[:, limbs.middles]), upper),
-        (limbs.ends, ends, lower),
-    )
-    for joints, rotation, above in turned:
-        parent = quat.mul(above, world[:, clip.skeleton.parents[joints]])
-        rotations[frames, joints] = quat.mul(quat.inverse(parent), rotation)[frames]
+    rotations = clip.rotations.copy()
+    joints, turns = own_rotations(clip.skeleton, clip.world, limbs, upper, lower, ends)
+    rotations[frames, joints] = turns[frames]
     return replace(clip, rotations=rotations)
+
+
+def own_rotations(
+    skeleton: Skeleton, world: Pose, limbs: Limbs, upper: Quats, lower: Quats, ends: Quats
+) -> tuple[Indices, Quats]:
+    """The joints that `posed` changes, and their rotations in their parents' spaces."""
+    joints, count = np.concatenate([limbs.roots, limbs.middles, limbs.ends]), len(limbs.roots)
+    turns = np.concatenate([upper, lower], 1)
+    own = quat.mul(turns, world.rotations.take(joints[:-count], 1))
+    parents = world.rotations.take(skeleton.parents[joints], 1)
+    parents[:, count:] = quat.mul(turns, parents[:, count:])
+    return joints, quat.mul(quat.inverse(parents), np.concatenate([own, ends], 1))
 
 
 def turned_in_world(clip: Clip, joints: Indices, turns: Quats) -> Clip:

@@ -4,11 +4,21 @@ import numpy as np
 
 from . import vector
 from .arrays import Floats, Quats, Vectors
-from .vector import TINY
+from .vector import FEW, TINY
 
 IDENTITY = np.array([1.0, 0.0, 0.0, 0.0])
 
 _CONJUGATE = np.array([1.0, -1.0, -1.0, -1.0])
+_NEARLY = np.cos(1e-7)
+_AXES = np.eye(4)[1:]
+
+# For few quaternions: all 16 products of their parts, and what each adds to a result.
+_FIRST, _SECOND = np.divmod(np.arange(16), 4)
+_UNITS = np.array([[1, 2, 3, 4], [2, -1, 4, -3], [3, -4, -1, 2], [4, 3, -2, -1]]).ravel()
+_PRODUCT = np.sign(_UNITS)[:, None] * np.eye(4)[abs(_UNITS) - 1]
+_TABLE = _PRODUCT.reshape(4, 4, 4)
+_MATRIX = np.einsum("avk,kbr,b->abrv", _TABLE, _TABLE, _CONJUGATE)[..., 1:, 1:].reshape(16, 9)
+_COLUMNS, _ROW_SUMS = np.arange(9) % 3, np.repeat(np.eye(3), 3, axis=0)
 
 
 def identity(*shape: int) -> Quats:
@@ -17,6 +27,9 @@ def identity(*shape: int) -> Quats:
 
 def mul(a: Quats, b: Quats) -> Quats:
     """The rotation `b`, then `a`."""
+    if a.size <= FEW and b.size <= FEW:
+        few: Quats = (a.take(_FIRST, -1) * b.take(_SECOND, -1)) @ _PRODUCT
+        return few
     # As pairs of complex numbers it takes 4 products, not 16.
     p = np.ascontiguousarray(a, np.float64).view(np.complex128)
     q = np.ascontiguousarray(b, np.float64).view(np.complex128)
@@ -36,10 +49,16 @@ def inverse(q: Quats) -> Quats:
 def normalize(q: Floats) -> Quats:
     """Unit quaternions; a zero one becomes the identity."""
     size = vector.length(q)[..., None]
-    return np.where(size > TINY, q / np.maximum(size, TINY), IDENTITY)
+    usable = size > TINY
+    unit: Quats = q / np.maximum(size, TINY)
+    return unit if usable.all() else np.where(usable, unit, IDENTITY)
 
 
 def rotate(q: Quats, v: Vectors) -> Vectors:
+    if q.size <= FEW and v.size <= FEW:
+        matrix = (q.take(_FIRST, -1) * q.take(_SECOND, -1)) @ _MATRIX
+        few: Vectors = (matrix * v.take(_COLUMNS, -1)) @ _ROW_SUMS
+        return few
     axis = q[..., 1:]
     twice = 2 * vector.cross(axis, v)
     rotated: Vectors = v + q[..., :1] * twice + vector.cross(axis, twice)
@@ -136,7 +155,7 @@ def squad(a: Quats, b: Quats, inner_a: Quats, inner_b: Quats, h: Floats | float)
 
 def _arc(a: Quats, b: Quats, h: Floats | float) -> Quats:
     weight = np.asarray(h)[..., None]
-    theta = np.clip(np.arccos(np.clip(vector.dot(a, b), -1, 1)), 1e-7, np.pi - 1e-7)[..., None]
+    theta = np.arccos(np.minimum(np.maximum(vector.dot(a, b), -_NEARLY), _NEARLY))[..., None]
     return normalize((np.sin((1 - weight) * theta) * a + np.sin(weight * theta) * b) / theta)
 
 
@@ -160,14 +179,11 @@ def from_matrix(m: Floats) -> Quats:
 
 def from_euler(angles: Vectors, order: str) -> Quats:
     """Blender's convention: `angles` holds x, y, z, applied about fixed axes in `order`."""
+    halves = angles[..., None] / 2
+    steps = np.cos(halves) * IDENTITY + np.sin(halves) * _AXES
     result = None
     for letter in order:
-        axis = "XYZ".index(letter)
-        step = np.zeros((*angles.shape[:-1], 4))
-        step[..., 0], step[..., axis + 1] = (
-            np.cos(angles[..., axis] / 2),
-            np.sin(angles[..., axis] / 2),
-        )
+        step = steps[..., "XYZ".index(letter), :]
         result = step if result is None else mul(step, result)
     return identity(*angles.shape[:-1]) if result is None else result
 

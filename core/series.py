@@ -40,7 +40,7 @@ def runs(mask: Mask) -> Indices:
 
 def smoothstep(x: Floats | float) -> Floats:
     """0 below 0, 1 above 1, and level at both."""
-    clipped = np.clip(x, 0.0, 1.0)
+    clipped = np.minimum(np.maximum(x, 0.0), 1.0)  # np.clip is slow on a few values
     eased: Floats = clipped * clipped * (3 - 2 * clipped)
     return eased
 

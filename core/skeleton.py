@@ -7,6 +7,7 @@ import numpy as np
 
 from . import quat
 from .arrays import Indices, Mask, Quats, Vectors
+from .vector import FEW
 
 OBJECT = ""  # names the joint that stands for an armature's object; no bone can be called so
 RIDER = "\0"  # begins the name of a joint that is no part of the body, such as a control
@@ -79,12 +80,50 @@ class Skeleton:
     def pose(self, rotations: Quats, translations: Vectors) -> Pose:
         """Forward kinematics on (..., joints, 4) and (..., joints, 3) in parents' spaces."""
         world = np.array(rotations, float)
+        if world.size <= FEW:
+            return self._pose_by_leaps(world, translations)
         for joints, parents in self._generations:
             world[..., joints, :] = quat.mul(world[..., parents, :], rotations[..., joints, :])
         positions = quat.rotate(self.of_parents(world), translations)
         for joints, parents in self._generations:
             positions[..., joints, :] += positions[..., parents, :]
         return Pose(world, positions)
+
+    def _pose_by_leaps(self, rotations: Quats, positions: Vectors) -> Pose:
+        """Each round doubles the ancestors that are accounted for: more sums, but fewer calls."""
+        blank = np.zeros((*rotations.shape[:-2], 1, 4))
+        positions = np.broadcast_to(positions, (*rotations.shape[:-1], 3))
+        rotations = np.concatenate([rotations, blank + quat.IDENTITY], -2)
+        positions = np.concatenate([positions, blank[..., 1:]], -2)
+        for above in self._leaps:
+            turns = rotations.take(above, -2)
+            positions = positions.take(above, -2) + quat.rotate(turns, positions)
+            rotations = quat.mul(turns, rotations)
+        return Pose(rotations[..., :-1, :], positions[..., :-1, :])
+
+    @cached_property
+    def _leaps(self) -> list[Indices]:
+        """The ancestors 1, 2, 4, ... levels up. An added last joint stands for the world."""
+        leaps, above = [], np.append(self.parents, -1)
+        while (above >= 0).any():
+            leaps.append(above)
+            above = above[above]
+        return leaps
+
+    def part(self, joints: Indices) -> "tuple[Indices, Skeleton]":
+        """Some joints with all their ancestors, and the skeleton that those make."""
+        key = tuple(joints.tolist())
+        if key not in self._parts:
+            kept = np.array(sorted({a for j in key for a in (j, *self.ancestors(j))}), int)
+            parents = np.where(self.parents[kept] < 0, -1, kept.searchsorted(self.parents[kept]))
+            arrays = (self.rest_rotations, self.rest_translations, self.tails, self.movable)
+            names = tuple(self.names[joint] for joint in kept)
+            self._parts[key] = kept, Skeleton(names, parents, *(array[kept] for array in arrays))
+        return self._parts[key]
+
+    @cached_property
+    def _parts(self) -> "dict[tuple[int, ...], tuple[Indices, Skeleton]]":
+        return {}
 
     def localize(self, pose: Pose) -> tuple[Quats, Vectors]:
         """Undoes `pose`."""

@@ -51,10 +51,10 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
         series.smooth(series.rate(floor, fps), 0.5 * fps) * wanted[:, 0] / (wanted[:, 0] ** 2 + 0.1)
     )
     tilt = series.smooth(lean(library, wanted, mix, push + 5 * np.maximum(climb, 0)), 0.2 * fps)
-    clip = posing.pose_body(
-        library, motion, vector.from_planar(track, floor), course.facing, tilt, fps
+    body = posing.Carriage(library).carry(
+        motion, vector.from_planar(track, floor), course.facing, tilt, fps
     )
-    clip, slip = _reach(library, clip, soles, swung)
+    clip, slip = _reach(library, body, soles, swung)
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))
@@ -86,7 +86,7 @@ def _feet(
     )
 
     def gather(index: Indices) -> Prints:
-        columns = zip(*(vars(foot).values() for foot in prints), strict=True)
+        columns = zip(*(foot.arrays for foot in prints), strict=True)
         return Prints(
             *(
                 np.column_stack(
@@ -114,26 +114,27 @@ def _levelled(steps: Steps, library: Library, course: Trajectory, ground: Ground
     return terrain.on_ground(prints, ground, library.soles, library.anatomy.scale)
 
 
-def _reach(library: Library, clip: Clip, soles: Soleprint, swung: Floats) -> tuple[Clip, float]:
+def _reach(
+    library: Library, body: posing.Body, soles: Soleprint, swung: Floats
+) -> tuple[Clip, float]:
     """Lift heels and lower the hips, both smoothly, until every planted foot is within reach."""
-    scale, fps = library.anatomy.scale, clip.fps
-    sockets = clip.world.positions[:, library.knees.limbs.roots]
-    least = posing.least_bends(library, clip, soles)
-    lengths = posing.leg_length(library, clip, least)
+    scale, fps = library.anatomy.scale, body.fps
+    ankles, _ = soles.ankles(library.soles, scale)
+    least = body.least_bends(ankles)
     free = series.smoothstep(np.minimum(swung, 1 - swung) / 0.3)
 
     # The knee starts to fold before toe-off, and it is the heel that makes room for that.
     leaving = series.smooth(1.0 * ((swung > 0) & (swung < 0.5)), 0.16 * fps)
-    folded = posing.leg_length(library, clip, np.maximum(least, np.minimum(1.5 * leaving, 0.65)))
-    heels = posing.heel_lift(library, sockets, folded, soles) * (1 - free)
+    folded = body.reach.span(np.maximum(least, np.minimum(1.5 * leaving, 0.65)))
+    heels = body.heel_lift(folded, soles, ankles) * (1 - free)
     angles = soles.angles.copy()
     angles[..., 1] += np.column_stack([series.envelope(heel, 0.08 * fps) for heel in heels.T])
     soles = replace(soles, angles=angles)
 
-    ankles, _ = soles.ankles(library.soles, scale)
-    room = posing.headroom(sockets, ankles, lengths) + 0.1 * scale * free
+    feet = soles.ankles(library.soles, scale)
+    room = body.headroom(feet[0], body.reach.span(least)) + 0.1 * scale * free
     drop = series.envelope(np.maximum(-room.min(1), 0), 0.13 * fps)
-    planted = posing.plant(library, clip, drop, soles, least)
+    planted = body.planted(drop, soles, feet, least)
 
     supported = ((swung[1:] == 0) & (swung[:-1] == 0)).any(1)
     return planted, float(support_slip(planted, library.anatomy)[supported].mean())

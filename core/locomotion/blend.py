@@ -8,12 +8,14 @@ from .. import series, vector
 from ..arrays import Floats
 from . import feet, fourier
 from .derived import FASTEST_WALK, SLOWEST_RUN, pace_scale
-from .library import STANDING, Library
+from .library import STANDING, TURN_RADIUS, Library
 from .merging import axis_weights
 
 DOUBLE_SUPPORT = 0.075  # of the period, or of a second if that is more, after a walk's landing
 MOST_TURN = 1.7  # radians in one cycle
-TURN_RADIUS = 0.25  # m, for a human: turning moves the feet as fast as this times its rate
+
+_OUTWARDS = np.array([0.5, -0.5])
+_BATCH = 128  # frames that use much the same few samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ def weigh(library: Library, velocities: Floats) -> Floats:
     weights = np.zeros((len(points), len(library.velocities)))
     running = _running(library, velocities)
     for gait, share in zip(library.spaces, (1 - running, running), strict=False):
-        if len(frames := np.flatnonzero(share)):
+        if len(frames := share.nonzero()[0]):
             blended = gait.space.weights(points[frames]) * share[frames, None]
             weights[frames[:, None], gait.samples] += blended
     return weights
@@ -42,22 +44,31 @@ def _running(library: Library, velocities: Floats) -> Floats:
     """0 where the library's walks are used, and 1 where its runs are."""
     if len(library.spaces) < 2:
         return np.zeros(len(velocities))
-    runs = library.velocities[library.spaces[1].samples]
-    slowest = min(SLOWEST_RUN * pace_scale(library.anatomy), np.hypot(*runs.T[::2]).min())
+    slowest = min(SLOWEST_RUN * pace_scale(library.anatomy), library.slowest_run)
     change = FASTEST_WALK / SLOWEST_RUN
-    return series.smoothstep((np.hypot(*velocities.T[::2]) / slowest - change) / (1 - change))
+    return series.smoothstep(
+        (np.hypot(velocities[:, 0], velocities[:, 2]) / slowest - change) / (1 - change)
+    )
 
 
 def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | float = 0.0) -> Blend:
     """The feet and the period for weights, adapted to the velocities that are really wanted."""
     scale, size = library.anatomy.scale, library.anatomy.size
-    rows = np.tensordot(weights, library.feet, 1)
-    speed, (_, turning, sideways) = np.hypot(*wanted.T[::2]), abs(wanted.T)
-    period, usual_speed, usual_stance, usual_side_step = _usual(library, weights).T
+    rows = (weights @ library.feet.reshape(len(library.feet), -1)).reshape(len(weights), 2, -1)
+    speed, turning, sideways = (
+        np.hypot(wanted[:, 0], wanted[:, 2]),
+        abs(wanted[:, 1]),
+        abs(wanted[:, 2]),
+    )
+    moving = np.maximum(1 - weights[:, STANDING], 0)
+    period, usual_speed, usual_stance, usual_side_step = (weights[:, 1:] @ library.habits[1:]).T / (
+        moving + 1e-12
+    )
 
     # People go faster by longer and by quicker steps alike. Standing has no rhythm to offer.
-    haste = np.clip((speed + TURN_RADIUS * scale * turning) / (usual_speed + 1e-6), 0.5, 2.5)
-    moving, spare = 1 - weights[:, STANDING], 0.3 * weights[:, STANDING] ** 2 + 1e-9
+    haste = (speed + TURN_RADIUS * scale * turning) / (usual_speed + 1e-6)
+    haste = np.minimum(np.maximum(haste, 0.5), 2.5)
+    spare = 0.3 * weights[:, STANDING] ** 2 + 1e-9
     period = (moving * period * haste**-0.3 + spare * library.periods[STANDING]) / (moving + spare)
 
     # It runs if the blend does, or if no walk could keep up.
@@ -71,35 +82,25 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
         sideways / np.maximum(0.55 * size, usual_side_step),
         turning / MOST_TURN,
     ]
-    period = np.maximum(1 / np.max(rates, axis=0), 0.35 * scale**0.5)
+    period = np.maximum(1 / np.maximum.reduce(rates), 0.35 * scale**0.5)
     rows[..., feet.SWING] = _swings(rows, runs, period, speed / stance)
 
+    ahead = np.minimum(np.maximum(wanted[:, 0], 0), 1.5 * scale)
     # A planted heel is a little lower than captures have it, so a walker's foot lands nearer.
-    rows[..., feet.AHEAD] -= (0.02 * np.clip(wanted[:, 0], 0, 1.5 * scale) * (1 - runs))[:, None]
+    rows[..., feet.AHEAD] -= (0.02 * ahead * (1 - runs))[:, None]
     gap = (0.08 + 0.05 * series.smoothstep(2 * sideways / (speed + 0.05 * scale))) * scale
     lacking = sideways * period / 2 + gap - (rows[:, 0, feet.ASIDE] - rows[:, 1, feet.ASIDE])
-    rows[..., feet.ASIDE] += np.multiply.outer(np.maximum(lacking, 0), (0.5, -0.5))
+    rows[..., feet.ASIDE] += np.maximum(lacking, 0)[:, None] * _OUTWARDS
     return Blend(weights, weights @ library.velocities, period, rows)
-
-
-def _usual(library: Library, weights: Floats) -> Floats:
-    """(frames, 4): the moving samples' period, speed, travel over a stance, and side step."""
-    forward, angular, lateral = abs(library.velocities.T)
-    speeds, periods = np.hypot(forward, lateral), library.periods
-    stances = speeds * periods * (1 - library.feet[:, :, feet.SWING].mean(1))
-    speeds = speeds + TURN_RADIUS * library.anatomy.scale * angular
-    table = np.column_stack([periods, speeds, stances, lateral * periods])
-    usual: Floats = weights[:, 1:] @ table[1:] / (weights[:, 1:].sum(1, keepdims=True) + 1e-12)
-    return usual
 
 
 def _swings(rows: Floats, runs: Floats, period: Floats, stance_rate: Floats) -> Floats:
     """A walk always has a foot down; a run flies for as long as its legs cannot reach."""
-    gaps = np.column_stack([rows[:, 1, feet.LIFT], 1 - rows[:, 1, feet.LIFT]])
+    gaps = 0.5 + (2 * rows[:, 1:, feet.LIFT] - 1) * _OUTWARDS
     shared = DOUBLE_SUPPORT * np.maximum(1 / period, 1)
     walking = np.minimum(rows[..., feet.SWING], gaps - np.minimum(shared, 0.16)[:, None])
     needed = np.minimum(1 - 0.9 / np.maximum(stance_rate * period, 1e-6), 0.72)
-    running = np.clip(rows[..., feet.SWING], needed[:, None], 0.86)
+    running = np.minimum(np.maximum(rows[..., feet.SWING], needed[:, None]), 0.86)
     swings: Floats = walking + (running - walking) * runs[:, None]
     return swings
 
@@ -109,26 +110,26 @@ def joint_motion(
 ) -> Floats:
     """(frames, joints, 6), by Eq. 5 and 6. `stepping` is 0 at a standstill and 1 otherwise."""
     waves = fourier.basis(fourier.aligned(fractions, mix.feet[:, 1, feet.LIFT]))
-    motions = library.motions.reshape(len(library.motions), fourier.TERMS, -1)
-    total = np.zeros((len(fractions), motions.shape[-1]))
-    for sample in np.flatnonzero(mix.weights.any(0)):
-        frames = np.flatnonzero(mix.weights[:, sample])
-        shares = waves[frames] * mix.weights[frames, sample, None]
-        if sample == STANDING:
-            shares[:, 1:] *= stepping[frames, None]
-            idling = fourier.basis(times[frames] / library.idle_period)
-            idling *= (mix.weights[frames, sample] * (1 - stepping[frames]))[:, None]
-            total[frames] += idling @ library.idle.reshape(fourier.TERMS, -1)
-        total[frames] += shares @ motions[sample]
-    return total.reshape(len(fractions), -1, 6)
+    total = np.empty((len(fractions), library.motions[0, 0].size))
+    for start in range(0, len(total), _BATCH):
+        frames = slice(start, start + _BATCH)
+        used = mix.weights[frames].any(0).nonzero()[0]
+        shares = mix.weights[frames].take(used, 1)[..., None] * waves[frames, None]
+        if used[0] == STANDING:
+            shares[:, 0, 1:] *= stepping[frames, None]
+        terms = len(used) * fourier.TERMS
+        total[frames] = shares.reshape(-1, terms) @ library.motions.take(used, 0).reshape(terms, -1)
+    if (still := mix.weights[:, STANDING] * (1 - stepping)).any():
+        idling = fourier.basis(times / library.idle_period) * still[:, None]
+        total += idling @ library.idle.reshape(fourier.TERMS, -1)
+    motion: Floats = total.reshape(len(fractions), -1, 6)
+    return motion
 
 
 def calmed(rows: Floats, library: Library, weights: Floats, stepping: Floats) -> Floats:
     """The feet's rows without the heel lift of marking time, where the body stands still."""
-    marking = library.feet[STANDING, :, feet.PITCH].copy()
-    marking[:, 0] -= fourier.sample(marking.T).min(0)
-    calm = rows.copy()
-    calm[..., feet.PITCH] -= np.multiply.outer(weights[:, STANDING] * (1 - stepping), marking)
+    calm, still = rows.copy(), weights[:, STANDING] * (1 - stepping)
+    calm[..., feet.PITCH] -= still[:, None, None] * library.marking_pitch
     return calm
 
 

@@ -26,9 +26,9 @@ class _Cell:
     def solve(self, queries: Floats) -> tuple[Floats, Mask]:
         """Weights for queries about the first corner, and whether this is their cell."""
         others = queries @ self.solver
-        weights = np.column_stack([1 - others.sum(1), others])
+        weights = np.concatenate([1 - np.add.reduce(others, 1)[:, None], others], 1)
         beyond = queries - others @ self.offsets[self.corners[1:]]
-        holds = (weights.min(1) > -_SLACK) & ((beyond @ self.offsets.T).max(1) < _SLACK)
+        holds = np.concatenate([-weights, beyond @ self.offsets.T], 1).max(1) < _SLACK
         return weights, holds
 
 
@@ -50,6 +50,11 @@ class ControlSpace:
         """(queries, 3) -> (queries, points). Outside the hull, those of its nearest point."""
         queries = (queries - self._centre) @ self._axes
         found = np.zeros((len(queries), len(self._points)))
+        if len(queries) == 1 and (cell := self._last):  # a controller seldom leaves its cell
+            weights, holds = cell.solve(queries - self._points[cell.corners[0]])
+            if holds[0]:
+                found[:, cell.corners] = np.maximum(weights, 0)
+                return found
         for start in range(0, len(queries), _BATCH):
             pending = np.arange(start, min(start + _BATCH, len(queries)))
             cell, is_fresh = self._last, False

@@ -1,7 +1,5 @@
 """Locomotion one step of time at a time, for a wanted velocity that may change at any moment."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .. import series, vector
@@ -22,10 +20,12 @@ class Controller:
 
     def __init__(self, library: Library, position: complex = 0j, facing: float = 0.0) -> None:
         self.library, self.position, self.facing = library, position, facing
+        self._carriage = posing.Carriage(library)
         self.velocity, self._eased = np.zeros(3), np.zeros(3)
         self._time = self._fraction = self._stepping = self._drop = self._sinking = 0.0
         self._weights = weigh(library, self.velocity[None])
         self._walking = False
+        self._ground = np.full((1, 2), library.ball_height), np.zeros((1, 2))
         self._swung, self._heels = np.zeros((2, 1, 2))
         self._last = self._coming = self._aim(self._mix(), np.zeros((1, 2)))
 
@@ -35,10 +35,13 @@ class Controller:
         wanted, before = np.array([forward, angular, lateral]), self.velocity
         share = 1 - np.exp(-seconds / RESPONSE)
         most = BRISKEST * (scale**0.5, 1, scale**0.5) * seconds
-        self._eased = self._eased + np.clip((wanted - self._eased) * share, -most, most)
+        self._eased = self._eased + np.minimum(
+            np.maximum((wanted - self._eased) * share, -most), most
+        )
         self.velocity = before + (self._eased - before) * share
         self._time += seconds
-        self.position, self.facing = (x.item() for x in self._after(np.array(seconds), before))
+        position, facing = self._after(seconds, before)
+        self.position, self.facing = complex(position), float(facing)
         settle = 1 - np.exp(-seconds / 0.1)
         self._weights += (weigh(library, self.velocity[None]) - self._weights) * settle
         self._weights[self._weights < 1e-4] = 0
@@ -52,55 +55,47 @@ class Controller:
         )
         rows = calmed(mix.feet, library, mix.weights, stepping)
         soles = place_feet(rows, fraction, self._swung, self._last, self._coming, scale)
-        soles = replace(
-            soles,
-            height=soles.height + library.ball_height,
-            ground=soles.ground + library.ball_height,
-        )
 
         motion = joint_motion(library, mix, fraction, np.array([self._time]), stepping)
         tilt = lean(
             library, self.velocity[None], mix, (self._eased - self.velocity)[:1] / RESPONSE / 2
         )
         origin = vector.from_planar(np.array([self.position]), library.ball_height)
-        clip = posing.pose_body(library, motion, origin, np.array([self.facing]), tilt, 1 / seconds)
+        body = self._carriage.carry(motion, origin, np.array([self.facing]), tilt, 1 / seconds)
+        return self._reach(body, soles, mix, seconds)
 
-        return self._reach(clip, soles, mix, seconds)
-
-    def _reach(self, clip: Clip, soles: Soleprint, mix: Blend, seconds: float) -> Clip:
+    def _reach(self, body: posing.Body, soles: Soleprint, mix: Blend, seconds: float) -> Clip:
         """Lift a trailing heel, and lower the hips in good time for a landing."""
         library, scale, swung = self.library, self.library.anatomy.scale, self._swung
-        sockets = clip.world.positions[:, library.knees.limbs.roots]
-        least = posing.STRAIGHTEST + 0.2 * np.sin(np.pi * swung).clip(0)
-        lengths = posing.leg_length(library, clip, least)
-        heels = posing.heel_lift(library, sockets, 0.97 * lengths, soles) * (1 - swung) ** 4
+        least = posing.STRAIGHTEST + 0.2 * np.sin(np.pi * swung)
+        lengths, (ankles, _) = body.reach.span(least), soles.ankles(library.soles, scale)
+        heels = body.heel_lift(0.97 * lengths, soles, ankles) * (1 - swung) ** 4
         self._heels += (heels - self._heels) * min(seconds / 0.05, 1)
-        soles = replace(soles, angles=soles.angles + self._heels[..., None] * vector.Y)
-        ankles, _ = soles.ankles(library.soles, scale)
-        room = posing.headroom(sockets, ankles, lengths)[swung == 0]
+        soles.angles[..., 1] += self._heels
+        posed = soles.ankles(library.soles, scale)
+        room = min(body.headroom(posed[0], lengths)[swung == 0].tolist(), default=1.0)
 
         remaining = (1 - swung) * mix.feet[..., feet.SWING] * mix.periods[0]
         ahead, _ = self._after(remaining, self.velocity)
         heading = np.exp(1j * (self._coming.facing + self._coming.splay))
         landing = self._coming.spot - library.soles.ball[:, 0] * heading - (ahead - self.position)
         level = library.ball_height + library.soles.ankle_height
-        coming = posing.headroom(sockets, vector.from_planar(landing, level), lengths)
-        wanted = max(
-            -(coming * series.smoothstep(swung / 0.8)).min(), 0.005 * scale - room.min(initial=1), 0
-        )
+        coming = body.headroom(vector.from_planar(landing, level), lengths)
+        wanted = max(-(coming * series.smoothstep(swung / 0.8)).min(), 0.005 * scale - room, 0)
         follow = 1 - np.exp(-seconds / 0.04)
         self._sinking += (wanted - self._sinking) * follow
-        self._drop = max(self._drop + (self._sinking - self._drop) * follow, -room.min(initial=1))
-        return posing.plant(library, clip, np.array([self._drop]), soles, least)
+        self._drop = max(self._drop + (self._sinking - self._drop) * follow, -room)
+        return body.planted(np.array([self._drop]), soles, posed, least)
 
     def _mix(self) -> Blend:
         return blend(self.library, self.velocity[None], self._weights)
 
-    def _after(self, seconds: Floats, start: Floats) -> tuple[Floats, Floats]:
+    def _after(self, seconds: Floats | float, start: Floats) -> tuple[Floats, Floats]:
         """Where the body will be, at the mean of `start` and the velocity that it has now."""
-        forward, angular, lateral = (start + self.velocity) / 2
-        half = angular * seconds / 2
-        chord = complex(forward, lateral) * seconds * np.sinc(half / np.pi)
+        forward, angular, lateral = ((start + self.velocity) / 2).tolist()
+        half = angular / 2 * seconds
+        reach = np.sin(half) * (2 / angular) if abs(angular) > 1e-9 else seconds
+        chord = complex(forward, lateral) * reach
         return self.position + chord * np.exp(1j * (self.facing + half)), self.facing + 2 * half
 
     def _aim(self, mix: Blend, seconds: Floats) -> Prints:
@@ -108,7 +103,7 @@ class Controller:
         centres, facings = self._after(seconds, self._eased)
         rows = mix.feet
         offsets = rows[..., feet.AHEAD] + 1j * rows[..., feet.ASIDE]
-        return Prints(centres, facings, offsets, rows[..., feet.SPLAY], 0 * seconds, 0 * seconds)
+        return Prints(centres, facings, offsets, rows[..., feet.SPLAY], *self._ground)
 
     def _keep_time(self, mix: Blend, wanted: Floats, seconds: float) -> None:
         """Advance the phase, land and lift feet, and stop once both are where they stand."""
@@ -125,18 +120,17 @@ class Controller:
         self._swung = self._swung + airborne * seconds / (period * swings)
         aim = self._aim(mix, ((1 - self._swung) * swings + (1 - swings) / 2) * period)
         # A foot that is about to land is past steering.
-        steering = np.where(airborne, np.clip(1.5 - 1.6 * self._swung, 0, 1) ** 2, 0)
+        steering = airborne * np.minimum(np.maximum(1.5 - 1.6 * self._swung, 0), 1) ** 2
         self._coming = self._coming.towards(aim, steering)
-        landed = self._swung >= 1
-        self._last = self._last.towards(self._coming, landed * 1.0)
-        self._swung[landed] = 0
+        if (landed := self._swung >= 1).any():
+            self._last = self._last.towards(self._coming, landed * 1.0)
+            self._swung[landed] = 0
 
-        astray = (abs(aim.spot - self._last.spot) > 0.05 * scale) | (
-            abs(aim.facing - self._last.facing) > 0.15
-        )
-        lifting = due & (self._swung == 0) & (astray | moving)
-        self._swung[lifting] = ((self._fraction - lifts) % 1 / swings)[lifting] + 1e-6
-        self._coming = self._coming.towards(aim, lifting * 1.0)
+        astray = np.True_ if moving else abs(aim.spot - self._last.spot) > 0.05 * scale
+        astray |= abs(aim.facing - self._last.facing) > 0.15
+        if (lifting := due & (self._swung == 0) & astray).any():
+            self._swung[lifting] = ((self._fraction - lifts) % 1 / swings)[lifting] + 1e-6
+            self._coming = self._coming.towards(aim, lifting * 1.0)
         self._walking = moving or bool(astray.any() or self._swung.any())
         change = seconds / SHIFT_TIME * (1 if self._walking else -1)
         self._stepping = min(max(self._stepping + change, 0.0), 1.0)

@@ -6,6 +6,7 @@ toe-off over landing at one half, which lines up the events of walks and runs.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,7 @@ ROLL = slice(PITCH.stop, PITCH.stop + fourier.TERMS)
 COLUMNS = ROLL.stop
 
 HEEL = 0.05  # metres behind the ankle, for a human
+_SWING_ORDERS = np.arange(1.0, 6.0)
 _SOFT_HEEL = 0.08  # radians over which the pivot passes from ball to heel
 
 
@@ -38,14 +40,18 @@ class Prints:
     level: Floats  # the height of the ground
     slope: Floats  # its pitch along the foot; uphill is negative
 
-    @property
+    @cached_property
     def spot(self) -> Planar:
         spot: Planar = self.centre + self.offset * np.exp(1j * self.facing)
         return spot
 
+    @property
+    def arrays(self) -> tuple[Floats, ...]:
+        return self.centre, self.facing, self.offset, self.splay, self.level, self.slope
+
     def towards(self, other: "Prints", share: Floats) -> "Prints":
         """Part of the way there. The offset turns with the body, round the other leg."""
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        pairs = zip(self.arrays, other.arrays, strict=True)
         return Prints(*(a + (b - a) * share for a, b in pairs))
 
 
@@ -66,22 +72,22 @@ class Soleprint:
         balls = vector.from_planar(
             self.spot - back * np.exp(1j * self.angles[..., 2]), self.height + rise
         )
-        local = quat.rotate(quat.inverse(soles.flat), soles.ball)
-        return balls - quat.rotate(rotations, local), rotations
+        return balls - quat.rotate(rotations, soles.own_ball), rotations
 
 
 def rocking(pitch: Floats, soles: Soles, scale: float) -> tuple[Floats, Floats]:
     """How far back and how far up the ball goes while a foot with raised toes is on its heel."""
     length = np.maximum(soles.ball[:, 0], 0) + HEEL * scale
-    raised = np.clip(-pitch, 0, 1.2)
-    eased = np.where(raised < _SOFT_HEEL, raised**2 / (2 * _SOFT_HEEL), raised - _SOFT_HEEL / 2)
+    raised = np.minimum(np.maximum(-pitch, 0), 1.2)
+    soft = np.minimum(raised, _SOFT_HEEL)
+    eased = soft * soft / (2 * _SOFT_HEEL) + (raised - soft)
     return length * (1 - np.cos(eased)), length * np.sin(eased)
 
 
 def swing_basis(progress: Floats) -> Floats:
     """(...,) -> (..., 5): curves that are zero and level at 0 and 1."""
     angle = np.pi * progress[..., None]
-    curves: Floats = np.sin(angle) * np.sin(angle * np.arange(1, 6))
+    curves: Floats = np.sin(angle) * np.sin(angle * _SWING_ORDERS)
     return curves
 
 
@@ -97,16 +103,16 @@ def place_feet(
 
     drift = vector.dot(curves, rows[..., DRIFT_AHEAD] + 1j * rows[..., DRIFT_ASIDE]) * size
     own = np.maximum(vector.dot(curves, rows[..., HEIGHT]), 0) * size
-    least = 0.8 * lift_height(distance / scale, 1.0) * scale * np.sin(np.pi * swung).clip(0) ** 1.3
+    least = 0.8 * lift_height(distance / scale, 1.0) * scale * abs(np.sin(np.pi * swung)) ** 1.3
     height = here.level + np.cbrt(own**3 + least**3)
 
-    phases = fourier.aligned((fractions[:, None] - rows[..., LIFT]) % 1, rows[..., SWING])
-    waves = fourier.basis(phases)
+    since = (fractions[:, None] - rows[..., LIFT]) % 1
+    waves = fourier.basis(fourier.aligned(since, rows[..., SWING]))
     roll, pitch = (vector.dot(waves, rows[..., part]) for part in (ROLL, PITCH))
     # The toes come down while the other foot still holds, so that some point is always still.
-    landed = ((fractions[:, None] - rows[..., LIFT]) % 1 - rows[..., SWING]) / 0.11
+    landed = (since - rows[..., SWING]) / 0.11
     pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
-    angles = np.stack([roll, pitch + here.slope, here.facing + here.splay], -1)
+    angles = vector.from_planar(roll + 1j * (pitch + here.slope), here.facing + here.splay)
     spot = here.spot + drift * np.exp(1j * here.facing)
     return Soleprint(spot, height, angles, here.level, here.slope)
 

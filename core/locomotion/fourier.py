@@ -9,14 +9,16 @@ TERMS = 2 * HARMONICS + 1
 PHASES = np.arange(32) / 32  # where a cycle is sampled
 
 _ORDERS = np.arange(1, HARMONICS + 1)
+_RATES = 2 * np.pi * np.r_[0, _ORDERS, _ORDERS]
+_DELAYS = np.pi / 2 * (np.arange(TERMS) > HARMONICS)
 # Multiplying the coefficients by this starts the cycle half a period later.
 HALF_TURN = np.concatenate([[1], (-1.0) ** _ORDERS, (-1.0) ** _ORDERS])
 
 
 def basis(phases: Floats) -> Floats:
     """(...,) -> (..., TERMS): 1, the cosines, the sines."""
-    angles = 2 * np.pi * phases[..., None] * _ORDERS
-    return np.concatenate([np.ones_like(angles[..., :1]), np.cos(angles), np.sin(angles)], -1)
+    waves: Floats = np.cos(phases[..., None] * _RATES - _DELAYS)
+    return waves
 
 
 _SAMPLED = basis(PHASES)
@@ -35,7 +37,7 @@ def sample(coefficients: Floats) -> Floats:
 
 def aligned(fractions: Floats, event: Floats | float) -> Floats:
     """A smooth phase for fractions of a period, on which `event` falls at one half."""
-    event = np.clip(event, 0.31, 0.69)  # beyond this the phase would run backwards
+    event = np.minimum(np.maximum(event, 0.31), 0.69)  # or the phase would run backwards
     bulge = (0.5 - event) / (1 - np.cos(2 * np.pi * event))
     phases: Floats = fractions + bulge * (1 - np.cos(2 * np.pi * fractions))
     return phases

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,14 +12,17 @@ from ..arrays import Floats, Indices, Mask, Quats
 from ..body import Soles
 from ..errors import MotionsmithError
 from ..limbs import Hinges
+from . import fourier
 from .control_space import ControlSpace
 from .cycle import Cycle
 from .derived import gait_change, is_run, made_up_standing, marking_time
+from .feet import PITCH, SWING
 from .gaits import Gaits
 from .merging import about, axis_weights, merge_near, near
 from .mirror import Mirror
 
 STANDING = 0  # the index of the standing sample
+TURN_RADIUS = 0.25  # m, for a human: turning moves the feet as fast as this times its rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,26 @@ class Library:
     knees: Hinges
     ball_height: float  # of a planted ball above the ground
     spaces: tuple[Gait, ...]  # walking, and running if any sample runs
+
+    @cached_property
+    def slowest_run(self) -> float:
+        return float(np.hypot(*self.velocities[self.spaces[-1].samples].T[::2]).min())
+
+    @cached_property
+    def habits(self) -> Floats:
+        """(samples, 4): period, the feet's speed, travel over a stance, and side step."""
+        forward, angular, lateral = abs(self.velocities.T)
+        speeds, periods = np.hypot(forward, lateral), self.periods
+        stances = speeds * periods * (1 - self.feet[:, :, SWING].mean(1))
+        speeds = speeds + TURN_RADIUS * self.anatomy.scale * angular
+        return np.column_stack([periods, speeds, stances, lateral * periods])
+
+    @cached_property
+    def marking_pitch(self) -> Floats:
+        """(2, TERMS): how marking time lifts the heels from flat."""
+        marking = self.feet[STANDING, :, PITCH].copy()
+        marking[:, 0] -= fourier.sample(marking.T).min(0)
+        return marking
 
 
 def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True) -> Library:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Indices, Planar
-from ..body import foot_points
+from ..body import foot_points, legs_of
 from ..clip import Clip
-from ..contacts import support_slip
+from ..contacts import slowest_speed
 from ..placement import Placement
 from . import natural, published
 from .options import Method, TransitionOptions
@@ -43,6 +43,7 @@ def _slip(bridge: Clip, before: Take, last: int, belt: Planar) -> float | None:
     if before.contacts is None:
         return None
     anatomy = before.anatomy
-    lowest = before.contacts.soles.heights(*foot_points(bridge.world, anatomy)).min(1)
+    feet = foot_points(legs_of(bridge, anatomy), anatomy)
+    lowest = before.contacts.soles.heights(*feet).min(1)
     down = np.maximum(lowest[1:], lowest[:-1]) < before.floor[last] + 0.015 * anatomy.scale
-    return float(support_slip(bridge, anatomy, belt)[down].mean()) if down.any() else 0.0
+    return float(slowest_speed(feet, bridge.fps, belt)[down].mean()) if down.any() else 0.0
