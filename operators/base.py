@@ -1,10 +1,13 @@
 """What all of Motionsmith's operators share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from bpy.types import Context, Object, Operator
 
 from ..core.errors import MotionsmithError
+from . import progress
 from .scene.lookup import active_armature
 from .scene.present import present
 from .scene.selection import require_editable
@@ -21,13 +24,17 @@ class MotionsmithOperator(Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> set[Any]:
+        manager = present(context.window_manager)
+        manager.progress_begin(0, 1)
         try:
-            with Transaction() as transaction:
+            with progress.shown(manager.progress_update), Transaction() as transaction:
                 summary = self.run(context, transaction)
         except MotionsmithError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        for window in present(context.window_manager).windows:
+        finally:
+            manager.progress_end()
+        for window in manager.windows:
             for area in window.screen.areas:
                 area.tag_redraw()
         self.report({"INFO"}, summary)
@@ -48,3 +55,14 @@ class ArmatureOperator(MotionsmithOperator):
         obj = present(active_armature(context))
         require_editable(obj)
         return obj
+
+
+@contextmanager
+def naming(obj: Object, among_several: bool) -> Iterator[None]:
+    """Makes an error say which of several characters it is about."""
+    try:
+        yield
+    except MotionsmithError as error:
+        if not among_several or f'"{obj.name}"' in str(error):
+            raise
+        raise MotionsmithError(f'"{obj.name}": {error}') from error

@@ -1,11 +1,19 @@
-"""Add Sample."""
+"""Add Sample and Add Route."""
 
-from bpy.types import Context
+from typing import TYPE_CHECKING, Any
 
-from ..core.samples import CLIP_NAMES, LIBRARY_NAMES
-from .base import MotionsmithOperator
-from .scene.mannequin import add_mannequin
+import bpy
+from bpy.props import BoolProperty, FloatVectorProperty
+from bpy.types import Context, Event, Object
+from mathutils import Vector
+
+from .base import ArmatureOperator, MotionsmithOperator
+from .scene.present import present
 from .scene.transaction import Transaction
+from .view import clear_spot
+
+# Metres, for a person who faces -Y: ahead, round to the left, and back.
+_ROUTE = ((0, 0, 0), (0.2, -2.5, 0), (2, -4.2, 0), (4, -2.8, 0), (3.6, -0.2, 0), (2, 2.5, 0))
 
 
 class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
@@ -13,6 +21,20 @@ class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
 
     bl_idname = "motionsmith.add_sample"
     bl_label = "Add Sample"
+    __annotations__ = {
+        "location": FloatVectorProperty(
+            name="Location",
+            description="Where the mannequin stands; at the 3D cursor if not given",
+            subtype="TRANSLATION",
+            options={"SKIP_SAVE"},
+        ),
+        "route": BoolProperty(
+            name="Route", description="Add a curve too, chosen for Bake", options={"SKIP_SAVE"}
+        ),
+    }
+    if TYPE_CHECKING:
+        location: Vector
+        route: bool
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -21,9 +43,60 @@ class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
         cls.poll_message_set("Switch to Object or Pose Mode")
         return False
 
+    def invoke(self, context: Context, _event: Event) -> set[Any]:
+        if not self.properties.is_property_set("location"):
+            self.location = clear_spot(context)
+        return self.execute(context)
+
     def run(self, context: Context, transaction: Transaction) -> str:
-        add_mannequin(context, transaction)
+        from ..core.samples import CLIP_NAMES, LIBRARY_NAMES
+        from .scene.mannequin import add_mannequin
+
+        rig = add_mannequin(context, transaction)
+        if self.properties.is_property_set("location"):
+            rig.location = self.location
+        if self.route:
+            _add_route(rig, rig.location, 1.0, context, transaction)
         return f"Added a mannequin: {len(CLIP_NAMES)} strips, {len(LIBRARY_NAMES)} library clips"
 
 
-CLASSES = (MOTIONSMITH_OT_add_sample,)
+class MOTIONSMITH_OT_add_route(ArmatureOperator):
+    """Add a curve that starts at the active armature, and choose it for Bake"""
+
+    bl_idname = "motionsmith.add_route"
+    bl_label = "Add Route"
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene.channels import Channels
+        from .scene.controls import open_rig
+        from .scene.roles import find_anatomy
+
+        obj, scene = self.armature(context), present(context.scene)
+        present(context.view_layer).update()
+        channels = Channels(obj, ())
+        rig = open_rig(channels, scene, channels.current[None], channels.mask(()), transaction)
+        size = find_anatomy(rig, [], transaction).scale
+        _add_route(obj, obj.matrix_world.translation, size, context, transaction)
+        return f'Added a route for "{obj.name}": edit it as you like, and press Bake'
+
+
+def _add_route(
+    obj: Any, start: Vector, size: float, context: Context, transaction: Transaction
+) -> None:
+    from .scene.rig import metres_per_unit
+
+    scene = present(context.scene)
+    data: Any = transaction.created(bpy.data.curves.new("Route", "CURVE"), "Route")
+    data.dimensions, data.resolution_u = "3D", 32
+    knots = data.splines.new("BEZIER").bezier_points
+    knots.add(len(_ROUTE) - 1)
+    for knot, point in zip(knots, _ROUTE, strict=True):
+        knot.co = Vector(point) * size / metres_per_unit(scene)
+        knot.handle_left_type = knot.handle_right_type = "AUTO"
+    curve: Object = transaction.created(bpy.data.objects.new("Route", data), "Route")
+    curve.location = start
+    scene.collection.objects.link(curve)
+    transaction.on_success(lambda: setattr(obj.motionsmith_bake, "curve", curve))
+
+
+CLASSES = (MOTIONSMITH_OT_add_sample, MOTIONSMITH_OT_add_route)

@@ -1,21 +1,24 @@
 """Insert Transitions and Remove Transitions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Event
 
 from ..core.errors import MotionsmithError
 from ..core.transition import TransitionOptions
+from . import progress
 from .base import MotionsmithOperator
-from .joining import join_strips
 from .options import Options
-from .scene import history
-from .scene.history import Seam
 from .scene.present import present
 from .scene.selection import require_editable, selected_armatures, selected_strips
 from .scene.transaction import Transaction
+
+if TYPE_CHECKING:
+    from .scene.history import Seam
 
 OPTIONS = Options(
     TransitionOptions,
@@ -68,18 +71,18 @@ OPTIONS = Options(
 )
 
 
-def draw_options(layout: Any, owner: Any) -> None:
-    """For the sidebar and the redo panel."""
+MAIN_OPTIONS = ("method", "frames")
+FINE_OPTIONS = ("cut_search", "angle_threshold", "gravity_factor", "align", "plant_feet")
+
+
+def draw_options(layout: Any, owner: Any, names: Sequence[str] = ()) -> None:
+    """For the sidebar and the redo panel; all of them unless some are named."""
     layout.use_property_split, layout.use_property_decorate = True, False
-    for name in ("method", "frames", "cut_search", "angle_threshold", "gravity_factor"):
-        row = layout.row()
-        row.active = name != "cut_search" or owner.method == "NATURAL"
+    column = layout.column()
+    for name in names or (*MAIN_OPTIONS, *FINE_OPTIONS):
+        row = column.row()
+        row.active = name not in ("cut_search", "plant_feet") or owner.method == "NATURAL"
         row.prop(owner, name)
-    column = layout.column(align=True)
-    column.prop(owner, "align")
-    row = column.row()
-    row.active = owner.method == "NATURAL"
-    row.prop(owner, "plant_feet")
 
 
 class _OnArmatures(MotionsmithOperator):
@@ -106,11 +109,13 @@ class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
         draw_options(self.layout, self)
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .joining import join_strips
+
         armatures = selected_armatures(context)
         if any(obj.parent for obj in armatures):
             present(context.view_layer).update()  # a script may have moved a parent just now
         options, seams = OPTIONS.read(self), []
-        for obj in armatures:
+        for obj in progress.steps(armatures):
             if strips := selected_strips(obj):
                 seams += join_strips(obj, strips, present(context.scene), options, transaction)
         if not seams:
@@ -128,6 +133,8 @@ class MOTIONSMITH_OT_remove_transitions(_OnArmatures):
     bl_label = "Remove Transitions"
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene import history
+
         armatures = selected_armatures(context)
         selected = [selected_strips(obj) for obj in armatures]
         removed = 0

@@ -1,12 +1,14 @@
 """Pictures for the sidebar. They are Blender's preview icons, which no .blend saves."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy.utils.previews
-import numpy as np
 
-from ..core.arrays import Floats
+if TYPE_CHECKING:
+    from ..core.arrays import Floats
 
 _MOST = 32  # enough for every editor to show another character
 
@@ -34,6 +36,8 @@ class Icons:
         self._previews, self._names = None, {}
 
     def _add(self, pixels: Floats) -> str:
+        import numpy as np
+
         self._count += 1
         preview = self._previews.new(str(self._count))
         preview.image_size = preview.icon_size = pixels.shape[1::-1]

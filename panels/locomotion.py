@@ -5,93 +5,85 @@ from typing import Any
 
 from bpy.types import UIList
 
-from ..core.errors import MotionsmithError
 from ..operators.scene import stored
 from ..operators.scene.lookup import active_armature
-from .coverage import draw_coverage
-from .sidebar import in_editors, paragraph
+from ..operators.scene.present import present
+from ..operators.scene.selection import selected_armatures
+from .sidebar import (
+    BOX,
+    ArmatureSection,
+    Section,
+    in_editors,
+    main_button,
+    paragraph,
+    sample_button,
+    settings,
+    slides,
+)
 
 _MOST_SHORTFALLS = 4
 
 
-class _ForArmature:
-    layout: Any
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return active_armature(context) is not None
-
-    def draw(self, context: Any) -> None:
-        obj: Any = active_armature(context)
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
-        try:
-            self.draw_armature(context, stored.of(obj), obj.motionsmith_bake)
-        except MotionsmithError as error:
-            paragraph(self.layout, context, str(error), "ERROR")
-
-    def draw_armature(self, context: Any, data: Any, settings: Any) -> None:
-        raise NotImplementedError
-
-
-class Locomotion(_ForArmature):
+class Locomotion(Section):
     bl_label = "Locomotion"
 
-    @classmethod
-    def poll(cls, _context: Any) -> bool:
-        return True
-
-    def draw(self, context: Any) -> None:
-        if active_armature(context):
-            super().draw(context)
-        else:
-            self._bake_button(context, "Make an armature active")
-
-    def draw_armature(self, context: Any, data: Any, settings: Any) -> None:
-        layout = self.layout
-        self._bake_button(context, obstacle(data, settings))
+    def fill(self, layout: Any, context: Any) -> None:
+        obj: Any = active_armature(context)
+        reason = obstacle(stored.of(obj), obj.motionsmith_bake) if obj else "Select an armature"
+        look = {"text": "Bake", "icon": "ARMATURE_DATA"}
+        main_button(layout, context, "motionsmith.bake_locomotion", reason, **look)
+        if not obj:
+            sample_button(layout)
+            return
+        data, chosen = stored.of(obj), obj.motionsmith_bake
+        if not data.clips:
+            column = layout.column(align=True)
+            column.operator("motionsmith.add_all_clips", icon="ACTION")
+            column.operator("motionsmith.add_sample_clips", icon="OUTLINER_OB_ARMATURE")
         column = layout.column()
-        for name, other in ("curve", "leader"), ("leader", "curve"):
-            if getattr(settings, name) or not getattr(settings, other):
-                column.prop(settings, name)
-        if not settings.leader:
+        if chosen.leader:
+            column.prop(chosen, "leader")
+        else:
+            row = column.row(align=True)
+            row.prop(chosen, "curve")
+            if not chosen.curve:
+                row.operator("motionsmith.add_route", text="", icon="ADD")
             row = column.row()
-            row.active = not settings.end_frame
-            row.prop(settings, "speed")
-            column.prop(settings, "facing")
-            if detail := {"FIXED": "heading", "TARGET": "target"}.get(settings.facing):
-                column.prop(settings, detail)
+            row.active = not chosen.end_frame
+            row.prop(chosen, "speed")
+            column.prop(chosen, "facing")
+            if detail := {"FIXED": "heading", "TARGET": "target"}.get(chosen.facing):
+                column.prop(chosen, detail)
+        if len(selected_armatures(context)) > 1:
+            layout.operator("motionsmith.bake_locomotion", text="Bake All Selected").selected = True
         if data.last_bake.name:
-            _draw_last_bake(layout.box(), context, data.last_bake)
-        _draw_library(layout, data)
-
-    def _bake_button(self, context: Any, reason: str) -> None:
-        row = self.layout.row()
-        row.scale_y, row.enabled = 1.5, not reason
-        row.operator("motionsmith.bake_locomotion", text="Bake", icon="ARMATURE_DATA")
-        if reason:
-            paragraph(self.layout, context, reason, "INFO")
+            _draw_last_bake(layout.box().column(align=True), context, data.last_bake)
 
 
-class Coverage(_ForArmature):
+class Library(ArmatureSection):
+    bl_label = "Library"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        _draw_library(layout, _data(context))
+
+
+class Coverage(ArmatureSection):
     bl_label = "Coverage"
 
-    def draw_armature(self, context: Any, data: Any, _settings: Any) -> None:
-        draw_coverage(self.layout, context, data)
+    def fill(self, layout: Any, context: Any) -> None:
+        from .coverage import draw_coverage
+
+        draw_coverage(layout, context, _data(context))
 
 
-class Planning(_ForArmature):
-    bl_label = "Plan Path"
+class Baking(ArmatureSection):
+    bl_label = "Options"
 
-    def draw_armature(self, context: Any, _data: Any, settings: Any) -> None:
-        self.layout.operator("motionsmith.plan_path", icon="CURVE_BEZCURVE")
-
-
-class Baking(_ForArmature):
-    bl_label = "Bake Options"
-
-    def draw_armature(self, _context: Any, _data: Any, settings: Any) -> None:
-        for name in "frame_start", "end_frame", "ground", "mirror":
-            self.layout.prop(settings, name)
+    def fill(self, layout: Any, context: Any) -> None:
+        obj: Any = active_armature(context)
+        names = "leader", "ground", "frame_start", "end_frame", "mirror"
+        settings(layout, obj.motionsmith_bake, *names)
+        layout.operator("motionsmith.plan_path", text="Plan Path…", icon="CURVE_BEZCURVE")
 
 
 class MOTIONSMITH_UL_clips(UIList):
@@ -106,15 +98,15 @@ class MOTIONSMITH_UL_clips(UIList):
         speed.label(text=main_speed(clip))
 
 
-def obstacle(data: Any, settings: Any) -> str:
+def obstacle(data: Any, chosen: Any) -> str:
     """Why there can be no bake yet, if there is a reason."""
     if not data.clips:
-        return "Add a walk or a run to the library"
+        return "Add a walk or a run"
     if any(clip.action is None for clip in data.clips):
         return "Remove the deleted clips from the library"
-    if not (settings.curve or settings.leader):
-        return "Choose a curve or a leader"
-    if settings.curve and settings.facing == "TARGET" and not settings.target:
+    if not (chosen.curve or chosen.leader):
+        return "Choose a curve, or add one"
+    if chosen.curve and chosen.facing == "TARGET" and not chosen.target:
         return "Choose a target to face"
     return ""
 
@@ -131,17 +123,19 @@ def main_speed(clip: Any) -> str:
     return f"{math.hypot(forward, lateral):.1f} m/s"
 
 
+def _data(context: Any) -> Any:
+    return stored.of(present(active_armature(context)))
+
+
 def _draw_library(layout: Any, data: Any) -> None:
-    column = layout.column(align=True)
-    row = column.row(align=True)
-    row.label(text="Library")
-    row.operator("motionsmith.add_clip", text="", icon="ADD")
-    row.operator("motionsmith.add_all_clips", text="", icon="COLLECTION_NEW")
+    row = layout.row()
+    row.template_list("MOTIONSMITH_UL_clips", "", data, "clips", data, "active_clip", rows=4)
+    buttons = row.column(align=True)
+    buttons.operator("motionsmith.add_clip", text="", icon="ADD")
+    buttons.operator("motionsmith.add_all_clips", text="", icon="COLLECTION_NEW")
     if not data.clips:
-        column.operator("motionsmith.add_sample_clips", icon="OUTLINER_OB_ARMATURE")
         return
-    row.operator("motionsmith.remove_clip", text="", icon="REMOVE")
-    column.template_list("MOTIONSMITH_UL_clips", "", data, "clips", data, "active_clip", rows=4)
+    buttons.operator("motionsmith.remove_clip", text="", icon="REMOVE")
     clip = data.clips[data.active_clip % len(data.clips)]
     if clip.action and clip.cycles:
         forward, angular, lateral = clip.cycles[0].velocity
@@ -162,14 +156,16 @@ def _sided(value: float, unit: str) -> str:
 
 
 def _draw_last_bake(layout: Any, context: Any, bake: Any) -> None:
-    column = layout.column(align=True)
-    column.scale_y = 0.8
-    column.label(text=f"Frames {bake.first} to {bake.last}")
-    column.label(text=f"Foot slip {100 * bake.slip:.1f} cm/s")
+    poor = slides(bake)
+    title = f"Frames {bake.first} to {bake.last}"
+    paragraph(layout, context, title, "ERROR" if poor else "CHECKMARK", BOX)
+    details = layout.column()
+    details.active = details.alert = poor
+    paragraph(details, context, f"Foot slip {100 * bake.slip:.1f} cm/s", inset=BOX)
     for lack in bake.shortfalls[:_MOST_SHORTFALLS]:
-        paragraph(layout, context, f"{lack.first} to {lack.last}: add {lack.advice}", "ERROR")
+        paragraph(layout, context, f"{lack.first} to {lack.last}: add {lack.advice}", "ERROR", BOX)
     if (more := len(bake.shortfalls) - _MOST_SHORTFALLS) > 0:
         layout.label(text=f"And {more} more", icon="BLANK1")
 
 
-CLASSES = (MOTIONSMITH_UL_clips, *in_editors(Locomotion, Coverage, Planning, Baking))
+CLASSES = (MOTIONSMITH_UL_clips, *in_editors(Locomotion, Library, Coverage, Baking))

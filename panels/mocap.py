@@ -5,61 +5,54 @@ from typing import Any
 from bpy.types import Context
 
 from ..core.anatomy import ROLES
-from ..core.errors import MotionsmithError
 from ..operators.scene import stored
 from ..operators.scene.lookup import active_armature
-from .sidebar import in_editors, paragraph
+from .sidebar import Section, in_editors, main_button, paragraph
 
 _IMPORT = "motionsmith.import_mocap"
 
 
-class Mocap:
+class Mocap(Section):
     bl_label = "Mocap"
-    layout: Any
 
-    def draw(self, context: Context) -> None:
-        column = self.layout.column(align=True)
-        row = column.row()
-        row.scale_y = 1.5
-        row.operator(_IMPORT, text="Import Takes", icon="IMPORT")
-        column.operator(_IMPORT, text="Import as Strips", icon="NLA").as_strips = True
-        row = column.row()
-        row.enabled = active_armature(context) is not None
-        row.operator(_IMPORT, text="Import onto Active", icon="ARMATURE_DATA").target = "ACTIVE"
-        self.layout.operator("motionsmith.layer_clip", icon="RENDERLAYERS")
+    def fill(self, layout: Any, context: Any) -> None:
+        main_button(layout, context, _IMPORT, "", text="Import Takes…", icon="IMPORT")
+        column = layout.column(align=True)
+        column.operator(_IMPORT, text="Import as Strips…", icon="NLA").as_strips = True
+        if active_armature(context):
+            onto = column.operator(_IMPORT, text="Import onto Active…", icon="ARMATURE_DATA")
+            onto.target = "ACTIVE"
+            layout.operator("motionsmith.layer_clip", text="Layer Clip…", icon="RENDERLAYERS")
 
 
-class Retarget:
+class Retarget(Section):
     bl_label = "Retarget"
-    layout: Any
 
-    def draw(self, context: Any) -> None:
-        layout, settings = self.layout, context.scene.motionsmith.retarget
+    def fill(self, layout: Any, context: Any) -> None:
+        settings = context.scene.motionsmith.retarget
         source, target = settings.source, active_armature(context)
+        reason = obstacle(source, target)
+        if not (reason or settings.use_all or settings.action or _plays_action(source)):
+            reason = "Choose an action"
+        operator = "motionsmith.retarget_all" if settings.use_all else "motionsmith.retarget"
+        button = main_button(layout, context, operator, reason, icon="ARMATURE_DATA")
         column = layout.column()
-        column.use_property_split, column.use_property_decorate = True, False
         column.prop(settings, "source")
         row = column.row()
-        row.enabled = not settings.use_all
+        row.active = not settings.use_all
         row.prop(settings, "action")
         column.prop(settings, "use_all")
-
-        reason = obstacle(source, target)
-        row = layout.row()
-        row.scale_y, row.enabled = 1.5, not reason
-        operator = "motionsmith.retarget_all" if settings.use_all else "motionsmith.retarget"
-        button = row.operator(operator, icon="ARMATURE_DATA")
-        if reason:
-            paragraph(layout, context, reason, "INFO")
+        if obstacle(source, target):
             return
         button.source = source.name
         if settings.action and not settings.use_all:
             button.action = settings.action.name
         layout.operator("motionsmith.match_bones", icon="VIEWZOOM").source = source.name
-        try:
-            _draw_bone_map(layout, source, target)
-        except MotionsmithError as error:
-            paragraph(layout, context, str(error), "ERROR")
+        _draw_bone_map(layout, context, source, target)
+
+
+def _plays_action(obj: Any) -> bool:
+    return bool(obj.animation_data and obj.animation_data.action)
 
 
 def obstacle(source: Any, target: Any) -> str:
@@ -71,14 +64,13 @@ def obstacle(source: Any, target: Any) -> str:
     return ""
 
 
-def _draw_bone_map(layout: Any, *armatures: Any) -> None:
+def _draw_bone_map(layout: Any, context: Any, *armatures: Any) -> None:
     """Two bones fill a narrow sidebar, so each role's name has a line of its own."""
     if not all(stored.of(obj).roles for obj in armatures):
         return
     column = layout.column(align=True)
-    row = column.row(align=True)
-    for obj in armatures:
-        row.label(text=obj.name, icon="ARMATURE_DATA", translate=False)
+    column.use_property_split = False
+    paragraph(column, context, " to ".join(obj.name for obj in armatures), "ARMATURE_DATA")
     for name, label in ROLES.items():
         column.label(text=label)
         row = column.row(align=True)

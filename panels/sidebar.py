@@ -1,13 +1,43 @@
-"""The Motionsmith tab, which several editors show."""
+"""The Motionsmith tab, and the pieces that its panels are made of."""
 
-import textwrap
+from collections.abc import Iterator
 from typing import Any
 
+import blf
 from bpy.types import Panel
+
+from ..core.errors import MotionsmithError
+from ..operators.scene.lookup import active_armature
 
 EDITORS = {"VIEW_3D": "view3d", "NLA_EDITOR": "nla"}
 UNIT = 20  # pixels: the height of a button
-_MARGINS, _LETTER = 50, 6.2
+BOX = 10  # pixels that a box takes from the width
+_POOR_SLIP = 0.15  # m/s, for a person; see docs/figures.md
+_MARGINS, _NARROWEST = 46, 80
+
+
+class Section:
+    """A mix-in for a panel. What cannot be read from the file is said in its place."""
+
+    layout: Any
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        try:
+            self.fill(self.layout, context)
+        except MotionsmithError as error:
+            paragraph(self.layout, context, str(error), "ERROR")
+
+    def fill(self, layout: Any, context: Any) -> None:
+        raise NotImplementedError
+
+
+class ArmatureSection(Section):
+    """One that is there only while an armature is active."""
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return active_armature(context) is not None
 
 
 def in_editors(main: type, *closed: type) -> list[type[Panel]]:
@@ -24,17 +54,60 @@ def in_editors(main: type, *closed: type) -> list[type[Panel]]:
     return panels
 
 
+def main_button(layout: Any, context: Any, operator: str, reason: str, **look: str) -> Any:
+    """Grey if there is a `reason`, which then stands below it."""
+    row = layout.row()
+    row.scale_y, row.enabled = 1.5, not reason
+    button = row.operator(operator, **look)
+    if reason:
+        paragraph(layout, context, reason, "INFO")
+    return button
+
+
+def sample_button(layout: Any) -> None:
+    layout.operator("motionsmith.add_sample", icon="OUTLINER_OB_ARMATURE").route = True
+
+
+def settings(layout: Any, owner: Any, *names: str) -> Any:
+    column = layout.column()
+    for name in names:
+        column.prop(owner, name)
+    return column
+
+
+def slides(result: Any) -> bool:
+    """Whether the feet of a stored seam or bake slip enough to be seen."""
+    return bool(result.slip > _POOR_SLIP * result.scale)
+
+
 def width(context: Any) -> float:
     """Of a panel's contents, in the pixels of an unscaled interface."""
-    scale = context.preferences.system.ui_scale or 1.0
-    return float(context.region.width / scale - _MARGINS)
+    return float(max(context.region.width / _scale(context) - _MARGINS, _NARROWEST))
 
 
-def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE", inset: int = 0) -> None:
     """A label cuts off what does not fit, so long text takes several."""
-    room = width(context) - (0 if icon == "NONE" else UNIT + 6)
+    room = width(context) - inset - (0 if icon == "NONE" else UNIT + 6)
+    blf.size(0, context.preferences.ui_styles[0].widget.points * _scale(context))
     column = layout.column(align=True)
-    column.scale_y = 0.8
-    for number, line in enumerate(textwrap.wrap(text, max(int(room / _LETTER), 8))):
+    column.scale_y = 0.85
+    for number, line in enumerate(_lines(text, room * _scale(context))):
         indent = "BLANK1" if number and icon != "NONE" else icon
         column.label(text=line, icon=indent, translate=False)
+
+
+def _scale(context: Any) -> float:
+    return float(context.preferences.system.ui_scale or 1.0)
+
+
+def _lines(text: str, room: float) -> Iterator[str]:
+    """Broken between words, or within one that is longer than a line."""
+    while blf.dimensions(0, text)[0] > room:
+        fitting = max(int(len(text) * room / blf.dimensions(0, text)[0]), 1)
+        while fitting > 1 and blf.dimensions(0, text[:fitting])[0] > room:
+            fitting -= 1
+        space = text.rfind(" ", 1, fitting + 1)
+        end = space if space > 0 else fitting
+        yield text[:end]
+        text = text[end:].lstrip()
+    yield text

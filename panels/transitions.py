@@ -5,95 +5,129 @@ from typing import Any
 from bpy.types import Context
 
 from ..core.anatomy import ROLES
-from ..core.errors import MotionsmithError
-from ..operators.scene import history, stored
+from ..operators.scene import stored
+from ..operators.scene.lookup import active_armature
 from ..operators.scene.selection import selected_armatures, selected_strips
-from ..operators.transitions import draw_options
-from .sidebar import in_editors
+from ..operators.transitions import FINE_OPTIONS, MAIN_OPTIONS, draw_options
+from .sidebar import (
+    BOX,
+    ArmatureSection,
+    Section,
+    in_editors,
+    main_button,
+    paragraph,
+    sample_button,
+    slides,
+)
+
+_MOST_SEAMS = 4  # in the panel itself; more would push the other panels out of sight
 
 
-class Transitions:
+class Transitions(Section):
     bl_label = "Transitions"
-    layout: Any
 
-    def draw(self, context: Any) -> None:
+    def fill(self, layout: Any, context: Any) -> None:
         armatures = selected_armatures(context)
-        column = self.layout.column(align=True)
-        row = column.row()
-        row.scale_y = 1.5
-        row.operator("motionsmith.insert_transitions", icon="NLA")
-        row = column.row()
-        row.enabled = any(obj.motionsmith.chains for obj in armatures)  # type: ignore[attr-defined]
-        row.operator("motionsmith.remove_transitions", icon="X")
+        reason = obstacle(armatures)
+        main_button(layout, context, "motionsmith.insert_transitions", reason, icon="NLA")
         if not armatures:
-            self.layout.label(text="Select an armature", icon="INFO")
-        elif sum(len(selected_strips(obj)) for obj in armatures) < 2:
-            self.layout.label(text="Select two or more strips", icon="INFO")
-        draw_options(self.layout, context.scene.motionsmith.transitions)
-        self.layout.operator("motionsmith.transition_set", text="Transition Set…", icon="ACTION")
+            sample_button(layout)
+            return
+        draw_options(layout, context.scene.motionsmith.transitions, MAIN_OPTIONS)
+        seams = _seams(context)
+        if len(seams) > _MOST_SEAMS:
+            poor = sum(slides(seam) for seam in seams)
+            text = f"{len(seams)} transitions, {poor or 'none'} with sliding feet: see Seams"
+            paragraph(layout.box(), context, text, "ERROR" if poor else "CHECKMARK", BOX)
+        elif seams:
+            _draw_seams(layout, context, seams)
+        if seams:
+            layout.operator("motionsmith.remove_transitions", icon="X")
 
 
-class _ForArmature:
-    layout: Any
+class Seams(Section):
+    bl_label = "Seams"
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
-        return bool(context.object and context.object.type == "ARMATURE")
+    def poll(cls, context: Any) -> bool:
+        armatures: Any = selected_armatures(context)
+        return sum(len(c.seams) for obj in armatures for c in obj.motionsmith.chains) > _MOST_SEAMS
 
-    def draw(self, context: Context) -> None:
-        try:
-            self.draw_armature(context.object)
-        except MotionsmithError as error:
-            self.layout.label(text=str(error), icon="ERROR")
-
-    def draw_armature(self, obj: Any) -> None:
-        raise NotImplementedError
+    def fill(self, layout: Any, context: Any) -> None:
+        _draw_seams(layout, context, _seams(context))
 
 
-class Roles(_ForArmature):
+class Joining(ArmatureSection):
+    bl_label = "Options"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        draw_options(layout, context.scene.motionsmith.transitions, FINE_OPTIONS)
+        layout.operator("motionsmith.transition_set", text="Transition Set…", icon="ACTION")
+
+
+class Classes(ArmatureSection):
+    bl_label = "Clip Classes"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        from ..operators.scene import history
+
+        obj: Any = active_armature(context)
+        actions = history.source_actions(obj, selected_strips(obj))
+        if not actions:
+            paragraph(layout, context, "Select strips in the NLA editor", "INFO")
+        for action in actions:
+            column = layout.column(align=True)
+            paragraph(column, context, action.name)
+            column.prop(stored.of(action), "motion_class", text="")
+
+
+class Roles(ArmatureSection):
     bl_label = "Bone Roles"
 
-    def draw_armature(self, obj: Any) -> None:
+    def fill(self, layout: Any, context: Any) -> None:
+        obj: Any = active_armature(context)
         roles = stored.of(obj).roles
         text = "Detect Again" if roles else "Detect"
-        self.layout.operator("motionsmith.detect_roles", text=text, icon="VIEWZOOM")
-        column = self.layout.column(align=True)
-        column.use_property_split, column.use_property_decorate = True, False
+        layout.operator("motionsmith.detect_roles", text=text, icon="VIEWZOOM")
+        column = layout.column(align=True)
         for role in roles:
             if role.name in ROLES:
                 row = column.row()
                 row.alert = bool(role.bone) and role.bone not in obj.data.bones
                 row.prop_search(role, "bone", obj.data, "bones", text=ROLES[role.name])
         if roles:
-            self.layout.label(text=f"Finger bones below the hands: {stored.of(obj).fingers}")
+            paragraph(layout, context, f"Finger bones: {stored.of(obj).fingers}")
 
 
-class Classes(_ForArmature):
-    bl_label = "Clip Classes"
-
-    def draw_armature(self, obj: Any) -> None:
-        actions = history.source_actions(obj, selected_strips(obj))
-        if not actions:
-            self.layout.label(text="No strips selected")
-        column = self.layout.column(align=True)
-        column.use_property_split, column.use_property_decorate = True, False
-        for action in actions:
-            column.prop(stored.of(action), "motion_class", text=action.name, translate=False)
+def obstacle(armatures: list[Any]) -> str:
+    """Why nothing can be joined yet, if there is a reason."""
+    if not armatures:
+        return "Select an armature"
+    # One strip of a joined chain stands for all of it.
+    if any(len(selected_strips(obj)) > (not stored.of(obj).chains) for obj in armatures):
+        return ""
+    return "Select two or more strips in the NLA editor"
 
 
-class Seams(_ForArmature):
-    bl_label = "Seams"
+def _seams(context: Any) -> list[Any]:
+    armatures = selected_armatures(context)
+    return [seam for obj in armatures for chain in stored.of(obj).chains for seam in chain.seams]
 
-    def draw_armature(self, obj: Any) -> None:
-        seams = [seam for chain in stored.of(obj).chains for seam in chain.seams]
-        if not seams:
-            self.layout.label(text="No transitions yet")
-        for seam in seams:
-            column = self.layout.box().column(align=True)
-            column.label(text=seam.name, icon="NLA", translate=False)
-            column.label(text=seam.classes)
-            slip = f", slip {100 * seam.slip:.1f} cm/s" if seam.slip >= 0 else ""
-            column.label(text=f"{seam.frames} frames{slip}")
+
+def _draw_seams(layout: Any, context: Any, seams: list[Any]) -> None:
+    boxes = layout.column(align=True)
+    for seam in seams:
+        poor, column = slides(seam), boxes.box().column(align=True)
+        paragraph(column, context, seam.name, "ERROR" if poor else "CHECKMARK", BOX)
+        details = column.column(align=True)
+        details.active = poor
+        paragraph(details, context, seam.classes, inset=BOX)
+        slip = f", foot slip {100 * seam.slip:.1f} cm/s" if seam.slip >= 0 else ""
+        details.alert = poor
+        paragraph(details, context, f"{seam.frames} frames{slip}", inset=BOX)
+    if any(slides(seam) for seam in seams):
+        advice = "Feet slide: use Natural with Plant Feet, a longer Cut Search or more Frames"
+        paragraph(layout, context, advice, "INFO")
 
 
 def draw_add_menu(menu: Any, _context: Context) -> None:
@@ -104,4 +138,4 @@ def draw_add_menu(menu: Any, _context: Context) -> None:
     layout.operator("motionsmith.remove_transitions")
 
 
-CLASSES = in_editors(Transitions, Roles, Classes, Seams)
+CLASSES = in_editors(Transitions, Seams, Joining, Classes, Roles)

@@ -1,0 +1,39 @@
+"""Bringing a result into sight, after a button has made it."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Object
+from mathutils import Vector
+
+_ELBOW_ROOM = 1.5  # m between a new character and a prop
+_LARGEST_PROP = 5.0  # m; anything wider is a floor or a room, and is there to stand in
+
+
+def frame_selected(context: Any) -> None:
+    """At 30 cm, a sheet is a speck in the default view."""
+    area = context.area
+    if area and area.type == "VIEW_3D" and area.spaces[0].region_3d.view_perspective != "CAMERA":
+        region = next(region for region in area.regions if region.type == "WINDOW")
+        with context.temp_override(region=region):
+            bpy.ops.view3d.view_selected()
+
+
+def clear_spot(context: Any) -> Vector:
+    """The 3D cursor, or beside the props, such as the default cube, that would hide a character."""
+    from .scene.rig import metres_per_unit
+
+    spot, metre = context.scene.cursor.location.copy(), 1 / metres_per_unit(context.scene)
+    meshes = [obj for obj in context.view_layer.objects if obj.type == "MESH" and obj.visible_get()]
+    for low, high in sorted(map(_bounds, meshes)):
+        knee = spot + Vector((0, 0, 0.5 * metre))
+        inside = all(a <= at <= b for a, at, b in zip(low, knee, high, strict=True))
+        if inside and high[0] - low[0] < _LARGEST_PROP * metre:
+            spot.x = high[0] + _ELBOW_ROOM * metre
+    return Vector(spot)
+
+
+def _bounds(obj: Object) -> tuple[list[float], list[float]]:
+    corners: Any = [obj.matrix_world @ Vector(corner) for corner in obj.bound_box]
+    axes = list(zip(*corners, strict=True))
+    return [min(axis) for axis in axes], [max(axis) for axis in axes]
