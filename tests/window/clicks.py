@@ -1,0 +1,153 @@
+"""Clicks the main buttons, undoing and redoing each. test_clicks.py runs this in Blender."""
+
+import runpy
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+hands = runpy.run_path(str(Path(__file__).with_name("hands.py")))
+Region, until = hands["Region"], hands["until"]
+
+VIEW, SIDEBAR = Region("VIEW_3D", "WINDOW"), Region("VIEW_3D", "UI")
+BROWSER = Region("FILE_BROWSER", "EXECUTE")
+GOAL = (3.0, -2.0)
+TAKE = Path(sys.argv[-1])
+
+
+def strips(obj):
+    tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
+    return [strip for track in tracks for strip in track.strips]
+
+
+def contents():
+    """What undo and redo must bring back."""
+    kinds = "objects", "actions", "armatures", "meshes", "materials", "shape_keys", "sounds"
+    names = {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}
+    return names | {
+        f"strips of {obj.name}": [(s.action.name, s.frame_start, s.frame_end) for s in strips(obj)]
+        for obj in bpy.data.objects
+    }
+
+
+def evaluated(name, frame):
+    """Where Blender puts the object's bones or vertices."""
+    scene = bpy.context.scene
+    current = scene.frame_current
+    scene.frame_set(round(frame))
+    obj = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    points = [b.head for b in obj.pose.bones] if obj.pose else [v.co for v in obj.data.vertices]
+    points = np.array([obj.matrix_world @ point for point in points])
+    scene.frame_set(current)
+    return points
+
+
+def active():
+    return bpy.context.view_layer.objects.active
+
+
+def use(operator, check, then=()):
+    """Click, undo and redo. `check` judges the result, and returns a pose from it."""
+    print(f"Clicking {operator}", flush=True)
+    before = contents()
+    yield from SIDEBAR.click(f"motionsmith.{operator}")
+    yield from then
+    yield from until(lambda: contents() != before, f"the result of {operator}")
+    after, pose = contents(), check()
+    yield from VIEW.type("Z", ctrl=True)
+    yield from until(lambda: contents() == before, f"one undo to take back {operator}")
+    yield from VIEW.type("Z", ctrl=True, shift=True)
+    yield from until(lambda: contents() == after, f"one redo to bring back {operator}")
+    np.testing.assert_array_equal(check(), pose)
+    print(f"Passed {operator}", flush=True)
+
+
+def has_sample():
+    assert active().type == "ARMATURE" and len(strips(active())) >= 2
+    pose = evaluated(active().name, 10)
+    assert 1 < np.ptp(pose[:, 2]) < 2.2, "the mannequin does not stand"
+    return pose
+
+
+def has_transitions(clips):
+    joined = sorted(strips(active()), key=lambda strip: strip.frame_start)
+    assert len(joined) == 2 * clips - 1
+    frames = range(round(joined[0].frame_start), round(joined[-1].frame_end))
+    poses = np.array([evaluated(active().name, frame) for frame in frames])
+    # Unjoined, each clip starts again at the origin, metres from where the last one ended.
+    assert np.linalg.norm(np.diff(poses.mean(axis=1), axis=0), axis=1).max() < 0.3
+    return poses
+
+
+def choose_curve():
+    curve = bpy.data.curves.new("Route", "CURVE")
+    points = curve.splines.new("POLY").points
+    points.add(1)
+    points[1].co = (*GOAL, 0, 1)
+    route = bpy.data.objects.new("Route", curve)
+    bpy.context.scene.collection.objects.link(route)
+    active().motionsmith_bake.curve = route
+    with bpy.context.temp_override(**VIEW.members()):
+        bpy.ops.ed.undo_push(message="Choose Curve")
+    SIDEBAR.region.tag_redraw()
+    yield
+
+
+def has_walk():
+    (strip,) = active().animation_data.nla_tracks[-1].strips
+    pose = evaluated(active().name, strip.frame_end)
+    assert np.linalg.norm(pose.mean(axis=0)[:2] - GOAL) < 0.3, "the walk ends elsewhere"
+    return pose
+
+
+def has_tear():
+    flat, torn = evaluated(active().name, 1), evaluated(active().name, bpy.context.scene.frame_end)
+    assert np.ptp(flat[:, 2]) < 0.005 and np.ptp(torn[:, 2]) > 0.02, "the sheet does not lift"
+    assert bpy.data.sounds
+    return torn
+
+
+def choose_take():
+    yield from until(BROWSER.members, "the file browser")
+    choice = BROWSER.members()["area"].spaces.active.params
+    choice.directory, choice.filename = bytes(TAKE.parent), TAKE.name
+    yield
+    yield from BROWSER.click("file.execute", across=0.93)
+    yield from until(lambda: not BROWSER.members(), "the file browser to close")
+
+
+def has_take():
+    lines = [line.split() for line in TAKE.read_text().splitlines()]
+    joints = {words[1] for words in lines if words and words[0] in ("ROOT", "JOINT")}
+    assert joints <= set(active().data.bones.keys())
+    first, last = (evaluated(active().name, f) for f in active().animation_data.action.frame_range)
+    assert np.linalg.norm((last - first).mean(axis=0)) > 1, "the take does not walk"
+    return last
+
+
+def script():
+    yield from until(VIEW.members, "the window")
+    for key in "A", "DEL":
+        yield from VIEW.type(key)
+    yield from until(lambda: not bpy.context.scene.objects, "an empty scene")
+    yield from VIEW.type("N")
+    yield from until(SIDEBAR.members, "the sidebar")
+    yield from SIDEBAR.open_tab("Motionsmith")
+
+    yield from use("add_sample", has_sample)
+    clips = len(strips(active()))
+    yield from use("insert_transitions", lambda: has_transitions(clips))
+    yield from choose_curve()
+    yield from use("bake_locomotion", has_walk)
+    yield from use("tear_paper", has_tear)
+    yield from use("import_mocap", has_take, then=choose_take())
+
+
+preferences = bpy.context.preferences
+preferences.view.show_splash = preferences.view.show_tooltips = False
+preferences.view.smooth_view = 0
+# Without these, the sidebar slides in by the clock, and software OpenGL draws each view many times.
+preferences.system.use_region_overlap = False
+preferences.system.viewport_aa = "OFF"
+hands["play"](script())
