@@ -7,10 +7,7 @@ from bpy.types import Context
 
 from .base import ArmatureOperator
 from .retarget import source_armature
-from .scene.channels import Channels
-from .scene.controls import open_rig
 from .scene.present import present
-from .scene.roles import find_anatomy
 from .scene.transaction import Transaction
 
 
@@ -19,11 +16,21 @@ class MOTIONSMITH_OT_match_bones(ArmatureOperator):
 
     bl_idname = "motionsmith.match_bones"
     bl_label = "Match Bones"
-    __annotations__ = {"source": StringProperty(name="Source", options={"SKIP_SAVE", "HIDDEN"})}
+    __annotations__ = {
+        "source": StringProperty(
+            name="Source",
+            description="The armature that the motion comes from",
+            options={"SKIP_SAVE", "HIDDEN"},
+        )
+    }
     if TYPE_CHECKING:
         source: str
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene.channels import Channels
+        from .scene.controls import open_rig
+        from .scene.roles import find_anatomy
+
         target, scene = self.armature(context), present(context.scene)
         source, legless = source_armature(self.source, target), []
         for obj in source, target:

@@ -1,23 +1,24 @@
 """Flatten."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
-from ..core.arrays import Indices
 from ..core.errors import MotionsmithError
 from ..core.flattening import FlattenOptions, Travel
+from . import progress
 from .base import ArmatureOperator
 from .options import Options
-from .scene.flat import Layers, hold_steps
-from .scene.keys import new_animation
 from .scene.lookup import active_armature
 from .scene.present import present
-from .scene.sparse import count_keys, thin
 from .scene.transaction import Transaction
-from .scene.travel import Traveller
+
+if TYPE_CHECKING:
+    from ..core.arrays import Indices
+    from .scene.flat import Layers
 
 _LAST_FRAME = 1_048_574  # Blender's
 
@@ -109,11 +110,17 @@ class MOTIONSMITH_OT_flatten(ArmatureOperator):
         draw_options(self.layout, context, self)
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene.flat import Layers, hold_steps
+        from .scene.keys import new_animation
+        from .scene.sparse import count_keys, thin
+        from .scene.travel import Traveller
+
         obj, scene, options = self.armature(context), present(context.scene), OPTIONS.read(self)
         layers, name = Layers(obj), f"{obj.name[:50]} Flat"
         channels, frames = layers.channels, self._frames(layers)
         columns = layers.columns | layers.posed
         values = layers.sample(frames, scene, transaction)
+        progress.reach(0.3)
         notes = [f'Flattened frames {frames[0]} to {frames[-1]} as "{name}"']
 
         if options.travel is not Travel.KEEP:
@@ -127,8 +134,10 @@ class MOTIONSMITH_OT_flatten(ArmatureOperator):
             else:
                 notes.append("there is no root bone, so the travel is on the object")
 
+        progress.reach(0.5)
         result = new_animation(name, obj, transaction)
         channels.write(result, frames.astype(float), values, columns)
+        progress.reach(0.7)
         if options.tolerance:
             every, stand_in = count_keys(result), layers.stand_in(scene, transaction)
             error = thin(result, stand_in, frames, values, columns, options.tolerance)
@@ -148,6 +157,8 @@ class MOTIONSMITH_OT_flatten(ArmatureOperator):
 
     def _frames(self, layers: Layers) -> Indices:
         """An end that is not given is the animation's, and the redo panel shows it."""
+        import numpy as np
+
         for name, frame in zip(("frame_start", "frame_end"), layers.frame_range, strict=True):
             if not self.properties.is_property_set(name):
                 setattr(self, name, frame)

@@ -8,9 +8,6 @@ from bpy.types import Context, Object
 from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
 from .scene import stored, versions
-from .scene.flat import Active
-from .scene.game_rig import cut_to_deform_bones, has_controls, skin_of
-from .scene.keys import Animation
 from .scene.present import present
 from .scene.transaction import Transaction
 
@@ -22,6 +19,10 @@ class MOTIONSMITH_OT_add_game_rig(ArmatureOperator):
     bl_label = "Add Game Rig"
 
     def run(self, context: Any, transaction: Transaction) -> str:
+        from .scene.flat import Active
+        from .scene.game_rig import cut_to_deform_bones, has_controls, skin_of
+        from .scene.keys import Animation
+
         obj = self.armature(context)
         if not has_controls(obj):
             raise MotionsmithError(
@@ -67,6 +68,8 @@ def _copy(original: Object, source: Object, context: Any, transaction: Transacti
 
 def _replace_earlier(source: Object, name: str, transaction: Transaction) -> None:
     """One that has been renamed is the user's own."""
+    from .scene.game_rig import skin_of
+
     rig: Any = bpy.data.objects.get(name)
     if rig is None or stored.of(rig).game_copy_of != source:
         return

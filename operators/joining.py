@@ -10,12 +10,14 @@ from ..core.arrays import Floats, Indices
 from ..core.errors import MotionsmithError
 from ..core.placement import Placement, find_carriers, place
 from ..core.transition import Method, Take, TransitionOptions, analyse, join, loop_placement
+from . import progress
 from .scene import history, stored
 from .scene.chain import Link, transition_name, write_chain
 from .scene.history import Seam
+from .scene.joinable import require_joinable
 from .scene.playback import Playback, Stack
 from .scene.roles import find_anatomy
-from .scene.selection import Located, require_editable, require_joinable
+from .scene.selection import Located, require_editable
 from .scene.strips import StripState
 from .scene.transaction import Transaction
 
@@ -37,7 +39,7 @@ def join_strips(
 
     stack = Stack(obj, chain, scene, transaction)
     playbacks = [Playback(stack, StripState.of(strip)) for _, strip in chain]
-    clips = [playback.clip(playback.offsets()) for playback in playbacks]
+    clips = [playback.clip(playback.offsets()) for playback in progress.steps(playbacks, 0, 0.2)]
     anatomy = find_anatomy(stack.rig, clips, transaction)
     carriers = find_carriers(clips, anatomy)
     links = [
@@ -72,7 +74,7 @@ def _join_links(
 
     keeps_cuts = options.method is Method.PUBLISHED or options.cut_search == 0
     seams = []
-    for before, after in pairwise(links):
+    for before, after in progress.steps(list(pairwise(links)), 0.2, 0.7):
         # Where the cut is free to move, it moves to a whole frame of the scene.
         state = before.playback.state
         whole = -state.frame_start if before is links[0] else 0.0
@@ -89,5 +91,6 @@ def _join_links(
         after.placement = before.placement @ joined.placement
         classes = " to ".join(stored.CLASS_LABELS[side.motion_class] for side in pair)
         frames = len(joined.bridge) - 1
-        seams.append(Seam(transition_name(before, after), classes, frames, joined.slip))
+        name = transition_name(before, after)
+        seams.append(Seam(name, classes, frames, joined.slip, anatomy.scale))
     return seams

@@ -1,25 +1,18 @@
 """Layer Clip."""
 
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import bpy
-import numpy as np
 from bpy.props import IntProperty, StringProperty
-from bpy.types import Context, Event, NlaStrip, Object
+from bpy.types import Context, Event, NlaStrip
 
-from ..core.arrays import Floats
-from ..core.errors import MotionsmithError
 from ..core.layering import LayerOptions
 from .base import ArmatureOperator
 from .options import Options
-from .scene import rotations, stored, tracks, versions
-from .scene.channels import ROTATION, Channels
-from .scene.keys import Animation
+from .scene import stored
 from .scene.lookup import animation_for, named_action
 from .scene.present import present
-from .scene.rig import frame_rate
 from .scene.transaction import Transaction
 
 OPTIONS = Options(
@@ -70,13 +63,18 @@ class MOTIONSMITH_OT_layer_clip(ArmatureOperator):
         layout.prop(self, "fade")
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene import tracks
+        from .scene.channels import Channels
+        from .scene.layers import cut_layer, match_turns
+        from .scene.rig import frame_rate
+
         obj, scene = self.armature(context), present(context.scene)
         source = animation_for(obj, named_action(self.action))
         given = self.properties.is_property_set("frame_start")
         start = self.frame_start if given else scene.frame_current
         name = f"{source.action.name} on {self.bone}"
         state = tracks.whole(source, name, start)
-        layer = _part(source, obj, self.bone, name, transaction)
+        layer = cut_layer(source, obj, self.bone, name, transaction)
 
         def is_old(strip: NlaStrip) -> bool:
             data = stored.of(present(strip.action))
@@ -85,50 +83,13 @@ class MOTIONSMITH_OT_layer_clip(ArmatureOperator):
 
         channels = Channels(obj, ())
         ends = [tracks.values_at(channels, f, is_old) for f in (start, state.frame_end)]
-        _match_turns(layer, channels, *ends)
+        match_turns(layer, channels, *ends)
         tracks.replace_strips(obj, is_old, transaction)
         fade = min(OPTIONS.read(self).fade * frame_rate(scene), state.length / 2)
         state = replace(state.playing(layer), blend_in=fade, blend_out=fade)
         # Insert Transitions acts on selected strips, and a layer is not one to join.
         tracks.add_top_track(obj, name, state, transaction).select = False
         return f'Layered "{name}" over frames {start} to {state.frame_end:g}'
-
-
-def _part(
-    source: Animation, obj: Object, bone: str, name: str, transaction: Transaction
-) -> Animation:
-    """A copy of the action that keeps only the curves of a bone and its descendants."""
-    top = present(obj.pose).bones.get(bone)
-    if top is None:
-        raise MotionsmithError(f'"{obj.name}" has no bone "{bone}": choose one of its bones')
-    paths = tuple(b.path_from_id() for b in (top, *top.children_recursive))
-    if not any(path.startswith(paths) for path, _ in source.curves()):
-        raise MotionsmithError(
-            f'Action "{source.action.name}" animates nothing from "{bone}" down: choose another'
-        )
-    layer = source.copy(name, transaction)
-    curves = versions.curve_owner(*layer).fcurves
-    for curve in [curve for curve in curves if not curve.data_path.startswith(paths)]:
-        curves.remove(curve)
-    stored.mark_derived(layer.action, source.action, bone)
-    return layer
-
-
-def _match_turns(layer: Animation, channels: Channels, opening: Floats, closing: Floats) -> None:
-    """Blender fades channel by channel, so -q against q, or 350° against -10°, would spin."""
-    first, last = layer.frame_range
-    frames = np.linspace(first, last, math.ceil(last - first) + 1)
-    curves = layer.curves()
-    original = channels.read(curves, frames, channels.defaults)
-    values, half = original.copy(), len(frames) // 2
-    for joint, mode in enumerate(channels.modes):
-        own = channels.by_joint(values)[:, joint, ROTATION]
-        turns = rotations.from_channels(own, mode)
-        beneath = [channels.by_joint(row)[joint, ROTATION] for row in (opening, closing)]
-        own[:] = rotations.to_channels(turns, mode, beneath[0])
-        own[half:] = rotations.to_channels(turns[::-1], mode, beneath[1])[::-1][half:]
-    changed = (abs(values - original) > 0.01).any(0) & channels.mask(curves)
-    channels.write(layer, frames, values, channels.with_whole_rotations(changed))
 
 
 CLASSES = (MOTIONSMITH_OT_layer_clip,)

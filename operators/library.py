@@ -1,5 +1,7 @@
 """Add Clip, Add All Clips and Remove Clip."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -9,17 +11,18 @@ from bpy.props import StringProperty
 from bpy.types import Action, Context, Event, Object
 
 from ..core.errors import MotionsmithError
-from ..core.locomotion import Gaits
-from ..core.samples import CLIP_NAMES, LIBRARY_NAMES, sample_clip
+from . import progress
 from .base import ArmatureOperator
 from .retarget import source_armature
-from .retargeting import Retargeter
-from .scene import history, stored
-from .scene.library import GLIMPSED_CLIPS, Reader, entry_of
+from .scene import stored
 from .scene.lookup import animation_for, named_action
 from .scene.present import present
-from .scene.rig import frame_rate
 from .scene.transaction import Transaction
+
+if TYPE_CHECKING:
+    from ..core.locomotion import Gaits
+    from .retargeting import Retargeter
+    from .scene.library import Reader
 
 
 class MOTIONSMITH_OT_add_clip(ArmatureOperator):
@@ -53,6 +56,8 @@ class MOTIONSMITH_OT_add_clip(ArmatureOperator):
         layout.prop_search(self, "source", context.scene, "objects")
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene.library import entry_of
+
         obj, action = self.armature(context), named_action(self.action)
         if self.source not in ("", obj.name):
             source = source_armature(self.source, obj)
@@ -72,6 +77,8 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
     bl_label = "Add All Clips"
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene.library import entry_of
+
         obj = self.armature(context)
         actions = [action for action in _own_actions(obj) if not entry_of(obj, action)]
         if not actions:
@@ -79,7 +86,7 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
                 f'"{obj.name}" has no action that is not in its library: import or make one'
             )
         reader, skipped = _reader(obj, actions, context, transaction), []
-        for action in actions:
+        for action in progress.steps(actions):
             try:
                 reader.gaits(action)
             except MotionsmithError:
@@ -98,15 +105,18 @@ class MOTIONSMITH_OT_add_sample_clips(ArmatureOperator):
     bl_label = "Add Sample Clips"
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from ..core.samples import CLIP_NAMES, LIBRARY_NAMES, sample_clip
+        from .scene.rig import frame_rate
+
         obj, fps = self.armature(context), frame_rate(present(context.scene))
         retargeter, actions = _retargeter(obj, context, transaction), {}
-        for name in dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES)):
+        for name in progress.steps(dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES)), 0, 0.8):
             label = f"Sample {name.title()}"
             actions[name] = retargeter.from_clip(sample_clip(name, fps), label).action
             retargeter.replace(actions[name], label)
         gaits = [actions[name] for name in LIBRARY_NAMES]
         reader = _reader(obj, gaits, context, transaction)
-        for action in gaits:
+        for action in progress.steps(gaits, 0.8):
             reader.gaits(action)
         return (
             f'Put {len(actions)} sample clips on "{obj.name}", {len(gaits)} of them in its library'
@@ -149,6 +159,8 @@ class MOTIONSMITH_OT_remove_clip(ArmatureOperator):
 
 
 def _retargeter(obj: Object, context: Context, transaction: Transaction) -> Retargeter:
+    from .retargeting import Retargeter
+
     present(context.view_layer).update()  # a script may have moved a parent just now
     return Retargeter(obj, present(context.scene), transaction)
 
@@ -157,6 +169,8 @@ def _reader(
     obj: Object, actions: Sequence[Action], context: Context, transaction: Transaction
 ) -> Reader:
     """One that sees the rig as Bake will, so that Bake need not analyse again."""
+    from .scene.library import GLIMPSED_CLIPS, Reader
+
     if obj.parent:
         present(context.view_layer).update()  # a script may have moved the parent just now
     known = [entry.action for entry in stored.of(obj).clips if entry.action][:GLIMPSED_CLIPS]
@@ -181,6 +195,8 @@ def suited_actions(obj: Object, rival: Object | None = None) -> list[Action]:
 
 def _own_actions(obj: Object) -> list[Action]:
     """Those that animate its bones, other than Motionsmith's results."""
+    from .scene import history
+
     made = {action for other in bpy.data.objects for action in history.made_actions(other)}
     found = []
     for action in bpy.data.actions:

@@ -1,35 +1,30 @@
 """Bake Locomotion."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import bpy
-import numpy as np
-from bpy.props import IntProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, Event, Object, Scene
 
 from ..core.errors import MotionsmithError
-from ..core.locomotion import Bake, Library, LocomotionOptions, bake, build_library
-from .base import ArmatureOperator
+from ..core.locomotion import Facing, LocomotionOptions
+from .base import ArmatureOperator, naming
 from .options import Options
-from .routes import Route, along_curve, behind_leader
-from .scene import stored
-from .scene.baked import write_bake
-from .scene.ground import Terrain
-from .scene.leader import Watched
-from .scene.library import Reader, library_actions
 from .scene.present import present
-from .scene.rig import metres_per_unit
-from .scene.speed import keyed_speed
+from .scene.selection import require_editable, selected_armatures
 from .scene.transaction import Transaction
-from .scene.visibility import enabled
 
-MOST_ASKED = 200  # velocities kept for the sidebar's picture
+if TYPE_CHECKING:
+    from .baking import Order
 
 OPTIONS = Options(
     LocomotionOptions,
     speed={
-        "name": "Speed",
+        "name": "Speed (m/s)",
         "description": "How fast to travel along the curve, in m/s. Key it to change pace",
         "min": 0.0,
         "soft_max": 8.0,
@@ -98,6 +93,8 @@ def settings_properties() -> dict[str, Any]:
 
 
 def _shown_start(settings: Any) -> int:
+    from .scene.leader import Watched
+
     if settings.is_property_set("chosen_start"):
         return int(settings.chosen_start)
     if settings.leader:
@@ -121,26 +118,39 @@ class MOTIONSMITH_OT_bake_locomotion(ArmatureOperator):
         },
         **OPTIONS.properties(),
         "frame_start": IntProperty(**_FRAME_START, default=1, options={"SKIP_SAVE"}),
+        "selected": BoolProperty(
+            name="Selected",
+            description="Bake every selected armature, each by its own settings",
+            options={"SKIP_SAVE", "HIDDEN"},
+        ),
     }
+    if TYPE_CHECKING:
+        frame_start: int
+        selected: bool
 
     def invoke(self, context: Context, _event: Event) -> set[Any]:
+        from .scene.speed import keyed_speed
+
+        if self.selected:
+            return self.execute(context)
         obj: Any = present(context.view_layer).objects.active
         settings, given = obj.motionsmith_bake, self.properties.is_property_set
         by_keys = not given("speed") and keyed_speed(obj)
-        routed = given("curve") or given("leader")
         OPTIONS.fill(self, settings)
         if by_keys:
             self.properties.property_unset("speed")
-        for name in ("target", "ground") if routed else OBJECTS:
-            if not given(name) and (chosen := getattr(settings, name)):
-                setattr(self, name, chosen.name)
+        for option, name in self._own_objects(settings).items():
+            setattr(self, option, name)
         if not given("frame_start") and settings.is_property_set("chosen_start"):
             self.frame_start = settings.frame_start
         return self.execute(context)
 
     def draw(self, context: Context) -> None:
         layout: Any = self.layout
-        layout.use_property_split = True
+        layout.use_property_split, layout.use_property_decorate = True, False
+        if self.selected:
+            layout.label(text="Each character has its own settings")
+            return
         options: Any = self
         layout.prop_search(self, "leader" if options.leader else "curve", context.scene, "objects")
         if not options.leader:
@@ -155,79 +165,89 @@ class MOTIONSMITH_OT_bake_locomotion(ArmatureOperator):
             layout.prop(self, name)
 
     def run(self, context: Context, transaction: Transaction) -> str:
-        obj, scene = self.armature(context), present(context.scene)
-        actions, options = library_actions(obj), OPTIONS.read(self)
-        objects = self._objects(obj, scene)
-        with enabled(filter(None, objects.values()), scene):
-            depsgraph = context.evaluated_depsgraph_get()
-            reader = Reader(obj, actions, scene, transaction)
-            route, terrain = self._route(context, reader, objects, options), None
-            if ground := objects["ground"]:
-                terrain = Terrain(ground, depsgraph, metres_per_unit(scene), reader.anatomy.size)
-                route = _draped(route, terrain, ground.name)
-        library = build_library([reader.gaits(a) for a in actions], reader.anatomy, options.mirror)
-        result = bake(library, route.trajectory, terrain.heights if terrain else None)
+        from .baking import bake_walks
 
-        followed = present(objects["curve"] or objects["leader"])
-        name = f"Walk {'along' if objects['curve'] else 'with'} {followed.name}"
-        if write_bake(reader, result.clip, followed, name, route.start, transaction):
-            note = "removed the transitions of the earlier strip: insert them again"
-            route = replace(route, notes=(*route.notes, note))
-        transaction.on_success(lambda: _record(obj, scene, name, route.start, library, result))
-        transaction.on_success(lambda: self._remember(obj, objects))
-        return _summary(name, route, result)
+        characters = selected_armatures(context) if self.selected else [self.armature(context)]
+        orders = []
+        for obj in characters:
+            require_editable(obj)
+            with naming(obj, len(characters) > 1):
+                orders.append(self._order(obj, present(context.scene)))
+        baked = bake_walks(orders, context, transaction)
+        for order in orders:
+            transaction.on_success(partial(_remember, order))
+        if len(baked) == 1:
+            return baked[0].summary
+        for obj, walk in zip(characters, baked, strict=True):
+            self.report({"INFO"}, f'"{obj.name}": {walk.summary}')
+        slip = 100 * max(walk.slip for walk in baked)
+        text = f"Baked {len(baked)} characters; foot slip at most {slip:.1f} cm/s"
+        beyond = sum(walk.is_beyond_library for walk in baked)
+        return f"{text}; {beyond} beyond their library, see the Info editor" if beyond else text
 
-    def _objects(self, rig: Object, scene: Scene) -> dict[str, Object | None]:
+    def _order(self, obj: Any, scene: Scene) -> Order:
+        """With `selected`, an option that is not given is the character's own."""
+        from .baking import Order
+
+        settings, given = obj.motionsmith_bake, self.properties.is_property_set
+        options = OPTIONS.read(self)
         names = {option: getattr(self, option) for option in OBJECTS}
-        if bool(names["curve"]) == bool(names["leader"]):
-            raise MotionsmithError(
-                "Both a curve and a leader are chosen: clear one"
-                if names["curve"]
-                else "There is nothing to follow: choose a curve or a leader"
-            )
-        if names["leader"] or self.facing != "TARGET":  # type: ignore[attr-defined]
-            names["target"] = ""
-        elif not names["target"]:
-            raise MotionsmithError("There is no target to face: choose one, or another facing")
+        start = self.frame_start if given("frame_start") else None
+        if self.selected:
+            overrides = {name: value for name, value in vars(options).items() if given(name)}
+            options = replace(OPTIONS.read(settings), **overrides)
+            names |= self._own_objects(settings)
+            if start is None and settings.is_property_set("chosen_start"):
+                start = settings.chosen_start
+        objects = _objects(names, options.facing, obj, scene)
+        return Order(obj, options, start, by_keys=not given("speed"), **objects)
+
+    def _own_objects(self, settings: Any) -> dict[str, str]:
+        """The names of those in a character's settings for which the caller gave no other."""
+        given = self.properties.is_property_set
+        routed = given("curve") or given("leader")
         return {
-            option: _named(option, name, rig, scene) if name else None
-            for option, name in names.items()
+            option: chosen.name
+            for option in (("target", "ground") if routed else OBJECTS)
+            if not given(option) and (chosen := getattr(settings, option))
         }
 
-    def _remember(self, obj: Any, objects: dict[str, Object | None]) -> None:
-        """Leave the sidebar ready to bake the same again."""
-        settings = obj.motionsmith_bake
-        values = {name: getattr(self, name) for name in OPTIONS.properties()} | objects
-        if keyed_speed(obj):
-            del values["speed"]
-        if not objects["target"]:
-            del values["target"]
-        for name, value in values.items():
-            setattr(settings, name, value)
-        if self.properties.is_property_set("frame_start"):
-            settings.chosen_start = self.frame_start
-        else:
-            settings.property_unset("chosen_start")
 
-    def _route(
-        self,
-        context: Context,
-        reader: Reader,
-        objects: dict[str, Object | None],
-        options: LocomotionOptions,
-    ) -> Route:
-        given = self.properties.is_property_set
-        start = self.frame_start if given("frame_start") else None
-        if leader := objects["leader"]:
-            on_floor = not objects["ground"]
-            return behind_leader(
-                context, reader, leader, start, options.end_frame, on_floor=on_floor
-            )
-        speed_at = None if given("speed") else keyed_speed(reader.channels.object)
-        if not (speed_at or options.end_frame or options.speed > 0):
-            raise MotionsmithError("The speed is zero: raise it, or set an end frame")
-        curve = present(objects["curve"])
-        return along_curve(context, reader, curve, objects["target"], options, speed_at, start)
+def _objects(
+    names: dict[str, str], facing: Facing, rig: Object, scene: Scene
+) -> dict[str, Object | None]:
+    if bool(names["curve"]) == bool(names["leader"]):
+        raise MotionsmithError(
+            "Both a curve and a leader are chosen: clear one"
+            if names["curve"]
+            else "There is nothing to follow: choose a curve or a leader"
+        )
+    if names["leader"] or facing is not Facing.TARGET:
+        names = names | {"target": ""}
+    elif not names["target"]:
+        raise MotionsmithError("There is no target to face: choose one, or another facing")
+    return {
+        option: _named(option, name, rig, scene) if name else None for option, name in names.items()
+    }
+
+
+def _remember(order: Order) -> None:
+    """Leave the sidebar ready to bake the same again."""
+    from .scene.speed import keyed_speed
+
+    settings = order.character.motionsmith_bake  # type: ignore[attr-defined]
+    values = vars(order.options) | {name: getattr(order, name) for name in OBJECTS}
+    values["facing"] = order.options.facing.value
+    if keyed_speed(order.character):
+        del values["speed"]
+    if not order.target:
+        del values["target"]
+    for name, value in values.items():
+        setattr(settings, name, value)
+    if order.start is None:
+        settings.property_unset("chosen_start")
+    else:
+        settings.chosen_start = order.start
 
 
 def _named(option: str, name: str, rig: Object, scene: Scene) -> Object:
@@ -241,47 +261,6 @@ def _named(option: str, name: str, rig: Object, scene: Scene) -> Object:
     if kinds and obj.type not in kinds:
         raise MotionsmithError(f'{label} "{name}" is not a {kinds[0].lower()}: choose one that is')
     return obj
-
-
-def _draped(route: Route, terrain: Terrain, name: str) -> Route:
-    positions, off = terrain.drape(route.trajectory.positions)
-    route = replace(route, trajectory=replace(route.trajectory, positions=positions))
-    if not off.any():
-        return route
-    first, last = route.start + np.flatnonzero(off)[[0, -1]]
-    note = f'off the edge of "{name}" between frames {first} and {last}: kept the nearest height'
-    return replace(route, notes=(*route.notes, note))
-
-
-def _record(
-    obj: Object, scene: Scene, name: str, start: int, library: Library, result: Bake
-) -> None:
-    last = stored.for_writing(obj).last_bake
-    last.name, last.first, last.last = name, start, start + len(result.clip) - 1
-    last.slip = result.slip
-    last.shortfalls.clear()
-    for n, shortfall in enumerate(result.shortfalls):
-        row = last.shortfalls.add()
-        row.name, row.advice = str(n), shortfall.advice
-        row.first, row.last = start + shortfall.first, start + shortfall.last
-    stored.set_samples(last.asked, result.velocities[:: len(result.velocities) // MOST_ASKED + 1])
-    stored.set_samples(last.samples, library.velocities, library.mirrored)
-    scene.frame_start = min(scene.frame_start, last.first)
-    scene.frame_end = max(scene.frame_end, last.last)
-
-
-def _summary(name: str, route: Route, result: Bake) -> str:
-    start, shortfalls = route.start, result.shortfalls
-    parts = [
-        f'Baked "{name}" over frames {start} to {start + len(result.clip) - 1}',
-        f"foot slip {100 * result.slip:.1f} cm/s",
-        *route.notes,
-        *(
-            f"frames {start + s.first} to {start + s.last} are beyond the library: add {s.advice}"
-            for s in shortfalls[:3]
-        ),
-    ]
-    return "; ".join(parts) + "; …" * (len(shortfalls) > 3)
 
 
 CLASSES = (MOTIONSMITH_OT_bake_locomotion,)

@@ -1,39 +1,35 @@
 """Import Mocap, from the File menu, the sidebar, or files dropped on an editor."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cached_property
-from itertools import count
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
-from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement, Scene
+from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement
 
-from ..core.anatomy import detect
 from ..core.errors import MotionsmithError
 from ..core.formats import SUFFIXES, CaptureOptions
+from . import progress
 from .base import MotionsmithOperator
 from .options import Options
-from .reading import LAST_FRAME, read_take, split_skeletons
-from .retargeting import Retargeter
-from .scene import takes
-from .scene.binding import OtherSkeletonError, bind
-from .scene.channels import Channels
-from .scene.controls import deform_roles
-from .scene.keys import Animation
 from .scene.lookup import active_armature
 from .scene.present import present
-from .scene.rig import frame_rate, metres_per_unit
 from .scene.selection import require_editable
-from .scene.takes import Take
 from .scene.transaction import Transaction
+
+if TYPE_CHECKING:
+    from .recipient import Recipient
+    from .retargeting import Retargeter
+    from .scene.keys import Animation
+    from .scene.takes import Take
 
 OPTIONS = Options(
     CaptureOptions,
     scale={
-        "name": "Scale",
+        "name": "Scale (m)",
         "description": "Metres in one unit of the file; 0 works it out",
         "min": 0.0,
         "max": 1000.0,
@@ -50,7 +46,7 @@ OPTIONS = Options(
         ],
     },
     amc_fps={
-        "name": "AMC Rate",
+        "name": "AMC Rate (fps)",
         "description": "Frames a second in AMC files, which do not state it",
         "min": 1.0,
         "max": 10_000.0,
@@ -97,34 +93,6 @@ _PROPERTIES: dict[str, Any] = {
 }
 
 
-class _Target:
-    """The armature that gets the takes, and those of them that it cannot play as they are."""
-
-    def __init__(self, obj: Object, scene: Scene, transaction: Transaction) -> None:
-        self.object, self._scene, self._transaction = obj, scene, transaction
-        self._has_controls = deform_roles(Channels(obj, ()), scene) is not None
-        self.foreign: dict[Take, Retargeter] = {}
-
-    def admit(self, take: Take, path: Path) -> Take:
-        difference = "controls drive the bones"
-        if not self._has_controls:
-            try:
-                return takes.for_armature(take, self.object)
-            except OtherSkeletonError as error:
-                difference = str(error)
-        if not detect(take.capture.clip.skeleton).is_biped:
-            raise MotionsmithError(
-                f"'{path.name}' has another skeleton than \"{self.object.name}\", where "
-                f"{difference}, and no pair of legs to retarget by: import it to a new armature"
-            )
-        self.foreign[take] = self._retargeter
-        return take
-
-    @cached_property
-    def _retargeter(self) -> Retargeter:
-        return Retargeter(self.object, self._scene, self._transaction)
-
-
 class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
     """Import BVH, BVA or ASF/AMC takes as actions, in metres and at the scene's frame rate"""
 
@@ -152,24 +120,28 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
                 column.prop(self, name)
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .reading import LAST_FRAME, split_skeletons
+        from .recipient import Recipient
+        from .scene import takes
+        from .scene.rig import metres_per_unit
+
         chosen: Any = self.properties
         scene = present(context.scene)
         target = (
-            _Target(_active(context), scene, transaction) if chosen.target == "ACTIVE" else None
+            Recipient(_active(context), scene, transaction) if chosen.target == "ACTIVE" else None
         )
         paths, spare = split_skeletons(_chosen_paths(chosen))
-        with _progress(context, 2 * len(paths)) as advance:
-            read = self._read(paths, spare, target, context, advance)
-            groups = [read] if target else takes.by_skeleton(read)
-            armatures = [
-                target.object if target else takes.armature_for(group, context, transaction)
-                for group in groups
-            ]
-            foreign = target.foreign if target else {}
-            animations = [
-                self._key(obj, group, foreign, 1 / metres_per_unit(scene), transaction, advance)
-                for obj, group in zip(armatures, groups, strict=True)
-            ]
+        read = self._read(paths, spare, target, context)
+        groups = [read] if target else takes.by_skeleton(read)
+        armatures = [
+            target.object if target else takes.armature_for(group, context, transaction)
+            for group in groups
+        ]
+        foreign = target.foreign if target else {}
+        animations = [
+            self._key(obj, group, foreign, 1 / metres_per_unit(scene), transaction)
+            for obj, group in progress.steps(list(zip(armatures, groups, strict=True)), 0.5)
+        ]
 
         for obj, group, keyed in zip(armatures, groups, animations, strict=True):
             if chosen.as_strips:
@@ -186,16 +158,18 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         self,
         paths: Sequence[Path],
         spare: Path | None,
-        target: _Target | None,
+        target: Recipient | None,
         context: Context,
-        advance: Callable[[], None],
     ) -> list[Take]:
         """The files that can be imported; the others are reported, unless none is left."""
+        from .reading import read_take
+        from .scene.rig import frame_rate
+
         chosen: Any = self.properties
         options, fps = OPTIONS.read(self), frame_rate(present(context.scene))
         skeleton = _path(chosen.skeleton_path) if chosen.skeleton_path else None
         read, failures = [], []
-        for path in paths:
+        for path in progress.steps(paths, 0, 0.5):
             try:
                 take = read_take(path, options, fps, skeleton, spare)
                 if target:
@@ -206,7 +180,6 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
                 read.append(take)
                 for note in take.capture.notes:
                     self.report({"WARNING"}, note if path.name in note else f"{path.name}: {note}")
-            advance()
         for failure in failures if read else failures[1:]:
             self.report({"WARNING"}, failure)
         if not read:
@@ -220,10 +193,12 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         foreign: Mapping[Take, Retargeter],
         units_per_metre: float,
         transaction: Transaction,
-        advance: Callable[[], None],
     ) -> list[Animation]:
+        from .scene import takes
+        from .scene.binding import bind
+
         animations = []
-        for take in group:
+        for take in progress.steps(group):
             clip = take.capture.clip
             held_back: list[str] = []
             if take in foreign:
@@ -238,7 +213,6 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
                     f'"{take.name}" moves bone "{held_back[0]}", which is connected and stays put: '
                     "disconnect it, or import to a new armature",
                 )
-            advance()
         return animations
 
 
@@ -274,18 +248,7 @@ def _active(context: Context) -> Object:
     return obj
 
 
-@contextmanager
-def _progress(context: Context, steps: int) -> Iterator[Callable[[], None]]:
-    """Shown at the pointer. Yields what to call after each step."""
-    manager, done = present(context.window_manager), count(1)
-    manager.progress_begin(0, steps)
-    try:
-        yield lambda: manager.progress_update(next(done))
-    finally:
-        manager.progress_end()
-
-
-def _summary(groups: Sequence[Sequence[Take]], failed: int, target: _Target | None) -> str:
+def _summary(groups: Sequence[Sequence[Take]], failed: int, target: Recipient | None) -> str:
     first, total = groups[0][0], sum(map(len, groups))
     what = f"{total} takes" if total > 1 else f'"{first.name}" ({len(first.capture.clip)} frames)'
     if target:

@@ -1,22 +1,27 @@
 """Tear Paper and Update Tear."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import EnumProperty, PointerProperty, StringProperty
 from bpy.types import Context, Event, Image, Object
 
 from ..core.errors import MotionsmithError
-from ..core.paper import PAPERS, Preset, Tear, TearOptions
+from ..core.paper import PAPERS, Preset, TearOptions
 from .base import MotionsmithOperator
 from .options import Options
 from .scene import stored
 from .scene.present import present
 from .scene.torn import is_torn, sheet_of
 from .scene.transaction import Transaction
-from .tearing import tear_paper, update_tear
+from .view import frame_selected
+
+if TYPE_CHECKING:
+    from ..core.paper import Tear
 
 _TURN = {"subtype": "ANGLE", "min": 0.0, "max": math.pi / 2, "soft_max": math.pi / 4}
 _PRESET: dict[str, Any] = {
@@ -130,7 +135,7 @@ _APPLIED: dict[str, Any] = {"applied_preset": StringProperty(options={"HIDDEN", 
 
 
 class MOTIONSMITH_OT_tear_paper(_Tearing):
-    """Add a sheet of paper that two hands tear, with its sound"""
+    """Add a sheet of paper that two hands tear, with its sound. Resets an earlier one's hands"""
 
     bl_idname = "motionsmith.tear_paper"
     bl_label = "Tear Paper"
@@ -151,7 +156,7 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
         was_shown = active_sheet(context)
         outcome: set[Any] = self.execute(context)
         if "FINISHED" in outcome and active_sheet(context) != was_shown:
-            _frame_selected(context)
+            frame_selected(context)
         return outcome
 
     def draw(self: Any, _context: Context) -> None:
@@ -163,6 +168,8 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
             layout.prop(self, "piece")
 
     def run(self: Any, context: Context, transaction: Transaction) -> str:
+        from .tearing import tear_paper
+
         self.follow_preset()
         self.applied_preset = self.preset
         source, curve = _named(self.sheet, "MESH"), _named(self.curve, "CURVE")
@@ -191,6 +198,8 @@ class MOTIONSMITH_OT_update_tear(_Tearing):
         return False
 
     def run(self: Any, context: Context, transaction: Transaction) -> str:
+        from .tearing import update_tear
+
         sheet = active_sheet(context)
         self.follow_preset()
         options, given = OPTIONS.read(sheet.motionsmith_tear), {}
@@ -218,15 +227,6 @@ def _summary(sheet: Object, result: Tear, options: TearOptions) -> str:
         f'Tore "{sheet.name}"{how}: {100 * result.length:.1f} cm in {frames} frames, '
         f"{vertices:,} vertices{short}"
     )
-
-
-def _frame_selected(context: Any) -> None:
-    """At 30 cm, a sheet is a speck in the default view."""
-    area = context.area
-    if area and area.type == "VIEW_3D" and area.spaces[0].region_3d.view_perspective != "CAMERA":
-        region = next(region for region in area.regions if region.type == "WINDOW")
-        with context.temp_override(region=region):
-            bpy.ops.view3d.view_selected()
 
 
 CLASSES = (MOTIONSMITH_OT_tear_paper, MOTIONSMITH_OT_update_tear)

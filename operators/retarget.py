@@ -8,8 +8,6 @@ from bpy.types import Action, Context, Object, OperatorFileListElement
 
 from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
-from .retargeting import Retargeter
-from .scene import takes
 from .scene.lookup import named_action
 from .scene.present import present
 from .scene.transaction import Transaction
@@ -51,6 +49,9 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
             layout.prop_search(self, "action", bpy.data, "actions")
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .retargeting import Retargeter
+        from .scene import takes
+
         obj, scene = self.armature(context), present(context.scene)
         source = source_armature(self.source, obj)
         actions = self._actions(source)

@@ -9,8 +9,6 @@ from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
 from .library import suited_actions
 from .retarget import source_armature
-from .retargeting import Retargeter
-from .scene import takes
 from .scene.present import present
 from .scene.transaction import Transaction
 
@@ -20,11 +18,20 @@ class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
 
     bl_idname = "motionsmith.retarget_all"
     bl_label = "Retarget All"
-    __annotations__ = {"source": StringProperty(name="Source", options={"SKIP_SAVE", "HIDDEN"})}
+    __annotations__ = {
+        "source": StringProperty(
+            name="Source",
+            description="The armature that the motion comes from",
+            options={"SKIP_SAVE", "HIDDEN"},
+        )
+    }
     if TYPE_CHECKING:
         source: str
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .retargeting import Retargeter
+        from .scene import takes
+
         obj = self.armature(context)
         source = source_armature(self.source, obj)
         actions = suited_actions(source, obj)

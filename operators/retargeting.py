@@ -16,6 +16,7 @@ from ..core.errors import MotionsmithError
 from ..core.limbs import hip_mover
 from ..core.resampling import resample
 from ..core.retarget import Build, needs_motion, retarget
+from . import progress
 from .scene import stored, versions
 from .scene.channels import SCALE, Channels
 from .scene.controls import open_rig
@@ -62,7 +63,7 @@ class Retargeter:
             find_anatomy(rig, [rig.clip(glimpses)], self._transaction), f'"{source.name}"'
         )
         results = []
-        for action, own, times in zip(actions, curves, frames, strict=True):
+        for action, own, times in progress.steps(list(zip(actions, curves, frames, strict=True))):
             clip = rig.clip(channels.read(own, times, channels.current))
             name = f"{action.name} on {self._object.name}"
             results.append(self._keyed(Build(anatomy, clip), name, times[0]))
@@ -94,6 +95,7 @@ class Retargeter:
     def _keyed(self, source: Build, name: str, first: float) -> Animation:
         rig, anatomy, channels = self._rig, self._build.anatomy, self._rig.channels
         clip, joints = retarget(source, self._build)
+        progress.reach(0.4)
         assert source.contacts
         belt = source.contacts.belt * anatomy.size / source.anatomy.size
         planted = source.contacts.planted

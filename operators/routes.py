@@ -28,7 +28,7 @@ def along_curve(
     context: Context,
     reader: Reader,
     curve: Object,
-    target: Object | None,
+    target: Watched | None,
     options: LocomotionOptions,
     speed_at: Callable[[Floats], Floats] | None,
     start: int | None,
@@ -37,7 +37,6 @@ def along_curve(
     scene = present(context.scene)
     first = scene.frame_start if start is None else start
     line = read_curve(curve, context.evaluated_depsgraph_get(), metres_per_unit(scene))
-    watched = Watched(target, context) if target else None
     frames = _span(first, options.end_frame) if options.end_frame else None
     try:
         trajectory = follow_path(
@@ -47,7 +46,7 @@ def along_curve(
             reader.rig.fps,
             reader.anatomy.scale,
             speed_at=(lambda offsets: speed_at(first + offsets)) if speed_at else None,
-            target_at=(lambda offsets: watched.positions(first + offsets)) if watched else None,
+            target_at=(lambda offsets: target.positions(first + offsets)) if target else None,
             frames=frames,
             facing_offsets=line.facing_offsets,
         )
@@ -58,17 +57,16 @@ def along_curve(
 
 
 def behind_leader(
-    context: Context, reader: Reader, leader: Object, start: int | None, end: int, *, on_floor: bool
+    reader: Reader, leader: Watched, start: int | None, end: int, *, on_floor: bool
 ) -> Route:
     """An `end` of 0 is that of the leader's animation."""
-    watched = Watched(leader, context)
-    first, last = watched.frame_range()
+    first, last = leader.frame_range()
     first = first if start is None else start
     frames = first + np.arange(_span(first, end or last) + 1.0)
-    positions, headings = watched.positions(frames), watched.headings(frames)
+    positions, headings = leader.positions(frames), leader.headings(frames)
     if abs(vector.to_planar(positions - positions[0])).max() < 1e-4 and np.ptp(headings) < 1e-4:
         raise MotionsmithError(
-            f'Leader "{leader.name}" neither travels nor turns from frame {first} to '
+            f'Leader "{leader.object.name}" neither travels nor turns from frame {first} to '
             f"{end or last}: animate it"
         )
     if on_floor:

@@ -1,26 +1,26 @@
 """Transition Set."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import permutations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, CollectionProperty, IntProperty
-from bpy.types import Action, Context, Event, Object, Scene, UIList
+from bpy.types import Action, Context, Event, Object, UIList
 
 from ..core.errors import MotionsmithError
-from ..core.placement import find_carriers
-from ..core.transition import SetOptions, analyse, join_for_set
+from ..core.transition import SetOptions
 from . import transitions
 from .base import ArmatureOperator
 from .library import suited_actions
-from .scene import history, stored
+from .scene import stored
 from .scene.lookup import active_armature, named_action
 from .scene.present import present
-from .scene.roles import find_anatomy
 from .scene.selection import selected_strips
-from .scene.sets import SetRig
 from .scene.transaction import Transaction
+
+if TYPE_CHECKING:
+    from .set_clips import Made
 
 OPTIONS = transitions.OPTIONS.for_kind(SetOptions)
 
@@ -30,13 +30,6 @@ Choice = stored.group(
     use=BoolProperty(name="Use", description="Make transitions to and from this action"),
 )
 _HIDDEN: Any = {"options": {"SKIP_SAVE", "HIDDEN"}}
-
-
-@dataclass(frozen=True)
-class Made:
-    description: str
-    frames: int
-    slip: float | None
 
 
 class MOTIONSMITH_UL_set_choices(UIList):
@@ -54,7 +47,9 @@ class MOTIONSMITH_OT_transition_set(ArmatureOperator):
     __annotations__ = {
         "actions": CollectionProperty(name="Actions", type=Named, **_HIDDEN),
         "choices": CollectionProperty(type=Choice, **_HIDDEN),
-        "active_choice": IntProperty(name="Action", **_HIDDEN),
+        "active_choice": IntProperty(
+            name="Action", description="The highlighted action", **_HIDDEN
+        ),
     } | OPTIONS.properties()
 
     def invoke(self, context: Any, _event: Event) -> set[Any]:
@@ -82,6 +77,8 @@ class MOTIONSMITH_OT_transition_set(ArmatureOperator):
         transitions.draw_options(layout, self)
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .set_clips import make_set
+
         obj = self.armature(context)
         chosen: Any = self.properties
         named = [*chosen.actions, *(choice for choice in chosen.choices if choice.use)]
@@ -92,42 +89,15 @@ class MOTIONSMITH_OT_transition_set(ArmatureOperator):
             raise MotionsmithError(f'A set needs two or more actions of "{obj.name}": choose them')
         if obj.parent:
             present(context.view_layer).update()  # a script may have moved the parent just now
-        made = _make_set(obj, actions, present(context.scene), OPTIONS.read(self), transaction)
+        made = make_set(obj, actions, present(context.scene), OPTIONS.read(self), transaction)
         for clip in made:
             self.report({"INFO"}, clip.description)
         return _summary(made)
 
 
-def _make_set(
-    obj: Object,
-    actions: Sequence[Action],
-    scene: Scene,
-    options: SetOptions,
-    transaction: Transaction,
-) -> list[Made]:
-    rig = SetRig(obj, actions, scene, transaction)
-    sides = [rig.sides(action) for action in actions]
-    anatomy = find_anatomy(rig.rig, [left.clip for left, _ in sides], transaction)
-    takes = {
-        side: analyse(side.clip, anatomy, stored.chosen_class(side.action))
-        for pair in sides
-        for side in dict.fromkeys(pair)
-    }
-    carriers = find_carriers([left.clip for left, _ in sides], anatomy)
-    made = []
-    for (left, _), (_, entered) in permutations(sides, 2):
-        joined = join_for_set(takes[left], takes[entered], carriers, options)
-        name, last, first = rig.write(left, entered, joined)
-        frames = len(joined.bridge) - 1
-        description = (
-            f'"{name}": {frames} frames, from frame {last:g} of "{left.action.name}" '
-            f'to frame {first:g} of "{entered.action.name}"'
-        )
-        made.append(Made(description, frames, joined.slip))
-    return made
-
-
 def _selected(obj: Object) -> list[Action]:
+    from .scene import history
+
     return list(history.source_actions(obj, selected_strips(obj)))
 
 

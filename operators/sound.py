@@ -12,7 +12,6 @@ from .base import MotionsmithOperator
 from .paper import active_sheet
 from .scene import stored
 from .scene.present import present
-from .scene.sound import wav_of
 from .scene.transaction import Transaction
 
 
@@ -56,6 +55,8 @@ class MOTIONSMITH_OT_save_sound(MotionsmithOperator):
         return self.filepath != typed
 
     def run(self, context: Context, transaction: Transaction) -> str:
+        from .scene.sound import wav_of
+
         if not bpy.path.basename(self.filepath):
             raise MotionsmithError("The sound has no file name: give one that ends in .wav")
         path = Path(bpy.path.abspath(bpy.path.ensure_ext(self.filepath, ".wav")))

@@ -16,6 +16,7 @@ from ..core.paper import Hand, Tear, TearOptions, fit_guide, hands_along, tear, 
 from ..core.paper.hands import tear_heading
 from ..core.paper.sound import tear_sound
 from ..core.paper.tearing import require_room
+from . import progress
 from .scene import stored, torn
 from .scene.blank import Blank, on_table, plane_of, read_blank
 from .scene.curves import read_curve
@@ -139,6 +140,7 @@ def _build(
     result = tear(
         stock.blank.outline, hands, options, piece.triangulate if piece else triangulate, guide
     )
+    progress.reach(0.5)
     shot = shot_of(result, stock.blank, stock.first)
     if piece:
         shot = piece.followed_by(shot)
@@ -146,6 +148,7 @@ def _build(
     for material in materials:
         mesh.materials.append(material)
     torn.set_mesh(sheet, mesh, transaction)
+    progress.reach(0.8)
     if options.sound:
         wav = tear_sound(
             result.advances, result.cone_sizes, frame_rate(scene), options.preset, options.seed

@@ -1,7 +1,20 @@
 """Find hips, legs, arms and fingers on any rig."""
 
-from .detection import detect, detect_roles
-from .parts import HUMAN_LEG, Anatomy, Arm, Leg
-from .roles import ROLES, build_anatomy
+from typing import TYPE_CHECKING
+
+from .. import lazy
+from .role_names import ROLES
+
+if TYPE_CHECKING:
+    from .detection import detect, detect_roles
+    from .parts import HUMAN_LEG, Anatomy, Arm, Leg
+    from .roles import build_anatomy
+else:
+    __getattr__ = lazy.exports(
+        __name__,
+        detection=["detect", "detect_roles"],
+        parts=["HUMAN_LEG", "Anatomy", "Arm", "Leg"],
+        roles=["build_anatomy"],
+    )
 
 __all__ = ["HUMAN_LEG", "ROLES", "Anatomy", "Arm", "Leg", "build_anatomy", "detect", "detect_roles"]

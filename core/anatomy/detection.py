@@ -9,7 +9,8 @@ from . import shape
 from .figure import Figure
 from .names import NamedParts
 from .parts import Anatomy, Arm, Leg
-from .roles import ARM_ROLES, LEG_ROLES, ROLES, build_anatomy, main_body
+from .role_names import ARM_ROLES, LEG_ROLES, ROLES
+from .roles import build_anatomy, main_body
 
 
 def detect(skeleton: Skeleton) -> Anatomy:

@@ -1,4 +1,4 @@
-"""The roles that a user can see and correct, and the anatomy that follows from them."""
+"""The anatomy that follows from the bones' roles."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -9,15 +9,7 @@ from ..skeleton import OBJECT, Skeleton
 from .figure import Figure
 from .names import read_names
 from .parts import HUMAN_LEG, Anatomy, Arm, Leg
-
-_SIDES = ("left", "right")
-LEG_ROLES = [[f"{side}_{part}" for part in ("thigh", "shin", "foot", "toe")] for side in _SIDES]
-ARM_ROLES = [[f"{side}_{part}" for part in ("upper_arm", "forearm", "hand")] for side in _SIDES]
-ROLES = {
-    role: role.replace("_", " ").title()
-    for roles in (["hips"], *LEG_ROLES, *ARM_ROLES, ["head"])
-    for role in roles
-}
+from .role_names import ARM_ROLES, LEG_ROLES, ROLES
 
 _LEG_PER_EXTENT = 0.4  # a person's leg against the diagonal of the box around them
 

@@ -15,11 +15,9 @@ from .bone_names import unique_names
 from .bva import read_bva
 from .bvh import read_bvh
 from .conventions import find_scale, find_up_axis, starts_with_t_pose
-from .options import CaptureOptions, UpAxis
+from .options import SUFFIXES, CaptureOptions, UpAxis
 from .recording import Limits, Recording
 from .text import MAX_FPS, MIN_FPS, quoted, read_text, uncommented
-
-SUFFIXES = (".bvh", ".bva", ".amc")
 
 _FIRST_WORDS = {
     **dict.fromkeys(("hierarchy", "root"), "BVH"),

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum
 
+SUFFIXES = (".bvh", ".bva", ".amc")
+
 
 class UpAxis(Enum):
     AUTO = "AUTO"

@@ -1,15 +1,33 @@
 """Blended locomotion, after Truong, Flavigné, Pettré, Mombaur and Laumond (2010)."""
 
-from .baking import Bake, bake
-from .controller import Controller
-from .coverage import Shortfall
-from .following import follow_leader, follow_path
-from .gaits import Gaits, find_gaits
-from .library import Library, build_library
+from typing import TYPE_CHECKING
+
+from .. import lazy
 from .options import Facing, LocomotionOptions
-from .planning import PlannedPath, plan_path
-from .terrain import Ground
-from .trajectory import Trajectory
+
+if TYPE_CHECKING:
+    from .baking import Bake, bake
+    from .controller import Controller
+    from .coverage import Shortfall
+    from .following import follow_leader, follow_path
+    from .gaits import Gaits, find_gaits
+    from .library import Library, build_library
+    from .planning import PlannedPath, plan_path
+    from .terrain import Ground
+    from .trajectory import Trajectory
+else:
+    __getattr__ = lazy.exports(
+        __name__,
+        baking=["Bake", "bake"],
+        controller=["Controller"],
+        coverage=["Shortfall"],
+        following=["follow_leader", "follow_path"],
+        gaits=["Gaits", "find_gaits"],
+        library=["Library", "build_library"],
+        planning=["PlannedPath", "plan_path"],
+        terrain=["Ground"],
+        trajectory=["Trajectory"],
+    )
 
 __all__ = [
     "Bake",

@@ -1,12 +1,27 @@
 """Tearing paper, after Lejemble et al. (2015). Points on the table are complex numbers."""
 
-from .course import fit_guide
-from .hands import Hand, hands_along, usual_hands
-from .meshing import Triangulate
+from typing import TYPE_CHECKING
+
+from .. import lazy
 from .options import PAPERS, Paper, Preset, TearOptions
-from .outline import A4, Outline
-from .sound import tear_sound
-from .tearing import Tear, tear
+
+if TYPE_CHECKING:
+    from .course import fit_guide
+    from .hands import Hand, hands_along, usual_hands
+    from .meshing import Triangulate
+    from .outline import A4, Outline
+    from .sound import tear_sound
+    from .tearing import Tear, tear
+else:
+    __getattr__ = lazy.exports(
+        __name__,
+        course=["fit_guide"],
+        hands=["Hand", "hands_along", "usual_hands"],
+        meshing=["Triangulate"],
+        outline=["A4", "Outline"],
+        sound=["tear_sound"],
+        tearing=["Tear", "tear"],
+    )
 
 __all__ = [
     "A4",

@@ -25,3 +25,8 @@ class TransitionOptions:
     cut_search: float = 0.5  # seconds; NATURAL only
     align: bool = True
     plant_feet: bool = True  # NATURAL only
+
+
+@dataclass(frozen=True)
+class SetOptions(TransitionOptions):
+    cut_search: float = 0.0  # a game plays each clip to its end, and the next from its start

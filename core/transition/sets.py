@@ -1,6 +1,6 @@
 """Transitions that stand alone as clips, for a game to play between two others."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +12,6 @@ from .take import Take
 
 _SPOT = 0.35  # of the body's size: how far an in-place clip may begin or end from another
 _ASKEW = np.radians(60)  # how far a stance may turn the hips from the way that the clip faces
-
-
-@dataclass(frozen=True)
-class SetOptions(TransitionOptions):
-    cut_search: float = 0.0  # a game plays each clip to its end, and the next from its start
 
 
 def join_for_set(before: Take, after: Take, carriers: Indices, options: TransitionOptions) -> Join:

@@ -10,8 +10,16 @@ from . import history, speed, stored, tracks, versions
 from .channels import WIDTH
 from .keys import Animation, new_animation
 from .library import Reader, entry_of
+from .selection import all_strips
 from .strips import StripState, playing_tracks
 from .transaction import Transaction
+
+
+def discard_unused_bakes(routes: set[Object], transaction: Transaction) -> None:
+    """Those whose strip the user has deleted would keep the name from the new one."""
+    for action in bpy.data.actions:
+        if not action.users and stored.of(action).route in routes:
+            transaction.discard(action)
 
 
 def write_bake(
@@ -19,8 +27,12 @@ def write_bake(
 ) -> int:
     """Returns how many transitions, made for the strip that is replaced, had to be removed."""
     obj = reader.channels.object
+    played = [strip.action for _, strip in all_strips(obj)]
+    joined = [link.action for chain in stored.of(obj).chains for link in chain.actions]
     # One that the user has put in the library has become their own.
-    earlier = [a for a in bpy.data.actions if stored.of(a).route == route and not entry_of(obj, a)]
+    earlier = [
+        a for a in {*played, *joined} if a and stored.of(a).route == route and not entry_of(obj, a)
+    ]
     _, removed = history.restore(obj, history.joined_with(obj, earlier), transaction)
     tracks.replace_strips(obj, lambda strip: strip.action in earlier, transaction)
     for action in earlier:

@@ -36,6 +36,7 @@ class Seam:
     classes: str
     frames: int
     slip: float | None  # m/s
+    scale: float  # the character's size, against a person's
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def save(obj: Object, record: Record, seams: Sequence[Seam]) -> None:
         row = chain.seams.add()
         row.name, row.classes, row.frames = seam.name, seam.classes, seam.frames
         row.slip = -1.0 if seam.slip is None else seam.slip
+        row.scale = seam.scale
 
 
 def _load(obj: Object, chain: Any) -> Record:

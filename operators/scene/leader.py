@@ -18,7 +18,7 @@ class Watched:
     """Each frame is evaluated once, and an object that nothing moves only once in all."""
 
     def __init__(self, obj: Object, context: Context) -> None:
-        self._object, self._context = obj, context
+        self.object, self._context = obj, context
         self._movers = _movers(obj)
         self._still = not any(
             mover.rigid_body
@@ -28,6 +28,7 @@ class Watched:
             for mover in self._movers
         )
         self._seen: dict[int, Floats] = {}
+        self.company = [self]  # all that are looked at whenever a frame is evaluated
 
     def frame_range(self) -> tuple[int, int]:
         """That of the animation that moves it, or else the scene's."""
@@ -68,13 +69,23 @@ class Watched:
         try:
             for frame in ordered:
                 scene.frame_set(frame)
-                self._seen[frame] = self._now()
+                for member in self.company:
+                    member._seen[frame] = member._now()
         finally:
             scene.frame_set(current, subframe=subframe)
 
     def _now(self) -> Floats:
-        evaluated = self._object.evaluated_get(self._context.evaluated_depsgraph_get())
+        evaluated = self.object.evaluated_get(self._context.evaluated_depsgraph_get())
         return np.array(evaluated.matrix_world, float)
+
+
+def watch_together(objects: Iterable[Object], context: Context) -> dict[Object, Watched]:
+    """Setting a frame evaluates the whole scene, so one pass serves every leader of a crowd."""
+    watched = {obj: Watched(obj, context) for obj in objects}
+    company = list(watched.values())
+    for member in company:
+        member.company = company
+    return watched
 
 
 def _movers(obj: Object) -> list[Object]:

@@ -4,7 +4,7 @@ import base64
 import hashlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,16 @@ from .transaction import Transaction
 
 ANALYSIS = 1  # raise it whenever `find_gaits` would give another result
 GLIMPSED_CLIPS, GLIMPSED_FRAMES = 4, 5  # enough to see which bones the library moves
+
+
+@dataclass
+class Analysis:
+    fingerprint: str
+    gaits: Gaits | None = None  # until a character needs them
+
+
+# By clip and build: what copies of a character share while one operator runs.
+Analyses = dict[tuple[Animation, bytes], Analysis]
 
 
 def entry_of(obj: Object, action: Action) -> Any:
@@ -51,7 +61,8 @@ class Reader:
         self, obj: Object, actions: Sequence[Action], scene: Scene, transaction: Transaction
     ) -> None:
         self._object, self._transaction = obj, transaction
-        self._curves = {action: _motion(animation_for(obj, action)) for action in actions}
+        self._animations = {action: animation_for(obj, action) for action in actions}
+        self._curves = {action: _motion(played) for action, played in self._animations.items()}
         keyed = set().union(*self._curves.values())
         self.channels = channels = Channels(obj, keyed)
         self.keyed = channels.mask(keyed)
@@ -75,21 +86,33 @@ class Reader:
         self.floor = float(self.rig.skeleton.rest.positions[0, 2])
         self._build = self._describe_build()
 
-    def gaits(self, action: Action) -> Gaits:
+    def gaits(self, action: Action, analyses: Analyses | None = None) -> Gaits:
         """The saved analysis if it still holds; else a new one, which joins the library."""
-        entry, fingerprint = entry_of(self._object, action), self._fingerprint(action)
-        if entry and entry.fingerprint == fingerprint:
+        key, analyses = (
+            (self._animations[action], self._build),
+            {} if analyses is None else analyses,
+        )
+        if key not in analyses:
+            analyses[key] = Analysis(self._fingerprint(action))
+        entry, shared = entry_of(self._object, action), analyses[key]
+        if entry and entry.fingerprint == shared.fingerprint:
             with suppress(ValueError):  # what is damaged can be made again
                 return self._unpack(entry.gaits)
+        if shared.gaits is None:
+            shared.gaits = self._analyse(action)
+        gaits = shared.gaits
+        text = base64.b64encode(gaits.to_bytes()).decode()
+        self._transaction.on_success(lambda: self._store(action, gaits, text, shared.fingerprint))
+        return self._unpack(text)  # rounded as it is saved, so that every bake is the same
+
+    def _analyse(self, action: Action) -> Gaits:
         first, last = action.frame_range[:]
         count = max(round(last - first), 1) + 1
         clip = self.rig.clip(self._read(action, count))
         clip = replace(clip, fps=clip.fps * (count - 1) / (last - first or 1))
         gaits = find_gaits(clip, self.anatomy, action.name)
         # Saved relative to the object, which may be moved to another floor.
-        text = base64.b64encode(replace(gaits, floor=gaits.floor - self.floor).to_bytes()).decode()
-        self._transaction.on_success(lambda: self._store(action, gaits, text, fingerprint))
-        return self._unpack(text)  # rounded as it is saved, so that every bake is the same
+        return replace(gaits, floor=gaits.floor - self.floor)
 
     def _unpack(self, text: str) -> Gaits:
         gaits = Gaits.from_bytes(base64.b64decode(text))

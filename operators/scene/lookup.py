@@ -1,12 +1,18 @@
 """Finding what an operator's options name."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import bpy
 from bpy.types import Action, Context, Object
 
 from ...core.errors import MotionsmithError
 from . import versions
-from .keys import Animation
 from .present import present
+
+if TYPE_CHECKING:
+    from .keys import Animation
 
 
 def active_armature(context: Context) -> Object | None:
@@ -24,6 +30,8 @@ def named_action(name: str) -> Action:
 
 def animation_for(obj: Object, action: Action) -> Animation:
     """The slot of an action that was made for this armature, or else animates most of its bones."""
+    from .keys import Animation
+
     paths = {bone.path_from_id() for bone in present(obj.pose).bones}
 
     def fit(slot: int) -> tuple[int, bool]:

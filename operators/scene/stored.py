@@ -53,6 +53,7 @@ Seam = group(
     classes=StringProperty(**_VALUE),
     frames=IntProperty(**_VALUE),
     slip=FloatProperty(**_VALUE),  # m/s; negative without legs
+    scale=FloatProperty(default=1.0, **_VALUE),  # the character's size, against a person's
 )
 Chain = group(
     "MotionsmithChain",
@@ -84,6 +85,7 @@ LastBake = group(
     first=IntProperty(**_VALUE),  # scene frames
     last=IntProperty(**_VALUE),
     slip=FloatProperty(**_VALUE),  # m/s
+    scale=FloatProperty(default=1.0, **_VALUE),  # the character's size, against a person's
     shortfalls=CollectionProperty(type=Shortfall, **_LIST),
     asked=CollectionProperty(type=Sample, **_LIST),  # along the route, thinned
     samples=CollectionProperty(type=Sample, **_LIST),  # what was blended; emptied if clips change
@@ -120,7 +122,9 @@ ObjectData = group(
     chains=CollectionProperty(type=Chain, **_LIST),
     # The locomotion library. The settings of Bake are in `object.motionsmith_bake`.
     clips=CollectionProperty(type=LibraryClip, **_LIST),
-    active_clip=IntProperty(name="Active Clip", options=set(), **_VALUE),
+    active_clip=IntProperty(
+        name="Active Clip", description="The highlighted clip", options=set(), **_VALUE
+    ),
     last_bake=PointerProperty(type=LastBake, **_VALUE),
     tear=PointerProperty(type=Tear),
     game_copy_of=PointerProperty(type=Object),  # on a game rig and its meshes: the control rig

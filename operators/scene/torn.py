@@ -9,9 +9,6 @@ from mathutils import Matrix
 
 from ...core.errors import MotionsmithError
 from . import stored
-from .hands import PARTS, discard_hands
-from .sheet import discard_mesh
-from .sound import remove_sound
 from .transaction import Transaction
 
 _OURS = "motionsmith_tear"  # marks the materials and images that a tear added
@@ -62,6 +59,8 @@ def mark(material: Material) -> Material:
 
 
 def set_mesh(sheet: Any, mesh: Mesh, transaction: Transaction) -> None:
+    from .sheet import discard_mesh
+
     if sheet.data != mesh:
         discard_mesh(sheet.data, transaction)
         transaction.on_success(lambda: setattr(sheet, "data", mesh))
@@ -69,6 +68,8 @@ def set_mesh(sheet: Any, mesh: Mesh, transaction: Transaction) -> None:
 
 def discard_sound(scene: Scene, sheet: Object, transaction: Transaction) -> None:
     """Unless a duplicate of the sheet still plays it."""
+    from .sound import remove_sound
+
     sound = stored.of(sheet).tear.sound
     sheets = filter(is_torn, scene.objects)
     if sound and sum(stored.of(obj).tear.sound == sound for obj in sheets) == 1:
@@ -77,6 +78,9 @@ def discard_sound(scene: Scene, sheet: Object, transaction: Transaction) -> None
 
 def clear(scene: Scene, sheet: Any, transaction: Transaction) -> None:
     """Discard a sheet's hands, sound and materials, and the tears of its pieces."""
+    from .hands import discard_hands
+    from .sheet import discard_mesh
+
     if later := earlier_result(scene, sheet):
         clear(scene, later, transaction)
         discard_mesh(later.data, transaction)
@@ -92,6 +96,8 @@ def clear(scene: Scene, sheet: Any, transaction: Transaction) -> None:
 
 def set_hidden(obj: Object, hidden: bool) -> None:
     """A torn sheet goes with its hands."""
+    from .hands import PARTS
+
     tear = stored.of(obj).tear
     obj.hide_render = hidden
     for part in filter(None, (obj, *(getattr(tear, name) for name in PARTS))):
