@@ -8,6 +8,7 @@ from bpy.types import Context, Object, Operator
 
 from ..core.errors import MotionsmithError
 from . import progress
+from .scene import versions
 from .scene.lookup import active_armature
 from .scene.present import present
 from .scene.selection import require_editable
@@ -28,6 +29,7 @@ class MotionsmithOperator(Operator):
         manager.progress_begin(0, 1)
         try:
             with progress.shown(manager.progress_update), Transaction() as transaction:
+                transaction.on_success(versions.drop_stale_copies)
                 summary = self.run(context, transaction)
         except MotionsmithError as error:
             self.report({"ERROR"}, str(error))

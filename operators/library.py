@@ -149,13 +149,17 @@ class MOTIONSMITH_OT_remove_clip(ArmatureOperator):
                 f'The library of "{obj.name}" has no clip "{self.action}": choose one that it lists'
             )
         index = names.index(self.action) if self.action else data.active_clip % len(names)
-        action = data.clips[index].action
-        data.clips.remove(index)
-        if action and not action.users and not action.library:
-            action.use_fake_user = True
-        data.active_clip = max(min(data.active_clip, len(data.clips) - 1), 0)
-        data.last_bake.samples.clear()
+        transaction.on_success(lambda: _remove_entry(data, index))
         return f'Removed "{names[index]}"'
+
+
+def _remove_entry(data: Any, index: int) -> None:
+    action = data.clips[index].action
+    data.clips.remove(index)
+    if action and not action.users and not action.library:
+        action.use_fake_user = True
+    data.active_clip = max(min(data.active_clip, len(data.clips) - 1), 0)
+    data.last_bake.samples.clear()
 
 
 def _retargeter(obj: Object, context: Context, transaction: Transaction) -> Retargeter:

@@ -143,15 +143,21 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
             for obj, group in progress.steps(list(zip(armatures, groups, strict=True)), 0.5)
         ]
 
+        ends = [scene.frame_end]
         for obj, group, keyed in zip(armatures, groups, animations, strict=True):
             if chosen.as_strips:
-                end = takes.lay_out(obj, keyed)
+                ends.append(takes.lay_out(obj, keyed, transaction))
             else:
-                takes.play(obj, keyed[0])
-                end = len(group[0].capture.clip)
-            scene.frame_end = min(max(scene.frame_end, end), LAST_FRAME)
-            obj.select_set(True)
-        present(context.view_layer).objects.active = armatures[0]
+                takes.play(obj, keyed[0], transaction)
+                ends.append(len(group[0].capture.clip))
+
+        def show() -> None:
+            scene.frame_end = min(max(ends), LAST_FRAME)
+            for obj in armatures:
+                obj.select_set(True)
+            present(context.view_layer).objects.active = armatures[0]
+
+        transaction.on_success(show)
         return _summary(groups, len(paths) - len(read), target)
 
     def _read(

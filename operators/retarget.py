@@ -59,7 +59,7 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
             present(context.view_layer).update()  # a script may have moved a parent just now
         retargeter = Retargeter(obj, scene, transaction)
         results = retargeter.from_armature(source, actions)
-        takes.play(obj, results[0])
+        takes.play(obj, results[0], transaction)
         what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"
         slip = 100 * max(retargeter.slips)
         return f'Retargeted {what} onto "{obj.name}"; foot slip at most {slip:.1f} cm/s'

@@ -40,7 +40,7 @@ class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
         if obj.parent or source.parent:
             present(context.view_layer).update()  # a script may have moved a parent just now
         retargeter = Retargeter(obj, present(context.scene), transaction)
-        takes.play(obj, retargeter.from_armature(source, actions)[0])
+        takes.play(obj, retargeter.from_armature(source, actions)[0], transaction)
         return f'Retargeted {len(actions)} action{"s" * (len(actions) != 1)} onto "{obj.name}"'
 
 

@@ -42,7 +42,7 @@ def add_mannequin(context: Context, transaction: Transaction) -> Object:
         reader.gaits(action)
     end = _add_strips(rig, animations, scene.frame_start)
     rig.location = scene.cursor.location
-    scene.frame_end = max(scene.frame_end, end)
+    transaction.on_success(lambda: setattr(scene, "frame_end", max(scene.frame_end, end)))
     return rig
 
 

@@ -20,6 +20,7 @@ from .keys import Animation, new_animation
 from .new_armature import new_armature
 from .present import present
 from .strips import playing_tracks
+from .tracks import new_track
 from .transaction import Transaction
 
 _NO_HIERARCHY = "BVA"  # its parents are inferred from the motion, and can differ between takes
@@ -135,23 +136,26 @@ def add_action(
     return animation, keying.held_back()
 
 
-def play(obj: Object, animation: Animation | None) -> None:
-    """Make an action the active one. The one it displaces is kept in the file."""
-    data = present(obj.animation_data_create())
-    displaced = data.action
-    versions.assign(data, *(animation or (None, versions.NO_SLOT)))
-    if displaced and not displaced.users and not displaced.library:
-        displaced.use_fake_user = True
+def play(obj: Object, animation: Animation | None, transaction: Transaction) -> None:
+    """On success, make an action the active one. The one it displaces is kept in the file."""
+
+    def assign() -> None:
+        data = present(obj.animation_data_create())
+        displaced = data.action
+        versions.assign(data, *(animation or (None, versions.NO_SLOT)))
+        if displaced and not displaced.users and not displaced.library:
+            displaced.use_fake_user = True
+
+    transaction.on_success(assign)
 
 
-def lay_out(obj: Object, animations: Sequence[Animation]) -> int:
+def lay_out(obj: Object, animations: Sequence[Animation], transaction: Transaction) -> int:
     """Add a top track of selected strips, after all that plays. Returns its last frame."""
-    play(obj, None)  # an active action would cover the strips
+    play(obj, None, transaction)  # an active action would cover the strips
+    track = new_track(obj, "Takes", transaction)
     data = present(obj.animation_data)
-    ends = [strip.frame_end for track in playing_tracks(data) for strip in track.strips]
+    ends = [strip.frame_end for other in playing_tracks(data) for strip in other.strips]
     frame = math.ceil(max(ends, default=1))
-    track = data.nla_tracks.new(prev=data.nla_tracks[-1] if data.nla_tracks else None)
-    track.name = "Takes"
     for animation in animations:
         strip = track.strips.new(animation.action.name, frame, animation.action)
         versions.assign(strip, *animation)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from bpy.types import NlaStrip, NlaTrack, Object
+from bpy.types import AnimData, NlaStrip, NlaTrack, Object
 
 from ...core.arrays import Floats
 from ...core.errors import MotionsmithError
@@ -23,9 +23,27 @@ def whole(animation: Animation, name: str, start: float) -> StripState:
     return StripState(name, *animation, start, start + max(last - first, 1), first, last)
 
 
+def animation_data(obj: Object, transaction: Transaction) -> AnimData:
+    if obj.animation_data is None:
+        obj.animation_data_create()
+        transaction.on_failure(obj.animation_data_clear)
+    return present(obj.animation_data)
+
+
+def new_track(obj: Object, name: str, transaction: Transaction) -> NlaTrack:
+    """An empty one on top. It is named at the end, when a track that it replaces has gone."""
+    tracks = animation_data(obj, transaction).nla_tracks
+    if active := tracks.active:
+        transaction.on_failure(lambda: setattr(tracks, "active", active))
+    track: NlaTrack = tracks.new(prev=tracks[-1] if tracks else None)
+    transaction.on_failure(lambda: tracks.remove(track))
+    transaction.on_success(lambda: setattr(track, "name", name))
+    return track
+
+
 def add_top_track(obj: Object, name: str, state: StripState, transaction: Transaction) -> NlaStrip:
     """An active action would hide the new strip, so it is pushed down beneath it first."""
-    data = obj.animation_data or present(obj.animation_data_create())
+    data = animation_data(obj, transaction)
     if not data.use_nla:
         raise MotionsmithError(f'The NLA of "{obj.name}" is switched off: switch it on')
     if solo := next((track for track in data.nla_tracks if track.is_solo), None):
@@ -79,8 +97,4 @@ def values_at(channels: Channels, frame: float, ignored: Callable[[NlaStrip], bo
 
 
 def _add_track(obj: Object, name: str, state: StripState, transaction: Transaction) -> NlaStrip:
-    tracks = present(obj.animation_data).nla_tracks
-    track: NlaTrack = tracks.new(prev=tracks[-1] if tracks else None)
-    transaction.on_failure(lambda: tracks.remove(track))
-    transaction.on_success(lambda: setattr(track, "name", name))
-    return arrange(track, [(None, state)], transaction)[0]
+    return arrange(new_track(obj, name, transaction), [(None, state)], transaction)[0]

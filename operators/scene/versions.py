@@ -85,3 +85,17 @@ def write_video(image_settings: Any) -> None:
 def uses_nodes(material: Any) -> bool:
     """From 5.0 every material does."""
     return bpy.app.version >= (5, 0) or bool(material.use_nodes)
+
+
+def drop_stale_copies() -> None:
+    """From 5.0 an add-on's properties are stored apart from the user's custom properties.
+
+    Opening an older file copies them over and leaves the originals, which would keep in use
+    every action and object that they point to.
+    """
+    if bpy.app.version < (5, 0):
+        return
+    for block in (*bpy.data.objects, *bpy.data.actions, *bpy.data.scenes):
+        for name in ("motionsmith", "motionsmith_bake", "motionsmith_tear"):
+            if name in block and not (block.library or block.override_library):
+                del block[name]
