@@ -1,40 +1,54 @@
-"""Flatten against Blender's Bake Action, on the mannequin's four joined clips."""
+"""Flatten against Blender's Bake Action, on the mannequin's joined clips."""
 
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle, islice
 from typing import Any
 
 import bpy
-import harness  # type: ignore[import-not-found]  # beside this script
 from bpy_extras import anim_utils
+
+from motionsmith.operators.scene import versions
+
+from .measuring import Round, Rounds
 
 ops: Any = bpy.ops
 context: Any = bpy.context
 
 
-def flattening() -> bool:
+def joined(clips: int) -> Iterator[Any]:
+    """The mannequin, each time without the action that the last round made."""
     ops.motionsmith.add_sample()
+    data = context.object.animation_data
+    strips = data.nla_tracks[0].strips
+    for model in islice(cycle(list(strips)), clips - len(strips)):
+        strip = strips.new(model.name, round(strips[-1].frame_end) + 1, model.action)
+        versions.assign(strip, model.action, versions.slot_of(model))
+        strip.select = True
     ops.motionsmith.insert_transitions()
-    rig = context.object
-    ours = harness.seconds(ops.motionsmith.flatten)
-    first, last = map(int, rig.animation_data.action.frame_range)
-    thinned = harness.seconds(lambda: ops.motionsmith.flatten(travel="ROOT", tolerance=0.001))
-    rig.animation_data.action = None
+    while True:
+        yield context.object
+        bpy.data.actions.remove(data.action)
 
+
+def flatten(clips: int) -> Rounds:
+    for _ in joined(clips):
+        yield Round(ops.motionsmith.flatten)
+
+
+def thin(clips: int) -> Rounds:
+    for _ in joined(clips):
+        yield Round(partial(ops.motionsmith.flatten, travel="ROOT", tolerance=0.001))
+
+
+def bake_action(clips: int) -> Rounds:
     baking: Any = anim_utils
     wanted = {"do_pose", "do_object", "do_location", "do_rotation", "do_scale"}
     options = baking.BakeOptions(
         **{name: name in wanted for name in baking.BakeOptions.__dataclass_fields__}
     )
-    frames = range(first, last + 1)
-    baseline = harness.seconds(
-        lambda: baking.bake_action(rig, action=None, frames=frames, bake_options=options)
-    )
-    return all(
-        [
-            harness.compare("Flatten / Bake Action", ours, baseline, 1),
-            harness.compare("With root motion and a tolerance of 1 mm", thinned, baseline, 4),
-        ]
-    )
-
-
-if __name__ == "__main__":
-    harness.run(flattening)
+    for rig in joined(clips):
+        strips = rig.animation_data.nla_tracks[0].strips
+        frames = range(round(strips[0].frame_start), round(strips[-1].frame_end) + 1)
+        work = partial(baking.bake_action, rig, action=None, frames=frames, bake_options=options)
+        yield Round(work)

@@ -1,15 +1,18 @@
-"""Baking 3,000 frames of the mannequin against Blender's Bake Action, and ten times as many."""
+"""Baking the mannequin along a slalom, and retargeting that, against Blender's Bake Action."""
 
+from functools import partial
 from typing import Any
 
 import bpy
-import harness  # type: ignore[import-not-found]  # beside this script
 import numpy as np
+
+from .measuring import Round, Rounds
+from .transitions import build_armature
 
 ops: Any = bpy.ops
 context: Any = bpy.context
 
-FRAMES, FPS, SPEED, ROUNDS = 3000, 30, 1.3, 3
+FPS, SPEED = 30, 1.3
 
 
 def add_slalom(frames: int) -> str:
@@ -25,39 +28,47 @@ def add_slalom(frames: int) -> str:
     return obj.name
 
 
-def time_bake(frames: int, rounds: int) -> tuple[float, range]:
-    curve = add_slalom(frames)
-    seconds = min(
-        harness.seconds(lambda: ops.motionsmith.bake_locomotion(curve=curve, speed=SPEED))
-        for _ in range(rounds)
-    )
-    strip = context.object.animation_data.nla_tracks[-1].strips[0]
-    return seconds, range(round(strip.frame_start), round(strip.frame_end) + 1)
-
-
-def bake_action(frames: range) -> None:
-    ops.nla.bake(
-        frame_start=frames[0],
-        frame_end=frames[-1],
-        only_selected=False,
-        bake_types={"POSE"},
-        channel_types={"LOCATION", "ROTATION"},
-    )
-
-
-def benchmark() -> bool:
-    context.scene.render.fps = FPS
+def add_walker() -> Any:
     ops.motionsmith.add_sample()
     # The skin and the other strips would slow only the baseline.
     bpy.data.batch_remove(context.object.children)
     context.object.animation_data_clear()
-    long, _ = time_bake(10 * FRAMES, 1)
-    short, frames = time_bake(FRAMES, ROUNDS)
-    blenders = harness.seconds(lambda: bake_action(frames))
-    fast = harness.compare(f"{len(frames)} frames / Bake Action", short, blenders, limit=1 / 3)
-    linear = harness.compare("ten times the length / ten bakes", long, 10 * short, limit=1.5)
-    return bool(fast and linear)
+    return context.object
 
 
-if __name__ == "__main__":
-    harness.run(benchmark)
+def add_walk(frames: int) -> Any:
+    """The strip of a baked slalom."""
+    rig = add_walker()
+    ops.motionsmith.bake_locomotion(curve=add_slalom(frames), speed=SPEED)
+    return rig.animation_data.nla_tracks[-1].strips[0]
+
+
+def bake(frames: int) -> Rounds:
+    add_walker()
+    curve = add_slalom(frames)
+    while True:
+        yield Round(partial(ops.motionsmith.bake_locomotion, curve=curve, speed=SPEED))
+
+
+def retarget(frames: int) -> Rounds:
+    """Onto a rig of other names, proportions and rest pose."""
+    action, source = add_walk(frames).action, context.object
+    build_armature()
+    while True:
+        yield Round(partial(ops.motionsmith.retarget, source=source.name, action=action.name))
+
+
+def bake_action(frames: int) -> Rounds:
+    strip = add_walk(frames)
+    while True:
+        yield Round(
+            partial(
+                ops.nla.bake,
+                frame_start=round(strip.frame_start),
+                frame_end=round(strip.frame_end),
+                only_selected=False,
+                bake_types={"POSE"},
+                channel_types={"LOCATION", "ROTATION"},
+            )
+        )
+        bpy.data.actions.remove(context.object.animation_data.action)

@@ -1,21 +1,22 @@
-"""Importing a BVH file: against Blender's importer, and a long take against a shorter one."""
+"""Importing a BVH file against Blender's importer, and parsing it against pybvh."""
 
-import contextlib
-import io
-import resource
-import subprocess
-import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import bpy
-import harness  # type: ignore[import-not-found]  # beside this script
 import numpy as np
 
-from motionsmith.operators.scene.present import present
+from motionsmith.core.formats.bvh import read_bvh
 
-LIMBS, LIMB_JOINTS, ROUNDS = 5, 6, 3
-USUAL, SHORT, LONG = 3_000, 10_000, 100_000  # frames
+from .measuring import Round, Rounds
+
+ops: Any = bpy.ops
+
+LIMBS, LIMB_JOINTS = 5, 6
 
 
 def write_take(path: Path, frames: int) -> None:
@@ -36,62 +37,26 @@ def write_take(path: Path, frames: int) -> None:
             np.savetxt(file, 30 * np.sin(np.outer(start + np.arange(1000), rates)), "%.4f")
 
 
-def empty_scene() -> None:
-    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.armatures, *bpy.data.actions])
-    present(bpy.context.scene).render.fps = 30
-
-
-def ours(path: Path) -> float:
-    empty_scene()
-    operator = bpy.ops.motionsmith.import_mocap  # type: ignore[attr-defined]
-    with contextlib.redirect_stdout(io.StringIO()):
-        return float(harness.seconds(lambda: operator(filepath=str(path))))
-
-
-def blenders(path: Path) -> float:
-    empty_scene()
-    with contextlib.redirect_stdout(io.StringIO()):
-        return float(harness.seconds(lambda: bpy.ops.import_anim.bvh(filepath=str(path))))
-
-
-def peak_megabytes() -> float:
-    if sys.platform == "linux":  # where getrusage counts the parent process too
-        status = Path("/proc/self/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
-def measure_one() -> bool:
-    before = peak_megabytes()
-    print(ours(Path(sys.argv[1])), peak_megabytes() - before)
-    return True
-
-
-def in_new_process(path: Path) -> list[float]:
-    """Seconds, and megabytes added to the peak, which never falls within a process."""
-    output = subprocess.check_output([sys.executable, __file__, path], text=True)
-    return [float(figure) for figure in output.splitlines()[-1].split()]
-
-
-def benchmark() -> bool:
+def reading(frames: int, read: Callable[[str], object]) -> Rounds:
     with tempfile.TemporaryDirectory() as folder:
-        paths = {frames: Path(folder, f"{frames}.bvh") for frames in (USUAL, SHORT, LONG)}
-        for frames, path in paths.items():
-            write_take(path, frames)
-        own, stock = np.min(
-            [(ours(paths[USUAL]), blenders(paths[USUAL])) for _ in range(ROUNDS)], 0
-        )
-        short, long = in_new_process(paths[SHORT]), in_new_process(paths[LONG])
-    growth, label = LONG // SHORT, f"{LONG:,} frames / {LONG // SHORT} × {SHORT:,}"
-    fast = harness.compare("importing / Blender's importer", own, stock, limit=0.25)
-    linear = harness.compare(f"time, {label}", long[0], growth * short[0], limit=1.5)
-    ratio, limit = long[1] / (growth * short[1]), 1.5
-    print(
-        f"{'ok' if ratio < limit else 'MISS':4} peak memory, {label}: "
-        f"{long[1]:.0f} MB / {growth * short[1]:.0f} MB = {ratio:.2f} (limit {limit:g})"
-    )
-    return bool(fast and linear and ratio < limit)
+        write_take(path := Path(folder, "take.bvh"), frames)
+        while True:
+            yield Round(partial(read, str(path)))
+            bpy.data.batch_remove([*bpy.data.objects, *bpy.data.armatures, *bpy.data.actions])
 
 
-if __name__ == "__main__":
-    harness.run(measure_one if sys.argv[1:] else benchmark)
+def load(frames: int) -> Rounds:
+    return reading(frames, lambda path: ops.motionsmith.import_mocap(filepath=path))
+
+
+def blender(frames: int) -> Rounds:
+    return reading(frames, lambda path: ops.import_anim.bvh(filepath=path))
+
+
+def parse(frames: int) -> Rounds:
+    """This goes on to quaternions, where pybvh stops at Euler angles."""
+    return reading(frames, lambda path: read_bvh(Path(path)))
+
+
+def pybvh(frames: int) -> Rounds:
+    return reading(frames, import_module("pybvh").read_bvh_file)

@@ -1,7 +1,6 @@
-"""Joining 20 strips of 100 frames on 65 bones, against stepping through those frames once."""
+"""Joining strips of 100 frames on 65 bones, against stepping through those frames once."""
 
 import bpy
-import harness  # type: ignore[import-not-found]  # beside this script
 import numpy as np
 from bpy.types import Object
 
@@ -15,7 +14,9 @@ from motionsmith.operators.scene.present import present
 from motionsmith.operators.scene.rig import Rig
 from motionsmith.operators.scene.transaction import Transaction
 
-STRIPS, FRAMES, BONES, ROUNDS = 20, 100, 65, 3
+from .measuring import Round, Rounds
+
+FRAMES, BONES = 100, 65
 
 Point = tuple[float, float, float]
 
@@ -75,11 +76,11 @@ def walk(rig: Rig, random: np.random.Generator) -> Clip:
     return place(clip, Placement(random.uniform(-3, 3)), np.array([1]))
 
 
-def add_strips(obj: Object) -> None:
+def add_strips(obj: Object, count: int) -> None:
     channels = Channels(obj, ())
     rig = Rig(channels, present(bpy.context.scene), channels.current, channels.mask(()))
     track, random = present(obj.animation_data_create()).nla_tracks.new(), np.random.default_rng(0)
-    for n in range(STRIPS):
+    for n in range(count):
         values = rig.values(walk(rig, random), channels.current)
         with Transaction() as transaction:
             take = new_animation(f"Take {n}", obj, transaction)
@@ -88,22 +89,16 @@ def add_strips(obj: Object) -> None:
         versions.assign(track.strips.new(take.action.name, 1 + n * FRAMES, take.action), *take)
 
 
-def step_through() -> None:
-    for frame in range(1, 1 + STRIPS * FRAMES):
-        present(bpy.context.scene).frame_set(frame)
-
-
-def benchmark() -> bool:
-    present(bpy.context.scene).render.fps = 30
-    add_strips(build_armature())
+def join(strips: int) -> Rounds:
+    add_strips(build_armature(), strips)
     operators = bpy.ops.motionsmith  # type: ignore[attr-defined]
-    joining, stepping = [], []
-    for _ in range(ROUNDS):
-        stepping.append(harness.seconds(step_through))
-        joining.append(harness.seconds(operators.insert_transitions))
+    while True:
+        yield Round(operators.insert_transitions)
         operators.remove_transitions()
-    return bool(harness.compare("joining / stepping", min(joining), min(stepping), limit=1.0))
 
 
-if __name__ == "__main__":
-    harness.run(benchmark)
+def step(strips: int) -> Rounds:
+    add_strips(build_armature(), strips)
+    scene = present(bpy.context.scene)
+    while True:
+        yield Round(lambda: list(map(scene.frame_set, range(1, 1 + strips * FRAMES))))

@@ -16,7 +16,7 @@ from .scene import stored
 from .scene.baked import discard_unused_bakes, write_bake
 from .scene.ground import Terrain
 from .scene.leader import Watched, watch_together
-from .scene.library import Analyses, Reader, library_actions
+from .scene.library import Reader, Shared, library_actions
 from .scene.present import present
 from .scene.rig import metres_per_unit
 from .scene.speed import keyed_speed
@@ -58,12 +58,11 @@ class _Walk:
 def bake_walks(orders: Sequence[Order], context: Context, transaction: Transaction) -> list[Baked]:
     # All is read first, since each write would make Blender evaluate the whole scene again.
     walks = _read(orders, context, transaction)
-    analyses: Analyses = {}
     discard_unused_bakes({present(o.curve or o.leader) for o in orders}, transaction)
     baked = []
     for walk in progress.steps(walks, 0.1):
         with naming(walk.order.character, len(orders) > 1):
-            baked.append(_bake(walk, analyses, present(context.scene), transaction))
+            baked.append(_bake(walk, present(context.scene), transaction))
     return baked
 
 
@@ -78,10 +77,10 @@ def _read(orders: Sequence[Order], context: Context, transaction: Transaction) -
 
     with enabled(moving | lying, scene):
         context.evaluated_depsgraph_get()  # a script may have moved a character just now
-        readers = []
+        readers, shared = [], Shared()
         for order in orders:
             with naming(obj := order.character, len(orders) > 1):
-                readers.append(Reader(obj, library_actions(obj), scene, transaction))
+                readers.append(Reader(obj, library_actions(obj), scene, transaction, shared))
         watched = watch_together(moving, context)
         for order, reader in zip(orders, readers, strict=True):
             with naming(order.character, len(orders) > 1):
@@ -107,11 +106,9 @@ def _route(
     return along_curve(context, reader, present(order.curve), target, options, speed_at, start)
 
 
-def _bake(walk: _Walk, analyses: Analyses, scene: Scene, transaction: Transaction) -> Baked:
+def _bake(walk: _Walk, scene: Scene, transaction: Transaction) -> Baked:
     order, reader, route, obj = walk.order, walk.reader, walk.route, walk.order.character
-    gaits = [
-        reader.gaits(action, analyses) for action in progress.steps(library_actions(obj), 0, 0.4)
-    ]
+    gaits = [reader.gaits(action) for action in progress.steps(library_actions(obj), 0, 0.4)]
     library = build_library(gaits, reader.anatomy, order.options.mirror)
     result = bake(library, route.trajectory, walk.terrain.heights if walk.terrain else None)
     progress.reach(0.7)

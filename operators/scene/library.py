@@ -4,7 +4,8 @@ import base64
 import hashlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,14 +27,15 @@ ANALYSIS = 1  # raise it whenever `find_gaits` would give another result
 GLIMPSED_CLIPS, GLIMPSED_FRAMES = 4, 5  # enough to see which bones the library moves
 
 
-@dataclass
-class Analysis:
-    fingerprint: str
-    gaits: Gaits | None = None  # until a character needs them
+class Shared:
+    """What copies of a character have in common, worked out once while an operator runs."""
 
-
-# By clip and build: what copies of a character share while one operator runs.
-Analyses = dict[tuple[Animation, bytes], Analysis]
+    def __init__(self) -> None:
+        self.curves = cache(_motion)
+        self.decoded = cache(lambda text: Gaits.from_bytes(base64.b64decode(text)))
+        # By clip and build.
+        self.fingerprints: dict[tuple[Animation, bytes], str] = {}
+        self.analyses: dict[tuple[Animation, bytes], Gaits] = {}
 
 
 def entry_of(obj: Object, action: Action) -> Any:
@@ -58,11 +60,19 @@ class Reader:
     """Reads actions on one rig. The first few of them settle its size and its bones' roles."""
 
     def __init__(
-        self, obj: Object, actions: Sequence[Action], scene: Scene, transaction: Transaction
+        self,
+        obj: Object,
+        actions: Sequence[Action],
+        scene: Scene,
+        transaction: Transaction,
+        shared: Shared | None = None,
     ) -> None:
+        self._shared = shared = shared or Shared()
         self._object, self._transaction = obj, transaction
-        self._animations = {action: animation_for(obj, action) for action in actions}
-        self._curves = {action: _motion(played) for action, played in self._animations.items()}
+        self._animations = {action: animation_for(obj, action, shared.curves) for action in actions}
+        self._curves = {
+            action: shared.curves(played) for action, played in self._animations.items()
+        }
         keyed = set().union(*self._curves.values())
         self.channels = channels = Channels(obj, keyed)
         self.keyed = channels.mask(keyed)
@@ -86,23 +96,20 @@ class Reader:
         self.floor = float(self.rig.skeleton.rest.positions[0, 2])
         self._build = self._describe_build()
 
-    def gaits(self, action: Action, analyses: Analyses | None = None) -> Gaits:
+    def gaits(self, action: Action) -> Gaits:
         """The saved analysis if it still holds; else a new one, which joins the library."""
-        key, analyses = (
-            (self._animations[action], self._build),
-            {} if analyses is None else analyses,
-        )
-        if key not in analyses:
-            analyses[key] = Analysis(self._fingerprint(action))
-        entry, shared = entry_of(self._object, action), analyses[key]
-        if entry and entry.fingerprint == shared.fingerprint:
+        shared, key = self._shared, (self._animations[action], self._build)
+        if key not in shared.fingerprints:
+            shared.fingerprints[key] = self._fingerprint(action)
+        entry, fingerprint = entry_of(self._object, action), shared.fingerprints[key]
+        if entry and entry.fingerprint == fingerprint:
             with suppress(ValueError):  # what is damaged can be made again
                 return self._unpack(entry.gaits)
-        if shared.gaits is None:
-            shared.gaits = self._analyse(action)
-        gaits = shared.gaits
+        if key not in shared.analyses:
+            shared.analyses[key] = self._analyse(action)
+        gaits = shared.analyses[key]
         text = base64.b64encode(gaits.to_bytes()).decode()
-        self._transaction.on_success(lambda: self._store(action, gaits, text, shared.fingerprint))
+        self._transaction.on_success(lambda: self._store(action, gaits, text, fingerprint))
         return self._unpack(text)  # rounded as it is saved, so that every bake is the same
 
     def _analyse(self, action: Action) -> Gaits:
@@ -115,7 +122,7 @@ class Reader:
         return replace(gaits, floor=gaits.floor - self.floor)
 
     def _unpack(self, text: str) -> Gaits:
-        gaits = Gaits.from_bytes(base64.b64decode(text))
+        gaits = self._shared.decoded(text)
         return replace(gaits, floor=gaits.floor + self.floor)
 
     def _read(self, action: Action, count: int) -> Floats:

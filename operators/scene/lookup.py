@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import TYPE_CHECKING
 
 import bpy
@@ -12,7 +14,7 @@ from . import versions
 from .present import present
 
 if TYPE_CHECKING:
-    from .keys import Animation
+    from .keys import Animation, Channel
 
 
 def active_armature(context: Context) -> Object | None:
@@ -28,14 +30,21 @@ def named_action(name: str) -> Action:
     return action
 
 
-def animation_for(obj: Object, action: Action) -> Animation:
-    """The slot of an action that was made for this armature, or else animates most of its bones."""
+def animation_for(
+    obj: Object, action: Action, channels: Callable[[Animation], Iterable[Channel]] | None = None
+) -> Animation:
+    """The slot of an action that was made for this armature, or else animates most of its bones.
+
+    `channels` stands in for `Animation.curves`, where the caller keeps those.
+    """
     from .keys import Animation
 
     paths = {bone.path_from_id() for bone in present(obj.pose).bones}
 
+    @cache
     def fit(slot: int) -> tuple[int, bool]:
-        owners = {path.rpartition(".")[0] for path, _ in Animation(action, slot).curves()}
+        keyed = (channels or Animation.curves)(Animation(action, slot))
+        owners = {path.rpartition(".")[0] for path, _ in keyed}
         return len(owners & paths), versions.slots(action)[slot] == obj.name
 
     best = max(versions.slots(action), key=fit, default=None)

@@ -1,0 +1,39 @@
+"""What is measured. A subject is a function of this package, named so as not to import it here."""
+
+from dataclasses import dataclass
+
+TENTH_OF_A_FRAME = 0.1 / 60
+
+
+@dataclass(frozen=True)
+class Case:
+    subject: str
+    baseline: str | float  # another subject, or a budget in seconds
+    against: str
+    sizes: tuple[int, ...]  # the usual, and ten times that
+    unit: str
+    limit: float | None = None  # on the time ÷ the baseline's
+    processes: int = 1  # more for what a process can do only once
+    needs: str = "bpy"
+
+
+CASES = {
+    "enable": Case("enabling.enable", 0.05, "50 ms", (1,), "add-on", 1, processes=7),
+    "published": Case("live.published", TENTH_OF_A_FRAME, "0.1 frame", (1,), "transition", 1),
+    "step": Case("live.step", TENTH_OF_A_FRAME, "0.1 frame", (1,), "step", 1),
+    "join": Case("transitions.join", "transitions.step", "stepping", (20, 200), "strips", 1),
+    "join-crowd": Case("crowd.join", "crowd.join_one", "n × one", (5, 50), "characters"),
+    "bake": Case(
+        "locomotion.bake", "locomotion.bake_action", "Bake Action", (3000, 30_000), "frames", 1 / 3
+    ),
+    "bake-crowd": Case("crowd.bake", "crowd.bake_one", "n × one", (5, 50), "characters", 1),
+    "retarget": Case(
+        "locomotion.retarget", "locomotion.bake_action", "Bake Action", (300, 3000), "frames"
+    ),
+    "flatten": Case("flatten.flatten", "flatten.bake_action", "Bake Action", (4, 40), "clips", 1),
+    "thin": Case("flatten.thin", "flatten.bake_action", "Bake Action", (4, 40), "clips", 4),
+    "import": Case("mocap.load", "mocap.blender", "Blender's", (3000, 30_000), "frames", 0.25),
+    "parse": Case("mocap.parse", "mocap.pybvh", "pybvh", (3000, 30_000), "frames", needs="pybvh"),
+    "tear": Case("paper.tear", "paper.cloth", "cloth", (120, 1200), "frames", 0.1),
+}
+MOST_GROWTH = 1.5  # of ten times the size, over ten times the usual time
