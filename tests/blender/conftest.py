@@ -1,15 +1,18 @@
 """Every test here runs in real Blender, with the add-on registered and an empty file."""
 
 import math
+import subprocess
+import sys
+from pathlib import Path
 
 import bpy
-
-import addon_utils  # isort: skip (it exists only once bpy is imported)
 import numpy as np
 import pytest
 from mathutils import Matrix, Vector
 
 import motionsmith
+
+from .playing import start_afresh
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -22,29 +25,24 @@ def addon():
 @pytest.fixture(autouse=True)
 def empty_file(addon):
     """An empty scene at 30 frames a second."""
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = 30
+    start_afresh()
 
 
 @pytest.fixture(scope="session")
-def rigify_file(addon, tmp_path_factory):
-    """A .blend that holds only a generated Rigify human, "rig", at 30 frames a second."""
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = 30
-    handlers = list(bpy.app.handlers.load_post)
-    addon_utils.enable("rigify", default_set=True)
-    bpy.ops.object.armature_human_metarig_add()
-    metarig = bpy.context.object
-    bpy.ops.pose.rigify_generate()
-    bpy.data.objects.remove(metarig)
-    path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
-    bpy.ops.wm.save_as_mainfile(filepath=str(path))
-    addon_utils.disable("rigify", default_set=True)
-    bpy.app.handlers.load_post[:] = handlers  # Rigify leaves one behind
-    return path
+def rigify_files(tmp_path_factory):
+    """The files of `rigify_rigs.py` by name: metarigs, basic, stepping and full."""
+    folder, script = tmp_path_factory.mktemp("rigify"), Path(__file__).with_name("rigify_rigs.py")
+    subprocess.run([sys.executable, "-P", script, folder], check=True, timeout=300)
+    return {path.stem: path for path in folder.glob("*.blend")}
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
+def rigify_file(rigify_files):
+    """A .blend that holds only Rigify's basic human, "rig", at 30 frames a second."""
+    return rigify_files["basic"]
+
+
+@pytest.fixture(scope="session")
 def make_puppet():
     return Puppet
 

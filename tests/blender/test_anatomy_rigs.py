@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-import addon_utils
 import bpy
 import pytest
 
@@ -101,22 +100,17 @@ def test_part_of_a_skeleton_is_no_biped(name, load):
 
 
 @pytest.fixture
-def metarig():
-    def add(kind):
-        getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
-        return read_skeleton(bpy.context.object)
-
-    addon_utils.enable("rigify", default_set=True)
-    yield add
-    addon_utils.disable("rigify", default_set=True)
+def metarig(rigify_files, empty_file):
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_files["metarigs"]))
+    return lambda kind: read_skeleton(bpy.data.objects[kind])
 
 
-def test_rigify_is_found_before_and_after_generating(metarig):
+def test_rigify_is_found_before_and_after_generating(metarig, rigify_file):
     skeleton = metarig("basic_human")
     assert shown(detect_roles(skeleton)) == "spine thigh.L shin.L foot.L upper_arm.L hand.L"
     assert roles_without_names(skeleton) == detect_roles(skeleton)
-    bpy.ops.pose.rigify_generate()
-    controls = detect_roles(read_skeleton(bpy.context.object))
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
+    controls = detect_roles(read_skeleton(bpy.data.objects["rig"]))
     assert shown(controls) == "torso thigh_fk.L shin_fk.L foot_fk.L upper_arm_fk.L hand_fk.L"
 
 

@@ -18,6 +18,8 @@ from motionsmith.commands.sequence import lay_out
 from motionsmith.commands.source import Source
 from motionsmith.core.formats import CaptureOptions
 
+from . import playing
+
 ROOT = Path(__file__).resolve().parents[2]
 CMU_UNIT = 0.0254 / 0.45
 
@@ -40,12 +42,7 @@ def strips_of(rig):
 
 
 def heads(rig, frames, names=None):
-    bones = [rig.pose.bones[name] for name in names or sorted(rig.pose.bones.keys())]
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(math.floor(frame), subframe=frame % 1)
-        rows.append([rig.matrix_world @ bone.head for bone in bones])
-    return np.array(rows)
+    return playing.heads(rig, names or sorted(rig.pose.bones.keys()), frames)
 
 
 def hurry(rig, hips="Hips"):

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from mathutils import Matrix, Vector
 
+from .playing import activate, heads, play, slip
+
 ops = bpy.ops.motionsmith
 PARTS = ("thigh", "shin", "foot", "toe", "upper_arm", "forearm", "hand")
 FEET = [2, 3, 9, 10]
@@ -15,37 +17,16 @@ LEGS, ARMS = [0, 1, 7, 8], [4, 5, 11, 12]
 SWITCHES = [f"{limb}_parent.{side}" for limb in ("thigh", "upper_arm") for side in "LR"]
 
 
-def activate(obj):
-    for other in bpy.context.selected_objects:
-        other.select_set(False)
-    obj.select_set(True)
-    bpy.context.view_layer.objects.active = obj
-
-
-def play(obj, action):
-    obj.animation_data_create().action = action
-    if action and bpy.app.version >= (4, 4):
-        obj.animation_data.action_slot = action.slots[0]
-
-
 def joints(obj, frames):
     roles = obj.motionsmith.roles
     names = [roles[f"{side}_{part}"].bone for side in ("left", "right") for part in PARTS]
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(int(frame))
-        rows.append([obj.matrix_world @ obj.pose.bones[name].head for name in names])
-    return np.array(rows)
+    return heads(obj, names, frames)
 
 
 def degrees_apart(a, b, bones):
     spans = [p[:, np.add(bones, 1)] - p[:, bones] for p in (a, b)]
     cosines = (spans[0] * spans[1]).sum(-1) / np.prod(np.linalg.norm(spans, axis=-1), 0)
     return np.degrees(np.arccos(cosines.clip(-1, 1)))
-
-
-def slip(points):
-    return np.linalg.norm(np.diff(points[:, FEET], axis=0), axis=-1).min(1).mean() * 30
 
 
 def peak(points):
@@ -87,7 +68,7 @@ def assert_follows(rig, source, name="Walk"):
     theirs, ours = joints(source, frames), joints(rig, frames)
     assert degrees_apart(theirs, ours, ARMS).max() < 5
     assert degrees_apart(theirs, ours, LEGS).mean(0).max() < 5
-    assert slip(ours) < slip(theirs) + 0.003
+    assert slip(ours[:, FEET]) < slip(theirs[:, FEET]) + 0.003
     return action
 
 
@@ -102,7 +83,7 @@ def assert_joins(rig, first, second):
     _, seam, last = track.strips
     points = joints(rig, range(1, int(last.frame_end) + 1))
     window = points[int(seam.frame_start) - 3 : int(seam.frame_end) + 2]
-    assert slip(window) < 0.03
+    assert slip(window[:, FEET]) < 0.03
     assert peak(window) < 2 * max(*map(peak, before), 5)
     # The second clip is moved as a whole.
     apart = [np.linalg.norm(p[-1][:, None] - p[-4], axis=-1) for p in (points, before[1])]
@@ -122,7 +103,7 @@ def assert_walks(rig, *actions):
     ops.bake_locomotion(curve=curve.name, speed=1.2)
     strip = rig.animation_data.nla_tracks[-1].strips[0]
     points = joints(rig, range(1, int(strip.frame_end) + 1))
-    assert slip(points) < 0.02
+    assert slip(points[:, FEET]) < 0.02
     assert peak(points) < 20
     assert points[-1, [0, 7], :2].mean(0) == pytest.approx((3.2, 1), abs=0.1)
     return strip.action
@@ -171,7 +152,9 @@ def test_rigify_with_poles_or_a_half_way_switch(rigify, settings):
     assert_follows(rigify, add_source())
 
 
-def test_an_animators_ik_clip_joins_their_fk_clip(rigify):
+def test_an_animators_ik_clip_joins_their_fk_clip(rigify_files):
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_files["full"]))  # with a face and fingers
+    rigify = bpy.data.objects["rig"]
     source, actions = add_source(), []
     for name, setting in (("Walk", 0.0), ("Idle", 1.0)):
         switch(rigify, IK_FK=setting)

@@ -3,9 +3,6 @@
 import json
 import math
 import struct
-import subprocess
-import sys
-from pathlib import Path
 
 import bpy
 import numpy as np
@@ -15,25 +12,10 @@ from motionsmith.cli import main
 from motionsmith.commands import export
 from motionsmith.core.errors import MotionsmithError
 
+from .playing import frames_of, gap, heads, play, start_afresh
+
 MILLIMETRE = 0.001
 ROUTE = ["--points", "0,0 0.4,-0.8 1,-1"]
-
-
-def heads(obj, names, frames):
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(frame)
-        rows.append([obj.matrix_world @ obj.pose.bones[name].head for name in names])
-    return np.array(rows)
-
-
-def gap(a, b):
-    return np.linalg.norm(a - b, axis=-1).max()
-
-
-def frames_of(action):
-    first, last = action.frame_range
-    return range(round(first), round(last) + 1)
 
 
 def armature():
@@ -43,8 +25,7 @@ def armature():
 
 def read_back(path, names, clip=""):
     """The heads on every frame of the one clip whose name has `clip` in it."""
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = 30
+    start_afresh()
     if path.suffix == ".glb":
         bpy.ops.import_scene.gltf(filepath=str(path))
     elif path.suffix == ".fbx":
@@ -52,6 +33,8 @@ def read_back(path, names, clip=""):
     else:
         bpy.ops.import_anim.bvh(filepath=str(path), global_scale=0.01)
     obj = armature()
+    for other in bpy.data.objects:
+        other.modifiers.clear()  # skinning is most of the cost of a frame, and moves no bone
     if path.suffix == ".fbx":
         # The importer connects a bone that rests at its parent's tip, and so ignores its keys.
         bpy.context.view_layer.objects.active = obj
@@ -65,9 +48,7 @@ def read_back(path, names, clip=""):
         if clip in a.name.removesuffix(f"_{obj.name}")
         and (path.suffix != ".fbx" or a.name.startswith(f"{obj.name}|"))
     )
-    obj.animation_data.action, obj.animation_data.use_nla = action, False
-    if bpy.app.version >= (4, 4):
-        obj.animation_data.action_slot = action.slots[0]
+    play(obj, action, alone=True)
     return heads(obj, names, frames_of(action))
 
 
@@ -94,28 +75,30 @@ def gltf_of(path):
     return json.loads(content[20 : 20 + struct.unpack_from("<I", content, 12)[0]])
 
 
-@pytest.fixture(scope="module")
-def rigify_file(tmp_path_factory):
-    """Made in a process of its own: after Rigify has generated, Blender's glTF export can crash."""
-    path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
-    script = Path(__file__).with_name("stepping_rigify.py")
-    subprocess.run([sys.executable, script, path], check=True, capture_output=True, timeout=300)
-    return path
-
-
 @pytest.fixture
-def rigify(rigify_file, empty_file):
-    bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
+def rigify(rigify_files, empty_file):
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_files["stepping"]))
     return bpy.data.objects["rig"]
 
 
-@pytest.mark.parametrize("suffix", [".glb", ".fbx"])
+def assert_blenders_exports_match(folder, names, played):
+    paths = [folder / "out.glb", folder / "out.fbx"]
+    for path in paths:
+        blender_export(path)
+    for path in paths:
+        assert gap(read_back(path, names, "Flat"), played) < MILLIMETRE, path.name
+
+
 @pytest.mark.parametrize("motion", ["transitions", "walk"])
-def test_blenders_exports_of_the_mannequin_match(tmp_path, suffix, motion):
+def test_blenders_exports_of_the_mannequin_match(tmp_path, motion):
     if motion == "walk":
         assert main(["walk", *ROUTE, "-o", str(tmp_path / "walk.blend")]) == 0
     else:
         bpy.ops.motionsmith.add_sample()
+        strips = armature().animation_data.nla_tracks[0].strips
+        for name in "Idle", "Walk":  # the run and the jump are enough
+            strips.remove(strips[name])
+        strips[0].frame_start_ui = 1
         bpy.ops.motionsmith.insert_transitions()
     names, played = flattened(armature())
     # Every other action and strip would be exported too, which only takes time.
@@ -123,13 +106,12 @@ def test_blenders_exports_of_the_mannequin_match(tmp_path, suffix, motion):
     for track in list(animation.nla_tracks):
         animation.nla_tracks.remove(track)
     bpy.data.batch_remove(set(bpy.data.actions) - {animation.action})
-    blender_export(path := tmp_path / f"out{suffix}")
-    assert gap(read_back(path, names, "Flat"), played) < MILLIMETRE
+    bpy.context.scene.frame_end = len(played)
+    assert_blenders_exports_match(tmp_path, names, played)
 
 
-@pytest.mark.parametrize("suffix", [".glb", ".fbx"])
 @pytest.mark.parametrize("character", ["KayKit_Knight.glb", "mannequiny-0.3.0.glb"])
-def test_blenders_exports_of_real_characters_match(data, tmp_path, suffix, character):
+def test_blenders_exports_of_real_characters_match(data, tmp_path, character):
     bpy.ops.import_scene.gltf(filepath=str(data / "characters" / character))
     bpy.context.view_layer.objects.active = obj = armature()
     runs = [action for action in bpy.data.actions if action.name.lower().startswith("run")]
@@ -141,9 +123,8 @@ def test_blenders_exports_of_real_characters_match(data, tmp_path, suffix, chara
         if bpy.app.version >= (4, 4):
             strip.action_slot = runs[0].slots[0]
     names, played = flattened(obj)
-    blender_export(path := tmp_path / f"out{suffix}")
     assert np.ptp(played, axis=0).max() > 0.1
-    assert gap(read_back(path, names, "Flat"), played) < MILLIMETRE
+    assert_blenders_exports_match(tmp_path, names, played)
 
 
 def test_a_bone_that_is_posed_but_never_keyed_reaches_gltf(puppet, tmp_path):
@@ -221,9 +202,17 @@ def test_several_actions_become_named_clips(puppet, tmp_path, suffix):
     assert len(bpy.data.actions) == 2
 
 
-def test_walk_writes_each_format(tmp_path):
+def test_walk_writes_each_format(puppet, tmp_path):
+    for name, heading in ("Walk", 0.0), ("Unused", 1.0):
+        puppet.add(puppet.walk(name, heading), 1, track=len(puppet.tracks))
+    bpy.ops.mesh.primitive_cube_add(size=0.2, location=(0, 0, 1))
+    skin = bpy.context.object
+    skin.parent = skin.modifiers.new("Skin", "ARMATURE").object = puppet.object
+    skin.vertex_groups.new(name="Hips").add(range(8), 1, "REPLACE")
+    bpy.ops.wm.save_as_mainfile(filepath=str(hero := tmp_path / "hero.blend"))
+
     def walk(name, *flags):
-        assert main(["walk", *ROUTE, "-o", str(tmp_path / name), *flags]) == 0
+        assert main(["walk", f"{hero}:Walk", *ROUTE, "-o", str(tmp_path / name), *flags]) == 0
         return tmp_path / name
 
     bpy.ops.wm.open_mainfile(filepath=str(walk("walk.blend", "--travel", "keep")))

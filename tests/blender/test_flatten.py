@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
+from .playing import gap
+
 FRAMES = range(1, 62)
 
 
@@ -24,10 +26,6 @@ def points(obj, frames=FRAMES, names=None):
         bpy.context.scene.frame_set(frame)
         rows.append([[obj.matrix_world @ end for end in (b.head, b.tail)] for b in bones])
     return np.array(rows)
-
-
-def gap(a, b):
-    return np.linalg.norm(a - b, axis=-1).max()
 
 
 def alone(obj):
@@ -250,15 +248,6 @@ def test_a_foot_held_by_another_object_cannot_stay_in_place(puppet):
     reach.target, reach.chain_count = anchor, 2
     with pytest.raises(RuntimeError, match='"LeftLeg" follows another object'):
         flatten(travel="IN_PLACE")
-
-
-def test_it_is_one_undo_step(puppet):
-    puppet.add(puppet.walk(), 1)
-    before = puppet.snapshot()
-    bpy.ops.ed.undo_push()
-    bpy.ops.motionsmith.flatten("EXEC_DEFAULT", True, travel="ROOT", tolerance=0.01)
-    bpy.ops.ed.undo()
-    assert (puppet.object.animation_data.action, puppet.snapshot()) == (None, before)
 
 
 def test_a_library_override_keeps_the_result(puppet, tmp_path):

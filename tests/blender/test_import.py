@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
+from . import playing
+
 CHANNELS = "Zrotation Xrotation Yrotation"
 PLACED = f"CHANNELS 6 Xposition Yposition Zposition {CHANNELS}"
 
@@ -55,17 +57,11 @@ def stock(path, scale=0.01, **options):
 
 
 def heads(rig, frames=range(1, 10)):
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(frame)
-        rows.append([rig.matrix_world @ bone.head for bone in rig.pose.bones])
-    return np.array(rows)
+    return playing.heads(rig, rig.pose.bones.keys(), frames)
 
 
 def play(rig, name):
-    rig.animation_data.action = action = bpy.data.actions[name]
-    if bpy.app.version >= (4, 4):
-        rig.animation_data.action_slot = action.slots[0]
+    playing.play(rig, bpy.data.actions[name])
 
 
 def same(a, b):
@@ -183,14 +179,6 @@ def test_a_broken_file_changes_nothing_and_spares_the_rest_of_a_batch(take, pupp
     assert set(bpy.data.user_map()) == before and bpy.context.object == puppet.object
     load(broken, take())
     assert bpy.data.actions.keys() == ["walk"]
-
-
-def test_one_undo_removes_the_import(take):
-    bpy.ops.ed.undo_push()
-    bpy.ops.motionsmith.import_mocap("EXEC_DEFAULT", True, filepath=str(take()))
-    assert bpy.data.objects
-    bpy.ops.ed.undo()
-    assert not (bpy.data.objects or bpy.data.armatures or bpy.data.actions)
 
 
 def test_limits_are_kept_on_the_bones_without_constraining_them(data):

@@ -12,6 +12,8 @@ from motionsmith.operators.scene import library
 from motionsmith.operators.scene.new_armature import new_action, new_armature
 from motionsmith.operators.scene.transaction import Transaction
 
+from .playing import heads, slip
+
 ops = bpy.ops.motionsmith
 
 
@@ -96,12 +98,8 @@ def curves(action):
 def played(rig, *roles, frames=None):
     """(frames, roles, 3): by default, over the top strip."""
     top = strips(rig)[-1]
-    bones = [rig.pose.bones[rig.motionsmith.roles[role].bone] for role in roles]
-    rows = []
-    for frame in frames or range(round(top.frame_start), round(top.frame_end) + 1):
-        bpy.context.scene.frame_set(frame)
-        rows.append([rig.matrix_world @ bone.head for bone in bones])
-    return np.array(rows)
+    names = [rig.motionsmith.roles[role].bone for role in roles]
+    return heads(rig, names, frames or range(round(top.frame_start), round(top.frame_end) + 1))
 
 
 def hips(rig, frames=None):
@@ -112,10 +110,6 @@ def hips(rig, frames=None):
 
 def feet(rig):
     return played(rig, "left_foot", "left_toe", "right_foot", "right_toe")
-
-
-def slip(points):
-    return np.linalg.norm(np.diff(points, axis=0), axis=-1).min(1).mean() * 30
 
 
 def state(rig):

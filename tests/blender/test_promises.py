@@ -1,4 +1,4 @@
-"""What the operators promise: all or nothing, one undo step, no orphans, ordinary data."""
+"""What Insert and Remove Transitions promise, beyond what every operator does."""
 
 import dataclasses
 
@@ -224,15 +224,6 @@ def test_a_later_meta_strip_moves_with_its_contents(walks):
         assert (strip.frame_start, strip.frame_end, strip.scale) == (91, 121, 1)
 
 
-def test_one_undo_step(walks):
-    snapshot = walks.snapshot()
-    bpy.ops.ed.undo_push()
-    ops.insert_transitions("EXEC_DEFAULT", True)
-    bpy.ops.ed.undo()
-    assert walks.snapshot() == snapshot
-    assert not walks.object.motionsmith.chains
-
-
 def test_the_users_work_is_unchanged(walks):
     bpy.context.scene.frame_set(17)
     _, keys = walks.snapshot()
@@ -241,7 +232,7 @@ def test_the_users_work_is_unchanged(walks):
     assert bpy.context.scene.frame_current == 17
 
 
-def test_the_file_plays_without_the_addon(walks, tmp_path):
+def test_a_file_saved_without_the_addon_keeps_its_data(walks, tmp_path):
     ops.insert_transitions()
     played = walks.joints(range(1, 70, 3))
     motionsmith.unregister()

@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from mathutils import Matrix, Vector
 
+from . import playing
+from .playing import activate, heads, play
+
 PARTS = ("thigh", "shin", "foot", "toe", "upper_arm", "forearm", "hand")
 ROLES = [f"{side}_{part}" for side in ("left", "right") for part in PARTS]
 HIPS, FEET = [0, 7], [2, 3, 9, 10]
@@ -58,25 +61,12 @@ def make(make_puppet):
     return build
 
 
-def activate(obj):
-    bpy.context.view_layer.update()
-    for other in bpy.context.view_layer.objects:
-        other.select_set(other == obj)
-    bpy.context.view_layer.objects.active = obj
-
-
 def edit(obj, change):
     activate(obj)
     bpy.ops.object.mode_set(mode="EDIT")
     for bone in obj.data.edit_bones:
         change(bone)
     bpy.ops.object.mode_set(mode="OBJECT")
-
-
-def play(obj, action):
-    obj.animation_data_create().action, obj.animation_data.use_nla = action, False
-    if bpy.app.version >= (4, 4):
-        obj.animation_data.action_slot = action.slots[0]
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +86,7 @@ def mannequin(addon, tmp_path_factory):
             wanted.objects = [name]
             wanted.actions = [min((n for n in names if n.endswith(clip)), key=len)]
         bpy.context.collection.objects.link(wanted.objects[0])
-        play(wanted.objects[0], wanted.actions[0])
+        play(wanted.objects[0], wanted.actions[0], alone=True)
         return wanted.objects[0]
 
     return append
@@ -118,22 +108,14 @@ def frames_of(obj):
     return range(round(first), round(last) + 1)
 
 
-def points(obj, names, frames, end="head"):
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(frame)
-        rows.append([obj.matrix_world @ getattr(obj.pose.bones[name], end) for name in names])
-    return np.array(rows)
-
-
 def joints(obj):
     """(frames, ROLES, 3). A puppet's arms have no roles if they end at the forearms' tips."""
     names = [obj.motionsmith.roles[role].bone for role in ROLES]
     if all(names):
-        return points(obj, names, frames_of(obj))
+        return heads(obj, names, frames_of(obj))
     names[4:7], names[11:] = ([f"{s}Arm", f"{s}ForeArm", f"{s}ForeArm"] for s in ("Left", "Right"))
-    found = points(obj, names, frames_of(obj))
-    found[:, 6::7] = points(obj, names[6::7], frames_of(obj), "tail")
+    found = heads(obj, names, frames_of(obj))
+    found[:, 6::7] = heads(obj, names[6::7], frames_of(obj), "tail")
     return found
 
 
@@ -151,7 +133,7 @@ def leg(j):
 
 def slip(j):
     """The mean speed of the slowest ankle or toe, in legs a second."""
-    return np.linalg.norm(np.diff(j[:, FEET], axis=0), axis=-1).min(1).mean() * 30 / leg(j)
+    return playing.slip(j[:, FEET]) / leg(j)
 
 
 def travel(j):
@@ -267,12 +249,12 @@ def test_long_toes_stay_out_of_the_floor(data, make, take):
     target = make().object
     edit(target, lengthen)
     retarget(capture(data / "cmu" / take), target)
-    tips = points(target, ["LeftToeBase", "RightToeBase"], frames_of(target), "tail")
+    tips = heads(target, ["LeftToeBase", "RightToeBase"], frames_of(target), "tail")
     assert tips[..., 2].min() > 0.01
 
 
 def test_a_cycle_in_place_stays_in_place_and_loops(puppet, make):
-    play(puppet.object, puppet.walk(travel=None))
+    play(puppet.object, puppet.walk(travel=None), alone=True)
     target = make(size=1.5).object
     retarget(puppet.object, target)
     ours = joints(target)
@@ -291,7 +273,7 @@ def test_a_travelling_cycle_ends_in_the_pose_that_it_starts_in(mannequin, make, 
 
 @pytest.mark.parametrize("carrier", ["Hips", "Root", "object"])
 def test_travel_is_taken_from_wherever_it_is_keyed(puppet, make, carrier):
-    play(puppet.object, puppet.walk(travel=carrier, heading=1.0))
+    play(puppet.object, puppet.walk(travel=carrier, heading=1.0), alone=True)
     target = make(size=2.0).object
     retarget(puppet.object, target)
     ours = joints(target)
@@ -313,12 +295,12 @@ def test_each_finger_curls_as_its_like(make):
             )
         ]
 
-    play(source.object, source.walk(more=curl))
+    play(source.object, source.walk(more=curl), alone=True)
     edit(target, roll_at_random)
     retarget(source.object, target)
     names = [bone.name for bone in target.data.bones if "Hand" in bone.name]
     theirs, ours = (
-        points(obj, names, [0, 15, 30], "tail") - points(obj, names, [0, 15, 30])
+        heads(obj, names, [0, 15, 30], "tail") - heads(obj, names, [0, 15, 30])
         for obj in (source.object, target)
     )
     assert degrees(theirs[0], theirs[-1]).max() > 90
@@ -348,7 +330,7 @@ def test_many_actions_go_in_one_call_as_they_would_alone(puppet, make):
     retarget(puppet.object, target, actions=[{"name": walk.name} for walk in walks])
     assert len(bpy.data.actions) == 4
     for walk in walks:
-        play(target, bpy.data.actions[f"{walk.name} on {target.name}"])
+        play(target, bpy.data.actions[f"{walk.name} on {target.name}"], alone=True)
         assert target.animation_data.action.frame_range == walk.frame_range
         together = joints(target)
         retarget(puppet.object, target, action=walk.name)
@@ -371,7 +353,7 @@ def test_running_again_replaces_the_result_wherever_it_is_used(mannequin, make):
     assert (result.name, len(bpy.data.actions)) == (name, count)
     assert [clip.action for clip in target.object.motionsmith.clips] == [result]
     target.object.animation_data.action = None
-    assert points(target.object, ["LeftHand"], frames)[:, 0] == pytest.approx(after[:, 6], abs=1e-5)
+    assert heads(target.object, ["LeftHand"], frames)[:, 0] == pytest.approx(after[:, 6], abs=1e-5)
 
 
 def test_each_target_keeps_its_own_result(mannequin, make):
@@ -404,7 +386,7 @@ def test_the_source_and_the_scene_are_unchanged(puppet, make):
 
 
 def test_a_pose_of_one_frame(puppet, make):
-    play(puppet.object, puppet.walk(frames=[7]))
+    play(puppet.object, puppet.walk(frames=[7]), alone=True)
     target = make(droop=45).object
     retarget(puppet.object, target)
     assert frames_of(target) == range(7, 8)
@@ -480,7 +462,7 @@ def test_a_refusal_says_why_and_changes_nothing(puppet, make_puppet, active, opt
 
 
 def test_a_source_in_edit_mode_is_refused(puppet, make):
-    play(puppet.object, puppet.walk())
+    play(puppet.object, puppet.walk(), alone=True)
     target = make().object
     activate(puppet.object)
     bpy.ops.object.mode_set(mode="EDIT")

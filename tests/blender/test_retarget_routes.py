@@ -13,6 +13,7 @@ from motionsmith.core.formats import write_bvh
 from motionsmith.core.samples import LIBRARY_NAMES, sample_clip
 from motionsmith.panels import mocap
 
+from .playing import activate, heads
 from .test_transition_set import assert_links, make_set
 
 SNAKE = """HIERARCHY
@@ -36,42 +37,12 @@ def takes(tmp_path):
     return paths
 
 
-def generate_rigify():
-    bpy.ops.preferences.addon_enable(module="rigify")
-    bpy.ops.object.armature_basic_human_metarig_add()
-    bpy.ops.pose.rigify_generate()
-    bpy.ops.preferences.addon_disable(module="rigify")
-    return bpy.data.objects["rig"]
-
-
-@pytest.fixture(scope="module")
-def rigify_file(tmp_path_factory):
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = 30
-    generate_rigify()
-    path = tmp_path_factory.mktemp("rigify") / "hero.blend"
-    bpy.ops.wm.save_as_mainfile(filepath=str(path))
-    return path
-
-
-def track(rig, bone, frames):
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(int(frame))
-        rows.append(rig.matrix_world @ rig.pose.bones[bone].head)
-    return np.array(rows)
-
-
 def assert_walks(rig, feet, frames, speed):
     """Both feet travel, and one of them is nearly always still."""
-    paths = np.array([track(rig, foot, frames) for foot in feet])
+    paths = heads(rig, feet, frames).swapaxes(0, 1)
     speeds = np.linalg.norm(np.diff(paths, axis=1), axis=-1) * 30
     assert speeds.mean(1) == pytest.approx([speed] * 2, rel=0.3)
     assert np.median(speeds.min(0)) < 0.1
-
-
-def activate(obj):
-    bpy.context.view_layer.objects.active = obj
 
 
 def test_import_retargets_another_biped_and_leaves_out_what_has_no_legs(puppet, takes, capfd):
@@ -137,7 +108,7 @@ def test_sample_clips_let_a_bare_character_walk_a_curve(puppet):
     bpy.ops.motionsmith.bake_locomotion(curve="NurbsPath", speed=1.2)
     (strip,) = puppet.strips
     assert_walks(puppet.object, ("LeftToeBase", "RightToeBase"), range(45, 110), 1.2)
-    assert track(puppet.object, "Hips", [strip.frame_end])[0, 0] == pytest.approx(3, abs=0.15)
+    assert heads(puppet.object, ["Hips"], [strip.frame_end])[0, 0, 0] == pytest.approx(3, abs=0.15)
 
 
 def test_retarget_all_takes_only_the_actions_of_the_source(puppet, takes):

@@ -1,8 +1,6 @@
 """Tear Paper and Update Tear, measured on the mesh that Blender evaluates."""
 
 import math
-import subprocess
-import sys
 
 import bpy
 import numpy as np
@@ -178,14 +176,6 @@ def test_updating_a_duplicate_leaves_the_original_alone():
     assert all(users for blocks in contents().values() for _, users in blocks)
 
 
-def test_undo_takes_it_all_back():
-    empty = contents()
-    bpy.ops.ed.undo_push()
-    ops.tear_paper("EXEC_DEFAULT", True, frames=FRAMES, resolution=0.35)
-    bpy.ops.ed.undo()
-    assert contents() == empty
-
-
 def test_a_preset_moves_the_sidebars_roughness():
     settings = bpy.context.scene.motionsmith.paper
     settings.preset = "CARD"
@@ -322,22 +312,6 @@ def test_update_refuses_hands_that_are_off_the_sheet_still_or_gone():
     bpy.data.objects.remove(right)
     with pytest.raises(RuntimeError, match="was deleted"):
         ops.update_tear()
-
-
-def test_it_plays_without_the_add_on(tmp_path):
-    expected = points(tear(), 8)
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "tear.blend"))
-    script = """
-import os, bpy, numpy
-bpy.ops.wm.open_mainfile(filepath=os.path.abspath("tear.blend"))
-bpy.context.scene.frame_set(8)
-sheet = bpy.data.objects["Paper"].evaluated_get(bpy.context.evaluated_depsgraph_get())
-assert not hasattr(sheet, "motionsmith_tear")
-numpy.save("points.npy", [vertex.co for vertex in sheet.data.vertices])
-os._exit(0)
-"""
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, timeout=120)
-    assert np.allclose(np.load(tmp_path / "points.npy"), expected)
 
 
 @pytest.mark.parametrize("suffix", ["glb", "fbx", "abc"])

@@ -5,10 +5,11 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-import addon_utils
 import bpy
 import numpy as np
 import pytest
+
+from .playing import FPS, frames_of, gap, heads, play, slip, start_afresh
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "capture_to_engine.py"
 CHARACTERS = {
@@ -17,7 +18,6 @@ CHARACTERS = {
     "mannequiny": "mannequiny-0.3.0.glb",
 }
 WALKS, JUMP = ("16_15", "16_11", "16_33"), "16_05"
-FPS = 30
 PARTS = ("thigh", "shin", "foot", "toe", "upper_arm", "forearm", "hand")
 ROLES = [f"{side}_{part}" for side in ("left", "right") for part in PARTS]
 HIPS, ANKLES, TOES, FEET = [0, 7], [2, 9], [3, 10], [2, 3, 9, 10]
@@ -41,30 +41,9 @@ class Trip:
         return np.linalg.norm(np.diff(self.played[0, :3], axis=0), axis=-1).sum() / 0.85
 
 
-def heads(rig, names, frames):
-    # Skinning is most of the cost of a frame, and moves no bone.
+def remove_meshes():
+    """Skinning is most of the cost of a frame, and moves no bone."""
     bpy.data.batch_remove([obj for obj in bpy.data.objects if obj.type == "MESH"])
-    rows = []
-    for frame in frames:
-        bpy.context.scene.frame_set(frame)
-        rows.append([rig.matrix_world @ rig.pose.bones[name].head for name in names])
-    return np.array(rows)
-
-
-def frames_of(action):
-    first, last = action.frame_range
-    return range(round(first), round(last) + 1)
-
-
-def play(rig, action):
-    rig.animation_data.action, rig.animation_data.use_nla = action, False
-    if bpy.app.version >= (4, 4):
-        rig.animation_data.action_slot = action.slots[0]
-
-
-def start_afresh():
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = FPS
 
 
 def read_back(path, names):
@@ -80,6 +59,7 @@ def read_back(path, names):
         for bone in rig.data.edit_bones:
             bone.use_connect = False
         bpy.ops.object.mode_set(mode="OBJECT")
+    remove_meshes()
     return heads(rig, names, frames_of(rig.animation_data.action))
 
 
@@ -97,6 +77,7 @@ def make_trip(folder, *arguments):
     every = names + [b.name for b in rig.data.bones if b.use_deform and b.name not in names]
     data = rig.animation_data
     frames = frames_of(data.action)
+    remove_meshes()
     flat = heads(rig, every, frames)
     data.action = None
     stacked = heads(rig, every, frames)
@@ -106,7 +87,7 @@ def make_trip(folder, *arguments):
     takes = []
     for action in bpy.data.actions:
         if action.name in (WALKS[0], JUMP):
-            play(rig, action)
+            play(rig, action, alone=True)
             takes.append(heads(rig, names, frames_of(action)))
     end = np.array(route.matrix_world @ route.data.splines[0].bezier_points[-1].co)
     exported = {kind: read_back(folder / f"shot.{kind}", every) for kind in ("glb", "fbx")}
@@ -119,27 +100,14 @@ def trip(request, addon, data, tmp_path_factory):
     folder = tmp_path_factory.mktemp(request.param)
     if request.param in CHARACTERS:
         character = data / "characters" / CHARACTERS[request.param]
-        return make_trip(folder, *walks, "--jump", jump, "--character", character)
-    handlers = list(bpy.app.handlers.load_post)
-    try:
-        return make_trip(folder, *walks, "--jump", jump)
-    finally:
-        addon_utils.disable("rigify", default_set=True)
-        bpy.app.handlers.load_post[:] = handlers  # Rigify leaves one behind
-
-
-def slip(joints):
-    """The mean speed of the slowest ankle or toe, in m/s."""
-    return np.linalg.norm(np.diff(joints[:, FEET], axis=0), axis=-1).min(1).mean() * FPS
+    else:
+        character = request.getfixturevalue("rigify_file")
+    return make_trip(folder, *walks, "--jump", jump, "--character", character)
 
 
 def pop(joints):
     """The peak of the joints' RMS acceleration, in m/s²."""
     return np.sqrt((np.diff(joints, 2, axis=0) ** 2).sum(-1).mean(-1)).max() * FPS**2
-
-
-def gap(a, b):
-    return np.linalg.norm(a - b, axis=-1).max()
 
 
 def clearance(trip):
@@ -157,8 +125,8 @@ def test_it_walks_to_the_end_of_the_curve_and_jumps(trip):
 
 
 def test_the_support_foot_holds_on_the_curve_and_through_the_seam(trip):
-    assert slip(trip.played[: trip.seam.start]) < 0.02 * trip.size
-    assert slip(trip.played[trip.seam]) < 0.02 * trip.size
+    assert slip(trip.played[: trip.seam.start, FEET]) < 0.02 * trip.size
+    assert slip(trip.played[trip.seam, FEET]) < 0.02 * trip.size
 
 
 def test_nothing_pops(trip):
@@ -190,6 +158,6 @@ def test_the_export_reads_back_within_a_millimetre(trip, kind):
 def test_without_takes_the_sample_clips_make_the_trip(puppet, tmp_path):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "puppet.blend"))
     trip = make_trip(tmp_path, "--character", tmp_path / "puppet.blend")
-    assert slip(trip.played[: trip.seam.stop]) < 0.02
+    assert slip(trip.played[: trip.seam.stop, FEET]) < 0.02
     assert clearance(trip)[trip.seam.stop :].max() > 0.1
     assert all(gap(joints, trip.flat) < 1e-3 for joints in trip.exported.values())
