@@ -9,7 +9,9 @@ _handles: list[Any] = []
 
 def _execute(arguments: list[str]) -> int:
     from .cli import main
+    from .operators.base import MotionsmithOperator
 
+    MotionsmithOperator.prints_reports = True
     return main(arguments, "blender --command motionsmith")
 
 

@@ -19,6 +19,7 @@ class MotionsmithOperator(Operator):
     """One undo step, all or nothing. Bad input becomes a report, and for a script an exception."""
 
     bl_options = {"REGISTER", "UNDO"}
+    prints_reports = False  # for `blender --command`, where Blender prints only warnings
 
     def run(self, context: Context, transaction: Transaction) -> str:
         """Do the work, and say what was done."""
@@ -39,8 +40,13 @@ class MotionsmithOperator(Operator):
         for window in manager.windows:
             for area in window.screen.areas:
                 area.tag_redraw()
-        self.report({"INFO"}, summary)
+        self.inform(summary)
         return {"FINISHED"}
+
+    def inform(self, text: str) -> None:
+        self.report({"INFO"}, text)
+        if self.prints_reports:
+            print(f"Info: {text}")
 
 
 class ArmatureOperator(MotionsmithOperator):

@@ -179,7 +179,7 @@ class MOTIONSMITH_OT_bake_locomotion(ArmatureOperator):
         if len(baked) == 1:
             return baked[0].summary
         for obj, walk in zip(characters, baked, strict=True):
-            self.report({"INFO"}, f'"{obj.name}": {walk.summary}')
+            self.inform(f'"{obj.name}": {walk.summary}')
         slip = 100 * max(walk.slip for walk in baked)
         text = f"Baked {len(baked)} characters; foot slip at most {slip:.1f} cm/s"
         beyond = sum(walk.is_beyond_library for walk in baked)

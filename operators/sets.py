@@ -91,7 +91,7 @@ class MOTIONSMITH_OT_transition_set(ArmatureOperator):
             present(context.view_layer).update()  # a script may have moved the parent just now
         made = make_set(obj, actions, present(context.scene), OPTIONS.read(self), transaction)
         for clip in made:
-            self.report({"INFO"}, clip.description)
+            self.inform(clip.description)
         return _summary(made)
 
 

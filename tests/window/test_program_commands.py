@@ -24,8 +24,9 @@ def test_demo_saves_both_scenes(command, actions_in, tmp_path):
     assert (tmp_path / "motionsmith_demo.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_join_adds_a_transition(command, actions_in, data):
-    command("join", data / "cmu/16_15.amc", data / "cmu/16_35.amc", "-o", "joined.blend")
+def test_join_adds_a_transition_and_says_so(command, actions_in, data):
+    output = command("join", data / "cmu/16_15.amc", data / "cmu/16_35.amc", "-o", "joined.blend")
+    assert output.count("Inserted 1 transition") == 1
     assert len(actions_in("joined.blend")) > 2
 
 
