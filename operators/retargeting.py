@@ -27,7 +27,8 @@ from .scene.selection import all_strips
 from .scene.strips import StripState
 from .scene.transaction import Transaction
 
-EXAMPLES = 3  # of its own actions are enough to show how a rig that does not stand is built
+# This much of its own motion shows how a rig is built, where the rest pose does not stand.
+EXAMPLES, EXAMPLE_FRAMES = 12, 200
 
 
 class Retargeter:
@@ -129,7 +130,9 @@ class Retargeter:
                 found.append(animation_for(obj, action))
         own = [a for a in dict.fromkeys(found) if not stored.of(a.action).made_for][:EXAMPLES]
         clips = [
-            self._rig.clip(channels.read(a.curves(), _frames(*a.frame_range)[:600], self._neutral))
+            self._rig.clip(
+                channels.read(a.curves(), _frames(*a.frame_range)[:EXAMPLE_FRAMES], self._neutral)
+            )
             for a in own
         ]
         return concatenate(*clips) if clips else None

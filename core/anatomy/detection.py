@@ -37,7 +37,7 @@ def detect_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, st
 
 
 def _limbs(figure: Figure, named: NamedParts) -> tuple[tuple[Leg, ...], tuple[Arm, ...]]:
-    legs, arms = _usable(figure, named.legs()), named.arms()
+    legs, arms = _usable(figure, _past_spacers(figure, named.legs())), named.arms()
     if not (legs and arms and shape.is_upright(figure, legs, arms)):
         pairs = shape.find_pairs(figure)
         lower, upper = shape.split_pairs(figure, pairs)
@@ -62,6 +62,16 @@ def _sides_are_misnamed(figure: Figure, legs: tuple[Leg, ...]) -> bool:
     bulge = knees - thighs - down * vector.dot(knees - thighs, down)[:, None]
     ahead = figure.heads[toes] - ankles if len(toes) == 2 else bulge
     return bool(ahead[:, 1].max() < -0.005 * vector.length(ankles - thighs).max())
+
+
+def _past_spacers(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
+    """A bone from the middle of the pelvis out to the hip is no thigh, whatever its name."""
+    lines = [figure.lineage(leg.shin) for leg in legs]
+    ways = [line[line.index(leg.thigh) : -1] for line, leg in zip(lines, legs, strict=True)]
+    for left, right in zip(*ways, strict=False) if legs else ():
+        if figure.distance(left, right) > 0.01 * figure.distance(left, legs[0].shin):
+            return replace(legs[0], thigh=left), replace(legs[1], thigh=right)
+    return legs
 
 
 def _usable(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:

@@ -30,15 +30,22 @@ def frame(along: Vectors, left: Vectors) -> Quats:
 
 def needs_motion(anatomy: Anatomy) -> bool:
     """Whether the rest pose is too unlike standing to show how the joints are meant."""
-    legs = np.add(*Limbs.legs(anatomy).bones(anatomy.skeleton.rest))
-    return not _is_upright(anatomy) or bool(vector.unit(legs)[:, 2].max() > -0.96)
+    up = _resting_up(anatomy)
+    legs = vector.unit(np.add(*Limbs.legs(anatomy).bones(anatomy.skeleton.rest)))
+    return up is None or bool((legs @ up).max() > -0.96)
 
 
-def _is_upright(anatomy: Anatomy) -> bool:
+def _resting_up(anatomy: Anatomy) -> Vectors | None:
+    """Of a rest pose that stands, even if some importer has tipped it over as a whole."""
     rest = anatomy.skeleton.rest
-    top = rest.positions[anatomy.spine[-1]] if anatomy.spine else None
-    trunk = vector.Z if top is None else vector.unit(top - body.pelvis(rest, anatomy))
-    return body.stands_at_rest(anatomy) and bool(trunk[2] > 0.7)
+    legs = np.add(*Limbs.legs(anatomy).bones(rest)) / anatomy.size
+    trunk = -legs.mean(0)
+    if anatomy.spine:
+        trunk = (rest.positions[anatomy.spine[-1]] - body.pelvis(rest, anatomy)) / anatomy.size
+    up = vector.unit(trunk - legs.mean(0))
+    if body.stands_at_rest(anatomy) and vector.unit(trunk)[2] > 0.7 and up[2] > 0.96:
+        return vector.Z
+    return up if min((-legs @ up).min(), vector.unit(trunk) @ up) > 0.97 else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +67,13 @@ class Build:
 
     @cached_property
     def trusts_rest(self) -> bool:
-        return self.motion is None or _is_upright(self.anatomy)
+        return self.motion is None or _resting_up(self.anatomy) is not None
 
     @cached_property
     def facing(self) -> Quats:
         """The trunk's shared space, in the rest pose."""
         rest, anatomy = self.anatomy.skeleton.rest, self.anatomy
-        up = vector.Z
-        if not body.stands_at_rest(anatomy):
+        if (up := _resting_up(anatomy)) is None:
             up = -np.add(*Limbs.legs(anatomy).bones(rest)).mean(0)
         return frame(up, body.leftward(rest, anatomy))
 
@@ -90,14 +96,22 @@ class Build:
     def neck(self) -> list[int]:
         """The joints above the torso, the head last."""
         below = {*self.line(self.pelvis), *self.torso}
-        return [joint for joint in self.anatomy.spine if joint not in below]
+        chain = [joint for joint in self.anatomy.spine if joint not in below]
+        # A bone that starts where the chest does only spans it.
+        heads, chest = self.anatomy.skeleton.rest.positions, max(below)
+        apart = vector.length(heads[chain] - heads[chest]) > 0.01 * self.anatomy.size
+        return [joint for joint, kept in zip(chain, apart, strict=True) if kept] or chain[-1:]
 
     @cached_property
     def collars(self) -> list[int | None]:
-        """For each arm, the first joint on the way from the chest to it."""
-        trunk = {*self.line(self.pelvis), *self.anatomy.spine}
-        ways = (self.line(arm.upper_arm)[:-1] for arm in self.anatomy.arms)
-        return [next((joint for joint in way if joint not in trunk), None) for way in ways]
+        """For each arm, the joint whose bone leads out to it from the chest."""
+        anatomy, found = self.anatomy, []
+        trunk, heads = {*self.line(self.pelvis), *anatomy.spine}, anatomy.skeleton.rest.positions
+        for arm in anatomy.arms:
+            way = [joint for joint in self.line(arm.upper_arm)[:-1] if joint not in trunk]
+            far = vector.length(heads[way] - heads[arm.upper_arm]) > 0.07 * anatomy.size
+            found.append(way[far.nonzero()[0][-1]] if far.any() else None)
+        return found
 
     def line(self, joint: int) -> list[int]:
         return [*self.anatomy.skeleton.ancestors(joint), joint]
@@ -154,7 +168,8 @@ class Build:
 
     @cached_property
     def soles(self) -> Soles:
-        if self.contacts:
+        tipped = not (needs_motion(self.anatomy) or body.stands_at_rest(self.anatomy))
+        if self.contacts and not tipped:
             return self.contacts.soles
         feet = Limbs.legs(self.anatomy).ends
         own = quat.mul(quat.inverse(self.anatomy.skeleton.rest.rotations[feet]), self.facing)

@@ -10,6 +10,7 @@ from ..arrays import Quats, Vectors
 from .build import Build, frame
 
 PHALANGES = 3
+RELAXED = np.radians([18, 48, 62])  # each phalanx's angle to the back of the hand
 _PALM = re.compile("palm|carpal", re.IGNORECASE)
 
 
@@ -29,7 +30,7 @@ class Hand:
             )
         }
         if not (self.fingers and other.fingers):
-            return turns
+            return turns | self._relaxed(turns[self._arm.hand])
         others = np.linspace(1, len(other.fingers) - 1, len(self.fingers) - 1).round().astype(int)
         for ours, theirs in zip(
             self.fingers, (other.fingers[n] for n in (0, *others)), strict=True
@@ -42,6 +43,21 @@ class Hand:
                     other._axes_of(their), quat.mul(aim, quat.inverse(self._axes_of(our)))
                 )
                 turns[our] = quat.mul(world[:, their], change)
+        return turns
+
+    def _relaxed(self, hand: Quats) -> dict[int, Quats]:
+        """With nothing to copy, fingers that rest straight are curled as a loose hand's are."""
+        turns, palm = {}, vector.Y * (1 - 2 * self._side)
+        for chain in self.fingers[1:]:
+            curl = 0.0
+            for n, joint in enumerate(chain):
+                if n + 1 < len(chain):
+                    own = vector.unit(self._direction(chain, n)) @ palm
+                    curl = max(RELAXED[n] - float(np.arcsin(own)), 0)
+                else:
+                    curl *= RELAXED[n] / RELAXED[n - 1]
+                bent = quat.mul(self.axes, quat.about(vector.cross(vector.Z, palm), curl))
+                turns[joint] = quat.mul(hand, quat.mul(bent, quat.inverse(self._axes_of(joint))))
         return turns
 
     @cached_property
