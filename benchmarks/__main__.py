@@ -17,7 +17,8 @@ ROW = "{:11}{:>15}{:>10}{:>7}{:>6}{:>8}  {:12}{:>10}{:>7}{:>7}{:>7}  {}"
 HEADINGS = "", "size", "ms", "MB", "keys", "growth", "baseline", "ms", "MB", "ratio", "limit", ""
 LEGEND = f"""
 MB: the peak of the whole process.  keys: the share of the time in which Blender stores keys.
-growth: the time ÷ ten times that of the usual size; its limit is {MOST_GROWTH}.  0.1 frame: at 60 Hz."""
+growth: the time ÷ ten times that of the usual size; its limit is {MOST_GROWTH}.
+0.1 frame: at 60 Hz."""
 
 
 @cache

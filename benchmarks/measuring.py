@@ -27,7 +27,7 @@ Rounds = Iterator[Round]
 
 class Figures(NamedTuple):
     seconds: float
-    storing: float  # the part of that in which Blender makes F-curves and stores their keys
+    storing: float  # the part of that in which F-curves and shape keys are made and filled
     megabytes: float  # the peak of the process
 
 
@@ -57,17 +57,25 @@ def _start() -> list[float]:
     import bpy
 
     import motionsmith
+    from motionsmith.operators.scene import sheet
     from motionsmith.operators.scene.keys import Animation
 
     motionsmith.register()
     scene: Any = bpy.context.scene
     scene.render.fps = 30
-    write, storing = Animation.write, []
+    storing: list[float] = []
 
-    def timed(*arguments: Any) -> None:
-        storing.append(_seconds(lambda: write(*arguments)))
+    def time_calls(owner: object, name: str) -> None:
+        write = getattr(owner, name)
 
-    Animation.write = timed  # type: ignore[method-assign, assignment]
+        def timed(*arguments: object) -> None:
+            calls, seconds = len(storing), _seconds(lambda: write(*arguments))
+            storing[calls:] = [seconds]  # in place of the calls within this one
+
+        setattr(owner, name, timed)
+
+    time_calls(Animation, "write")
+    time_calls(sheet, "_add_shapes")
     return storing
 
 

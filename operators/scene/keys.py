@@ -16,6 +16,7 @@ Channel = tuple[str, int]  # a data path and an index into its array
 
 SAME_FRAME = 1e-4  # Blender takes a key this near as being on the frame
 _LINEAR = 1
+_KIND = np.uint8  # as Blender stores an interpolation; any other type is converted key by key
 
 
 class Animation(NamedTuple):
@@ -48,7 +49,8 @@ class Animation(NamedTuple):
         groups = {group.name: group for group in owner.groups}
         keys = np.empty((len(frames), 2), np.float32)
         keys[:, 0] = frames
-        flat, linear = keys.ravel(), np.full(len(frames), _LINEAR, np.int32)
+        flat, linear = keys.ravel(), np.full(len(frames), _LINEAR, _KIND)
+        in_order = (np.diff(keys[:, 0]) > 0).all()
         for (path, index), group, values in channels:
             curve = None if was_empty else curves.find(path, index=index)
             if curve is None:
@@ -65,7 +67,10 @@ class Animation(NamedTuple):
             points.add(count)
             points.foreach_set("co", flat[: 2 * count])
             points.foreach_set("interpolation", linear[:count])
-            curve.update()
+            if in_order and count > 1:  # `update` also sorts, which takes as long again
+                points.handles_recalc()
+            else:
+                curve.update()
 
     def copy(self, name: str, transaction: Transaction) -> "Animation":
         action = transaction.created(present(self.action.copy()), name)
@@ -123,6 +128,6 @@ def sample(curves: Mapping[int, FCurve], frames: Floats, values: Floats) -> None
 
 
 def _is_linear(curve: FCurve) -> bool:
-    kinds = np.empty(len(curve.keyframe_points), np.int32)
+    kinds = np.empty(len(curve.keyframe_points), _KIND)
     curve.keyframe_points.foreach_get("interpolation", kinds)  # type: ignore[arg-type, unused-ignore]
     return curve.extrapolation == "CONSTANT" and bool((kinds == _LINEAR).all())

@@ -171,11 +171,11 @@ def _keys(curve: FCurve) -> bytes:
     points.foreach_get("co", places[0])
     if not curve.keyframe_points:
         return bytes(places[0].tobytes())
-    kinds = np.empty(len(points), np.int32)
+    kinds = np.empty(len(points), np.uint8)
     points.foreach_get("interpolation", kinds)
     points.foreach_get("handle_left", places[1])
     points.foreach_get("handle_right", places[2])
-    return places.tobytes() + kinds.tobytes()
+    return places.tobytes() + kinds.astype(np.int32).tobytes()
 
 
 def _settings(modifier: Any) -> list[object]:

@@ -93,7 +93,7 @@ def _add_shapes(mesh: Any, positions: Vectors, metres: float, transaction: Trans
         for n, points in enumerate(positions):
             name = f"Frame {FIRST_FRAME + n}" if n else "Basis"
             block: Any = holder.shape_key_add(name=name, from_mix=False)
-            block.data.foreach_set("co", (points / metres).astype(np.float32).ravel())
+            block.points.foreach_set("co", (points / metres).astype(np.float32).ravel())
             block.value = 0
     finally:
         bpy.data.objects.remove(holder)
