@@ -56,7 +56,7 @@ class MOTIONSMITH_OT_layer_clip(ArmatureOperator):
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        layout.use_property_split = True
+        layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop_search(self, "action", bpy.data, "actions")
         layout.prop_search(self, "bone", context.object.data, "bones")
         layout.prop(self, "frame_start")

@@ -51,7 +51,7 @@ class MOTIONSMITH_OT_add_clip(ArmatureOperator):
 
     def draw(self, context: Any) -> None:
         layout = present(self.layout)
-        layout.use_property_split = True
+        layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop_search(self, "action", bpy.data, "actions")
         layout.prop_search(self, "source", context.scene, "objects")
 

@@ -18,7 +18,7 @@ from .scene import stored
 from .scene.present import present
 from .scene.torn import is_torn, sheet_of
 from .scene.transaction import Transaction
-from .view import frame_selected
+from .view import frame
 
 if TYPE_CHECKING:
     from ..core.paper import Tear
@@ -155,8 +155,8 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
                 setattr(self, name, getattr(value, "name", value))
         was_shown = active_sheet(context)
         outcome: set[Any] = self.execute(context)
-        if "FINISHED" in outcome and active_sheet(context) != was_shown:
-            frame_selected(context)
+        if "FINISHED" in outcome and active_sheet(context) not in (was_shown, None):
+            frame(context, active_sheet(context))
         return outcome
 
     def draw(self: Any, _context: Context) -> None:

@@ -37,6 +37,8 @@ class MOTIONSMITH_OT_plan_path(ArmatureOperator):
 
         obj = self.armature(context)
         goal = present(context.scene).objects.get(self.goal)
+        if not self.goal:
+            raise MotionsmithError("No goal is chosen: choose the object to walk to")
         if goal is None or goal == obj:
             raise MotionsmithError(f'"{self.goal}" is no other object of this scene: choose a goal')
         path = add_plan(obj, goal, context, transaction)

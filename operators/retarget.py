@@ -43,7 +43,7 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
 
     def draw(self, context: Context) -> None:
         layout: Any = self.layout
-        layout.use_property_split = True
+        layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop_search(self, "source", context.scene, "objects")
         if not self.actions:
             layout.prop_search(self, "action", bpy.data, "actions")

@@ -10,10 +10,11 @@ from mathutils import Vector
 from .base import ArmatureOperator, MotionsmithOperator
 from .scene.present import present
 from .scene.transaction import Transaction
-from .view import clear_spot
+from .view import clear_spot, look_at
 
 # Metres, for a person who faces -Y: ahead, round to the left, and back.
 _ROUTE = ((0, 0, 0), (0.2, -2.5, 0), (2, -4.2, 0), (4, -2.8, 0), (3.6, -0.2, 0), (2, 2.5, 0))
+_OVERVIEW = (0, -4.5, 0.5), 21.0  # takes in the route, and the strips once they are joined
 
 
 class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
@@ -46,7 +47,10 @@ class MOTIONSMITH_OT_add_sample(MotionsmithOperator):
     def invoke(self, context: Context, _event: Event) -> set[Any]:
         if not self.properties.is_property_set("location"):
             self.location = clear_spot(context)
-        return self.execute(context)
+        outcome = self.execute(context)
+        if "FINISHED" in outcome:
+            look_at(context, self.location, *_OVERVIEW)
+        return outcome
 
     def run(self, context: Context, transaction: Transaction) -> str:
         from ..core.samples import CLIP_NAMES, LIBRARY_NAMES

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object, Scene
 
 from ..core.errors import MotionsmithError
 from ..core.transition import TransitionOptions
@@ -115,6 +115,7 @@ class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
         if any(obj.parent for obj in armatures):
             present(context.view_layer).update()  # a script may have moved a parent just now
         options, seams = OPTIONS.read(self), []
+        _keep_in_range(armatures, present(context.scene), transaction)
         for obj in progress.steps(armatures):
             if strips := selected_strips(obj):
                 seams += join_strips(obj, strips, present(context.scene), options, transaction)
@@ -143,6 +144,17 @@ class MOTIONSMITH_OT_remove_transitions(_OnArmatures):
                 require_editable(obj)
                 removed += history.restore(obj, strips if any(selected) else None, transaction)[1]
         return f"Removed {_transitions(removed)}" if removed else "No transitions to remove"
+
+
+def _keep_in_range(armatures: Sequence[Object], scene: Scene, transaction: Transaction) -> None:
+    """Joining moves strips later. If the scene played all of them, it still does."""
+
+    def end() -> int:
+        ends = [strip.frame_end for obj in armatures for _, strip in selected_strips(obj)]
+        return round(max(ends, default=0))
+
+    if end() <= scene.frame_end:
+        transaction.on_success(lambda: setattr(scene, "frame_end", max(scene.frame_end, end())))
 
 
 def _transitions(count: int) -> str:

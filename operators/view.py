@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import bpy
 from bpy.types import Object
 from mathutils import Vector
 
@@ -10,13 +9,30 @@ _ELBOW_ROOM = 1.5  # m between a new character and a prop
 _LARGEST_PROP = 5.0  # m; anything wider is a floor or a room, and is there to stand in
 
 
-def frame_selected(context: Any) -> None:
+def frame(context: Any, obj: Object) -> None:
     """At 30 cm, a sheet is a speck in the default view."""
-    area = context.area
-    if area and area.type == "VIEW_3D" and area.spaces[0].region_3d.view_perspective != "CAMERA":
-        region = next(region for region in area.regions if region.type == "WINDOW")
-        with context.temp_override(region=region):
-            bpy.ops.view3d.view_selected()
+    if view := _free_view(context):
+        low, high = map(Vector, _bounds(obj))
+        view.view_location, view.view_distance = (low + high) / 2, 2.4 * (high - low).length
+
+
+def look_at(context: Any, origin: Vector, offset: tuple[float, ...], distance: float) -> None:
+    """From the direction that the view has. `offset` and `distance` are in metres."""
+    from .scene.rig import metres_per_unit
+
+    if view := _free_view(context):
+        metres = metres_per_unit(context.scene)
+        view.view_location, view.view_distance = origin + Vector(offset) / metres, distance / metres
+
+
+def _free_view(context: Any) -> Any:
+    """The 3D view that the button is in, unless it looks through the camera."""
+    view = (
+        context.area.spaces[0].region_3d
+        if context.area and context.area.type == "VIEW_3D"
+        else None
+    )
+    return view if view and view.view_perspective != "CAMERA" else None
 
 
 def clear_spot(context: Any) -> Vector:

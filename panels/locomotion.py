@@ -160,7 +160,7 @@ def _draw_last_bake(layout: Any, context: Any, bake: Any) -> None:
     title = f"Frames {bake.first} to {bake.last}"
     paragraph(layout, context, title, "ERROR" if poor else "CHECKMARK", BOX)
     details = layout.column()
-    details.active = details.alert = poor
+    details.alert = poor
     paragraph(details, context, f"Foot slip {100 * bake.slip:.1f} cm/s", inset=BOX)
     for lack in bake.shortfalls[:_MOST_SHORTFALLS]:
         paragraph(layout, context, f"{lack.first} to {lack.last}: add {lack.advice}", "ERROR", BOX)

@@ -47,8 +47,19 @@ class Retarget(Section):
         button.source = source.name
         if settings.action and not settings.use_all:
             button.action = settings.action.name
+
+
+class BoneMap(Section):
+    bl_label = "Bone Map"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return not obstacle(context.scene.motionsmith.retarget.source, active_armature(context))
+
+    def fill(self, layout: Any, context: Any) -> None:
+        source = context.scene.motionsmith.retarget.source
         layout.operator("motionsmith.match_bones", icon="VIEWZOOM").source = source.name
-        _draw_bone_map(layout, context, source, target)
+        _draw_bone_map(layout, context, source, active_armature(context))
 
 
 def _plays_action(obj: Any) -> bool:
@@ -65,26 +76,23 @@ def obstacle(source: Any, target: Any) -> str:
 
 
 def _draw_bone_map(layout: Any, context: Any, *armatures: Any) -> None:
-    """Two bones fill a narrow sidebar, so each role's name has a line of its own."""
+    """Two bones side by side would be cut off, so the source's stands above the target's."""
     if not all(stored.of(obj).roles for obj in armatures):
         return
-    column = layout.column(align=True)
-    column.use_property_split = False
-    paragraph(column, context, " to ".join(obj.name for obj in armatures), "ARMATURE_DATA")
+    layout.use_property_split = False
+    paragraph(layout, context, " to ".join(obj.name for obj in armatures), "ARMATURE_DATA")
     for name, label in ROLES.items():
+        column = layout.column(align=True)
         column.label(text=label)
-        row = column.row(align=True)
         for obj in armatures:
-            cell = row.row(align=True)
-            if (role := stored.of(obj).roles.get(name)) is None:
-                cell.label()
-                continue
-            cell.alert = bool(role.bone) and role.bone not in obj.data.bones
-            cell.prop_search(role, "bone", obj.data, "bones", text="")
+            if role := stored.of(obj).roles.get(name):
+                row = column.row(align=True)
+                row.alert = bool(role.bone) and role.bone not in obj.data.bones
+                row.prop_search(role, "bone", obj.data, "bones", text="")
 
 
 def draw_import_menu(menu: Any, _context: Context) -> None:
     menu.layout.operator(_IMPORT, text="Motion Capture (.bvh, .bva, .amc)")
 
 
-CLASSES = in_editors(Mocap, Retarget)
+CLASSES = in_editors(Mocap, Retarget, BoneMap)

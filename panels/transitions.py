@@ -119,10 +119,9 @@ def _draw_seams(layout: Any, context: Any, seams: list[Any]) -> None:
     for seam in seams:
         poor, column = slides(seam), boxes.box().column(align=True)
         paragraph(column, context, seam.name, "ERROR" if poor else "CHECKMARK", BOX)
-        details = column.column(align=True)
-        details.active = poor
-        paragraph(details, context, seam.classes, inset=BOX)
+        paragraph(column, context, seam.classes, inset=BOX)
         slip = f", foot slip {100 * seam.slip:.1f} cm/s" if seam.slip >= 0 else ""
+        details = column.column(align=True)
         details.alert = poor
         paragraph(details, context, f"{seam.frames} frames{slip}", inset=BOX)
     if any(slides(seam) for seam in seams):
