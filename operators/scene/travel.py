@@ -58,7 +58,7 @@ class Traveller:
         table = self._channels.by_joint(values)
         if root or travel is Travel.IN_PLACE:
             table[:, 0, : SCALE.start] = table[0, 0, : SCALE.start]
-        now = self._evaluate(values, columns)
+        now = before if np.array_equal(values, self._values) else self._evaluate(values, columns)
         if not root and travel is Travel.ROOT:
             self._correct(0, values, columns, now, wanted)
             now = self._evaluate(values, columns)
