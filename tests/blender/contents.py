@@ -12,7 +12,8 @@ _INTERFACE = {"window_managers", "screens", "workspaces", "all_ids"}
 _IGNORED = {
     *("rna_type", "original", "session_uid", "preview", "depsgraph", "tool_settings", "tag"),
     *("loop_triangles", "loop_triangle_polygons", "corner_normals", "vertex_normals"),
-    *("polygon_normals", "execution_time", "pixels", "use_nodes"),
+    *("polygon_normals", "uv_layer_clone", "uv_layer_stencil"),
+    *("execution_time", "pixels", "use_nodes"),
 }
 _PLAIN = {"BOOLEAN": bool, "INT": np.int32, "FLOAT": np.float32}
 _BULKY = {"keyframe_points", "vertices", "edges", "loops", "polygons", "data", "points", "uv"}

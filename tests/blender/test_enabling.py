@@ -23,14 +23,14 @@ def is_ours(thing):
 
 def installed():
     """What Blender holds of the add-on, by kind."""
-    types = set(descendants(bpy.types.bpy_struct))
-    known = [cls for cls in types if "bl_rna" in vars(cls)]
+    known = [getattr(bpy.types, name) for name in dir(bpy.types)]
+    known = [cls for cls in known if hasattr(cls, "bl_rna")]
     handlers = (getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers))
     return {
         "classes": {
-            cls.__name__
-            for cls in known
-            if is_ours(cls) or cls.__name__.lower().startswith("motionsmith")
+            cls
+            for cls in descendants(bpy.types.bpy_struct)
+            if is_ours(cls) and "bl_rna" in vars(cls)
         },
         "operators": dir(bpy.ops.motionsmith),
         "properties": sorted(
