@@ -64,7 +64,7 @@ class Library(ArmatureSection):
     bl_label = "Library"
 
     def fill(self, layout: Any, context: Any) -> None:
-        _draw_library(layout, _data(context))
+        _draw_library(layout, context, _data(context))
 
 
 class Coverage(ArmatureSection):
@@ -127,7 +127,7 @@ def _data(context: Any) -> Any:
     return stored.of(present(active_armature(context)))
 
 
-def _draw_library(layout: Any, data: Any) -> None:
+def _draw_library(layout: Any, context: Any, data: Any) -> None:
     row = layout.row()
     row.template_list("MOTIONSMITH_UL_clips", "", data, "clips", data, "active_clip", rows=4)
     buttons = row.column(align=True)
@@ -137,6 +137,7 @@ def _draw_library(layout: Any, data: Any) -> None:
         return
     buttons.operator("motionsmith.remove_clip", text="", icon="REMOVE")
     clip = data.clips[data.active_clip % len(data.clips)]
+    paragraph(layout, context, (clip.action or clip).name)  # the list may have cut it short
     if clip.action and clip.cycles:
         forward, angular, lateral = clip.cycles[0].velocity
         column = layout.column(align=True)

@@ -13,7 +13,7 @@ EDITORS = {"VIEW_3D": "view3d", "NLA_EDITOR": "nla"}
 UNIT = 20  # pixels: the height of a button
 BOX = 10  # pixels that a box takes from the width
 _POOR_SLIP = 0.15  # m/s, for a person: about five times that of a captured walk
-_MARGINS, _NARROWEST = 46, 80
+_MARGINS, _NARROWEST = 54, 80
 
 
 class Section:

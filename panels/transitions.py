@@ -89,12 +89,13 @@ class Roles(ArmatureSection):
         roles = stored.of(obj).roles
         text = "Detect Again" if roles else "Detect"
         layout.operator("motionsmith.detect_roles", text=text, icon="VIEWZOOM")
-        column = layout.column(align=True)
+        layout.use_property_split = False  # neither a role nor a bone fits in half a row
         for role in roles:
             if role.name in ROLES:
-                row = column.row()
-                row.alert = bool(role.bone) and role.bone not in obj.data.bones
-                row.prop_search(role, "bone", obj.data, "bones", text=ROLES[role.name])
+                column = layout.column(align=True)
+                column.alert = bool(role.bone) and role.bone not in obj.data.bones
+                column.label(text=ROLES[role.name])
+                column.prop_search(role, "bone", obj.data, "bones", text="")
         if roles:
             paragraph(layout, context, f"Finger bones: {stored.of(obj).fingers}")
 

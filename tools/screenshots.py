@@ -64,7 +64,8 @@ def shoot(area: Any, panels: list[Any], name: str, *opened: str) -> Iterator[flo
     for panel in reversed(panels):
         if panel.is_registered:
             bpy.utils.unregister_class(panel)
-    top, copies = f"MANUAL_PT_{name}", []
+    top = f"MANUAL_PT_{name}"
+    copies: list[Any] = []
     for panel in panels:
         if panel.__name__ == ids[0] or getattr(panel, "bl_parent_id", "") == ids[0]:
             is_top = panel.__name__ == ids[0]
