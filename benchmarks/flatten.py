@@ -47,8 +47,9 @@ def bake_action(clips: int) -> Rounds:
     options = baking.BakeOptions(
         **{name: name in wanted for name in baking.BakeOptions.__dataclass_fields__}
     )
+    stride = max(clips // 4, 1)  # each frame costs more the more clips there are
     for rig in joined(clips):
         strips = rig.animation_data.nla_tracks[0].strips
-        frames = range(round(strips[0].frame_start), round(strips[-1].frame_end) + 1)
+        frames = range(round(strips[0].frame_start), round(strips[-1].frame_end) + 1, stride)
         work = partial(baking.bake_action, rig, action=None, frames=frames, bake_options=options)
-        yield Round(work)
+        yield Round(work, stride)

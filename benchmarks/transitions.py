@@ -99,6 +99,9 @@ def join(strips: int) -> Rounds:
 
 def step(strips: int) -> Rounds:
     add_strips(build_armature(), strips)
-    scene = present(bpy.context.scene)
+    # Each frame costs more the more strips there are, so of 200 strips only a sample is timed.
+    scene, stride = present(bpy.context.scene), max(strips // 20, 1) ** 2
+    frames = range(1, 1 + strips * FRAMES, stride)
+    scene.frame_set(0)
     while True:
-        yield Round(lambda: list(map(scene.frame_set, range(1, 1 + strips * FRAMES))))
+        yield Round(lambda: list(map(scene.frame_set, frames)), stride)

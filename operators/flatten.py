@@ -119,7 +119,7 @@ class MOTIONSMITH_OT_flatten(ArmatureOperator):
         layers, name = Layers(obj), f"{obj.name[:50]} Flat"
         channels, frames = layers.channels, self._frames(layers)
         columns = layers.columns | layers.posed
-        values = layers.sample(frames, scene, transaction)
+        values = layers.sample(frames, scene)
         progress.reach(0.3)
         notes = [f'Flattened frames {frames[0]} to {frames[-1]} as "{name}"']
 

@@ -20,6 +20,8 @@ from .stand_in import StandIn
 from .strips import NEAR, playing_tracks, with_contents
 from .transaction import Transaction
 
+_STRIPS = 8  # about as many are played in one part
+
 
 @dataclass(frozen=True)
 class Active:
@@ -71,7 +73,8 @@ class Layers:
         if self.active.action:
             animations.add(active := Animation(self.active.action, self.active.slot))
             self._spans += [active.frame_range] if active.curves() else []
-        keyed = {channel for animation in animations for channel in animation.curves()}
+        self._keyed_by = {animation: frozenset(animation.curves()) for animation in animations}
+        keyed = set().union(*self._keyed_by.values())
         self.channels = Channels(obj, keyed)
         self.columns = self.channels.with_whole_rotations(self.channels.mask(keyed))
         if not (self._spans and self.columns.any()):
@@ -104,11 +107,17 @@ class Layers:
         self._restore_held(stand_in.object)
         return stand_in
 
-    def sample(self, frames: Indices, scene: Scene, transaction: Transaction) -> Floats:
+    def sample(self, frames: Indices, scene: Scene) -> Floats:
         """(frames, columns)."""
-        stand_in = self.stand_in(scene, transaction)
-        stand_in.drop_rigging()
-        values = stand_in.values(frames, self.columns)
+        # On each frame Blender visits every action in the NLA, so a long one is played in parts.
+        parts = []
+        for part in np.array_split(frames, min(len(self._spans) // _STRIPS + 1, len(frames))):
+            with Transaction() as scratch:
+                stand_in = self.stand_in(scene, scratch)
+                stand_in.drop_rigging()
+                stand_in.drop_far_strips(part[0], part[-1], self._keyed_by)
+                parts.append(stand_in.values(part, self.columns))
+        values = np.concatenate(parts)
         if not np.isfinite(values).all():
             path, _ = self.channels.names[int(np.isfinite(values).all(0).argmin())]
             raise MotionsmithError(

@@ -3,7 +3,7 @@
 The user's scene is never stepped, and no mesh has to follow the bones.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import bpy
@@ -56,6 +56,25 @@ class StandIn:
                 prefix = constraint.path_from_id()
                 if not any(path.startswith(prefix) for path in keyed):
                     owner.constraints.remove(constraint)
+
+    def drop_far_strips(
+        self, first: int, last: int, keyed_by: Mapping[Animation, frozenset[Channel]]
+    ) -> None:
+        """Leaves what plays between two frames as it is."""
+        for track in self.object.animation_data.nla_tracks:
+            strips, seen = list(track.strips), set()
+            if any(strip.type != "CLIP" or not strip.action for strip in strips):
+                continue
+            # The strip on each side may be held. Muted ones are passed over.
+            playing = [strip for strip in strips if not strip.mute]
+            before = [strip for strip in playing if strip.frame_end < first]
+            after = [strip for strip in playing if strip.frame_start > last]
+            for strip in (*before[:-1], *after[1:]):
+                # Blender resets all that any strip keys, so one stays for each set of channels.
+                keyed = keyed_by.get(Animation(strip.action, versions.slot_of(strip)))
+                if keyed in seen:
+                    track.strips.remove(strip)
+                seen.add(keyed)
 
     def play(self, animation: Animation) -> None:
         """This alone."""
