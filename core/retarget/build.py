@@ -44,7 +44,7 @@ def _resting_up(anatomy: Anatomy) -> Vectors | None:
         trunk = (rest.positions[anatomy.spine[-1]] - body.pelvis(rest, anatomy)) / anatomy.size
     up = vector.unit(trunk - legs.mean(0))
     if body.stands_at_rest(anatomy) and vector.unit(trunk)[2] > 0.7 and up[2] > 0.96:
-        return vector.Z
+        return np.asarray(vector.Z)
     return up if min((-legs @ up).min(), vector.unit(trunk) @ up) > 0.97 else None
 
 

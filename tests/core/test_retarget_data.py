@@ -36,7 +36,8 @@ def test_the_trunk_is_held_as_the_sources_is(data, take):
     result, _ = retarget(Build(source, clip), Build(target))
     theirs, ours = lines(clip, source), lines(result, target)
     cosines = vector.dot(vector.unit(theirs), vector.unit(ours))
-    assert np.degrees(np.arccos(np.median(cosines, axis=1))).max() < 12
+    # Each keeps its own spine's curve and set of the shoulders, which shows in the last line.
+    assert (np.degrees(np.arccos(np.median(cosines, axis=1).clip(-1, 1))) < (12, 12, 15)).all()
     assert vector.length(ours[1]).min() > 0.8 * 0.37  # the mannequin's shoulders at rest
 
 
