@@ -13,7 +13,7 @@ _IGNORED = {
     *("rna_type", "original", "session_uid", "preview", "depsgraph", "tool_settings", "tag"),
     *("loop_triangles", "loop_triangle_polygons", "corner_normals", "vertex_normals"),
     *("polygon_normals", "uv_layer_clone", "uv_layer_stencil"),
-    *("execution_time", "pixels", "use_nodes"),
+    *("execution_time", "pixels", "storage_type"),
 }
 _PLAIN = {"BOOLEAN": bool, "INT": np.int32, "FLOAT": np.float32}
 _BULKY = {"keyframe_points", "vertices", "edges", "loops", "polygons", "data", "points", "uv"}
@@ -56,7 +56,7 @@ def _layout(struct):
         _layouts[kind] = [
             (p.identifier, p.type, getattr(p, "array_length", 0))
             for p in struct.bl_rna.properties
-            if p.identifier not in _IGNORED
+            if p.identifier not in _IGNORED and not getattr(p, "is_deprecated", False)
         ]
     return _layouts[kind]
 
