@@ -2,16 +2,10 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from ..core.arrays import Floats
 from . import session, tear, transitions
 from .output import check_output
-
-if TYPE_CHECKING:
-    from bpy.types import Object
 
 _ROUTE = [(0.0, 0.0, 0.0), (1.8, -0.7, 0.0), (3.6, 0.3, 0.0), (5.2, 0.3, 0.0)]
 _SPACING = 0.8  # metres between the poses in the picture
@@ -45,6 +39,7 @@ def execute(args: argparse.Namespace) -> None:
 def _save_mannequin(args: argparse.Namespace) -> None:
     import bpy
 
+    from ..operators.scene.figures import frames_apart
     from ..operators.scene.picture import add_stage, render_sequence
     from .route import add_curve
 
@@ -59,11 +54,8 @@ def _save_mannequin(args: argparse.Namespace) -> None:
 
     picture = args.output.with_suffix(".png")
     with session.quiet():
-        render_sequence(
-            rig,
-            _frames_apart(rig, range(scene.frame_start, scene.frame_end + 1)),
-            picture.resolve(),
-        )
+        frames = range(scene.frame_start, scene.frame_end + 1)
+        render_sequence(rig, frames_apart(rig, frames, _SPACING, from_peak=True), picture.resolve())
     print(f"Saved {picture}")
 
 
@@ -78,17 +70,3 @@ def _queue_after_bake(rig: Any) -> None:
         strip.frame_start_ui += delay
     for strip in *baked.strips, *clips.strips:
         strip.select = True
-
-
-def _frames_apart(rig: "Object", frames: range) -> list[int]:
-    """Spaced by distance, since poses spaced by time would stand inside each other."""
-    import bpy
-
-    assert bpy.context.scene and rig.pose
-    places: dict[int, Floats] = {}
-    for frame in frames:
-        bpy.context.scene.frame_set(frame)
-        place = np.mean([(rig.matrix_world @ bone.head)[:2] for bone in rig.pose.bones], axis=0)
-        if all(np.linalg.norm(place - other) > _SPACING for other in places.values()):
-            places[frame] = place
-    return list(places)

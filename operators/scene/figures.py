@@ -35,6 +35,26 @@ def freeze(rig: Object, frames: Sequence[int]) -> list[list[Mesh]]:
     return _at_frames(frames, meshes)
 
 
+def frames_apart(
+    rig: Object, frames: Sequence[int], spacing: float, *, from_peak: bool = False
+) -> list[int]:
+    """Spaced by distance, since poses spaced by time would stand inside each other.
+
+    They are counted from the first, or outwards from the highest, so that a jump shows.
+    """
+
+    def centre(_depsgraph: Depsgraph) -> Vectors:
+        assert rig.pose
+        return np.array([rig.matrix_world @ bone.head for bone in rig.pose.bones]).mean(0)
+
+    centres = np.array(_at_frames(frames, centre))
+    places, kept = vector.to_planar(centres), [int(centres[:, 2].argmax()) if from_peak else 0]
+    for n in np.argsort(abs(np.arange(len(frames)) - kept[0]), kind="stable"):
+        if abs(places[kept] - places[n]).min() > spacing:
+            kept.append(int(n))
+    return [frames[n] for n in sorted(kept)]
+
+
 def points_of(meshes: Sequence[Mesh]) -> Vectors:
     parts = [np.empty(3 * len(mesh.vertices), np.float32) for mesh in meshes]
     for mesh, part in zip(meshes, parts, strict=True):

@@ -20,11 +20,11 @@ _LENS, _SENSOR = 70.0, 36.0
 _MARGIN = 1.1
 
 
-def build_stage(scene: Scene, figures: list[Vectors]) -> None:
+def build_stage(scene: Scene, figures: list[Vectors], elevation: float = _ELEVATION) -> None:
     """`figures` holds the character's points at some moments, in order of time."""
     size = _size(figures)
     points = np.concatenate(figures)
-    view = _view_direction(figures, size)
+    view = _view_direction(figures, size, elevation)
     grid = _grid(2.0 ** round(math.log2(size / 3)))
     _add_plane(scene, "Floor", points, _floor_height(figures, size), size, grid)
     _add_daylight(scene, view)
@@ -56,14 +56,14 @@ def _size(figures: list[Vectors]) -> float:
     return float(np.median([np.ptp(points, axis=0).max() for points in figures])) or 1.0
 
 
-def _view_direction(figures: list[Vectors], size: float) -> Vectors:
+def _view_direction(figures: list[Vectors], size: float, elevation: float = _ELEVATION) -> Vectors:
     """Towards the camera, which sees the travel run from left to right."""
     path = vector.to_planar(np.array([points.mean(0) for points in figures]))
     offsets = path - path[0]
     travel = offsets[abs(offsets).argmax()]
     heading = travel / abs(travel) if abs(travel) > 0.25 * size else np.exp(-0.25j * np.pi)
     flat = heading * -1j * np.exp(1j * _AHEAD)
-    return vector.from_planar(flat * math.cos(_ELEVATION), math.sin(_ELEVATION))
+    return vector.from_planar(flat * math.cos(elevation), math.sin(elevation))
 
 
 def _camera_axes(view: Vectors) -> Vectors:

@@ -1,0 +1,95 @@
+"""The README's pictures, rendered from the generated mannequin and poster.
+
+python tools/run.py python tools/pictures.py [transitions] [locomotion] [paper]
+"""
+
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from motionsmith.commands import session, tear
+from motionsmith.commands.route import add_curve
+from motionsmith.operators.scene.figures import frames_apart, freeze, points_of
+from motionsmith.operators.scene.materials import new_material
+from motionsmith.operators.scene.stage import build_stage, build_table
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+WIDTH, HEIGHT = 720, 540
+GIVEN, LINE = (0.55, 0.62, 0.72), (0.02, 0.2, 0.75)
+ROUTE = [(0.0, 0.0, 0.0), (1.3, 0.1, 0.0), (1.9, -1.2, 0.0), (2.4, -2.6, 0.0), (3.9, -2.7, 0.0)]
+
+
+def transitions(scene: Any) -> None:
+    """From a stand into a run. The clips are grey, and what joins them has the colour."""
+    rig = add_sample()
+    strips = rig.animation_data.nla_tracks[0].strips
+    for name in "Walk", "Jump":
+        strips.remove(strips[name])
+    session.call("motionsmith.insert_transitions", frames=30)
+    _, seam, run = rig.animation_data.nla_tracks[0].strips
+    first, last = round(seam.frame_start), round(seam.frame_end)
+    frames = frames_apart(rig, range(first, round(run.frame_end)), 0.62)[:5]
+    figures = add_figures(scene, rig, frames, [f for f in frames if not first < f < last])
+    build_stage(scene, figures)
+
+
+def locomotion(scene: Any) -> None:
+    rig, route = add_sample(), add_curve(ROUTE)
+    rig.animation_data_clear()
+    session.call("motionsmith.bake_locomotion", curve=route.name)
+    session.fit_frame_range(rig)
+    figures = add_figures(scene, rig, frames_apart(rig, range(1, scene.frame_end + 1), 0.95))
+    line: Any = route.data
+    line.bevel_depth = 0.022
+    line.materials.append(new_material("Line", LINE, 0.6))
+    build_stage(scene, figures, elevation=np.radians(30))
+
+
+def paper(scene: Any) -> None:
+    tear.add_sheet(tear.add_poster(), left_angle=np.radians(24), right_angle=np.radians(24))
+    scene.frame_set(100)
+    sheet: Any = bpy.context.object
+    build_table(scene, points_of([sheet.evaluated_get(bpy.context.evaluated_depsgraph_get()).data]))
+
+
+def add_sample() -> Any:
+    session.call("motionsmith.add_sample")
+    return bpy.context.object
+
+
+def add_figures(scene: Any, rig: Any, frames: list[int], grey: Iterable[int] = ()) -> list[Any]:
+    """Puts a copy of the skin at each frame in its place, and returns the copies' points."""
+    copies, plain = freeze(rig, frames), new_material("Given", GIVEN, 0.5)
+    for frame, meshes in zip(frames, copies, strict=True):
+        for mesh in meshes:
+            if frame in grey:
+                mesh.materials[0] = plain
+            scene.collection.objects.link(bpy.data.objects.new("Copy", mesh))
+    for skin in rig.children:
+        skin.hide_render = True
+    return [points_of(meshes) for meshes in copies]
+
+
+def save(build: Callable[[Any], None]) -> None:
+    with session.blender():
+        scene: Any = bpy.context.scene
+        render = scene.render
+        render.fps, render.resolution_x, render.resolution_y = 30, WIDTH, HEIGHT
+        build(scene)
+        render.engine, scene.cycles.samples, scene.cycles.max_bounces = "CYCLES", 16, 3
+        scene.cycles.filter_width = 1.2
+        render.image_settings.file_format, render.image_settings.quality = "JPEG", 90
+        render.filepath = str(IMAGES / f"result-{build.__name__}.jpg")
+        with session.quiet():
+            bpy.ops.render.render(write_still=True)
+        print(f"Saved {render.filepath}", flush=True)
+
+
+if __name__ == "__main__":
+    pictures = {build.__name__: build for build in (transitions, locomotion, paper)}
+    for name in sys.argv[1:] or pictures:
+        save(pictures[name])
