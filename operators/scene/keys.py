@@ -1,7 +1,7 @@
 """Reading and writing an action's keys in bulk."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -9,7 +9,6 @@ from bpy.types import Action, FCurve, Object
 
 from ...core.arrays import Floats
 from . import versions
-from .present import present
 from .transaction import Transaction
 
 Channel = tuple[str, int]  # a data path and an index into its array
@@ -73,7 +72,8 @@ class Animation(NamedTuple):
                 curve.update()
 
     def copy(self, name: str, transaction: Transaction) -> "Animation":
-        action = transaction.created(present(self.action.copy()), name)
+        original: Any = self.action
+        action: Action = transaction.created(original.copy(), name)
         action.use_fake_user = False
         action.asset_clear()
         versions.keep_only_slot(action, self.slot)

@@ -52,13 +52,14 @@ def with_rim(
     has_rim = bool(material.node_tree and _CLOCK in material.node_tree.nodes)
     name = material.name if has_rim else f"{material.name} Torn"
     if material.node_tree and versions.uses_nodes(material):
-        copy = present(material.copy())
+        original: Any = material
+        copy: Material = transaction.created(original.copy(), name)
         copy.use_fake_user = False
         copy.asset_clear()
     else:
         colour: Any = material.diffuse_color
-        copy = new_material(name, colour[:3], material.roughness)
-    tree = present(transaction.created(copy, name).node_tree)
+        copy = transaction.created(new_material(name, colour[:3], material.roughness), name)
+    tree = present(copy.node_tree)
     if _CLOCK not in tree.nodes:
         _add_rim(tree)
     _key_clock(tree, name, first_frame, last_frame, transaction)
