@@ -149,6 +149,11 @@ class MOTIONSMITH_OT_remove_clip(ArmatureOperator):
                 f'The library of "{obj.name}" has no clip "{self.action}": choose one that it lists'
             )
         index = names.index(self.action) if self.action else data.active_clip % len(names)
+        override: Any = obj.override_library
+        if override and index < len(stored.of(override.reference).clips):
+            raise MotionsmithError(
+                f'Clip "{names[index]}" is linked with "{obj.name}": remove it in that file'
+            )
         transaction.on_success(lambda: _remove_entry(data, index))
         return f'Removed "{names[index]}"'
 

@@ -62,7 +62,12 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
         takes.play(obj, results[0], transaction)
         what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"
         slip = 100 * max(retargeter.slips)
-        return f'Retargeted {what} onto "{obj.name}"; foot slip at most {slip:.1f} cm/s'
+        text = f'Retargeted {what} onto "{obj.name}"; foot slip at most {slip:.1f} cm/s'
+        if not retargeter.has_arms:
+            text += "; found no arms with hands to move: see Bone Roles"
+        tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
+        solo = next((track for track in tracks if track.is_solo), None)
+        return f'{text}; track "{solo.name}" is solo and hides the result' if solo else text
 
     def _actions(self, source: Object) -> list[Action]:
         names = [name for name in (self.action, *(item.name for item in self.actions)) if name]

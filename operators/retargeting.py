@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Action, Object, Scene
 
 from ..core.anatomy import Anatomy, detect
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Mask
 from ..core.clip import Clip, concatenate
 from ..core.contacts import support_slip
 from ..core.errors import MotionsmithError
@@ -40,11 +40,15 @@ class Retargeter:
         self._neutral = channels.current.copy()
         bones = np.s_[1:, : SCALE.start]
         channels.by_joint(self._neutral)[bones] = channels.by_joint(channels.defaults)[bones]
+        # What an active action does not key shows through from the strips.
+        self._beneath = _keyed_by(channels, _in_strips(obj))
+        _unstretch(channels, self._neutral, self._beneath | _keyed_by(channels, _active(obj)))
         self._rig = open_rig(
             channels, scene, self._neutral[None], channels.mask(()), transaction, arms=True
         )
         anatomy = _biped(find_anatomy(self._rig, [], transaction), f'"{obj.name}"')
         self._build = Build(anatomy, self._own_motion() if needs_motion(anatomy) else None)
+        self.has_arms = bool(anatomy.arms)
         self.slips: list[float] = []  # m/s, of each result's planted foot
 
     def from_armature(self, source: Object, actions: Sequence[Action]) -> list[Animation]:
@@ -112,6 +116,7 @@ class Retargeter:
         posed = rig.changed(values, channels.current)
         columns |= rig.changed(values, self._neutral) | (posed & rig.columns_above(joints))
         channels.by_joint(columns)[0] = False
+        columns |= self._beneath & rig.columns_above(joints)
         animation = new_animation(name, self._object, self._transaction)
         animation.action.use_fake_user = True
         channels.write(animation, first + np.arange(len(clip)), values, columns)
@@ -120,11 +125,7 @@ class Retargeter:
     def _own_motion(self) -> Clip | None:
         """Some of what the armature already plays, other than earlier results."""
         obj, channels = self._object, self._rig.channels
-        found = [StripState.of(strip).animation for _, strip in all_strips(obj) if strip.action]
-        if obj.animation_data and obj.animation_data.action:
-            found.insert(
-                0, Animation(obj.animation_data.action, versions.slot_of(obj.animation_data))
-            )
+        found = [*_active(obj), *_in_strips(obj)]
         for action in bpy.data.actions:
             with suppress(MotionsmithError):
                 found.append(animation_for(obj, action))
@@ -136,6 +137,27 @@ class Retargeter:
             for a in own
         ]
         return concatenate(*clips) if clips else None
+
+
+def _active(obj: Object) -> list[Animation]:
+    data = obj.animation_data
+    return [Animation(data.action, versions.slot_of(data))] if data and data.action else []
+
+
+def _in_strips(obj: Object) -> list[Animation]:
+    return [StripState.of(strip).animation for _, strip in all_strips(obj) if strip.action]
+
+
+def _keyed_by(channels: Channels, animations: Sequence[Animation]) -> Mask:
+    keyed = channels.mask(channel for each in set(animations) for channel in each.curves())
+    return channels.with_whole_rotations(keyed)
+
+
+def _unstretch(channels: Channels, row: Floats, keyed: Mask) -> None:
+    """Keyed squash and stretch belongs to the frame that happens to show, not to the character."""
+    scales = channels.by_joint(row)[1:, SCALE]
+    uneven = np.ptp(abs(scales), axis=1) > 1e-3
+    scales[uneven & channels.by_joint(keyed)[1:, SCALE].any(1)] = 1
 
 
 def _frames(first: float, last: float) -> Floats:

@@ -70,7 +70,7 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str) -> Gaits:
     if not cycles and not standing:
         raise MotionsmithError(
             f'Clip "{name}" has neither a step of each foot nor any standing: '
-            "use a walk, run, turn, side step or idle"
+            "use a walk, run, turn, side step or idle that was made for this rig and frame rate"
         )
     knees = Limbs.legs(anatomy).seen_hinges(played.world)
     kept = tuple(merge_near(cycles, anatomy)[:MOST_CYCLES])

@@ -103,9 +103,7 @@ def _transition(
     length = len(link.bridge) - 1
     frames = frames_between(0, length, start)
     clip = link.bridge if start.is_integer() else link.bridge.at(frames)
-    values = stack.rig.values(clip, link.leaving)
-    stepped = stack.channels.stepped
-    values[:, stepped] = values[np.where(frames < length / 2, 0, -1)][:, stepped].round()
+    values = stack.rig.values(stack.rig.switched(clip, frames < length / 2), link.leaving)
 
     keyed = link.playback.keyed | following.playback.keyed
     columns = (keyed | stack.rig.changed(values, stack.unkeyed)) & ~stack.reserved

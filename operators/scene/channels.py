@@ -125,24 +125,38 @@ class Channels:
             yield self.names[column], group, values[:, column]
 
 
+def number_at(obj: Object, channel: Channel) -> float:
+    """A property's value as it is keyed: a menu's by its item's number."""
+    path, index = channel
+    value: Any = obj.path_resolve(path)
+    if isinstance(value, str):
+        owner, name, is_custom = _owner(obj, path)
+        value = owner[name] if is_custom else owner.bl_rna.properties[name].enum_items[value].value
+    return float(value[index] if hasattr(value, "__len__") else value)
+
+
+def _owner(obj: Object, path: str) -> tuple[Any, str, bool]:
+    """What holds a property, its name there, and whether it is a custom one."""
+    if custom := _CUSTOM.fullmatch(path):
+        parent, name = custom[1], unescape_identifier(custom[2])
+    else:
+        parent, _, name = path.rpartition(".")
+    return obj.path_resolve(parent) if parent else obj, name, bool(custom)
+
+
 def _describe(obj: Object, channel: Channel) -> tuple[float, float, bool] | None:
     """A property's value, its default and whether it steps; None if the object lacks it."""
     path, index = channel
     try:
-        value: Any = obj.path_resolve(path)
-        if custom := _CUSTOM.fullmatch(path):
-            owner: Any = obj.path_resolve(custom[1]) if custom[1] else obj
-            settings = owner.id_properties_ui(unescape_identifier(custom[2])).as_dict()
-            default = settings.get("default", 0)
+        value = number_at(obj, channel)
+        owner, name, is_custom = _owner(obj, path)
+        if is_custom:
+            default = owner.id_properties_ui(name).as_dict().get("default", 0.0)
+        elif (about := owner.bl_rna.properties[name]).type == "ENUM":
+            default = about.enum_items[about.default].value
         else:
-            parent, _, name = path.rpartition(".")
-            owner = obj.path_resolve(parent) if parent else obj
-            about = owner.bl_rna.properties[name]
-            if about.type == "ENUM":
-                items = about.enum_items
-                return items[value].value, items[about.default].value, True
             default = about.default_array if about.is_array else about.default
-        value, default = (v[index] if hasattr(v, "__len__") else v for v in (value, default))
-        return float(value), float(default), isinstance(value, bool)
+        default = default[index] if hasattr(default, "__len__") else default
+        return value, float(default), isinstance(default, int)
     except (ValueError, LookupError, TypeError, AttributeError):
         return None  # Blender skips such a curve too

@@ -1,5 +1,6 @@
 """An armature object as a Skeleton, and its channel values as Clips."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,14 @@ class Rig:
     def values(self, clip: Clip, start: Floats) -> Floats:
         """Undoes `clip`. Rotations carry on from the row `start`."""
         return self._joint_values(clip, start, np.arange(len(self.skeleton)))
+
+    def switched(self, clip: Clip, early: Mask) -> Clip:
+        """With each switch as it begins on the `early` frames, and as it ends on the others."""
+        if clip.extras is None:
+            return clip
+        nearer = clip.extras[np.where(early, 0, -1)].round()
+        steps = np.isin(self._extras, self.channels.stepped)
+        return replace(clip, extras=np.where(steps, nearer, clip.extras))
 
     def placed(
         self, values: Floats, placement: Placement, carriers: Indices

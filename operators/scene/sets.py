@@ -67,10 +67,9 @@ class SetRig:
     def write(self, left: Side, entered: Side, joined: Join) -> tuple[str, float, float]:
         """Add the clip in place of any earlier one. Returns its name and the frames it links."""
         obj, channels, transaction = self._object, self._channels, self._transaction
-        values = self.rig.values(joined.bridge, left.values[joined.last])
-        frames = np.arange(len(values), dtype=float)
-        nearer = np.where(frames < frames[-1] / 2, 0, -1)
-        values[:, channels.stepped] = values[nearer][:, channels.stepped].round()
+        frames = np.arange(len(joined.bridge), dtype=float)
+        bridge = self.rig.switched(joined.bridge, frames < frames[-1] / 2)
+        values = self.rig.values(bridge, left.values[joined.last])
         columns = left.keyed | entered.keyed | self.rig.changed(values, self._neutral)
 
         earlier = _earlier(obj, left.action, entered.action)

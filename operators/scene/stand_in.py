@@ -12,7 +12,7 @@ from bpy.types import Scene
 
 from ...core.arrays import Floats, Indices, Mask
 from . import versions
-from .channels import LOCATION, ROTATION, SCALE, WIDTH, Channels
+from .channels import LOCATION, ROTATION, SCALE, WIDTH, Channels, number_at
 from .keys import Animation, Channel
 from .rig import metres_per_unit
 from .transaction import Transaction
@@ -103,7 +103,7 @@ class StandIn:
                 posed.pose.bones.foreach_get(name, buffer)
                 row[targets] = buffer[sources]
             for column, channel in single.items():
-                row[column] = _number(posed, channel)
+                row[column] = number_at(posed, channel)
         return values
 
     def matrices(self, frames: Indices) -> Floats:
@@ -146,13 +146,3 @@ class StandIn:
             if (wanted := columns[targets]).any():
                 buffer = np.empty(len(modes) * width, np.float32)
                 yield name, buffer, sources[wanted], targets[wanted]
-
-
-def _number(obj: Any, channel: Channel) -> float:
-    path, index = channel
-    value = obj.path_resolve(path)
-    if isinstance(value, str):  # a menu, which is keyed by its item's number
-        parent, _, name = path.rpartition(".")
-        owner = obj.path_resolve(parent) if parent else obj
-        return float(owner.bl_rna.properties[name].enum_items[value].value)
-    return float(value[index] if hasattr(value, "__len__") else value)

@@ -198,6 +198,7 @@ def for_writing(obj: Object) -> Any:
         # Blender 5 saves an override's data only if it can compare it with the linked object's.
         linked: Any = obj.override_library.reference
         of(linked)
+        _ = linked.motionsmith_bake
     data = of(obj)
     _stamp(data)
     return data

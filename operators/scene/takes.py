@@ -143,6 +143,7 @@ def play(obj: Object, animation: Animation | None, transaction: Transaction) -> 
         data = present(obj.animation_data_create())
         displaced = data.action
         versions.assign(data, *(animation or (None, versions.NO_SLOT)))
+        data.action_blend_type, data.action_influence = "REPLACE", 1
         if displaced and not displaced.users and not displaced.library:
             displaced.use_fake_user = True
 

@@ -46,7 +46,7 @@ class Probes:
         shifted = [n for n in candidates if transforms.can_move(n)]
 
         rows = np.tile(neutral, (len(bent) + len(twisted) + len(shifted), 1))
-        axes = [_BEND_AXIS] * len(bent) + [vector.Y] * len(twisted)
+        axes = [_BEND_AXIS * transforms.roomy_signs(n) for n in bent] + [vector.Y] * len(twisted)
         for row, bone, axis in zip(rows, bent + twisted, axes, strict=False):
             transforms.set_turns(row[None], np.array([bone]), quat.about(axis, TURN)[None, None])
         for row, bone in zip(rows[len(axes) :], shifted, strict=True):

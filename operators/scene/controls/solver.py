@@ -50,7 +50,18 @@ class Solver:
         self._seeds = [r.seed for r in reaches if r.seed is not None]
         spaced = [*self._swivels, *(c.bone for c in controls if transforms.is_hinged(c.bone))]
         self._above = {bone: len(self.bones) + n for n, bone in enumerate(spaced)}
-        self._watched = np.array([*self.bones, *(parents[bone] for bone in spaced)])
+        watched = [*self.bones, *(parents[bone] for bone in spaced)]
+
+        # On a reverse foot, a goal that is out of reach misses by more than the ankle shows.
+        self._goals: dict[int, int] = {}
+        heads = probes[0].pose.positions
+        for reach in reaches:
+            goal, end = transforms.ik_goal(bones[reach.joints[1]]), bones[reach.joints[2]]
+            is_carried = goal is not None and goal != reach.target
+            if is_carried and vector.length(heads[goal] - heads[end]) < NEAR_SHARE * self._size:
+                self._goals[reach.target] = len(watched)
+                watched.append(goal)
+        self._watched = np.array(watched)
 
     def evaluate(self, values: Floats) -> Evaluated:
         return self._poser.evaluate(values, self._watched)
@@ -138,7 +149,8 @@ class Solver:
         for column, control in enumerate(self._controls, self._first):
             joint = control.joint
             if control.steers:
-                lead = now.positions[:, column] - now.positions[:, joint]
+                led = self._goals.get(control.bone, joint)
+                lead = now.positions[:, column] - now.positions[:, led]
                 frames = settled if control.bone in seeded else slice(None)
                 goal.positions[frames, column] = (goal.positions[:, joint] + lead)[frames]
             if control.turns and control.bone in targets:

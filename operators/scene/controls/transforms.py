@@ -24,6 +24,22 @@ class Transforms:
         own = self._wiring.bones[bone]
         return not (all(own.lock_location) or (own.parent and own.bone.use_connect))
 
+    def roomy_signs(self, bone: int) -> Vectors:
+        """The way about each axis in which Limit Rotation lets a bone turn farther."""
+        signs = np.ones(3)
+        for limit in self._wiring.constraints.get(bone, ()):
+            for n, axis in enumerate("xyz" if limit.type == "LIMIT_ROTATION" else ""):
+                middle = getattr(limit, f"min_{axis}") + getattr(limit, f"max_{axis}")
+                if getattr(limit, f"use_limit_{axis}") and middle < 0:
+                    signs[n] = -1
+        return signs
+
+    def ik_goal(self, bone: int) -> int | None:
+        """The bone that its own IK constraint reaches for."""
+        own, acting = self._wiring.bones[bone], self._wiring.constraints.get(bone, ())
+        names = (each.subtarget for each in own.constraints if each.type == "IK" and each in acting)
+        return self._wiring.index.get(next(names, ""))
+
     def only_twists(self, bone: int) -> bool:
         return tuple(self._wiring.bones[bone].lock_rotation) == (True, False, True)
 
