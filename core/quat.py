@@ -28,8 +28,7 @@ def identity(*shape: int) -> Quats:
 def mul(a: Quats, b: Quats) -> Quats:
     """The rotation `b`, then `a`."""
     if a.size <= FEW and b.size <= FEW:
-        few: Quats = (a.take(_FIRST, -1) * b.take(_SECOND, -1)) @ _PRODUCT
-        return few
+        return _summed(a.take(_FIRST, -1) * b.take(_SECOND, -1), _PRODUCT)
     # As pairs of complex numbers it takes 4 products, not 16.
     p = np.ascontiguousarray(a, np.float64).view(np.complex128)
     q = np.ascontiguousarray(b, np.float64).view(np.complex128)
@@ -39,6 +38,12 @@ def mul(a: Quats, b: Quats) -> Quats:
     product[..., 0] = first
     product[..., 1] = p0 * q1 + p1 * q0.conj()
     return product.view(np.float64)
+
+
+def _summed(products: Floats, table: Floats) -> Floats:
+    """`dot` starts quicker, and `@` runs quicker."""
+    sums: Floats = products.dot(table) if products.size <= 100 else products @ table
+    return sums
 
 
 def inverse(q: Quats) -> Quats:
@@ -56,9 +61,8 @@ def normalize(q: Floats) -> Quats:
 
 def rotate(q: Quats, v: Vectors) -> Vectors:
     if q.size <= FEW and v.size <= FEW:
-        matrix = (q.take(_FIRST, -1) * q.take(_SECOND, -1)) @ _MATRIX
-        few: Vectors = (matrix * v.take(_COLUMNS, -1)) @ _ROW_SUMS
-        return few
+        matrix = _summed(q.take(_FIRST, -1) * q.take(_SECOND, -1), _MATRIX)
+        return _summed(matrix * v.take(_COLUMNS, -1), _ROW_SUMS)
     axis = q[..., 1:]
     twice = 2 * vector.cross(axis, v)
     rotated: Vectors = v + q[..., :1] * twice + vector.cross(axis, twice)
@@ -89,8 +93,9 @@ def angle(a: Quats, b: Quats) -> Floats:
 
 
 def from_rotation_vector(v: Vectors) -> Quats:
-    half = np.maximum(vector.length(v)[..., None], TINY) / 2
-    return np.concatenate([np.cos(half), v * (np.sin(half) / (2 * half))], axis=-1)
+    size = np.sqrt(vector.dot(v, v) + TINY**2)[..., None]
+    half = size / 2
+    return np.concatenate([np.cos(half), v * (np.sin(half) / size)], axis=-1)
 
 
 def to_rotation_vector(q: Quats) -> Vectors:

@@ -12,6 +12,7 @@ from .. import vector
 from ..arrays import Floats, Indices, Mask
 
 _SLACK = 1e-9
+_RECENT = 12  # cells that are tried before a search, which costs more than all of them
 _BATCH = 512  # queries tested against one cell at a time
 
 
@@ -44,29 +45,31 @@ class ControlSpace:
         # Mirrored samples lie on common spheres; a trace of noise makes the choice among them firm.
         jitter = 1e-10 * np.random.default_rng(0).random(len(points))
         self._lifts = vector.dot(self._points, self._points) + jitter
-        self._last: _Cell | None = None
+        self._recent: list[_Cell] = []  # the last used first
 
     def weights(self, queries: Floats) -> Floats:
         """(queries, 3) -> (queries, points). Outside the hull, those of its nearest point."""
         queries = (queries - self._centre) @ self._axes
         found = np.zeros((len(queries), len(self._points)))
-        if len(queries) == 1 and (cell := self._last):  # a controller seldom leaves its cell
+        if len(queries) == 1 and self._recent:  # a controller seldom leaves its cell
+            cell = self._recent[0]
             weights, holds = cell.solve(queries - self._points[cell.corners[0]])
             if holds[0]:
                 found[:, cell.corners] = np.maximum(weights, 0)
                 return found
         for start in range(0, len(queries), _BATCH):
             pending = np.arange(start, min(start + _BATCH, len(queries)))
-            cell, is_fresh = self._last, False
+            untried = self._recent.copy()
             while len(pending):
-                if cell:
-                    weights, holds = cell.solve(queries[pending] - self._points[cell.corners[0]])
-                    holds[0] |= is_fresh  # rounding must not make the search go round
+                is_fresh = not untried
+                cell = self._cell_of(queries[pending[0]]) if is_fresh else untried.pop(0)
+                weights, holds = cell.solve(queries[pending] - self._points[cell.corners[0]])
+                holds[0] |= is_fresh  # rounding must not make the search go round
+                if holds.any():
                     found[pending[holds, None], cell.corners] = np.maximum(weights[holds], 0)
                     pending = pending[~holds]
-                if len(pending):
-                    self._last = cell = self._cell_of(queries[pending[0]])
-                    is_fresh = True
+                    others = (other for other in self._recent if other is not cell)
+                    self._recent = [cell, *others][:_RECENT]
         normalised: Floats = found / found.sum(1, keepdims=True)
         return normalised
 

@@ -154,6 +154,8 @@ class Rig:
         limits = np.full(len(self.channels), 1e-6)
         above = self._scales(self.channels.by_joint(self._usual[None]))[1][0]
         self.channels.by_joint(limits)[:, LOCATION] /= above
+        if reference.ndim == 1:  # the extremes tell, and spare a copy of the table
+            values = np.array([values.min(0), values.max(0)])
         return self.channels.with_whole_rotations((abs(values - reference) > limits).any(0))
 
     def _keyed_to_move(self, carriers: Indices) -> Indices:
