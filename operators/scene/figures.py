@@ -45,7 +45,11 @@ def frames_apart(
 
     def centre(_depsgraph: Depsgraph) -> Vectors:
         assert rig.pose
-        return np.array([rig.matrix_world @ bone.head for bone in rig.pose.bones]).mean(0)
+        bones = rig.pose.bones
+        heads = np.array([rig.matrix_world @ bone.head for bone in bones])
+        # By length, or the fingers would outweigh the body.
+        mean: Vectors = np.average(heads, axis=0, weights=[bone.length for bone in bones])
+        return mean
 
     centres = np.array(_at_frames(frames, centre))
     places, kept = vector.to_planar(centres), [int(centres[:, 2].argmax()) if from_peak else 0]
