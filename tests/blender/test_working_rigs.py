@@ -19,18 +19,23 @@ ops = bpy.ops.motionsmith
 FRAMES = range(1, 56)
 
 
-@pytest.mark.parametrize("parents", [(0, 0), (1, 0)], ids=["same", "switched"])
-def test_clips_that_key_rigifys_ik_parent_join_and_flatten(rigify_file, parents):
+def test_clips_that_switch_rigifys_ik_parent_join_and_flatten(rigify_file, make_puppet):
     bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
     rig, source, actions = bpy.data.objects["rig"], add_source(), []
-    for name, parent in zip(("Walk", "Idle"), parents, strict=True):
+    for name, follows_root in (("Walk", 0), ("Idle", 1)):
+        switches = [rig.pose.bones[f"thigh_parent.{side}"] for side in "LR"]
+        for bone in switches:
+            bone["IK_parent"] = follows_root
         actions.append(retargeted(rig, source, name))
-        for side in "LR":
-            bone = rig.pose.bones[f"thigh_parent.{side}"]
-            bone["IK_parent"] = parent
+        for bone in switches:
             bone.keyframe_insert('["IK_parent"]', frame=1)
-    for side in "LR":  # as if another clip had played last
-        rig.pose.bones[f"thigh_parent.{side}"]["IK_parent"] = 1
+        # The parent matters only where the root is away from its rest.
+        moved = ["root"] if follows_root else ["root", "foot_ik.L", "foot_ik.R"]
+        paths = [rig.pose.bones[bone].path_from_id("location") for bone in moved]
+        for curve in make_puppet.curves(actions[-1]):
+            if curve.data_path in paths and curve.array_index == 0:
+                for key in curve.keyframe_points:
+                    key.co_ui.y += 1
     frames = range(1, int(assert_joins(rig, *actions).frame_end) + 5)
     joined = joints(rig, frames)
     ops.flatten()
