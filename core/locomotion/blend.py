@@ -75,15 +75,15 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
     too_fast = series.smoothstep((speed / pace_scale(library.anatomy) - 2.6) / 0.4)
     runs = np.maximum(_running(library, wanted), too_fast)
     stance = np.maximum(size, 1.03 * usual_stance)
+    stance_rate = speed / stance
     rates = [
-        (1 + 1.3 * np.minimum(np.abs(grade), 0.7) ** 1.5)
-        / period,  # slopes and stairs shorten steps
-        speed * (1 - _swings(rows, runs, period, speed / stance).min(1)) / stance,
+        (1 + 1.3 * np.minimum(abs(grade), 0.7) ** 1.5) / period,  # slopes and stairs shorten steps
+        stance_rate * (1 - _swings(rows, runs, period, stance_rate).min(1)),
         sideways / np.maximum(0.55 * size, usual_side_step),
         turning / MOST_TURN,
     ]
     period = np.maximum(1 / np.maximum.reduce(rates), 0.35 * scale**0.5)
-    rows[..., feet.SWING] = _swings(rows, runs, period, speed / stance)
+    rows[..., feet.SWING] = _swings(rows, runs, period, stance_rate)
 
     ahead = np.minimum(np.maximum(wanted[:, 0], 0), 1.5 * scale)
     # A planted heel is a little lower than captures have it, so a walker's foot lands nearer.

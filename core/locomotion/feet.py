@@ -52,7 +52,7 @@ class Prints:
     def towards(self, other: "Prints", share: Floats) -> "Prints":
         """Part of the way there. The offset turns with the body, round the other leg."""
         pairs = zip(self.arrays, other.arrays, strict=True)
-        return Prints(*(a + (b - a) * share for a, b in pairs))
+        return Prints(*(a if a is b else a + (b - a) * share for a, b in pairs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,19 +96,21 @@ def place_feet(
 ) -> Soleprint:
     """Feet between their prints. `rows` is (frames, 2, COLUMNS) and `swung` runs from 0 to 1."""
     curves = swing_basis(swung)
-    share = series.smoothstep(swung) + vector.dot(curves, rows[..., PROGRESS])
+    shapes = rows[..., PROGRESS.start : HEIGHT.stop].reshape(*swung.shape, 4, -1)
+    progress, ahead, aside, rise = (shapes @ curves[..., None]).T[0].swapaxes(1, 2)
+    share = series.smoothstep(swung) + progress
     here = last.towards(coming, share)
     distance = abs(coming.spot - last.spot) + 0.1 * scale * abs(coming.facing - last.facing)
     size = series.smoothstep(distance / (0.3 * scale))
 
-    drift = vector.dot(curves, rows[..., DRIFT_AHEAD] + 1j * rows[..., DRIFT_ASIDE]) * size
-    own = np.maximum(vector.dot(curves, rows[..., HEIGHT]), 0) * size
+    drift = (ahead + 1j * aside) * size
+    own = np.maximum(rise, 0) * size
     least = 0.8 * lift_height(distance / scale, 1.0) * scale * abs(np.sin(np.pi * swung)) ** 1.3
     height = here.level + np.cbrt(own**3 + least**3)
 
     since = (fractions[:, None] - rows[..., LIFT]) % 1
     waves = fourier.basis(fourier.aligned(since, rows[..., SWING]))
-    roll, pitch = (vector.dot(waves, rows[..., part]) for part in (ROLL, PITCH))
+    roll, pitch = vector.dot(waves, rows[..., ROLL]), vector.dot(waves, rows[..., PITCH])
     # The toes come down while the other foot still holds, so that some point is always still.
     landed = (since - rows[..., SWING]) / 0.11
     pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
