@@ -12,8 +12,8 @@ from ..core.errors import MotionsmithError
 from ..core.formats import write_bvh
 from ..operators.scene import versions
 from ..operators.scene.channels import Channels
-from ..operators.scene.game_rig import cut_to_deform_bones, skin_of, whole_frames
-from ..operators.scene.keys import Animation
+from ..operators.scene.game_rig import cut_to_deform_bones, skin_of
+from ..operators.scene.keys import Animation, whole_frames
 from ..operators.scene.lookup import animation_for
 from ..operators.scene.present import present
 from ..operators.scene.rig import Rig
@@ -101,7 +101,7 @@ def _thinned(rig: Object, animation: Animation, tolerance: float) -> Animation:
     animation.action.property_unset("motionsmith")  # or Flatten would take it for its last result
     _add_track(rig, animation)
     session.call("motionsmith.flatten", tolerance=tolerance)
-    thinned = Animation(present(data.action), versions.slot_of(data))
+    thinned = Animation.of(data)
     _clear_animation(rig)
     _start_at_zero(thinned)
     bpy.data.actions.remove(animation.action)
@@ -129,7 +129,7 @@ def _stack(rig: Object, animations: Sequence[Animation]) -> None:
 def _add_track(rig: Object, animation: Animation) -> None:
     track = present(rig.animation_data).nla_tracks.new()
     track.name = name = animation.action.name
-    strip = track.strips.new(name, int(whole_frames(animation)[0]), animation.action)
+    strip = track.strips.new(name, int(whole_frames(*animation.frame_range)[0]), animation.action)
     versions.assign(strip, *animation)
     strip.name = name
 
@@ -160,6 +160,7 @@ def _write_fbx(path: Path) -> None:
 def _write_bvh(path: Path, obj: Object, animation: Animation) -> None:
     curves = animation.curves()
     channels = Channels(obj, curves)
-    values = channels.read(curves, whole_frames(animation).astype(float), channels.current)
+    frames = whole_frames(*animation.frame_range).astype(float)
+    values = channels.read(curves, frames, channels.current)
     rig = Rig(channels, present(bpy.context.scene), values[0], channels.mask(curves))
     write_bvh(rig.clip(values), path)

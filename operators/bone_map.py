@@ -6,7 +6,7 @@ from bpy.props import StringProperty
 from bpy.types import Context
 
 from .base import ArmatureOperator
-from .retarget import source_armature
+from .scene.lookup import source_armature
 from .scene.present import present
 from .scene.transaction import Transaction
 
@@ -27,15 +27,13 @@ class MOTIONSMITH_OT_match_bones(ArmatureOperator):
         source: str
 
     def run(self, context: Context, transaction: Transaction) -> str:
-        from .scene.channels import Channels
-        from .scene.controls import open_rig
+        from .scene.controls import open_as_posed
         from .scene.roles import find_anatomy
 
         target, scene = self.armature(context), present(context.scene)
         source, legless = source_armature(self.source, target), []
         for obj in source, target:
-            channels = Channels(obj, ())
-            rig = open_rig(channels, scene, channels.current[None], channels.mask(()), transaction)
+            rig = open_as_posed(obj, scene, transaction)
             if not find_anatomy(rig, [], transaction).is_biped:
                 legless.append(f'"{obj.name}"')
         if legless:

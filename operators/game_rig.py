@@ -7,7 +7,7 @@ from bpy.types import Context, Object
 
 from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
-from .scene import stored, versions
+from .scene import stored
 from .scene.present import present
 from .scene.transaction import Transaction
 
@@ -31,7 +31,7 @@ class MOTIONSMITH_OT_add_game_rig(ArmatureOperator):
         if not (obj.animation_data and obj.animation_data.action):
             raise MotionsmithError(f'"{obj.name}" has no active action: press Flatten first')
         name = f"{obj.name[:50]} Game"
-        playing = Animation(obj.animation_data.action, versions.slot_of(obj.animation_data))
+        playing = Animation.of(obj.animation_data)
         animation = playing.copy(name, transaction)
         animation.action.property_unset("motionsmith")
         _replace_earlier(obj, name, transaction)

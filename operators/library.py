@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -13,11 +12,13 @@ from bpy.types import Action, Context, Event, Object
 from ..core.errors import MotionsmithError
 from . import progress
 from .base import ArmatureOperator
-from .retarget import source_armature
 from .scene import stored
-from .scene.lookup import animation_for, named_action
+from .scene.lookup import named_action, source_armature
+from .scene.own_actions import own_actions
 from .scene.present import present
+from .scene.selection import update_parents
 from .scene.transaction import Transaction
+from .wording import counted, first_few
 
 if TYPE_CHECKING:
     from ..core.locomotion import Gaits
@@ -80,7 +81,7 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
         from .scene.library import entry_of
 
         obj = self.armature(context)
-        actions = [action for action in _own_actions(obj) if not entry_of(obj, action)]
+        actions = [action for action in own_actions(obj) if not entry_of(obj, action)]
         if not actions:
             raise MotionsmithError(
                 f'"{obj.name}" has no action that is not in its library: import or make one'
@@ -91,10 +92,10 @@ class MOTIONSMITH_OT_add_all_clips(ArmatureOperator):
                 reader.gaits(action)
             except MotionsmithError:
                 skipped.append(f'"{action.name}"')
-        names = ", ".join(skipped[:8]) + ", …" * (len(skipped) > 8)
+        names = first_few(skipped, 8)
         if not (count := len(actions) - len(skipped)):
             raise MotionsmithError(f"Found no steps or standing in {names}: use a walk or a run")
-        text = f"Added {count} clip{'s' * (count != 1)}"
+        text = f"Added {counted(count, 'clip')}"
         return f"{text}; skipped {len(skipped)} with no gait: {names}" if skipped else text
 
 
@@ -180,39 +181,9 @@ def _reader(
     """One that sees the rig as Bake will, so that Bake need not analyse again."""
     from .scene.library import GLIMPSED_CLIPS, Reader
 
-    if obj.parent:
-        present(context.view_layer).update()  # a script may have moved the parent just now
+    update_parents(context, obj)
     known = [entry.action for entry in stored.of(obj).clips if entry.action][:GLIMPSED_CLIPS]
     return Reader(obj, list(dict.fromkeys([*known, *actions])), present(context.scene), transaction)
-
-
-def suited_actions(obj: Object, rival: Object | None = None) -> list[Action]:
-    """Its own, without those that only share a few bone names with it or suit `rival` better."""
-    ours, theirs = (
-        {bone.path_from_id() for bone in present(rig.pose).bones} for rig in (obj, rival or obj)
-    )
-
-    def suits(action: Action) -> bool:
-        paths = [path for path, _ in animation_for(obj, action).curves()]
-        keyed = {path.rpartition(".")[0] for path in paths if path.startswith("pose.bones")} - {
-            "pose"
-        }
-        return len(keyed & ours) >= max(len(keyed & theirs), len(keyed) / 2)
-
-    return [a for a in _own_actions(obj) if stored.of(a).made_for in (None, obj) and suits(a)]
-
-
-def _own_actions(obj: Object) -> list[Action]:
-    """Those that animate its bones, other than Motionsmith's results."""
-    from .scene import history
-
-    made = {action for other in bpy.data.objects for action in history.made_actions(other)}
-    found = []
-    for action in bpy.data.actions:
-        with suppress(MotionsmithError):
-            if not (action in made or stored.of(action).source or stored.of(action).route):
-                found.append(animation_for(obj, action).action)
-    return found
 
 
 def _contents(gaits: Gaits) -> str:
@@ -221,7 +192,7 @@ def _contents(gaits: Gaits) -> str:
     forward, angular, lateral = gaits.cycles[0].velocity.round(2) + 0.0
     text = f"{forward:.2f} m/s forward, {lateral:.2f} m/s left, turning {angular:.2f} rad/s"
     more = len(gaits.cycles) - 1
-    return text + f", and {more} more cycle{'s' * (more != 1)}" * bool(more)
+    return f"{text}, and {counted(more, 'more cycle')}" if more else text
 
 
 CLASSES = (

@@ -17,6 +17,7 @@ from .options import Options
 from .scene.present import present
 from .scene.selection import require_editable, selected_armatures
 from .scene.transaction import Transaction
+from .wording import with_slip
 
 if TYPE_CHECKING:
     from .baking import Order
@@ -180,8 +181,7 @@ class MOTIONSMITH_OT_bake_locomotion(ArmatureOperator):
             return baked[0].summary
         for obj, walk in zip(characters, baked, strict=True):
             self.inform(f'"{obj.name}": {walk.summary}')
-        slip = 100 * max(walk.slip for walk in baked)
-        text = f"Baked {len(baked)} characters; foot slip at most {slip:.1f} cm/s"
+        text = with_slip(f"Baked {len(baked)} characters", (walk.slip for walk in baked))
         beyond = sum(walk.is_beyond_library for walk in baked)
         return f"{text}; {beyond} beyond their library, see the Info editor" if beyond else text
 

@@ -9,13 +9,12 @@ from bpy.types import Context, Object
 from ..core import body, vector
 from ..core.errors import MotionsmithError
 from ..core.locomotion import PlannedPath, plan_path
-from .scene.channels import Channels
-from .scene.controls import open_rig
+from .scene.controls import open_as_posed
 from .scene.curves import FACING
 from .scene.leader import Watched
 from .scene.present import present
 from .scene.rig import metres_per_unit
-from .scene.roles import find_anatomy
+from .scene.roles import find_anatomy, require_biped
 from .scene.transaction import Transaction
 
 PLANNED = "motionsmith_planned"  # on curve data: the character and the goal that it was made for
@@ -24,21 +23,13 @@ PLANNED = "motionsmith_planned"  # on curve data: the character and the goal tha
 def add_plan(obj: Any, goal: Object, context: Context, transaction: Transaction) -> PlannedPath:
     scene = present(context.scene)
     present(context.view_layer).update()
-    channels = Channels(obj, ())
-    rig = open_rig(channels, scene, channels.current[None], channels.mask(()), transaction)
-    anatomy = find_anatomy(rig, [], transaction)
-    if not anatomy.is_biped:
-        raise MotionsmithError(
-            f'Found no pair of legs on "{obj.name}": choose them under Bone Roles'
-        )
-    pose = rig.clip(channels.current[None]).world
+    rig = open_as_posed(obj, scene, transaction)
+    anatomy = require_biped(find_anatomy(rig, [], transaction), obj.name)
+    pose = rig.clip(rig.channels.current[None]).world
     start = complex(vector.to_planar(body.pelvis(pose, anatomy))[0])
     facing = float(np.angle(body.facing(pose, anatomy))[0])
     watched, now = Watched(goal, context), np.array([float(scene.frame_current)])
-    end, heading = (
-        complex(vector.to_planar(watched.positions(now))[0]),
-        watched.headings(now)[0],
-    )
+    end, heading = complex(vector.to_planar(watched.positions(now))[0]), watched.headings(now)[0]
     if abs(end - start) < 0.03 * anatomy.scale and np.cos(heading - facing) > 0.995:
         raise MotionsmithError(f'"{obj.name}" is at "{goal.name}" already: move the goal')
 

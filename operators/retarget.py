@@ -6,11 +6,12 @@ import bpy
 from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Action, Context, Object, OperatorFileListElement
 
-from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
-from .scene.lookup import named_action
+from .scene.lookup import named_action, source_armature
 from .scene.present import present
+from .scene.selection import solo_track, update_parents
 from .scene.transaction import Transaction
+from .wording import with_slip
 
 
 class MOTIONSMITH_OT_retarget(ArmatureOperator):
@@ -55,18 +56,15 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
         obj, scene = self.armature(context), present(context.scene)
         source = source_armature(self.source, obj)
         actions = self._actions(source)
-        if obj.parent or source.parent:
-            present(context.view_layer).update()  # a script may have moved a parent just now
+        update_parents(context, obj, source)
         retargeter = Retargeter(obj, scene, transaction)
         results = retargeter.from_armature(source, actions)
         takes.play(obj, results[0], transaction)
         what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"
-        slip = 100 * max(retargeter.slips)
-        text = f'Retargeted {what} onto "{obj.name}"; foot slip at most {slip:.1f} cm/s'
+        text = with_slip(f'Retargeted {what} onto "{obj.name}"', retargeter.slips)
         if not retargeter.has_arms:
             text += "; found no arms with hands to move: see Bone Roles"
-        tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
-        solo = next((track for track in tracks if track.is_solo), None)
+        solo = solo_track(obj)
         return f'{text}; track "{solo.name}" is solo and hides the result' if solo else text
 
     def _actions(self, source: Object) -> list[Action]:
@@ -74,19 +72,6 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
         if not names and source.animation_data and source.animation_data.action:
             return [source.animation_data.action]
         return [named_action(name) for name in dict.fromkeys(names or [""])]
-
-
-def source_armature(name: str, target: Object) -> Object:
-    if not name:
-        raise MotionsmithError("No source is chosen: choose the armature that the action is for")
-    source: Object | None = bpy.data.objects.get(name)
-    if source is None or source.type != "ARMATURE":
-        raise MotionsmithError(f'There is no armature "{name}": choose one as the source')
-    if source == target:
-        raise MotionsmithError(f'"{name}" is the active armature: make the other one active')
-    if source.mode == "EDIT":
-        raise MotionsmithError(f'"{name}" is in Edit Mode: switch to Object or Pose Mode')
-    return source
 
 
 CLASSES = (MOTIONSMITH_OT_retarget,)

@@ -7,10 +7,12 @@ from bpy.types import Context
 
 from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
-from .library import suited_actions
-from .retarget import source_armature
+from .scene.lookup import source_armature
+from .scene.own_actions import suited_actions
 from .scene.present import present
+from .scene.selection import update_parents
 from .scene.transaction import Transaction
+from .wording import counted
 
 
 class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
@@ -37,11 +39,10 @@ class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
         actions = suited_actions(source, obj)
         if not actions:
             raise MotionsmithError(f'"{source.name}" has no action: import or make one')
-        if obj.parent or source.parent:
-            present(context.view_layer).update()  # a script may have moved a parent just now
+        update_parents(context, obj, source)
         retargeter = Retargeter(obj, present(context.scene), transaction)
         takes.play(obj, retargeter.from_armature(source, actions)[0], transaction)
-        return f'Retargeted {len(actions)} action{"s" * (len(actions) != 1)} onto "{obj.name}"'
+        return f'Retargeted {counted(len(actions), "action")} onto "{obj.name}"'
 
 
 CLASSES = (MOTIONSMITH_OT_retarget_all,)

@@ -1,6 +1,5 @@
 """Putting motion on an armature: read the source, let core retarget it, key the result."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -17,12 +16,12 @@ from ..core.limbs import hip_mover
 from ..core.resampling import resample
 from ..core.retarget import Build, needs_motion, retarget
 from . import progress
-from .scene import stored, versions
+from .scene import stored
 from .scene.channels import SCALE, Channels
 from .scene.controls import open_rig
-from .scene.keys import Animation, new_animation
+from .scene.keys import Animation, new_animation, whole_frames
 from .scene.lookup import animation_for
-from .scene.roles import find_anatomy
+from .scene.roles import find_anatomy, require_biped
 from .scene.selection import all_strips
 from .scene.strips import StripState
 from .scene.transaction import Transaction
@@ -37,16 +36,14 @@ class Retargeter:
     def __init__(self, obj: Object, scene: Scene, transaction: Transaction) -> None:
         self._object, self._scene, self._transaction = obj, scene, transaction
         channels = Channels(obj, ())
-        self._neutral = channels.current.copy()
-        bones = np.s_[1:, : SCALE.start]
-        channels.by_joint(self._neutral)[bones] = channels.by_joint(channels.defaults)[bones]
+        self._neutral = channels.at_rest(channels.current)
         # What an active action does not key shows through from the strips.
         self._beneath = _keyed_by(channels, _in_strips(obj))
         _unstretch(channels, self._neutral, self._beneath | _keyed_by(channels, _active(obj)))
         self._rig = open_rig(
             channels, scene, self._neutral[None], channels.mask(()), transaction, arms=True
         )
-        anatomy = _biped(find_anatomy(self._rig, [], transaction), f'"{obj.name}"')
+        anatomy = require_biped(find_anatomy(self._rig, [], transaction), obj.name)
         self._build = Build(anatomy, self._own_motion() if needs_motion(anatomy) else None)
         self.has_arms = bool(anatomy.arms)
         self.slips: list[float] = []  # m/s, of each result's planted foot
@@ -55,7 +52,7 @@ class Retargeter:
         """Each on its own frames, and in place of the action that an earlier run made of it."""
         curves = [animation_for(source, action).curves() for action in actions]
         channels = Channels(source, set().union(*curves))
-        frames = [_frames(*action.frame_range[:]) for action in actions]
+        frames = [whole_frames(*action.frame_range[:]).astype(float) for action in actions]
         glimpses = np.concatenate(
             [
                 channels.read(c, f[:: len(f) // 5 + 1], channels.current)
@@ -64,9 +61,8 @@ class Retargeter:
         )
         keyed = channels.mask(set().union(*curves))
         rig = open_rig(channels, self._scene, glimpses, keyed, self._transaction, arms=True)
-        anatomy = _biped(
-            find_anatomy(rig, [rig.clip(glimpses)], self._transaction), f'"{source.name}"'
-        )
+        anatomy = find_anatomy(rig, [rig.clip(glimpses)], self._transaction)
+        require_biped(anatomy, source.name)
         results = []
         for action, own, times in progress.steps(list(zip(actions, curves, frames, strict=True))):
             clip = rig.clip(channels.read(own, times, channels.current))
@@ -77,7 +73,7 @@ class Retargeter:
 
     def from_clip(self, clip: Clip, name: str, anatomy: Anatomy | None = None) -> Animation:
         """Keyed from frame 1."""
-        anatomy = _biped(anatomy or detect(clip.skeleton), f'"{name}"')
+        anatomy = require_biped(anatomy or detect(clip.skeleton), name)
         return self._keyed(Build(anatomy, resample(clip, self._rig.fps)), name, 1)
 
     def replace(self, action: Action, origin: str) -> None:
@@ -130,18 +126,16 @@ class Retargeter:
             with suppress(MotionsmithError):
                 found.append(animation_for(obj, action))
         own = [a for a in dict.fromkeys(found) if not stored.of(a.action).made_for][:EXAMPLES]
-        clips = [
-            self._rig.clip(
-                channels.read(a.curves(), _frames(*a.frame_range)[:EXAMPLE_FRAMES], self._neutral)
-            )
-            for a in own
-        ]
+        clips = []
+        for animation in own:
+            frames = whole_frames(*animation.frame_range)[:EXAMPLE_FRAMES].astype(float)
+            clips.append(self._rig.clip(channels.read(animation.curves(), frames, self._neutral)))
         return concatenate(*clips) if clips else None
 
 
 def _active(obj: Object) -> list[Animation]:
     data = obj.animation_data
-    return [Animation(data.action, versions.slot_of(data))] if data and data.action else []
+    return [Animation.of(data)] if data and data.action else []
 
 
 def _in_strips(obj: Object) -> list[Animation]:
@@ -158,13 +152,3 @@ def _unstretch(channels: Channels, row: Floats, keyed: Mask) -> None:
     scales = channels.by_joint(row)[1:, SCALE]
     uneven = np.ptp(abs(scales), axis=1) > 1e-3
     scales[uneven & channels.by_joint(keyed)[1:, SCALE].any(1)] = 1
-
-
-def _frames(first: float, last: float) -> Floats:
-    return np.arange(math.floor(first + 1e-3), math.ceil(last - 1e-3) + 1.0)
-
-
-def _biped(anatomy: Anatomy, what: str) -> Anatomy:
-    if not anatomy.is_biped:
-        raise MotionsmithError(f"Found no pair of legs on {what}: choose them under Bone Roles")
-    return anatomy

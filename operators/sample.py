@@ -71,14 +71,12 @@ class MOTIONSMITH_OT_add_route(ArmatureOperator):
     bl_label = "Add Route"
 
     def run(self, context: Context, transaction: Transaction) -> str:
-        from .scene.channels import Channels
-        from .scene.controls import open_rig
+        from .scene.controls import open_as_posed
         from .scene.roles import find_anatomy
 
         obj, scene = self.armature(context), present(context.scene)
         present(context.view_layer).update()
-        channels = Channels(obj, ())
-        rig = open_rig(channels, scene, channels.current[None], channels.mask(()), transaction)
+        rig = open_as_posed(obj, scene, transaction)
         size = find_anatomy(rig, [], transaction).scale
         _add_route(obj, obj.matrix_world.translation, size, context, transaction)
         return f'Added a route for "{obj.name}": edit it as you like, and press Bake'

@@ -12,12 +12,13 @@ from ..core.errors import MotionsmithError
 from ..core.transition import SetOptions
 from . import transitions
 from .base import ArmatureOperator
-from .library import suited_actions
 from .scene import stored
 from .scene.lookup import active_armature, named_action
+from .scene.own_actions import suited_actions
 from .scene.present import present
-from .scene.selection import selected_strips
+from .scene.selection import all_strips, selected_strips, update_parents
 from .scene.transaction import Transaction
+from .wording import with_slip
 
 if TYPE_CHECKING:
     from .set_clips import Made
@@ -87,8 +88,7 @@ class MOTIONSMITH_OT_transition_set(ArmatureOperator):
             actions = _selected(obj)
         if len(actions) < 2:
             raise MotionsmithError(f'A set needs two or more actions of "{obj.name}": choose them')
-        if obj.parent:
-            present(context.view_layer).update()  # a script may have moved the parent just now
+        update_parents(context, obj)
         made = make_set(obj, actions, present(context.scene), OPTIONS.read(self), transaction)
         for clip in made:
             self.inform(clip.description)
@@ -102,8 +102,7 @@ def _selected(obj: Object) -> list[Action]:
 
 
 def _last_set(obj: Object) -> list[Action]:
-    tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
-    made = [stored.of(strip.action) for track in tracks for strip in track.strips if strip.action]
+    made = [stored.of(strip.action) for _, strip in all_strips(obj) if strip.action]
     return [data.leads_to for data in made if data.leads_to]
 
 
@@ -111,8 +110,7 @@ def _summary(made: Sequence[Made]) -> str:
     least, most = (extreme(clip.frames for clip in made) for extreme in (min, max))
     lengths = f"{least} to {most}" if least < most else str(most)
     text = f"Made {len(made)} transition clips of {lengths} frames"
-    slips = [clip.slip for clip in made if clip.slip is not None]
-    return f"{text}; foot slip at most {100 * max(slips):.1f} cm/s" if slips else text
+    return with_slip(text, (clip.slip for clip in made))
 
 
 CLASSES = (Named, Choice, MOTIONSMITH_UL_set_choices, MOTIONSMITH_OT_transition_set)

@@ -14,8 +14,9 @@ from . import progress
 from .base import MotionsmithOperator
 from .options import Options
 from .scene.present import present
-from .scene.selection import require_editable, selected_armatures, selected_strips
+from .scene.selection import require_editable, selected_armatures, selected_strips, update_parents
 from .scene.transaction import Transaction
+from .wording import counted, first_few, with_slip
 
 if TYPE_CHECKING:
     from .scene.history import Seam
@@ -101,8 +102,8 @@ class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
     bl_label = "Insert Transitions"
     __annotations__ = OPTIONS.properties()
 
-    def invoke(self, context: Context, _event: Event) -> set[Any]:
-        OPTIONS.fill(self, present(context.scene).motionsmith.transitions)  # type: ignore[attr-defined]
+    def invoke(self, context: Any, _event: Event) -> set[Any]:
+        OPTIONS.fill(self, context.scene.motionsmith.transitions)
         return self.execute(context)
 
     def draw(self, _context: Context) -> None:
@@ -112,8 +113,7 @@ class MOTIONSMITH_OT_insert_transitions(_OnArmatures):
         from .joining import join_strips
 
         armatures = selected_armatures(context)
-        if any(obj.parent for obj in armatures):
-            present(context.view_layer).update()  # a script may have moved a parent just now
+        update_parents(context, *armatures)
         options, seams = OPTIONS.read(self), []
         _keep_in_range(armatures, present(context.scene), transaction)
         for obj in progress.steps(armatures):
@@ -143,7 +143,9 @@ class MOTIONSMITH_OT_remove_transitions(_OnArmatures):
             if history.has_chains(obj):
                 require_editable(obj)
                 removed += history.restore(obj, strips if any(selected) else None, transaction)[1]
-        return f"Removed {_transitions(removed)}" if removed else "No transitions to remove"
+        return (
+            f"Removed {counted(removed, 'transition')}" if removed else "No transitions to remove"
+        )
 
 
 def _keep_in_range(armatures: Sequence[Object], scene: Scene, transaction: Transaction) -> None:
@@ -157,15 +159,10 @@ def _keep_in_range(armatures: Sequence[Object], scene: Scene, transaction: Trans
         transaction.on_success(lambda: setattr(scene, "frame_end", max(scene.frame_end, end())))
 
 
-def _transitions(count: int) -> str:
-    return f"{count} transition{'s' * (count != 1)}"
-
-
 def _summary(seams: Sequence[Seam]) -> str:
-    shown = [f"{seam.frames} frames ({seam.classes})" for seam in seams[:3]]
-    text = f"Inserted {_transitions(len(seams))}: {', '.join(shown)}{', …' * (len(seams) > 3)}"
-    slips = [seam.slip for seam in seams if seam.slip is not None]
-    return f"{text}; foot slip at most {100 * max(slips):.1f} cm/s" if slips else text
+    shown = [f"{seam.frames} frames ({seam.classes})" for seam in seams]
+    text = f"Inserted {counted(len(seams), 'transition')}: {first_few(shown, 3)}"
+    return with_slip(text, (seam.slip for seam in seams))
 
 
 CLASSES = (MOTIONSMITH_OT_insert_transitions, MOTIONSMITH_OT_remove_transitions)

@@ -27,11 +27,8 @@ def look_at(context: Any, origin: Vector, offset: tuple[float, ...], distance: f
 
 def _free_view(context: Any) -> Any:
     """The 3D view that the button is in, unless it looks through the camera."""
-    view = (
-        context.area.spaces[0].region_3d
-        if context.area and context.area.type == "VIEW_3D"
-        else None
-    )
+    area = context.area
+    view = area.spaces[0].region_3d if area and area.type == "VIEW_3D" else None
     return view if view and view.view_perspective != "CAMERA" else None
 
 

@@ -6,7 +6,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats, Mask
 from ...core.clip import Clip
-from . import history, speed, stored, tracks, versions
+from . import history, speed, stored, tracks
 from .channels import WIDTH
 from .keys import Animation, new_animation
 from .library import Reader, entry_of
@@ -47,7 +47,7 @@ def write_bake(
     ]
     beneath = {state.animation for state in others}
     if data and data.action:
-        beneath.add(Animation(data.action, versions.slot_of(data)))
+        beneath.add(Animation.of(data))
     values = reader.rig.values(clip, reader.usual)
     animation = new_animation(name, obj, transaction)
     stored.mark_baked(animation.action, route)

@@ -82,6 +82,12 @@ class Channels:
         turns[:] = turns.any(1, keepdims=True)
         return whole & self.mask(self.columns)
 
+    def at_rest(self, row: Floats) -> Floats:
+        """With no bone moved or turned. The object, the scales and the switches stay."""
+        resting, bones = row.copy(), np.s_[1:, : SCALE.start]
+        self.by_joint(resting)[bones] = self.by_joint(self.defaults)[bones]
+        return resting
+
     def unkeyed(self, animated: Mask) -> Floats:
         """What each column holds during a strip that does not key it.
 
@@ -106,12 +112,15 @@ class Channels:
         if only is not None:
             found = {column: curve for column, curve in found.items() if only[column]}
         keys.sample(found, frames, values)
+        self.require_numbers(values)
+        return values
+
+    def require_numbers(self, values: Floats) -> None:
         if not np.isfinite(values).all():
             path, _ = self.names[int(np.isfinite(values).all(0).argmin())]
             raise MotionsmithError(
                 f'"{self.object.name}" has a value that is not a number in {path}: correct that key'
             )
-        return values
 
     def write(self, animation: Animation, frames: Floats, values: Floats, columns: Mask) -> None:
         """Key some columns of the (frames, columns) `values`."""

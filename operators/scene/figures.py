@@ -13,6 +13,7 @@ from ...core.arrays import Vectors
 from ...core.errors import MotionsmithError
 from ...core.samples.loft import loft
 from .channels import Channels
+from .evaluation import keeping_frame
 from .rig import Rig
 
 _Read = TypeVar("_Read")
@@ -74,13 +75,10 @@ def _require_bones(rig: Object) -> None:
 def _at_frames(frames: Sequence[int], read: Callable[[Depsgraph], _Read]) -> list[_Read]:
     scene, found = bpy.context.scene, []
     assert scene
-    current, subframe = scene.frame_current, scene.frame_subframe
-    try:
+    with keeping_frame(scene):
         for frame in frames:
             scene.frame_set(frame)
             found.append(read(bpy.context.evaluated_depsgraph_get()))
-    finally:
-        scene.frame_set(current, subframe=subframe)
     return found
 
 

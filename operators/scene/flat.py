@@ -4,6 +4,7 @@ import json
 import math
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import bpy
@@ -16,6 +17,7 @@ from ...core.errors import MotionsmithError
 from . import stored, versions
 from .channels import LOCATION, ROTATION, SCALE, Channels
 from .keys import Animation, Channel
+from .selection import solo_track
 from .stand_in import StandIn
 from .strips import NEAR, playing_tracks, with_contents
 from .transaction import Transaction
@@ -53,7 +55,7 @@ class Layers:
         self._data = data
         if data is None:
             raise _nothing(obj)
-        if solo := next((track for track in data.nla_tracks if track.is_solo), None):
+        if solo := solo_track(obj):
             raise MotionsmithError(
                 f'Track "{solo.name}" of "{obj.name}" is solo, and would hide the result: '
                 "switch that off, and mute the other tracks"
@@ -69,7 +71,7 @@ class Layers:
         self._spans = [(s.frame_start, s.frame_end) for t in tracks for s in t.strips if not s.mute]
         # Blender resets what a muted strip keys, too.
         strips = [strip for track in tracks for strip in with_contents(track.strips)]
-        animations = {Animation(s.action, versions.slot_of(s)) for s in strips if s.action}
+        animations = {Animation.of(s) for s in strips if s.action}
         if self.active.action:
             animations.add(active := Animation(self.active.action, self.active.slot))
             self._spans += [active.frame_range] if active.curves() else []
@@ -118,12 +120,7 @@ class Layers:
                 stand_in.drop_far_strips(part[0], part[-1], self._keyed_by)
                 parts.append(stand_in.values(part, self.columns))
         values = np.concatenate(parts)
-        if not np.isfinite(values).all():
-            path, _ = self.channels.names[int(np.isfinite(values).all(0).argmin())]
-            raise MotionsmithError(
-                f'"{self._object.name}" has a value that is not a number in {path}: '
-                "correct that key"
-            )
+        self.channels.require_numbers(values)
         # Where one strip has q and the next -q, the bone would spin between the two frames.
         table, uses = self.channels.by_joint(values), np.array(self.channels.modes) == "QUATERNION"
         table[:, uses, ROTATION] = quat.continuous(table[:, uses, ROTATION])
@@ -138,7 +135,7 @@ class Layers:
                 if re.fullmatch(rf"{re.escape(record.name)}(\.\d+)?", action.name):
                     transaction.discard(action)
                 elif action == data.action:  # renamed, and so the user's own
-                    transaction.on_success(lambda kept=action: _protect(kept))  # type: ignore[misc]
+                    transaction.on_success(partial(_protect, action))
 
         added = np.flatnonzero(channels.mask(result.curves()) & ~self.columns).tolist()
         held = [(*channels.names[n], channels.current[n]) for n in added]

@@ -9,26 +9,20 @@ from bpy.types import Object, Scene
 
 from ...core import quat, vector
 from ...core.arrays import Floats, Indices
-from . import rotations, versions
+from . import rotations
 from .channels import LOCATION, ROTATION, SCALE, WIDTH, Channels
 from .controls.control_rig import unscaled
 from .controls.deform import Deform, deform_skeleton
 from .controls.wiring import Wiring, drivers_of
-from .keys import Animation
+from .keys import Animation, whole_frames
 from .rig import LEAST_SCALE, Rig
 from .stand_in import StandIn
 from .transaction import Transaction
 
 
-def whole_frames(animation: Animation) -> Indices:
-    first, last = animation.frame_range
-    return np.arange(np.floor(first + 1e-3), np.ceil(last - 1e-3) + 1).astype(int)
-
-
 def has_controls(obj: Any) -> bool:
-    return any(bone.constraints for bone in obj.pose.bones) or bool(
-        Wiring(Channels(obj, ())).driven
-    )
+    is_constrained = any(bone.constraints for bone in obj.pose.bones)
+    return is_constrained or bool(Wiring(Channels(obj, ())).driven)
 
 
 def skin_of(rig: Any) -> list[Object]:
@@ -62,7 +56,10 @@ def cut_to_deform_bones(obj: Object, animations: Sequence[Animation], scene: Sce
     takes = []
     for animation in animations:
         with Transaction() as transaction:
-            stand_in, frames = StandIn(channels, scene, transaction), whole_frames(animation)
+            stand_in, frames = (
+                StandIn(channels, scene, transaction),
+                whole_frames(*animation.frame_range),
+            )
             stand_in.play(animation)
             world = stand_in.matrices(frames)[:, deform.bones]
             takes.append((animation, frames, np.linalg.inv(world[:, :1]) @ world))
@@ -120,7 +117,5 @@ def _key(obj: Object, deform: Deform, animation: Animation, frames: Indices, pos
     table[:, joints, ROTATION] = rotations.to_channels(turns, "QUATERNION", turns[0])
     table[:, joints, LOCATION] = own[..., :3, 3].round(6)
     table[:, joints, SCALE] = scales[..., None].round(5)
-    curves = versions.curve_owner(*animation).fcurves
-    for curve in [curve for curve in curves if curve.data_path.startswith("pose.")]:
-        curves.remove(curve)
+    animation.keep_only(lambda path: not path.startswith("pose."))
     channels.write(animation, frames.astype(float), values, np.arange(len(channels)) >= WIDTH)

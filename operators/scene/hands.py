@@ -1,5 +1,6 @@
 """The hands as empties: each is at its thumb, and has a child for its index finger."""
 
+from functools import partial
 from typing import Any
 
 import bpy
@@ -11,6 +12,7 @@ from ...core.errors import MotionsmithError
 from ...core.paper import Hand
 from . import versions
 from .blank import in_space, on_table
+from .evaluation import keeping_frame
 from .keys import Animation, Channel, new_animation
 from .transaction import Transaction
 from .visibility import enabled
@@ -62,7 +64,7 @@ def last_key(parts: list[Object]) -> float | None:
     ends = []
     for played in filter(None, (part.animation_data for part in parts)):
         if played.action:
-            curves = Animation(played.action, versions.slot_of(played)).curves()
+            curves = Animation.of(played).curves()
             ends += [curve.range()[1] for curve in curves.values()]
         ends += [strip.frame_end for track in played.nla_tracks for strip in track.strips]
     return max(ends, default=None)
@@ -73,15 +75,12 @@ def read_hands(
 ) -> tuple[Hand, Hand]:
     """As Blender plays them, with any constraints and drivers, in the sheet's space."""
     scene: Any = context.scene
-    now, rows = (scene.frame_current, scene.frame_subframe), []
-    with enabled([sheet, *parts], scene):
-        try:
-            for frame in frames:
-                scene.frame_set(int(frame))
-                to_sheet = sheet.matrix_world.inverted_safe()
-                rows.append([np.array(to_sheet @ part.matrix_world) for part in parts])
-        finally:
-            scene.frame_set(now[0], subframe=now[1])
+    rows = []
+    with enabled([sheet, *parts], scene), keeping_frame(scene):
+        for frame in frames:
+            scene.frame_set(int(frame))
+            to_sheet = sheet.matrix_world.inverted_safe()
+            rows.append([np.array(to_sheet @ part.matrix_world) for part in parts])
     matrices = np.array(rows)
     places = on_table(matrices[..., :3, 3]) * metres
     angles = np.unwrap(np.angle(on_table(matrices[..., :3, 0])), axis=0)
@@ -105,7 +104,7 @@ def discard_hands(sheet: Object, tear: Any, transaction: Transaction) -> None:
     for part in parts:
         if part.animation_data and part.animation_data.action:
             transaction.discard(part.animation_data.action)
-        transaction.on_success(lambda part=part: bpy.data.objects.remove(part))  # type: ignore[misc]
+        transaction.on_success(partial(bpy.data.objects.remove, part))
 
 
 def _empty(name: str, parent: Object, at: complex, size: float, transaction: Transaction) -> Any:

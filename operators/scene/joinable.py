@@ -9,7 +9,7 @@ from ...core.errors import MotionsmithError
 from . import versions
 from .keys import Animation
 from .present import present
-from .selection import Located, require_unlocked
+from .selection import Located, require_unlocked, solo_track
 from .strips import StripState, playing_tracks
 
 
@@ -70,9 +70,9 @@ def _require_visible(obj: Object, chain: Sequence[Located]) -> None:
     data = present(obj.animation_data)
     if not data.action or data.action_blend_type != "REPLACE" or data.action_influence < 1:
         return
-    if any(track.is_solo for track in data.nla_tracks):
+    if solo_track(obj):
         return
-    covered = Animation(data.action, versions.slot_of(data)).curves().keys()
+    covered = Animation.of(data).curves().keys()
     if any(covered & StripState.of(strip).animation.curves().keys() for _, strip in chain):
         raise MotionsmithError(
             f'The active action "{data.action.name}" hides the strips of "{obj.name}": '

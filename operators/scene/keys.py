@@ -1,14 +1,16 @@
 """Reading and writing an action's keys in bulk."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve, Object
+from bpy.types import Action, AnimData, FCurve, NlaStrip, Object
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Indices
 from . import versions
+from .present import present
 from .transaction import Transaction
 
 Channel = tuple[str, int]  # a data path and an index into its array
@@ -23,6 +25,11 @@ class Animation(NamedTuple):
 
     action: Action
     slot: int
+
+    @classmethod
+    def of(cls, player: NlaStrip | AnimData) -> "Animation":
+        """What a strip plays, or the active action. There must be one."""
+        return cls(present(player.action), versions.slot_of(player))
 
     @property
     def frame_range(self) -> tuple[float, float]:
@@ -71,6 +78,12 @@ class Animation(NamedTuple):
             else:
                 curve.update()
 
+    def keep_only(self, wanted: Callable[[str], bool]) -> None:
+        """Remove the curves of all other data paths."""
+        curves = versions.curve_owner(self.action, self.slot).fcurves
+        for curve in [curve for curve in curves if not wanted(curve.data_path)]:
+            curves.remove(curve)
+
     def copy(self, name: str, transaction: Transaction) -> "Animation":
         original: Any = self.action
         action: Action = transaction.created(original.copy(), name)
@@ -78,6 +91,11 @@ class Animation(NamedTuple):
         action.asset_clear()
         versions.keep_only_slot(action, self.slot)
         return Animation(action, self.slot)
+
+
+def whole_frames(first: float, last: float) -> Indices:
+    """Those that take in a range, whose ends may be out by a rounding error."""
+    return np.arange(math.floor(first + 1e-3), math.ceil(last - 1e-3) + 1)
 
 
 def new_animation(name: str, owner: Object, transaction: Transaction) -> Animation:

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats
 from ...core.errors import MotionsmithError
-from . import rotations, stored, versions
+from . import rotations, stored
 from .channels import ROTATION, Channels
 from .keys import Animation
 from .present import present
@@ -27,10 +27,8 @@ def cut_layer(
             f'Action "{source.action.name}" animates nothing from "{bone}" down: choose another'
         )
     layer = source.copy(name, transaction)
-    curves = versions.curve_owner(*layer).fcurves
-    for curve in [curve for curve in curves if not curve.data_path.startswith(paths)]:
-        curves.remove(curve)
-    stored.mark_derived(layer.action, source.action, bone)
+    layer.keep_only(lambda path: path.startswith(paths))
+    stored.mark_layer(layer.action, source.action, bone)
     return layer
 
 

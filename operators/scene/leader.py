@@ -9,6 +9,7 @@ from bpy.types import Context, Object
 
 from ...core import vector
 from ...core.arrays import Floats, Vectors
+from .evaluation import keeping_frame
 from .present import present
 from .rig import metres_per_unit
 from .strips import playing_tracks
@@ -65,14 +66,11 @@ class Watched:
         if not (ordered := sorted(frames)):
             return
         scene = present(self._context.scene)
-        current, subframe = scene.frame_current, scene.frame_subframe
-        try:
+        with keeping_frame(scene):
             for frame in ordered:
                 scene.frame_set(frame)
                 for member in self.company:
                     member._seen[frame] = member._now()
-        finally:
-            scene.frame_set(current, subframe=subframe)
 
     def _now(self) -> Floats:
         evaluated = self.object.evaluated_get(self._context.evaluated_depsgraph_get())

@@ -20,7 +20,7 @@ from .channels import SCALE, Channels
 from .controls import open_rig
 from .keys import Animation, Channel
 from .lookup import animation_for
-from .roles import find_anatomy
+from .roles import find_anatomy, require_biped
 from .transaction import Transaction
 
 ANALYSIS = 1  # raise it whenever `find_gaits` would give another result
@@ -89,10 +89,7 @@ class Reader:
         self.usual: Floats = glimpses[0][0]
         self.rig = open_rig(channels, scene, np.concatenate(glimpses), self.keyed, transaction)
         self.anatomy = find_anatomy(self.rig, [self.rig.clip(g) for g in glimpses], transaction)
-        if not self.anatomy.is_biped:
-            raise MotionsmithError(
-                f'Found no pair of legs on "{obj.name}": choose them under Bone Roles'
-            )
+        require_biped(self.anatomy, obj.name)
         self.floor = float(self.rig.skeleton.rest.positions[0, 2])
         self._build = self._describe_build()
 

@@ -53,3 +53,16 @@ def animation_for(
             f'Action "{action.name}" animates no bone of "{obj.name}": use one made for this rig'
         )
     return Animation(action, best)
+
+
+def source_armature(name: str, target: Object) -> Object:
+    if not name:
+        raise MotionsmithError("No source is chosen: choose the armature that the action is for")
+    source: Object | None = bpy.data.objects.get(name)
+    if source is None or source.type != "ARMATURE":
+        raise MotionsmithError(f'There is no armature "{name}": choose one as the source')
+    if source == target:
+        raise MotionsmithError(f'"{name}" is the active armature: make the other one active')
+    if source.mode == "EDIT":
+        raise MotionsmithError(f'"{name}" is in Edit Mode: switch to Object or Pose Mode')
+    return source

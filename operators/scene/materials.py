@@ -5,6 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import Material, World
 
+from . import versions
+
 Colour = tuple[float, float, float]  # linear RGB
 
 
@@ -20,7 +22,4 @@ def new_material(name: str, colour: Colour, roughness: float) -> Material:
 
 def node_of(owner: Material | World, kind: str) -> Any:
     """A default node of a new material or world. Names are translated, so it is found by type."""
-    if owner.node_tree is None:  # before Blender 5
-        owner.use_nodes = True
-    tree: Any = owner.node_tree
-    return next(node for node in tree.nodes if node.type == kind)
+    return next(node for node in versions.node_tree(owner).nodes if node.type == kind)

@@ -129,7 +129,7 @@ def _key_clock(tree: Any, name: str, first: int, last: int, transaction: Transac
     player = tree.animation_data or tree.animation_data_create()
     name = f"{name} Rim"
     if player.action and versions.curve_owner(player.action, versions.slot_of(player)):
-        animation = Animation(player.action, versions.slot_of(player))
+        animation = Animation.of(player)
         if player.action.users > 1:  # the copied material shares it with the user's
             animation = animation.copy(name, transaction)
         else:

@@ -84,14 +84,10 @@ class Stack:
         """The value, on a scene frame, of each column that the chain does not key there."""
         values = self.unkeyed
         for state in self.beneath:
-            offset = frame - state.frame_start
-            holds = {"HOLD": True, "HOLD_FORWARD": offset > 0}.get(state.extrapolation, False)
             # A later strip that has not begun does not cover the one before it.
-            begun = offset >= 0 or values is self.unkeyed
-            if begun and (holds or 0 <= offset <= state.length):
-                _, within = state.passes(np.clip([offset], 0, state.length))
-                curves = self.curves(state.animation)
-                values = self.channels.read(curves, state.action_frames(within), values)[0]
+            begun = frame >= state.frame_start or values is self.unkeyed
+            if begun and (frames := state.shown_on(frame)) is not None:
+                values = self.channels.read(self.curves(state.animation), frames, values)[0]
         return values
 
 

@@ -172,9 +172,8 @@ class Rig:
         own = self.channels.by_joint(values)[:, 0]
         turns = rotations.from_channels(own[:, ROTATION], self.channels.modes[0])
         shifts = (self._offsets[0] + own[:, LOCATION]) * self._outer_scale
-        return quat.mul(self._rest_turns[0], turns), self._origin + quat.rotate(
-            self._outer_turn, shifts
-        )
+        positions = self._origin + quat.rotate(self._outer_turn, shifts)
+        return quat.mul(self._rest_turns[0], turns), positions
 
     def _transforms(self, table: Floats) -> tuple[Quats, Vectors]:
         own = np.empty((*table.shape[:2], 4))
@@ -234,6 +233,5 @@ def _delta_rotation(obj: Object) -> Quaternion:
         return obj.delta_rotation_quaternion.normalized()
     if obj.rotation_mode == "AXIS_ANGLE":
         return Quaternion()
-    return Quaternion(
-        quat.from_euler(np.array(obj.delta_rotation_euler), obj.rotation_mode).tolist()
-    )
+    turn = quat.from_euler(np.array(obj.delta_rotation_euler), obj.rotation_mode)
+    return Quaternion(turn.tolist())

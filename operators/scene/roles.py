@@ -24,6 +24,12 @@ def find_anatomy(rig: Rig, clips: Sequence[Clip], transaction: Transaction) -> A
     return settle(obj, rig.skeleton, detected, corrections(obj), transaction)
 
 
+def require_biped(anatomy: Anatomy, name: str) -> Anatomy:
+    if not anatomy.is_biped:
+        raise MotionsmithError(f'Found no pair of legs on "{name}": choose them under Bone Roles')
+    return anatomy
+
+
 def settle(
     obj: Object,
     skeleton: Skeleton,

@@ -22,9 +22,16 @@ def selected_armatures(context: Context) -> list[Object]:
     return found
 
 
+def all_tracks(obj: Object) -> list[NlaTrack]:
+    return list(obj.animation_data.nla_tracks) if obj.animation_data else []
+
+
+def solo_track(obj: Object) -> NlaTrack | None:
+    return next((track for track in all_tracks(obj) if track.is_solo), None)
+
+
 def all_strips(obj: Object) -> list[Located]:
-    tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
-    return [Located(track, strip) for track in tracks for strip in track.strips]
+    return [Located(track, strip) for track in all_tracks(obj) for strip in track.strips]
 
 
 def selected_strips(obj: Object) -> list[Located]:
@@ -63,3 +70,9 @@ def require_unlocked(obj: Object, track: NlaTrack) -> None:
             f'Track "{track.name}" of "{obj.name}" is linked from another file: '
             "put the strips on a new track"
         )
+
+
+def update_parents(context: Context, *objects: Object) -> None:
+    """A script may have moved one just now, which Blender has yet to evaluate."""
+    if any(obj.parent for obj in objects):
+        present(context.view_layer).update()

@@ -13,11 +13,12 @@ from ...core.arrays import Floats, Mask
 from ...core.clip import Clip
 from ...core.transition import Join
 from . import stored, versions
-from .channels import SCALE, Channels
+from .channels import Channels
 from .controls import open_rig
 from .keys import SAME_FRAME, Animation, new_animation
 from .lookup import animation_for
 from .present import present
+from .selection import all_tracks
 from .transaction import Transaction
 
 _ENDS, _ENDS_FORMAT = "motionsmith_transition", 1
@@ -46,9 +47,7 @@ class SetRig:
         names = set().union(*self._curves.values())
         self._channels = channels = Channels(obj, names)
         keyed = channels.mask(names)
-        self._neutral = channels.unkeyed(keyed)
-        resting = channels.by_joint(channels.defaults)[1:, : SCALE.start]
-        channels.by_joint(self._neutral)[1:, : SCALE.start] = resting
+        self._neutral = channels.at_rest(channels.unkeyed(keyed))
         samples = [
             self._read(a, np.linspace(a.frame_range[0], a.frame_range[1], 9)) for a in actions
         ]
@@ -130,8 +129,8 @@ def stash(obj: Object, animation: Animation, name: str) -> None:
 
 
 def _stashes(obj: Object, action: Action) -> list[NlaTrack]:
-    tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
-    return [t for t in tracks if t.mute and len(t.strips) == 1 and t.strips[0].action == action]
+    muted = [track for track in all_tracks(obj) if track.mute]
+    return [track for track in muted if len(track.strips) == 1 and track.strips[0].action == action]
 
 
 def _earlier(obj: Object, left: Action, entered: Action) -> list[Action]:

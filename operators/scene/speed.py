@@ -21,7 +21,7 @@ def keyed_speed(obj: Object) -> Callable[[Floats], Floats] | None:
         return None
     strips = [s for track in playing_tracks(data) for s in track.strips if s.action and not s.mute]
     state = None
-    curve = _active(obj).curves().get(SPEED) if data.action else None
+    curve = Animation.of(data).curves().get(SPEED) if data.action else None
     while curve is None and strips:
         state = StripState.of(strips.pop())
         curve = state.animation.curves().get(SPEED)
@@ -44,10 +44,10 @@ def keyed_speed(obj: Object) -> Callable[[Floats], Floats] | None:
 def staying_active(obj: Object, transaction: Transaction) -> Iterator[None]:
     """Keeps the speed's keys in the active action, to be edited, while the rest is pushed down."""
     data = obj.animation_data
-    if not (data and data.action and SPEED in _active(obj).curves()):
+    if not (data and data.action and SPEED in Animation.of(data).curves()):
         yield
         return
-    active = kept = _active(obj)
+    active = kept = Animation.of(data)
     transaction.on_failure(lambda: versions.assign(data, *active))
     if alone := len(active.curves()) == 1:
         data.action = None
@@ -57,13 +57,5 @@ def staying_active(obj: Object, transaction: Transaction) -> Iterator[None]:
     if not alone:
         kept = active.copy(f"{obj.name} Speed", transaction)
         kept.action.use_frame_range = False
-        curves = versions.curve_owner(*kept).fcurves
-        for curve in [curve for curve in curves if curve.data_path != SPEED[0]]:
-            curves.remove(curve)
+        kept.keep_only(lambda path: path == SPEED[0])
     versions.assign(data, *kept)
-
-
-def _active(obj: Object) -> Animation:
-    data = obj.animation_data
-    assert data and data.action
-    return Animation(data.action, versions.slot_of(data))

@@ -13,6 +13,7 @@ from bpy.types import Scene
 from ...core.arrays import Floats, Indices, Mask
 from . import versions
 from .channels import LOCATION, ROTATION, SCALE, WIDTH, Channels, number_at
+from .evaluation import scratch_copy, scratch_scene
 from .keys import Animation, Channel
 from .rig import metres_per_unit
 from .transaction import Transaction
@@ -25,13 +26,9 @@ class StandIn:
 
     def __init__(self, channels: Channels, scene: Scene, transaction: Transaction) -> None:
         self.channels, self.metres = channels, metres_per_unit(scene)
-        self._scene: Any = transaction.scratch(bpy.data.scenes.new(_NAME))
-        self._scene.render.fps = scene.render.fps
-        self._scene.render.fps_base = scene.render.fps_base
+        self._scene = scratch_scene(_NAME, scene, transaction)
         original: Any = channels.object
-        copy = transaction.scratch(original.copy())
-        if copy.override_library:
-            copy = transaction.scratch(copy.make_local(clear_liboverride=True))
+        copy = scratch_copy(original, transaction)
         if copy.data.pose_position != "POSE":
             copy.data = transaction.scratch(original.data.copy())
             copy.data.pose_position = "POSE"
@@ -71,7 +68,7 @@ class StandIn:
             after = [strip for strip in playing if strip.frame_start > last]
             for strip in (*before[:-1], *after[1:]):
                 # Blender resets all that any strip keys, so one stays for each set of channels.
-                keyed = keyed_by.get(Animation(strip.action, versions.slot_of(strip)))
+                keyed = keyed_by.get(Animation.of(strip))
                 if keyed in seen:
                     track.strips.remove(strip)
                 seen.add(keyed)

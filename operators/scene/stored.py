@@ -199,38 +199,36 @@ def for_writing(obj: Object) -> Any:
         linked: Any = obj.override_library.reference
         of(linked)
         _ = linked.motionsmith_bake
-    data = of(obj)
+    return _stamped(obj)
+
+
+def _stamped(block: Object | Action) -> Any:
+    data = of(block)
     _stamp(data)
     return data
 
 
-def mark_derived(action: Action, source: Action, bone: str) -> None:
-    data = of(action)
-    _stamp(data)
+def mark_layer(action: Action, source: Action, bone: str) -> None:
+    data = _stamped(action)
     data.source, data.bone = source, bone
 
 
 def mark_transition(action: Action, left: Action, entered: Action) -> None:
-    data = of(action)
-    _stamp(data)
+    data = _stamped(action)
     data.source, data.leads_to = left, entered
 
 
 def mark_retargeted(action: Action, obj: Object, origin: str) -> None:
-    data = of(action)
-    _stamp(data)
+    data = _stamped(action)
     data.made_for, data.origin = obj, origin
 
 
 def mark_baked(action: Action, route: Object) -> None:
-    data = of(action)
-    _stamp(data)
-    data.route = route
+    _stamped(action).route = route
 
 
 def mark_flat(action: Action, name: str, obj: Object, displaced: Action | None, state: str) -> None:
-    data = of(action)
-    _stamp(data)
+    data = _stamped(action)
     data.flat.name, data.flat.owner = name, obj.name
     data.flat.displaced, data.flat.state = displaced, state
 

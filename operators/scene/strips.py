@@ -71,6 +71,14 @@ class StripState:
         done = np.clip(np.floor((offsets + NEAR) / self.cycle), 0, last)
         return done, offsets - done * self.cycle
 
+    def shown_on(self, frame: float) -> Floats | None:
+        """(1,): the action's frame on a scene frame; None where it neither plays nor holds."""
+        offset = frame - self.frame_start
+        holds = {"HOLD": True, "HOLD_FORWARD": offset > 0}.get(self.extrapolation, False)
+        if not (holds or 0 <= offset <= self.length):
+            return None
+        return self.action_frames(self.passes(np.clip([offset], 0, self.length))[1])
+
     def moved(self, frames: float) -> "StripState":
         if not frames:
             return self

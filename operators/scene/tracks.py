@@ -12,7 +12,7 @@ from . import versions
 from .channels import Channels
 from .keys import Animation
 from .present import present
-from .selection import all_strips, require_unlocked
+from .selection import all_strips, require_unlocked, solo_track
 from .strips import StripState, arrange, playing_tracks
 from .transaction import Transaction
 
@@ -46,10 +46,10 @@ def add_top_track(obj: Object, name: str, state: StripState, transaction: Transa
     data = animation_data(obj, transaction)
     if not data.use_nla:
         raise MotionsmithError(f'The NLA of "{obj.name}" is switched off: switch it on')
-    if solo := next((track for track in data.nla_tracks if track.is_solo), None):
+    if solo := solo_track(obj):
         raise MotionsmithError(f'Track "{solo.name}" of "{obj.name}" is solo: switch that off')
     if data.action and data.action_blend_type == "REPLACE" and data.action_influence == 1:
-        active = Animation(data.action, versions.slot_of(data))
+        active = Animation.of(data)
         pushed = whole(active, active.action.name, active.frame_range[0])
         pushed = replace(pushed, extrapolation=data.action_extrapolation, use_sync_length=True)
         _add_track(obj, active.action.name, pushed, transaction).select = False
@@ -85,13 +85,10 @@ def values_at(channels: Channels, frame: float, ignored: Callable[[NlaStrip], bo
         begun = [strip for strip in strips if strip.frame_start <= frame] or strips[:1]
         if begun and begun[-1].blend_type == "REPLACE":
             state = StripState.of(begun[-1])
-            offset = frame - state.frame_start
-            holds = {"HOLD": True, "HOLD_FORWARD": offset > 0}.get(state.extrapolation, False)
-            if holds or 0 <= offset <= state.length:
-                frames = state.action_frames(state.passes(np.clip([offset], 0, state.length))[1])
+            if (frames := state.shown_on(frame)) is not None:
                 values = channels.read(state.animation.curves(), frames, values)[0]
     if data and data.action and data.action_blend_type == "REPLACE":
-        curves = Animation(data.action, versions.slot_of(data)).curves()
+        curves = Animation.of(data).curves()
         values = channels.read(curves, np.array([frame]), values)[0]
     return values
 

@@ -134,9 +134,8 @@ class Traveller:
             for matrices in (world, world[0, 0] @ self._rest)
         )
         if anatomy.is_biped:
-            facings = body.facing(pose, anatomy) * np.exp(
-                -1j * np.angle(body.facing(rest, anatomy))
-            )
+            at_rest = np.angle(body.facing(rest, anatomy))
+            facings = body.facing(pose, anatomy) * np.exp(-1j * at_rest)
         else:
             facings = np.exp(1j * self._track_of(world, self._joints[anatomy.hips]).headings)
         centres = vector.to_planar(body.pelvis(pose, anatomy))

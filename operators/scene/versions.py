@@ -82,6 +82,13 @@ def write_video(image_settings: Any) -> None:
     image_settings.file_format = "FFMPEG"
 
 
+def node_tree(owner: Any) -> Any:
+    """Before 5.0 a new material or world has none until it is asked to use nodes."""
+    if owner.node_tree is None:
+        owner.use_nodes = True
+    return owner.node_tree
+
+
 def uses_nodes(material: Any) -> bool:
     """From 5.0 every material does."""
     return bpy.app.version >= (5, 0) or bool(material.use_nodes)

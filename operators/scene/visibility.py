@@ -1,4 +1,4 @@
-"""Blender does not evaluate what is disabled, and helpers such as a ground often are."""
+"""Blender does not evaluate what is disabled, and a ground or a route often is."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager

@@ -28,11 +28,8 @@ class Body:
     @classmethod
     def of(cls, whole: Skeleton, deform: Deform, roles: dict[str, str], wiring: Wiring) -> "Body":
         """The joints that have a role, all above them, and the fingers."""
-        anatomy, skeleton, layout = (
-            build_anatomy(deform.skeleton, roles),
-            deform.skeleton,
-            Layout(whole),
-        )
+        skeleton, layout = deform.skeleton, Layout(whole)
+        anatomy = build_anatomy(skeleton, roles)
         ends = [*map(skeleton.names.index, roles.values()), *anatomy.fingers, *anatomy.spine]
         kept = {joint for end in ends for joint in (end, *skeleton.ancestors(end))}
         bones = deform.bones.copy()

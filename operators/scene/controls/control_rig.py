@@ -69,10 +69,8 @@ class ControlRig(Rig):
         ]
 
         # A switch leaves one set of controls anywhere at all, so both are put on the joints.
-        hierarchy, turned = (
-            self._body.anatomy.skeleton,
-            Counter(c.joint for c in controls if c.turns),
-        )
+        hierarchy = self._body.anatomy.skeleton
+        turned = Counter(c.joint for c in controls if c.turns)
         switched = [r.joints[0] for r in reaches if turned[r.joints[0]]]
         below = {joint for root in switched for joint in hierarchy.subtree(root)}
         below -= set(self._body.anatomy.fingers)
@@ -157,9 +155,8 @@ class ControlRig(Rig):
         tails = whole.tails[bones] * pose.sizes[bones, None]
         tails[len(body) :] = 0
         movable = np.arange(len(bones)) >= len(body)
-        movable[
-            [0, *(c.joint for c in controls if c.steers and c.joint <= self._body.anatomy.hips)]
-        ] = True
+        hips = self._body.anatomy.hips
+        movable[[0, *(c.joint for c in controls if c.steers and c.joint <= hips)]] = True
         self.skeleton = skeleton = Skeleton.resting_at(rest, names, parents, tails, movable)
         skeleton.rest_rotations[0] = whole.rest_rotations[0]
         skeleton.rest_translations[0] = whole.rest_translations[0]
@@ -218,10 +215,7 @@ def unscaled(channels: Channels, row: Floats) -> Floats:
 
 def _neutrals(channels: Channels, samples: Floats) -> list[Floats]:
     """The rest pose, under each setting of the switches that the samples show."""
-    neutral, first = samples[0].copy(), len(channels.modes) * WIDTH
-    channels.by_joint(neutral)[1:, : SCALE.start] = channels.by_joint(channels.defaults)[
-        1:, : SCALE.start
-    ]
+    neutral, first = channels.at_rest(samples[0]), len(channels.modes) * WIDTH
     switches = samples[:, first:]
     settings = dict.fromkeys(map(tuple, (switches[0], switches.min(0), switches.max(0))))
     return [np.concatenate([neutral[:first], setting]) for setting in settings]

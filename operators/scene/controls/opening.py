@@ -1,6 +1,6 @@
 """Choosing how an armature is read and written: bone by bone, or through its controls."""
 
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ....core.anatomy import detect_roles
 from ....core.arrays import Floats, Mask
@@ -39,6 +39,12 @@ def open_rig(
                 channels, scene, samples, animated, wiring, body, detected, transaction, arms
             )
     return Rig(channels, scene, samples[0], animated)
+
+
+def open_as_posed(obj: Object, scene: Scene, transaction: Transaction) -> Rig:
+    """For looking at an armature as it stands, with no action in mind."""
+    channels = Channels(obj, ())
+    return open_rig(channels, scene, channels.current[None], channels.mask(()), transaction)
 
 
 def deform_roles(channels: Channels, scene: Scene) -> tuple[Skeleton, dict[str, str]] | None:

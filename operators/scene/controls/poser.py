@@ -15,6 +15,7 @@ from ....core.arrays import Floats, Indices, Mask
 from ....core.skeleton import Pose
 from .. import versions
 from ..channels import WIDTH, Channels
+from ..evaluation import scratch_copy, scratch_scene
 from ..keys import Animation
 from ..transaction import Transaction
 from .wiring import Wiring, drivers_of, split_path, targets_of
@@ -44,11 +45,7 @@ class Poser:
         transaction: Transaction,
     ) -> None:
         self._channels = channels
-        self._scene: Any = transaction.scratch(bpy.data.scenes.new(_NAME))
-        self._scene.render.fps, self._scene.render.fps_base = (
-            scene.render.fps,
-            scene.render.fps_base,
-        )
+        self._scene = scratch_scene(_NAME, scene, transaction)
         self._copy = copy = _bare_copy(wiring, needed, transaction)
         self._scene.collection.objects.link(copy)
         action = transaction.scratch(bpy.data.actions.new(_NAME))
@@ -85,9 +82,7 @@ class Poser:
 def _bare_copy(wiring: Wiring, needed: list[int], transaction: Transaction) -> Any:
     """Without what would slow it, hide it, or draw other objects into its scene."""
     original: Any = wiring.object
-    copy = transaction.scratch(original.copy())
-    if copy.override_library:
-        copy = transaction.scratch(copy.make_local(clear_liboverride=True))
+    copy = scratch_copy(original, transaction)
     copy.data = transaction.scratch(original.data.copy())
     copy.data.animation_data_clear()
     copy.data.pose_position, copy.hide_viewport = "POSE", False

@@ -78,9 +78,7 @@ class Solver:
         for _ in range(ROUNDS):
             rows, part = values[frames], Pose(goal.rotations[frames], goal.positions[frames])
             now = self.evaluate(rows)
-            misses[frames] = (part.positions - now.positions[:, : len(self.bones)])[
-                :, : self._first
-            ]
+            misses[frames] = part.positions[:, : self._first] - now.positions[:, : self._first]
             errors = self._swivel(rows, part, now)
             self._straighten_arms(part, Pose(part.rotations, wanted.positions[frames]), now)
             self._steer(part, now, errors <= 1)
