@@ -17,6 +17,7 @@ from ..operators.scene.keys import Animation, whole_frames
 from ..operators.scene.lookup import animation_for
 from ..operators.scene.present import present
 from ..operators.scene.rig import Rig
+from ..operators.scene.tracks import stop_playing
 from . import session
 from .output import check_output
 
@@ -46,7 +47,7 @@ def write(
         actions = [present(present(rig.animation_data).action)]
         actions[0].name = path.stem
     animations = [_animation(rig, action) for action in actions]
-    _clear_animation(rig)
+    stop_playing(rig)
     cut_to_deform_bones(rig, animations, present(bpy.context.scene))
     is_thinned = tolerance > 0 and suffix == ".glb"
     if is_thinned:
@@ -88,21 +89,13 @@ def _isolate(rig: Any) -> None:
         obj.select_set(obj in members)
 
 
-def _clear_animation(rig: Object) -> None:
-    """Drivers stay."""
-    data = present(rig.animation_data_create())
-    data.action, data.use_nla = None, True
-    for track in list(data.nla_tracks):
-        data.nla_tracks.remove(track)
-
-
 def _thinned(rig: Object, animation: Animation, tolerance: float) -> Animation:
-    data, name = present(rig.animation_data), animation.action.name
+    data, name = present(rig.animation_data_create()), animation.action.name
     animation.action.property_unset("motionsmith")  # or Flatten would take it for its last result
     _add_track(rig, animation)
     session.call("motionsmith.flatten", tolerance=tolerance)
     thinned = Animation.of(data)
-    _clear_animation(rig)
+    stop_playing(rig)
     _start_at_zero(thinned)
     bpy.data.actions.remove(animation.action)
     thinned.action.name, thinned.action.use_fake_user = name, True
@@ -127,7 +120,7 @@ def _stack(rig: Object, animations: Sequence[Animation]) -> None:
 
 
 def _add_track(rig: Object, animation: Animation) -> None:
-    track = present(rig.animation_data).nla_tracks.new()
+    track = present(rig.animation_data_create()).nla_tracks.new()
     track.name = name = animation.action.name
     strip = track.strips.new(name, int(whole_frames(*animation.frame_range)[0]), animation.action)
     versions.assign(strip, *animation)

@@ -37,7 +37,8 @@ def save(rig: "Object", args: argparse.Namespace) -> None:
     from . import export
 
     default, is_blend = FlattenOptions(), args.output.suffix.lower() == ".blend"
-    travel, tolerance = _TRAVELS.get(args.travel, default.travel), args.tolerance or 0.0
+    travel = _TRAVELS.get(args.travel, default.travel)
+    tolerance = default.tolerance if args.tolerance is None else args.tolerance
     if is_blend and args.travel is None and args.tolerance is None:
         session.save(args.output)
         return

@@ -119,9 +119,7 @@ def has_other_build(take: Take, rig: Object) -> bool:
     if not take.source.is_capture and not np.allclose(sizes[0], sizes[1], rtol=_LARGEST_STRETCH):
         return True
     anatomy = detect(read_skeleton(take.rig))
-    limbs = [(leg.thigh, leg.shin, leg.foot) for leg in anatomy.legs]
-    limbs += [(arm.upper_arm, arm.forearm, arm.hand) for arm in anatomy.arms]
-    names = [[anatomy.skeleton.names[joint] for joint in limb] for limb in limbs]
+    names = [[anatomy.skeleton.names[joint] for joint in limb] for limb in anatomy.limbs]
     if not names or any(name not in bones_of(rig) for limb in names for name in limb):
         return False
 

@@ -87,14 +87,12 @@ def bones_of(rig: Object) -> Any:
 def read_skeleton(rig: Object) -> Skeleton:
     assert bpy.context.scene
     channels = Channels(rig, ())
-    return Rig(
-        channels, bpy.context.scene, channels.current, np.zeros(len(channels), bool)
-    ).skeleton
+    return Rig(channels, bpy.context.scene, channels.current, channels.mask(())).skeleton
 
 
 def armature_slot(action: Action) -> int:
     """The slot with the most bone curves; others may animate props or shape keys."""
-    slots = [slot.handle for slot in action.slots] if versions.HAS_SLOTS else []
+    slots = versions.all_slots(action)
     return max(slots, key=lambda slot: _bone_curves(action, slot), default=versions.NO_SLOT)
 
 

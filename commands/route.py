@@ -9,6 +9,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ..core.errors import MotionsmithError
+from ..operators.scene.curves import draw_route
 from ..operators.scene.present import present
 from .numbers import Point
 from .source import Source
@@ -21,12 +22,7 @@ def add_curve(points: Sequence[Point]) -> Object:
     if len(points) < 2:
         raise MotionsmithError("The route's points all coincide; give two that differ")
     curve: Any = bpy.data.curves.new("Route", "CURVE")
-    curve.dimensions, curve.resolution_u = "3D", 32
-    knots = curve.splines.new("BEZIER").bezier_points
-    knots.add(len(points) - 1)
-    for knot, point in zip(knots, points, strict=True):
-        knot.co = point
-        knot.handle_left_type = knot.handle_right_type = "AUTO"
+    draw_route(curve, points)
     return _linked(bpy.data.objects.new("Route", curve))
 
 

@@ -10,7 +10,9 @@ from ..core.errors import MotionsmithError
 from ..operators.scene import stored, versions
 from ..operators.scene.keys import Animation
 from ..operators.scene.present import present
+from ..operators.scene.selection import select_only
 from ..operators.scene.sets import stash
+from ..operators.scene.tracks import stop_playing
 from . import session
 from .capture import Reading
 from .fitting import difference, fit, has_other_build
@@ -101,8 +103,8 @@ def _gather(
     host = import_take(character or sources[0], reading, animated=character is None)
     takes = [host] if host.action else []
     takes += [_import_onto(host, s, reading) for s in (sources if character else sources[1:])]
-    _stop_playing(host.rig)
-    _activate(host.rig)
+    stop_playing(host.rig)
+    select_only(bpy.context, [host.rig], host.rig)
     return host.rig, takes
 
 
@@ -140,7 +142,7 @@ def _needs_retargeting(take: Take, host: Take) -> bool:
 def _retargeted(take: Take, rig: Object) -> Take:
     original, data = present(take.action), present(rig.animation_data_create())
     playing = data.action, versions.slot_of(data)
-    _activate(rig)
+    select_only(bpy.context, [rig], rig)
     session.call("motionsmith.retarget", source=take.rig.name, action=original.name)
     action, name = present(data.action), original.name
     versions.assign(data, *playing)
@@ -150,23 +152,6 @@ def _retargeted(take: Take, rig: Object) -> Take:
     clip = ":".join(filter(None, (take.source.path.name, take.source.action)))
     note = f"{clip}: Retargeted onto '{rig.name}'."
     return replace(take, action=action, notes=[*take.notes, note])
-
-
-def _activate(rig: Object) -> None:
-    view_layer = present(bpy.context.view_layer)
-    view_layer.update()
-    for obj in view_layer.objects:
-        obj.select_set(obj == rig)
-    view_layer.objects.active = rig
-
-
-def _stop_playing(rig: Object) -> None:
-    """Its drivers stay, as a control rig needs them."""
-    if data := rig.animation_data:
-        data.use_tweak_mode, data.use_nla = False, True
-        data.action = None
-        for track in list(data.nla_tracks):
-            data.nla_tracks.remove(track)
 
 
 def _append_strip(track: NlaTrack, take: Take, fps: float) -> None:

@@ -43,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         purpose = f"how far the {side} hand turns (default: {math.degrees(angle):g})"
         add(f"--{side}-angle", type=numbers.angle, metavar="DEGREES", help=purpose)
     add("--roughness", type=numbers.amount, metavar="X", help="0 to 1 (default: the preset's)")
-    add("--resolution", type=numbers.positive, metavar="X", help="the mesh's density (default: 1)")
+    density = f"the mesh's density (default: {default.resolution:g})"
+    add("--resolution", type=numbers.positive, metavar="X", help=density)
     add_video_arguments(parser)
 
 

@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import MotionsmithError
+from ..core.locomotion import Facing
 from . import capture, character, finishing, numbers, session
 from .output import SUFFIXES, check_output
 from .source import Source
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--facing",
         type=str.lower,
-        choices=("path", "fixed", "target"),
+        choices=[facing.value.lower() for facing in Facing],
         help="default: path, unless --heading or --target is given",
     )
     add("--heading", type=numbers.angle, metavar="DEGREES", help="a fixed facing, from +X to +Y")

@@ -11,7 +11,7 @@ from ..core.errors import MotionsmithError
 from ..core.flattening import FlattenOptions, Travel
 from . import progress
 from .base import ArmatureOperator
-from .options import Options
+from .options import LAST_FRAME, Options, as_form
 from .scene.lookup import active_armature
 from .scene.present import present
 from .scene.transaction import Transaction
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from ..core.arrays import Indices
     from .scene.flat import Layers
 
-_LAST_FRAME = 1_048_574  # Blender's
 
 OPTIONS = Options(
     FlattenOptions,
@@ -46,7 +45,7 @@ OPTIONS = Options(
 
 
 def _properties() -> dict[str, Any]:
-    frame: Any = {"min": -_LAST_FRAME, "max": _LAST_FRAME, "options": {"SKIP_SAVE"}}
+    frame: Any = {"min": -LAST_FRAME, "max": LAST_FRAME, "options": {"SKIP_SAVE"}}
     return {
         **OPTIONS.properties(),
         "root_bone": StringProperty(
@@ -74,7 +73,7 @@ def settings_properties() -> dict[str, Any]:
 
 def draw_options(layout: Any, context: Context, owner: Any) -> None:
     """`owner` is the operator or the sidebar's settings."""
-    layout.use_property_split, layout.use_property_decorate = True, False
+    as_form(layout)
     layout.prop(owner, "travel")
     if owner.travel != "KEEP" and (obj := active_armature(context)):
         layout.prop_search(owner, "root_bone", obj.data, "bones")

@@ -9,6 +9,7 @@ from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
 from .scene import stored
 from .scene.present import present
+from .scene.selection import select_only
 from .scene.transaction import Transaction
 
 
@@ -50,7 +51,7 @@ class MOTIONSMITH_OT_add_game_rig(ArmatureOperator):
             rig.animation_data.nla_tracks.remove(track)
         Active(*animation).assign(rig.animation_data)
 
-        _select_only(list(copies.values()), context, transaction)
+        _leave_selected(list(copies.values()), context, transaction)
         cut_to_deform_bones(rig, [animation], present(context.scene))
         return f'Added "{name}" with {len(rig.data.bones)} bones: export the selected objects'
 
@@ -80,21 +81,15 @@ def _replace_earlier(source: Object, name: str, transaction: Transaction) -> Non
     transaction.on_success(lambda: bpy.data.batch_remove(earlier))
 
 
-def _select_only(objects: list[Object], context: Context, transaction: Transaction) -> None:
+def _leave_selected(objects: list[Object], context: Context, transaction: Transaction) -> None:
     """The first becomes active."""
     members = present(context.view_layer).objects
 
-    def select(chosen: list[Object], active: Object | None) -> None:
-        present(context.view_layer).update()
-        for obj in members:
-            obj.select_set(obj in chosen)
-        members.active = active
-
     before = list(members.selected), members.active
-    transaction.on_failure(lambda: select(*before))
+    transaction.on_failure(lambda: select_only(context, *before))
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    select(objects, objects[0])
+    select_only(context, objects, objects[0])
 
 
 CLASSES = (MOTIONSMITH_OT_add_game_rig,)

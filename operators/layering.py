@@ -9,7 +9,7 @@ from bpy.types import Context, Event, NlaStrip
 
 from ..core.layering import LayerOptions
 from .base import ArmatureOperator
-from .options import Options
+from .options import Options, as_form
 from .scene import stored
 from .scene.lookup import animation_for, named_action
 from .scene.present import present
@@ -55,8 +55,7 @@ class MOTIONSMITH_OT_layer_clip(ArmatureOperator):
         return set(context.window_manager.invoke_props_dialog(self))
 
     def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = as_form(self.layout)
         layout.prop_search(self, "action", bpy.data, "actions")
         layout.prop_search(self, "bone", context.object.data, "bones")
         layout.prop(self, "frame_start")

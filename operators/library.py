@@ -12,6 +12,7 @@ from bpy.types import Action, Context, Event, Object
 from ..core.errors import MotionsmithError
 from . import progress
 from .base import ArmatureOperator
+from .options import as_form
 from .scene import stored
 from .scene.lookup import named_action, source_armature
 from .scene.own_actions import own_actions
@@ -51,8 +52,7 @@ class MOTIONSMITH_OT_add_clip(ArmatureOperator):
         return set(context.window_manager.invoke_props_dialog(self))
 
     def draw(self, context: Any) -> None:
-        layout = present(self.layout)
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = as_form(self.layout)
         layout.prop_search(self, "action", bpy.data, "actions")
         layout.prop_search(self, "source", context.scene, "objects")
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, FileHandler, Object, OperatorFileListElement
 
@@ -14,7 +13,7 @@ from ..core.errors import MotionsmithError
 from ..core.formats import SUFFIXES, CaptureOptions
 from . import progress
 from .base import MotionsmithOperator
-from .options import Options
+from .options import LAST_FRAME, Options, as_form
 from .scene.lookup import active_armature
 from .scene.present import present
 from .scene.selection import require_editable
@@ -108,8 +107,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         return {"RUNNING_MODAL"}
 
     def draw(self, _context: Context) -> None:
-        layout = present(self.layout)
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = as_form(self.layout)
         for names in (
             ("target", "as_strips", "drop_t_pose"),
             ("scale", "up_axis"),
@@ -120,7 +118,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
                 column.prop(self, name)
 
     def run(self, context: Context, transaction: Transaction) -> str:
-        from .reading import LAST_FRAME, split_skeletons
+        from .reading import chosen_paths, split_skeletons
         from .recipient import Recipient
         from .scene import takes
         from .scene.rig import metres_per_unit
@@ -130,7 +128,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         target = (
             Recipient(_active(context), scene, transaction) if chosen.target == "ACTIVE" else None
         )
-        paths, spare = split_skeletons(_chosen_paths(chosen))
+        paths, spare = split_skeletons(chosen_paths(chosen))
         read = self._read(paths, spare, target, context)
         groups = [read] if target else takes.by_skeleton(read)
         armatures = [
@@ -168,12 +166,12 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
         context: Context,
     ) -> list[Take]:
         """The files that can be imported; the others are reported, unless none is left."""
-        from .reading import read_take
+        from .reading import absolute_path, read_take
         from .scene.rig import frame_rate
 
         chosen: Any = self.properties
         options, fps = OPTIONS.read(self), frame_rate(present(context.scene))
-        skeleton = _path(chosen.skeleton_path) if chosen.skeleton_path else None
+        skeleton = absolute_path(chosen.skeleton_path) if chosen.skeleton_path else None
         read, failures = [], []
         for path in progress.steps(paths, 0, 0.5):
             try:
@@ -231,19 +229,6 @@ class MOTIONSMITH_FH_mocap(FileHandler):
     @classmethod
     def poll_drop(cls, context: Any) -> bool:
         return bool(context.area and context.area.type in ("VIEW_3D", "OUTLINER", "NLA_EDITOR"))
-
-
-def _path(text: str) -> Path:
-    return Path(bpy.path.abspath(text))
-
-
-def _chosen_paths(chosen: Any) -> list[Path]:
-    if names := [file.name for file in chosen.files if file.name]:
-        folder = _path(chosen.directory) if chosen.directory else _path(chosen.filepath).parent
-        return [folder / name for name in names]
-    if not chosen.filepath:
-        raise MotionsmithError("No file is chosen: choose a BVH, BVA or AMC file")
-    return [_path(chosen.filepath)]
 
 
 def _active(context: Context) -> Object:

@@ -13,6 +13,15 @@ Others = TypeVar("Others")
 _PROPERTY: dict[type, Any] = {bool: BoolProperty, int: IntProperty, float: FloatProperty}
 
 
+LAST_FRAME = 1_048_574  # of Blender's timeline
+
+
+def as_form(layout: Any) -> Any:
+    """With labels to the left of their properties, and no buttons for keying."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    return layout
+
+
 class Options(Generic[Values]):
     """The dataclass gives names, types and defaults; `looks` adds labels, tooltips and limits."""
 

@@ -13,7 +13,7 @@ from bpy.types import Context, Event, Image, Object
 from ..core.errors import MotionsmithError
 from ..core.paper import PAPERS, Preset, TearOptions
 from .base import MotionsmithOperator
-from .options import Options
+from .options import Options, as_form
 from .scene import stored
 from .scene.present import present
 from .scene.torn import is_torn, sheet_of
@@ -160,8 +160,7 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
         return outcome
 
     def draw(self: Any, _context: Context) -> None:
-        layout = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = as_form(self.layout)
         for name in OPTIONS.properties():
             layout.prop(self, name)
         if is_torn(bpy.data.objects.get(self.sheet)):

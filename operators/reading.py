@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import bpy
 
 from ..core.errors import MotionsmithError
 from ..core.formats import Capture, CaptureOptions, read_capture
 from ..core.resampling import resample, resampled_length
+from .options import LAST_FRAME
 from .scene.takes import Take
 
-LAST_FRAME = 1_048_574  # of Blender's timeline
 _MOST_POSES = 20_000_000  # frames × joints that a slow file may be stretched to
 
 
@@ -53,3 +56,17 @@ def _at_rate(capture: Capture, fps: float, path: Path) -> Capture:
     clip = resample(replace(clip, extras=scales.reshape(len(clip), -1)), fps)
     assert clip.extras is not None
     return replace(capture, clip=clip, scales=clip.extras.reshape(len(clip), -1, 3))
+
+
+def absolute_path(text: str) -> Path:
+    return Path(bpy.path.abspath(text))
+
+
+def chosen_paths(chosen: Any) -> list[Path]:
+    if names := [file.name for file in chosen.files if file.name]:
+        beside = absolute_path(chosen.filepath).parent
+        folder = absolute_path(chosen.directory) if chosen.directory else beside
+        return [folder / name for name in names]
+    if not chosen.filepath:
+        raise MotionsmithError("No file is chosen: choose a BVH, BVA or AMC file")
+    return [absolute_path(chosen.filepath)]

@@ -7,6 +7,7 @@ from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Action, Context, Object, OperatorFileListElement
 
 from .base import ArmatureOperator
+from .options import as_form
 from .scene.lookup import named_action, source_armature
 from .scene.present import present
 from .scene.selection import solo_track, update_parents
@@ -43,8 +44,7 @@ class MOTIONSMITH_OT_retarget(ArmatureOperator):
         actions: Any
 
     def draw(self, context: Context) -> None:
-        layout: Any = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout = as_form(self.layout)
         layout.prop_search(self, "source", context.scene, "objects")
         if not self.actions:
             layout.prop_search(self, "action", bpy.data, "actions")

@@ -85,16 +85,12 @@ class MOTIONSMITH_OT_add_route(ArmatureOperator):
 def _add_route(
     obj: Any, start: Vector, size: float, context: Context, transaction: Transaction
 ) -> None:
+    from .scene.curves import draw_route
     from .scene.rig import metres_per_unit
 
     scene = present(context.scene)
     data: Any = transaction.created(bpy.data.curves.new("Route", "CURVE"), "Route")
-    data.dimensions, data.resolution_u = "3D", 32
-    knots = data.splines.new("BEZIER").bezier_points
-    knots.add(len(_ROUTE) - 1)
-    for knot, point in zip(knots, _ROUTE, strict=True):
-        knot.co = Vector(point) * size / metres_per_unit(scene)
-        knot.handle_left_type = knot.handle_right_type = "AUTO"
+    draw_route(data, [Vector(point) * size / metres_per_unit(scene) for point in _ROUTE])
     curve: Object = transaction.created(bpy.data.objects.new("Route", data), "Route")
     curve.location = start
     scene.collection.objects.link(curve)

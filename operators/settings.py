@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, IntProperty, PointerProperty
 
-from . import flatten, locomotion, paper, transitions
+from . import bake_settings, flatten, paper, transitions
 from .scene import stored
 
 TransitionSettings = stored.group("MotionsmithTransitions", **transitions.OPTIONS.properties())
@@ -46,7 +46,7 @@ SceneSettings = stored.group(
 BakeSettings = stored.group(
     "MotionsmithBake",
     format=IntProperty(default=1, options={"HIDDEN"}),
-    **locomotion.settings_properties(),
+    **bake_settings.settings_properties(),
 )
 
 CLASSES = (

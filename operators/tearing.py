@@ -12,9 +12,17 @@ from mathutils import Matrix
 
 from ..core.arrays import Floats, Planar
 from ..core.errors import MotionsmithError
-from ..core.paper import Hand, Tear, TearOptions, fit_guide, hands_along, tear, usual_hands
+from ..core.paper import (
+    Hand,
+    Tear,
+    TearOptions,
+    fit_guide,
+    hands_along,
+    tear,
+    tear_sound,
+    usual_hands,
+)
 from ..core.paper.hands import tear_heading
-from ..core.paper.sound import tear_sound
 from ..core.paper.tearing import require_room
 from . import progress
 from .scene import stored, torn

@@ -12,7 +12,7 @@ from ..core.errors import MotionsmithError
 from ..core.transition import TransitionOptions
 from . import progress
 from .base import MotionsmithOperator
-from .options import Options
+from .options import Options, as_form
 from .scene.present import present
 from .scene.selection import require_editable, selected_armatures, selected_strips, update_parents
 from .scene.transaction import Transaction
@@ -78,7 +78,7 @@ FINE_OPTIONS = ("cut_search", "angle_threshold", "gravity_factor", "align", "pla
 
 def draw_options(layout: Any, owner: Any, names: Sequence[str] = ()) -> None:
     """For the sidebar and the redo panel; all of them unless some are named."""
-    layout.use_property_split, layout.use_property_decorate = True, False
+    as_form(layout)
     column = layout.column()
     for name in names or (*MAIN_OPTIONS, *FINE_OPTIONS):
         row = column.row()

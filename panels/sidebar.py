@@ -7,6 +7,7 @@ import blf
 from bpy.types import Panel
 
 from ..core.errors import MotionsmithError
+from ..operators.options import as_form
 from ..operators.scene.lookup import active_armature
 
 EDITORS = {"VIEW_3D": "view3d", "NLA_EDITOR": "nla"}
@@ -22,7 +23,7 @@ class Section:
     layout: Any
 
     def draw(self, context: Any) -> None:
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        as_form(self.layout)
         try:
             self.fill(self.layout, context)
         except MotionsmithError as error:

@@ -39,6 +39,12 @@ class Anatomy:
         return bool(self.legs)
 
     @property
+    def limbs(self) -> list[tuple[int, int, int]]:
+        """The legs and then the arms, each from its root to its foot or hand."""
+        legs = [(leg.thigh, leg.shin, leg.foot) for leg in self.legs]
+        return legs + [(arm.upper_arm, arm.forearm, arm.hand) for arm in self.arms]
+
+    @property
     def scale(self) -> float:
         """What a length stated for a human is multiplied by."""
         return self.size / HUMAN_LEG

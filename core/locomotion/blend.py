@@ -77,7 +77,8 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
     stance = np.maximum(size, 1.03 * usual_stance)
     stance_rate = speed / stance
     rates = [
-        (1 + 1.3 * np.minimum(abs(grade), 0.7) ** 1.5) / period,  # slopes and stairs shorten steps
+        (1 + 1.3 * np.minimum(np.abs(grade), 0.7) ** 1.5)
+        / period,  # slopes and stairs shorten steps
         stance_rate * (1 - _swings(rows, runs, period, stance_rate).min(1)),
         sideways / np.maximum(0.55 * size, usual_side_step),
         turning / MOST_TURN,

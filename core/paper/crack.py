@@ -47,9 +47,8 @@ def roughen(
     )
     # Where the line itself turns sharply, the detail has that much less room.
     room = 1 - abs(np.angle(np.gradient(line) / headings)) / np.arctan(STEEPEST)
-    points = line + 1j * headings * _wander(
-        line, headings, room, spacing, outline.scale, options, random
-    )
+    offsets = _wander(line, headings, room, spacing, outline.scale, options, random)
+    points = line + 1j * headings * offsets
 
     crossings, _ = outline.crossings(points)
     if len(crossings) < 2 or crossings[-1] - crossings[0] < 8:

@@ -125,9 +125,8 @@ def _holding(
     times = np.linspace(0, 1, turns.shape[1])
     away = series.smoothstep((times - TURNING_TIME + 0.1) / (1.1 - TURNING_TIME)) * options.through
     pull = away * PULL * outline.scale * heading * 1j
-    return Hand(left_thumb, left_index, turns[0], -pull), Hand(
-        right_thumb, right_index, turns[1], pull
-    )
+    left = Hand(left_thumb, left_index, turns[0], -pull)
+    return left, Hand(right_thumb, right_index, turns[1], pull)
 
 
 def _section(outline: Outline, point: complex, heading: complex) -> tuple[complex, complex] | None:

@@ -135,10 +135,8 @@ class Build:
         least = (0.2 if joint == self.pelvis else 0.03) * self.anatomy.size
         up = next((span for span in spans if vector.length(span) > least), None)
         if up is None:  # an importer may have pointed the last bone anywhere
-            up, tail = (
-                self.own(joint, origin - body.pelvis(seen, self.anatomy)),
-                skeleton.tails[joint],
-            )
+            up = self.own(joint, origin - body.pelvis(seen, self.anatomy))
+            tail = skeleton.tails[joint]
             up = tail if vector.unit(up) @ vector.unit(tail) > 0.8 else up
         left = self.own(joint, vector.from_planar(1j * body.facing(seen, self.anatomy)))
         if joint == self.pelvis or vector.length(left) < 0.7:

@@ -24,17 +24,13 @@ class Hand:
 
     def posed_like(self, other: "Hand") -> dict[int, Quats]:
         world = other._build.seen.rotations
-        turns = {
-            self._arm.hand: quat.mul(
-                world[:, other._arm.hand], quat.mul(other.axes, quat.inverse(self.axes))
-            )
-        }
+        change = quat.mul(other.axes, quat.inverse(self.axes))
+        turns = {self._arm.hand: quat.mul(world[:, other._arm.hand], change)}
         if not (self.fingers and other.fingers):
             return turns | self._relaxed(turns[self._arm.hand])
         others = np.linspace(1, len(other.fingers) - 1, len(self.fingers) - 1).round().astype(int)
-        for ours, theirs in zip(
-            self.fingers, (other.fingers[n] for n in (0, *others)), strict=True
-        ):
+        matched = [other.fingers[n] for n in (0, *others)]
+        for ours, theirs in zip(self.fingers, matched, strict=True):
             for n, (our, their) in enumerate(zip(ours, theirs, strict=False)):
                 # The last joint has no next one to aim by, and is aligned as the one before it.
                 aimed = min(n, len(ours) - 2, len(theirs) - 2)
@@ -102,7 +98,7 @@ class Hand:
         if build.trusts_rest:
             along = self._heads[arm.hand] - self._heads[arm.forearm]
             ahead = quat.rotate(
-                build.facing, vector.X + 0.3 * vector.Z * (self._reaches_ahead(along))
+                build.facing, vector.X + 0.3 * vector.Z * self._reaches_ahead(along)
             )
             return quat.mul(
                 quat.inverse(rest.rotations[arm.hand]), frame(along, vector.cross(along, ahead))

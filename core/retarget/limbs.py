@@ -14,16 +14,14 @@ TWIST_SHARE = 0.5  # of the wrist's twist that the forearm takes, so that neithe
 def pose_legs(source: Build, target: Build) -> dict[int, Quats]:
     turns = _pose_limbs(source, source.knees, target, target.knees)
     world = source.seen.rotations
-    for side, (theirs, ours) in enumerate(
-        zip(source.anatomy.legs, target.anatomy.legs, strict=True)
-    ):
+    legs = zip(source.anatomy.legs, target.anatomy.legs, strict=True)
+    for side, (theirs, ours) in enumerate(legs):
         their_axes, our_axes = (quat.inverse(build.soles.flat[side]) for build in (source, target))
         pairs = [(theirs.foot, ours.foot, their_axes, our_axes)]
         if theirs.toe is not None and ours.toe is not None:
             their_toe = source.usual_axes(theirs.toe, theirs.foot, their_axes)
-            pairs.append(
-                (theirs.toe, ours.toe, their_toe, target.usual_axes(ours.toe, ours.foot, our_axes))
-            )
+            our_toe = target.usual_axes(ours.toe, ours.foot, our_axes)
+            pairs.append((theirs.toe, ours.toe, their_toe, our_toe))
         for their, our, before, after in pairs:
             turns[our] = quat.mul(world[:, their], quat.mul(before, quat.inverse(after)))
     return turns
@@ -32,18 +30,11 @@ def pose_legs(source: Build, target: Build) -> dict[int, Quats]:
 def pose_arms(source: Build, target: Build) -> dict[int, Quats]:
     if not (source.anatomy.arms and target.anatomy.arms):
         return {}
-    turns, rest = (
-        _pose_limbs(source, source.elbows, target, target.elbows),
-        target.anatomy.skeleton.rest,
-    )
+    turns = _pose_limbs(source, source.elbows, target, target.elbows)
+    rest, heads = target.anatomy.skeleton.rest, target.seen.positions
     for side, arm in enumerate(target.anatomy.arms):
         turns |= Hand(target, side).posed_like(Hand(source, side))
-        along = vector.unit(
-            target.own(
-                arm.forearm,
-                np.diff(target.seen.positions[:, [arm.forearm, arm.hand]], axis=1)[:, 0],
-            )
-        )
+        along = vector.unit(target.own(arm.forearm, heads[:, arm.hand] - heads[:, arm.forearm]))
         neutral = quat.mul(quat.inverse(rest.rotations[arm.hand]), rest.rotations[arm.forearm])
         wrist = quat.mul(quat.inverse(turns[arm.forearm]), quat.mul(turns[arm.hand], neutral))
         twist = np.unwrap(2 * np.arctan2(wrist[:, 1:] @ along, wrist[:, 0]))

@@ -51,9 +51,9 @@ def lift_hands(clip: Clip, target: Build, floor: float) -> Clip:
         return clip
     hands = clip.world.positions[:, target.elbows.limbs.ends]
     sunk = np.maximum(floor + HAND_CLEARANCE * target.anatomy.scale - hands[..., 2], 0)
-    return (
-        _reaching(clip, target.elbows, hands + vector.Z * sunk[..., None]) if sunk.any() else clip
-    )
+    if not sunk.any():
+        return clip
+    return _reaching(clip, target.elbows, hands + vector.Z * sunk[..., None])
 
 
 def moved(clip: Clip, build: Build, shifts: Vectors) -> Clip:

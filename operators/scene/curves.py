@@ -1,5 +1,6 @@
-"""A curve object as a line of points."""
+"""A curve object as a line of points, and back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,6 +67,16 @@ def read_curve(
             f'Curve "{obj.name}" has no length over the ground: move its points apart'
         )
     return longest
+
+
+def draw_route(curve: Any, points: Sequence[Any]) -> None:
+    """Give new curve data one smooth spline through the points."""
+    curve.dimensions, curve.resolution_u = "3D", 32
+    knots = curve.splines.new("BEZIER").bezier_points
+    knots.add(len(points) - 1)
+    for knot, point in zip(knots, points, strict=True):
+        knot.co = point
+        knot.handle_left_type = knot.handle_right_type = "AUTO"
 
 
 def _sampled(spline: Any) -> Floats:

@@ -40,7 +40,7 @@ def _fault(strip: NlaStrip) -> str | None:
         return "is a meta strip: remove the meta and select the strips inside"
     if strip.action is None:
         return "has no action: give it one, or deselect it"
-    if versions.HAS_SLOTS and strip.action_slot is None:
+    if versions.lacks_slot(strip):
         return "has no action slot: choose one in the NLA editor's sidebar"
     if strip.blend_type != "REPLACE":
         return "is a layer over other strips: deselect it, or set its blending to Replace"

@@ -1,5 +1,6 @@
 """Which armatures and strips an operator acts on, and why it cannot."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from bpy.types import Context, NlaStrip, NlaTrack, Object
@@ -20,6 +21,14 @@ def selected_armatures(context: Context) -> list[Object]:
     if not found and objects.active and objects.active.type == "ARMATURE":
         return [objects.active]
     return found
+
+
+def select_only(context: Context, chosen: Collection[Object], active: Object | None) -> None:
+    view_layer = present(context.view_layer)
+    view_layer.update()  # it lists a new object only then
+    for obj in view_layer.objects:
+        obj.select_set(obj in chosen)
+    view_layer.objects.active = active
 
 
 def all_tracks(obj: Object) -> list[NlaTrack]:

@@ -95,3 +95,12 @@ def values_at(channels: Channels, frame: float, ignored: Callable[[NlaStrip], bo
 
 def _add_track(obj: Object, name: str, state: StripState, transaction: Transaction) -> NlaStrip:
     return arrange(new_track(obj, name, transaction), [(None, state)], transaction)[0]
+
+
+def stop_playing(rig: Object) -> None:
+    """Its drivers stay, as a control rig needs them."""
+    if data := rig.animation_data:
+        data.use_tweak_mode, data.use_nla = False, True
+        data.action = None
+        for track in list(data.nla_tracks):
+            data.nla_tracks.remove(track)

@@ -38,6 +38,14 @@ def fcurves(action: Action, slot: int) -> list[FCurve]:
     return list(owner.fcurves) if owner else []
 
 
+def all_slots(action: Action) -> list[int]:
+    return [slot.handle for slot in action.slots] if HAS_SLOTS else []
+
+
+def lacks_slot(strip: NlaStrip) -> bool:
+    return HAS_SLOTS and strip.action_slot is None
+
+
 def slots(action: Action) -> dict[int, str]:
     """The name of each slot that can animate an object, by handle."""
     if not HAS_SLOTS:

@@ -14,9 +14,13 @@ from .sound import has_audio
 _SAMPLES = 12
 
 
-def require_video() -> None:
+def _has_ffmpeg() -> bool:
     options: Any = bpy.app.build_options
-    if not (has_audio() and options.codec_ffmpeg):
+    return bool(options.codec_ffmpeg)
+
+
+def require_video() -> None:
+    if not (has_audio() and _has_ffmpeg()):
         raise MotionsmithError(
             f"This build of Blender {bpy.app.version_string} cannot write video with sound; "
             "use the module of 4.5 or later"
@@ -32,7 +36,7 @@ def set_up_video(scene: Any, height: int) -> None:
     cycles.samples, cycles.max_bounces, cycles.filter_width = _SAMPLES, 2, 1.2
     cycles.use_light_tree = cycles.use_denoising = False
     scene.sync_mode = "AUDIO_SYNC"
-    if bpy.app.build_options.codec_ffmpeg:  # type: ignore[attr-defined, unused-ignore]
+    if _has_ffmpeg():
         versions.write_video(render.image_settings)
         render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
         render.ffmpeg.constant_rate_factor, render.ffmpeg.audio_codec = "HIGH", "AAC"

@@ -57,11 +57,6 @@ class Assignment:
         return {control.joint for control in self.controls.values() if control.steers}
 
 
-def limbs_of(anatomy: Anatomy) -> list[tuple[int, int, int]]:
-    legs = [(leg.thigh, leg.shin, leg.foot) for leg in anatomy.legs]
-    return legs + [(arm.upper_arm, arm.forearm, arm.hand) for arm in anatomy.arms]
-
-
 def is_straight(anatomy: Anatomy, limb: tuple[int, int, int]) -> bool:
     upper, lower = vector.unit(np.diff(anatomy.skeleton.rest.positions[list(limb)], axis=0))
     return bool(upper @ lower > np.cos(_STRAIGHT))
@@ -76,7 +71,7 @@ class Assigner:
         self._depths = {n: probes.depth(n) for n in sorted({*probes.bends, *probes.shifts})}
 
     def assign(self, found: Assignment) -> None:
-        anatomy, limbs = self._anatomy, limbs_of(self._anatomy)
+        anatomy, limbs = self._anatomy, self._anatomy.limbs
         for joint in (*self._skeleton.ancestors(anatomy.hips)[1:], anatomy.hips):
             if (mover := self._mover(joint)) is not None:
                 turns = self._probes.turn_gain(mover, self._bones[joint]) > WHOLE
@@ -128,7 +123,7 @@ class Assigner:
     def _target(self, limb: tuple[int, int, int]) -> int | None:
         """The first control that bends this limb, and no other, by pulling its end."""
         probes, (root, middle, end) = self._probes, self._bones[list(limb)]
-        others = [self._bones[other[2]] for other in limbs_of(self._anatomy) if other != limb]
+        others = [self._bones[other[2]] for other in self._anatomy.limbs if other != limb]
         targets = [
             n
             for n, response in probes.shifts.items()
@@ -158,7 +153,7 @@ class Assigner:
         swivel = None if poles else next(iter(swivels(probes.twists, PART * TURN)), None)
         needs_seed = is_straight(self._anatomy, limb) or swivel == bones[0]
         seed = int(bones[1]) if needs_seed and bones[1] in probes.bends else None
-        return Reach(limb, limb in limbs_of(self._anatomy)[:2], target, pole, swivel, seed)
+        return Reach(limb, limb in self._anatomy.limbs[:2], target, pole, swivel, seed)
 
     def _turners(self, joint: int, least: float) -> list[int]:
         """Controls that turn the joint and take what is below it along."""

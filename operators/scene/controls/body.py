@@ -12,7 +12,7 @@ from ....core.arrays import Floats, Indices, Vectors
 from ....core.errors import MotionsmithError
 from ....core.retarget import Build
 from ....core.skeleton import Skeleton
-from .assignment import Assignment, Control, Reach, is_straight, limbs_of
+from .assignment import Assignment, Control, Reach, is_straight
 from .deform import Deform, Layout, rehung
 from .probing import TURN, Probes
 from .transforms import Transforms
@@ -33,7 +33,7 @@ class Body:
         ends = [*map(skeleton.names.index, roles.values()), *anatomy.fingers, *anatomy.spine]
         kept = {joint for end in ends for joint in (end, *skeleton.ancestors(end))}
         bones = deform.bones.copy()
-        for limb in limbs_of(anatomy):
+        for limb in anatomy.limbs:
             for joint, following in pairwise(limb):
                 if skeleton.parents[following] != joint:
                     # A limb that is split for twisting hides its hinge; the whole bone shows it.
@@ -63,7 +63,7 @@ class Body:
 
     def require_driven(self, found: Assignment, wiring: Wiring, *, arms: bool) -> None:
         anatomy, turned = self.anatomy, found.turned()
-        limbs = limbs_of(anatomy)[: None if arms else 2]
+        limbs = anatomy.limbs[: None if arms else 2]
         needed = [anatomy.hips, *(j for limb in limbs for j in limb[: 2 + (limb in limbs[:2])])]
         stuck = [joint for joint in needed if joint not in turned]
         if not found.moved() & {anatomy.hips, *anatomy.skeleton.ancestors(anatomy.hips)}:
@@ -103,7 +103,7 @@ class Body:
         build, rest = Build(self.anatomy), self.anatomy.skeleton.rest
         hinges = [build.knees, *([build.elbows] if self.anatomy.arms else [])]
         axes = np.concatenate([each.state(build.seen)[2][0] for each in hinges])
-        for limb, axis in zip(limbs_of(self.anatomy), axes, strict=True):
+        for limb, axis in zip(self.anatomy.limbs, axes, strict=True):
             bone = self.bones[limb[1]]
             under_ik = any(each.type == "IK" for each in wiring.constraints.get(bone, ()))
             if under_ik and is_straight(self.anatomy, limb) and transforms.can_turn(bone):

@@ -13,7 +13,7 @@ from ....core.skeleton import RIDER, Pose, Skeleton
 from ..channels import LOCATION, ROTATION, SCALE, WIDTH, Channels
 from ..rig import Rig
 from ..transaction import Transaction
-from .assignment import Assigner, Assignment, Control, limbs_of
+from .assignment import Assigner, Assignment, Control
 from .body import Body
 from .poser import Evaluated, Poser
 from .probing import Probes
@@ -124,7 +124,7 @@ class ControlRig(Rig):
         heads, anatomy = self.skeleton.rest.positions, body.anatomy
         body.bend_straight_limbs(neutral, self._bones, self._wiring)
         candidates = sorted(self._wiring.upstream(body.bones[1:].tolist()))
-        roots = heads[body.bones[[limb[0] for limb in limbs_of(anatomy)]]]
+        roots = heads[body.bones[[limb[0] for limb in anatomy.limbs]]]
         gaps = vector.length(heads[candidates][:, None] - roots).min(1)
         twisted = [n for n, gap in zip(candidates, gaps, strict=True) if gap < 0.01 * anatomy.size]
         size = anatomy.size / float(self._metres(neutral[None]).mean())

@@ -10,7 +10,6 @@ from .. import roles
 from ..channels import Channels
 from ..rig import Rig
 from ..transaction import Transaction
-from .assignment import limbs_of
 from .body import Body
 from .control_rig import ControlRig, unscaled
 from .deform import deform_skeleton
@@ -73,7 +72,7 @@ def _constrained_body(
 
 def _require_self_contained(body: Body, wiring: Wiring, arms: bool) -> None:
     """An action cannot key another object. Elsewhere, such a constraint acts on top of the keys."""
-    limbs = limbs_of(body.anatomy)[: None if arms else 2]
+    limbs = body.anatomy.limbs[: None if arms else 2]
     for bone in wiring.upstream(body.bones[[j for limb in limbs for j in limb]].tolist()):
         for constraint in wiring.outside.get(bone, ()):
             raise MotionsmithError(
