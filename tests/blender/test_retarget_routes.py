@@ -140,8 +140,9 @@ def test_the_bone_map_pairs_the_roles_and_keeps_corrections(make_puppet):
     bpy.context.scene.motionsmith.retarget.source = source.object
 
     def shown():
-        panel = SimpleNamespace(layout=Layout())
-        mocap.Retarget.draw(panel, bpy.context)
+        panel = mocap.BoneMap()
+        panel.layout = Layout()
+        panel.draw(SimpleNamespace(**bpy.context.copy() | {"region": SimpleNamespace(width=280)}))
         return list(zip(panel.layout.bones[::2], panel.layout.bones[1::2], strict=True))
 
     assert not shown()
