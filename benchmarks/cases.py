@@ -33,6 +33,9 @@ CASES = {
     "flatten": Case("flatten.flatten", "flatten.bake_action", "Bake Action", (4, 40), "clips", 1),
     "thin": Case("flatten.thin", "flatten.bake_action", "Bake Action", (4, 40), "clips", 4),
     "import": Case("mocap.load", "mocap.blender", "Blender's", (3000, 30_000), "frames", 0.25),
+    "long-take": Case(
+        "mocap.load", "mocap.blender", "Blender's", (10_000, 100_000), "frames", 0.25
+    ),
     "parse": Case("mocap.parse", "mocap.pybvh", "pybvh", (3000, 30_000), "frames", needs="pybvh"),
     "tear": Case("paper.tear", "paper.cloth", "cloth", (120, 1200), "frames", 0.1),
 }

@@ -63,6 +63,7 @@ def laid_out(*paths, fps=0):
         return lay_out([Source.parse(str(path)) for path in paths], fps, reading)[0]
 
 
+@pytest.mark.slow
 def test_demo_saves_a_joined_scene_a_picture_and_a_tear(tmp_path):
     done = command("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr

@@ -146,12 +146,14 @@ def test_rigify_is_keyed_on_its_controls_throughout(rigify, make_puppet, setting
 
 
 @pytest.mark.parametrize("settings", [{"pole_vector": True}, {"IK_FK": 0.5}], ids=str)
+@pytest.mark.slow
 def test_rigify_with_poles_or_a_half_way_switch(rigify, settings):
     switch(rigify, **settings)
     rigify.pose.bones["root"].scale = (0.5, 0.5, 0.5)
     assert_follows(rigify, add_source())
 
 
+@pytest.mark.slow
 def test_an_animators_ik_clip_joins_their_fk_clip(rigify_files):
     bpy.ops.wm.open_mainfile(filepath=str(rigify_files["full"]))  # with a face and fingers
     rigify = bpy.data.objects["rig"]
@@ -171,6 +173,7 @@ def test_an_animators_ik_clip_joins_their_fk_clip(rigify_files):
     assert 0.02 < rigify.pose.bones["jaw_master"].rotation_quaternion.x < 0.18
 
 
+@pytest.mark.slow
 def test_a_rigify_action_goes_back_onto_a_plain_rig(rigify):
     source = add_source()
     action = retargeted(rigify, source)

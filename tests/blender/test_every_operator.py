@@ -146,6 +146,7 @@ def test_one_undo_restores_the_file(name, history):
 
 @each_scenario
 @pytest.mark.parametrize("run", [0, 1], ids=["first", "again"])
+@pytest.mark.slow
 def test_a_failure_at_any_step_changes_nothing(name, run, history):
     scenario, seen = SCENARIOS[name], history(name)
     start, taken = seen.starts[run]

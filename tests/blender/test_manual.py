@@ -120,6 +120,7 @@ def inputs(addon, tmp_path_factory):
 
 
 @pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.slow
 def test_each_feature_has_a_screenshot_and_an_example_that_needs_no_files(feature, tmp_path):
     text = read(ROOT / "docs" / f"{feature}.md")
     example, _ = split(text, "Example")
@@ -129,6 +130,7 @@ def test_each_feature_has_a_screenshot_and_an_example_that_needs_no_files(featur
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.slow
 def test_the_other_scripts_and_command_lines_run(page, inputs, tmp_path):
     text = split(read(page), "Example")[1] if page.stem in FEATURES else read(page)
     run_blocks(text, shutil.copytree(inputs, tmp_path / "work"))

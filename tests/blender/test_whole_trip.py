@@ -11,6 +11,8 @@ import pytest
 
 from .playing import FPS, frames_of, gap, heads, play, slip, start_afresh
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "capture_to_engine.py"
 CHARACTERS = {
     "quaternius": "quaternius_ual/AnimationLibrary_Godot_Standard.gltf",
