@@ -120,6 +120,13 @@ def about(axis: Vectors, radians: Floats | float) -> Quats:
     return from_rotation_vector(axis * np.asarray(radians)[..., None])
 
 
+def about_unit(axis: Vectors, radians: Floats) -> Quats:
+    """As `about`, but quicker for an axis that is sure not to be zero."""
+    half = radians[..., None] * 0.5
+    turns: Quats = np.cos(half) * IDENTITY + np.sin(half) * axis.dot(_AXES)
+    return turns
+
+
 def between(a: Vectors, b: Vectors) -> Quats:
     """The shortest rotation that takes direction `a` to direction `b`."""
     a, b = vector.unit(a), vector.unit(b)

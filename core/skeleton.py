@@ -92,7 +92,8 @@ class Skeleton:
     def _pose_by_leaps(self, rotations: Quats, positions: Vectors) -> Pose:
         """Each round doubles the ancestors that are accounted for: more sums, but fewer calls."""
         blank = np.zeros((*rotations.shape[:-2], 1, 4))
-        positions = np.broadcast_to(positions, (*rotations.shape[:-1], 3))
+        if positions.shape[:-1] != rotations.shape[:-1]:
+            positions = np.broadcast_to(positions, (*rotations.shape[:-1], 3))
         rotations = np.concatenate([rotations, blank + quat.IDENTITY], -2)
         positions = np.concatenate([positions, blank[..., 1:]], -2)
         for above in self._leaps:

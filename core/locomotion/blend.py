@@ -61,9 +61,9 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
         abs(wanted[:, 2]),
     )
     moving = np.maximum(1 - weights[:, STANDING], 0)
-    period, usual_speed, usual_stance, usual_side_step = (weights[:, 1:] @ library.habits[1:]).T / (
-        moving + 1e-12
-    )
+    period, usual_speed, usual_stance, usual_side_step = (
+        weights[:, 1:] @ library.habits[1:, :4]
+    ).T / (moving + 1e-12)
 
     # People go faster by longer and by quicker steps alike. Standing has no rhythm to offer.
     haste = (speed + TURN_RADIUS * scale * turning) / (usual_speed + 1e-6)
@@ -136,7 +136,7 @@ def calmed(rows: Floats, library: Library, weights: Floats, stepping: Floats) ->
 
 def lean(library: Library, wanted: Floats, mix: Blend, acceleration: Floats) -> Floats:
     """(frames, 3) rotation vectors in the travelling frame: what balance needs beyond the blend."""
-    own = mix.weights @ (library.velocities[:, 0] * library.velocities[:, 1])
+    own = mix.weights @ library.habits[:, 4]
     inward = wanted[:, 0] * wanted[:, 1] - own
     push = 0.5 * acceleration + 0.7j * inward
     return vector.from_planar(1j * push / np.hypot(9.81, 2 * abs(push)))

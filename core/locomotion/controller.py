@@ -1,5 +1,7 @@
 """Locomotion one step of time at a time, for a wanted velocity that may change at any moment."""
 
+import math
+
 import numpy as np
 
 from .. import series, vector
@@ -14,6 +16,9 @@ from .library import Library
 BRISKEST = np.array([2.0, 3.5, 1.2])  # a human's accelerations, in m/s² and rad/s²
 RESPONSE = 0.22  # seconds: the time constant of each of two stages that smooth the velocity
 
+_BOTH = np.ones((1, 2), bool)
+_WITHOUT_AND_WITH = np.array([0 * vector.Y, vector.Y])[:, None, None]
+
 
 class Controller:
     """Starts standing. Unlike a bake it cannot see ahead, so it aims each swing afresh."""
@@ -24,6 +29,7 @@ class Controller:
         self.velocity, self._eased = np.zeros(3), np.zeros(3)
         self._time = self._fraction = self._stepping = self._drop = self._sinking = 0.0
         self._weights = weigh(library, self.velocity[None])
+        self._briskest = BRISKEST * library.anatomy.scale ** np.array([0.5, 0, 0.5])
         self._walking = False
         self._ground = np.full((1, 2), library.ball_height), np.zeros((1, 2))
         self._swung, self._heels = np.zeros((2, 1, 2))
@@ -33,8 +39,8 @@ class Controller:
         """Advance by `seconds` towards a velocity in m/s and rad/s; returns that one frame."""
         library, scale = self.library, self.library.anatomy.scale
         wanted, before = np.array([forward, angular, lateral]), self.velocity
-        share = 1 - np.exp(-seconds / RESPONSE)
-        most = BRISKEST * (scale**0.5, 1, scale**0.5) * seconds
+        share = 1 - math.exp(-seconds / RESPONSE)
+        most = self._briskest * seconds
         self._eased = self._eased + np.minimum(
             np.maximum((wanted - self._eased) * share, -most), most
         )
@@ -42,7 +48,7 @@ class Controller:
         self._time += seconds
         position, facing = self._after(seconds, before)
         self.position, self.facing = complex(position), float(facing)
-        settle = 1 - np.exp(-seconds / 0.1)
+        settle = 1 - math.exp(-seconds / 0.1)
         self._weights += (weigh(library, self.velocity[None]) - self._weights) * settle
         self._weights[self._weights < 1e-4] = 0
         self._weights /= self._weights.sum()
@@ -53,7 +59,7 @@ class Controller:
             np.array([self._fraction % 1]),
             series.smoothstep(np.array([self._stepping])),
         )
-        rows = calmed(mix.feet, library, mix.weights, stepping)
+        rows = mix.feet if self._stepping == 1 else calmed(mix.feet, library, mix.weights, stepping)
         soles = place_feet(rows, fraction, self._swung, self._last, self._coming, scale)
 
         motion = joint_motion(library, mix, fraction, np.array([self._time]), stepping)
@@ -68,11 +74,14 @@ class Controller:
         """Lift a trailing heel, and lower the hips in good time for a landing."""
         library, scale, swung = self.library, self.library.anatomy.scale, self._swung
         least = posing.STRAIGHTEST + 0.2 * np.sin(np.pi * swung)
-        lengths, (ankles, _) = body.reach.span(least), soles.ankles(library.soles, scale)
-        heels = body.heel_lift(0.97 * lengths, soles, ankles) * (1 - swung) ** 4
-        self._heels += (heels - self._heels) * min(seconds / 0.05, 1)
-        soles.angles[..., 1] += self._heels
-        posed = soles.ankles(library.soles, scale)
+        lengths = body.reach.span(least)
+        # The feet are posed once, with and without the lift that the last step called for.
+        both = soles.angles + self._heels[..., None] * _WITHOUT_AND_WITH
+        feet_of = Soleprint(soles.spot, soles.height, both, soles.ground, soles.slope)
+        ankles, turns = feet_of.ankles(library.soles, scale)
+        heels = body.heel_lift(0.97 * lengths, soles, ankles[0]) * (1 - swung) ** 4
+        self._heels += (heels - self._heels) * min(seconds / 0.04, 1)
+        soles.angles[:], posed = both[1], (ankles[1], turns[1])
         room = min(body.headroom(posed[0], lengths)[swung == 0].tolist(), default=1.0)
 
         remaining = (1 - swung) * mix.feet[..., feet.SWING] * mix.periods[0]
@@ -82,7 +91,7 @@ class Controller:
         level = library.ball_height + library.soles.ankle_height
         coming = body.headroom(vector.from_planar(landing, level), lengths)
         wanted = max(-(coming * series.smoothstep(swung / 0.8)).min(), 0.005 * scale - room, 0)
-        follow = 1 - np.exp(-seconds / 0.04)
+        follow = 1 - math.exp(-seconds / 0.04)
         self._sinking += (wanted - self._sinking) * follow
         self._drop = max(self._drop + (self._sinking - self._drop) * follow, -room)
         return body.planted(np.array([self._drop]), soles, posed, least)
@@ -126,9 +135,11 @@ class Controller:
             self._last = self._last.towards(self._coming, landed * 1.0)
             self._swung[landed] = 0
 
-        astray = np.True_ if moving else abs(aim.spot - self._last.spot) > 0.05 * scale
-        astray |= abs(aim.facing - self._last.facing) > 0.15
-        if (lifting := due & (self._swung == 0) & astray).any():
+        astray = _BOTH
+        if not moving:
+            astray = abs(aim.spot - self._last.spot) > 0.05 * scale
+            astray |= abs(aim.facing - self._last.facing) > 0.15
+        if due.any() and (lifting := due & (self._swung == 0) & astray).any():
             self._swung[lifting] = ((self._fraction - lifts) % 1 / swings)[lifting] + 1e-6
             self._coming = self._coming.towards(aim, lifting * 1.0)
         self._walking = moving or bool(astray.any() or self._swung.any())

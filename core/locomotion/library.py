@@ -57,12 +57,13 @@ class Library:
 
     @cached_property
     def habits(self) -> Floats:
-        """(samples, 4): period, the feet's speed, travel over a stance, and side step."""
+        """(samples, 5): period, the feet's speed, travel over a stance, side step, inward pull."""
         forward, angular, lateral = abs(self.velocities.T)
         speeds, periods = np.hypot(forward, lateral), self.periods
         stances = speeds * periods * (1 - self.feet[:, :, SWING].mean(1))
         speeds = speeds + TURN_RADIUS * self.anatomy.scale * angular
-        return np.column_stack([periods, speeds, stances, lateral * periods])
+        inward = self.velocities[:, 0] * self.velocities[:, 1]
+        return np.column_stack([periods, speeds, stances, lateral * periods, inward])
 
     @cached_property
     def marking_pitch(self) -> Floats:

@@ -42,7 +42,7 @@ class Carriage:
         library, mover = self.library, self.mover
         skeleton, hips = library.anatomy.skeleton, library.anatomy.hips
         rotations, translations = quat.turn(library.pose, motion[..., :3]), motion[..., 3:].copy()
-        heading = quat.about(vector.Z, facing)
+        heading = quat.about_unit(vector.Z, facing)
         turned = quat.mul(heading, quat.turn(rotations[:, hips], tilt))
         pelvis = origins + quat.rotate(heading, translations[:, hips])
 
@@ -165,4 +165,4 @@ class Body:
         clear = series.smoothstep((soles.height - soles.ground) / (0.09 * library.anatomy.scale))
         pitch = soles.angles[..., 1] - soles.slope
         bend = np.minimum(np.logaddexp(0, 20 * pitch) / 20, 1.1) * (clear - 1)
-        return quat.mul(quat.about(library.soles.own_left, bend), self._carriage.flat_toes)
+        return quat.mul(quat.about_unit(library.soles.own_left, bend), self._carriage.flat_toes)
