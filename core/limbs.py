@@ -61,8 +61,7 @@ def own_rotations(
 
 def turned_in_world(clip: Clip, joints: Indices, turns: Quats) -> Clip:
     """Joints, none of which is above another, turned about their heads."""
-    parents = clip.world.rotations[:, clip.skeleton.parents[joints]]
-    parents[:, clip.skeleton.parents[joints] < 0] = quat.IDENTITY
+    parents = clip.skeleton.of_parents(clip.world.rotations)[:, joints]
     rotations = clip.rotations.copy()
     turned = quat.mul(turns, clip.world.rotations[:, joints])
     rotations[:, joints] = quat.mul(quat.inverse(parents), turned)

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from bpy.props import StringProperty
 from bpy.types import Context
 
 from .base import ArmatureOperator
+from .options import source_property
 from .scene.lookup import source_armature
 from .scene.present import present
 from .scene.transaction import Transaction
@@ -16,13 +16,7 @@ class MOTIONSMITH_OT_match_bones(ArmatureOperator):
 
     bl_idname = "motionsmith.match_bones"
     bl_label = "Match Bones"
-    __annotations__ = {
-        "source": StringProperty(
-            name="Source",
-            description="The armature that the motion comes from",
-            options={"SKIP_SAVE", "HIDDEN"},
-        )
-    }
+    __annotations__ = {"source": source_property()}
     if TYPE_CHECKING:
         source: str
 

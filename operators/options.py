@@ -5,7 +5,7 @@ from dataclasses import fields
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 Values = TypeVar("Values")
 Others = TypeVar("Others")
@@ -53,3 +53,12 @@ class Options(Generic[Values]):
         for name in self._defaults:
             if not operator.properties.is_property_set(name):
                 setattr(operator, name, getattr(settings, name))
+
+
+def source_property() -> Any:
+    """For the Retarget panel's buttons, which pass on the armature that is chosen there."""
+    return StringProperty(
+        name="Source",
+        description="The armature that the motion comes from",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from bpy.props import StringProperty
 from bpy.types import Context
 
 from ..core.errors import MotionsmithError
 from .base import ArmatureOperator
+from .options import source_property
 from .scene.lookup import source_armature
 from .scene.own_actions import suited_actions
 from .scene.present import present
@@ -20,13 +20,7 @@ class MOTIONSMITH_OT_retarget_all(ArmatureOperator):
 
     bl_idname = "motionsmith.retarget_all"
     bl_label = "Retarget All"
-    __annotations__ = {
-        "source": StringProperty(
-            name="Source",
-            description="The armature that the motion comes from",
-            options={"SKIP_SAVE", "HIDDEN"},
-        )
-    }
+    __annotations__ = {"source": source_property()}
     if TYPE_CHECKING:
         source: str
 
