@@ -89,6 +89,20 @@ class Clip:
             translations[:, joint] = quat.rotate(quat.inverse(turn), known[joint][1] - origin)
         return replace(self, rotations=rotations, translations=translations)
 
+    def shifted(self, joints: Indices, shifts: Vectors) -> "Clip":
+        """With `joints`, none of which is above another, moved by (frames, 3) in the world."""
+        pose = self.world_of(joints)
+        return self.with_world(joints, Pose(pose.rotations, pose.positions + shifts[:, None]))
+
+    def turned(self, joints: Indices, turns: Quats) -> "Clip":
+        """With `joints`, none of which is above another, turned in the world about their heads."""
+        world, rotations = self.world_near(joints).rotations, self.rotations.copy()
+        own = quat.mul(turns, world[:, joints])
+        parents = world[:, self.skeleton.parents[joints]]
+        parents[:, self.skeleton.parents[joints] < 0] = quat.IDENTITY
+        rotations[:, joints] = quat.mul(quat.inverse(parents), own)
+        return replace(self, rotations=rotations)
+
     def world_of(self, joints: Indices) -> Pose:
         """The world pose of a few joints near the root, without posing the whole skeleton."""
         rotations, positions = self.rotations[:, joints], self.translations[:, joints]

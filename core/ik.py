@@ -36,14 +36,6 @@ class Reach:
         return angle
 
 
-def span(upper: Vectors, lower: Vectors, hinge: Vectors, angle: Floats | float) -> Floats:
-    return Reach(upper, lower, hinge).span(angle)
-
-
-def bend_to_span(upper: Vectors, lower: Vectors, hinge: Vectors, distance: Floats) -> Floats:
-    return Reach(upper, lower, hinge).bend(distance)
-
-
 def two_bone(
     upper: Vectors, lower: Vectors, hinge: Vectors, target: Vectors, angle: Floats | None = None
 ) -> tuple[Quats, Quats]:
@@ -54,7 +46,7 @@ def two_bone(
     With `angle`, the limb takes that bend and only points at the target.
     """
     if angle is None:
-        angle = bend_to_span(upper, lower, hinge, vector.length(target))
+        angle = Reach(upper, lower, hinge).bend(vector.length(target))
     fold = quat.about(hinge, angle - bend(upper, lower, hinge))
     swing = quat.between(upper + quat.rotate(fold, lower), target)
     return swing, quat.mul(swing, fold)

@@ -29,6 +29,10 @@ class Placement:
         """`inner`, then this."""
         return self.taking(np.zeros(3), self.points(np.array(inner.shift)), self.turn + inner.turn)
 
+    @property
+    def inverse(self) -> "Placement":
+        return self.taking(np.array(self.shift), np.zeros(3), -self.turn)
+
     def points(self, points: Vectors) -> Vectors:
         turned = vector.to_planar(points) * np.exp(1j * self.turn)
         placed: Vectors = vector.from_planar(turned, points[..., 2]) + np.array(self.shift)
@@ -50,8 +54,8 @@ def find_carriers(clips: Sequence[Clip], anatomy: Anatomy) -> Indices:
     Animated branches that leave the hierarchy higher up, such as IK targets, come along.
     """
     skeleton = anatomy.skeleton
-    moves = moving_joints(clips, anatomy)
-    trunk = [*skeleton.ancestors(anatomy.hips), anatomy.hips]
+    moves = moving_joints(clips, anatomy.size)
+    trunk = skeleton.lineage(anatomy.hips)
     free = [joint for joint in trunk if skeleton.movable[joint]] or trunk[:1]
     first_moving = next((joint for joint in trunk if moves[joint]), None)
     if first_moving is None:
@@ -67,12 +71,12 @@ def find_carriers(clips: Sequence[Clip], anatomy: Anatomy) -> Indices:
     return np.array(sorted([main, *branches]))
 
 
-def moving_joints(clips: Sequence[Clip], anatomy: Anatomy) -> Mask:
+def moving_joints(clips: Sequence[Clip], size: float | None = None) -> Mask:
     """(joints,): which ever leave the pose that they have at the start of the first clip."""
-    moves = np.zeros(len(anatomy.skeleton), bool)
+    skeleton, turns, shifts = clips[0].skeleton, clips[0].rotations[0], clips[0].translations[0]
+    size = size or float(np.ptp(skeleton.rest.positions[1:], axis=0).max(initial=1e-3))
+    moves = np.zeros(len(skeleton), bool)
     for clip in clips:
-        moves |= (1 - abs(vector.dot(clip.rotations, clips[0].rotations[0])) > 1e-8).any(0)
-        moves |= (
-            vector.length(clip.translations - clips[0].translations[0]) > 1e-4 * anatomy.size
-        ).any(0)
+        moves |= (1 - abs(vector.dot(clip.rotations, turns)) > 1e-8).any(0)
+        moves |= (vector.length(clip.translations - shifts) > 1e-4 * size).any(0)
     return moves

@@ -1,5 +1,6 @@
 """A hierarchy of joints and its rest pose."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,10 +66,31 @@ class Skeleton:
 
     def ancestors(self, joint: int) -> list[int]:
         """From the root down to the joint's parent."""
-        chain = []
-        while (joint := int(self.parents[joint])) >= 0:
+        return self.lineage(joint)[:-1]
+
+    def lineage(self, joint: int) -> list[int]:
+        """From the root down to the joint itself."""
+        chain = [int(joint)]
+        while (joint := self._parent_list[joint]) >= 0:
             chain.append(joint)
         return chain[::-1]
+
+    def with_ancestors(self, joints: Iterable[int]) -> Indices:
+        return np.array(sorted({above for joint in joints for above in self.lineage(joint)}), int)
+
+    def fork(self, joints: Iterable[int]) -> int | None:
+        """The lowest joint that is, or lies above, each of `joints`."""
+        shared = None
+        for level in zip(*map(self.lineage, joints), strict=False):
+            if len(set(level)) > 1:
+                break
+            shared = level[0]
+        return shared
+
+    @cached_property
+    def _parent_list(self) -> list[int]:
+        """Walking a tree through numpy's scalars is many times slower."""
+        return [int(parent) for parent in self.parents]
 
     def subtree(self, joint: int) -> list[int]:
         """The joint and all below it, parents first."""
@@ -115,7 +137,7 @@ class Skeleton:
         """Some joints with all their ancestors, and the skeleton that those make."""
         key = tuple(joints.tolist())
         if key not in self._parts:
-            kept = np.array(sorted({a for j in key for a in (j, *self.ancestors(j))}), int)
+            kept = self.with_ancestors(key)
             parents = np.where(self.parents[kept] < 0, -1, kept.searchsorted(self.parents[kept]))
             arrays = (self.rest_rotations, self.rest_translations, self.tails, self.movable)
             names = tuple(self.names[joint] for joint in kept)

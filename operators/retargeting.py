@@ -7,12 +7,12 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object, Scene
 
+from ..core import body
 from ..core.anatomy import Anatomy, detect
 from ..core.arrays import Floats, Mask
 from ..core.clip import Clip, concatenate
-from ..core.contacts import support_slip
+from ..core.contact.detect import support_slip
 from ..core.errors import MotionsmithError
-from ..core.limbs import hip_mover
 from ..core.resampling import resample
 from ..core.retarget import Build, needs_motion, retarget
 from . import progress
@@ -108,7 +108,7 @@ class Retargeter:
         bearing = np.array(
             sorted({a for j in joints for a in (j, *anatomy.skeleton.ancestors(j))})[1:]
         )
-        columns = rig.posing_columns(bearing, bearing[bearing <= hip_mover(anatomy)])
+        columns = rig.posing_columns(bearing, bearing[bearing <= body.hip_mover(anatomy)])
         posed = rig.changed(values, channels.current)
         columns |= rig.changed(values, self._neutral) | (posed & rig.columns_above(joints))
         channels.by_joint(columns)[0] = False

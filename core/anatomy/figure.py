@@ -1,7 +1,6 @@
 """A rest pose as a stick figure, to be measured joint by joint."""
 
 import math
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +16,7 @@ class Figure:
     def __init__(self, skeleton: Skeleton, moving: Mask | None = None) -> None:
         self.skeleton = skeleton
         self.names = skeleton.names
-        self.children = skeleton.children
+        self.children, self.lineage, self.fork = skeleton.children, skeleton.lineage, skeleton.fork
         self.parents: list[int] = skeleton.parents.tolist()
         self.moving: list[bool] = [True] * len(skeleton) if moving is None else moving.tolist()
         self.bones = [joint for joint, name in enumerate(self.names) if name != OBJECT]
@@ -27,22 +26,6 @@ class Figure:
 
     def distance(self, a: int, b: int) -> float:
         return math.dist(self._points[a], self._points[b])
-
-    def lineage(self, joint: int) -> list[int]:
-        """From the root down to the joint itself."""
-        chain = [joint]
-        while (joint := self.parents[joint]) >= 0:
-            chain.append(joint)
-        return chain[::-1]
-
-    def fork(self, joints: Iterable[int]) -> int | None:
-        """The lowest joint that is, or lies above, each of `joints`."""
-        shared = None
-        for level in zip(*map(self.lineage, joints), strict=False):
-            if len(set(level)) > 1:
-                break
-            shared = level[0]
-        return shared
 
     def longest_chain(self, joint: int) -> list[int]:
         """From the joint down to the leaf that is farthest along the bones."""

@@ -28,7 +28,7 @@ class Arm:
 class Anatomy:
     skeleton: Skeleton
     hips: int  # above both thighs and the spine; on a rig that is no biped, its main body
-    legs: tuple[Leg, ...]  # left and right, or none
+    legs: tuple[Leg, ...]  # in pairs of left and right, or none
     arms: tuple[Arm, ...]  # left and right, or none
     spine: tuple[int, ...]  # from above the hips up to the head, where there is one
     fingers: tuple[int, ...]
@@ -37,6 +37,10 @@ class Anatomy:
     @property
     def is_biped(self) -> bool:
         return bool(self.legs)
+
+    @property
+    def feet(self) -> list[int]:
+        return [leg.foot for leg in self.legs]
 
     @property
     def limbs(self) -> list[tuple[int, int, int]]:

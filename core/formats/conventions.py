@@ -121,7 +121,7 @@ def _span(skeleton: Skeleton) -> float:
 
 def _uprightness(positions: Vectors, anatomy: Anatomy) -> Vectors:
     """(..., joints, 3) -> (..., 3): how nearly the body points along each axis, from 0 to 1."""
-    feet = positions[..., [leg.foot for leg in anatomy.legs], :].mean(axis=-2)
+    feet = positions[..., anatomy.feet, :].mean(axis=-2)
     tops = list(anatomy.spine[-1:]) or [leg.thigh for leg in anatomy.legs]
     return np.maximum(vector.unit(positions[..., tops, :].mean(axis=-2) - feet), 0) ** 2
 

@@ -7,9 +7,11 @@ import numpy as np
 from .. import series, vector
 from ..arrays import Floats, Indices
 from ..clip import Clip
-from ..contacts import support_slip
+from ..contact.detect import mean_slip
+from ..contact.limbs import PosedLimbs
+from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import posing, terrain
-from .blend import blend, calmed, joint_motion, lean, weigh
+from .blend import blend, joint_motion, lean, weigh, without_marking_time
 from .coverage import Shortfall, find_shortfalls
 from .feet import Prints, Soleprint, place_feet
 from .footprints import Rhythm, Steps, find_rhythm
@@ -18,6 +20,9 @@ from .terrain import Ground
 from .trajectory import Trajectory
 
 SETTLING = 2.5  # seconds, at most, for the last steps after the trajectory ends
+FREE_SWING, FREE_SLACK = 0.3, 0.1  # this far into its swing, a foot may fall short by these metres
+FOLDING_TIME, FOLDING, MOST_FOLD = 0.16, 1.5, 0.65  # seconds and radians, of a knee at toe-off
+HEEL_TIME = 0.08  # seconds in which a heel lifts to make room
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +45,7 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
     weights = series.smooth(weigh(library, wanted), 0.2 * fps)
     mix = blend(library, wanted, np.where(weights > 1e-6, weights, 0), _grade(course, ground))
     rhythm = find_rhythm(track, course.facing, wanted, mix, fps, scale)
-    rows = calmed(mix.feet, library, mix.weights, rhythm.stepping)
+    rows = without_marking_time(mix.feet, library, mix.weights, rhythm.stepping)
     soles, swung = _feet(library, course, rhythm, rows, ground)
 
     times = np.arange(len(track)) / fps
@@ -51,10 +56,11 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
         series.smooth(series.rate(floor, fps), 0.5 * fps) * wanted[:, 0] / (wanted[:, 0] ** 2 + 0.1)
     )
     tilt = series.smooth(lean(library, wanted, mix, push + 5 * np.maximum(climb, 0)), 0.2 * fps)
-    body = posing.Carriage(library).carry(
-        motion, vector.from_planar(track, floor), course.facing, tilt, fps
-    )
-    clip, slip = _reach(library, body, soles, swung)
+    poser = posing.Poser(library)
+    clip, legs = poser.carry(motion, vector.from_planar(track, floor), course.facing, tilt, fps)
+    goals, drop, soles = _within_reach(library, poser, legs, soles, swung, fps)
+    clip = poser.planted(clip, legs, goals, drop, soles)
+    slip = mean_slip(clip, library.anatomy, swung == 0)
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))
@@ -114,27 +120,25 @@ def _levelled(steps: Steps, library: Library, course: Trajectory, ground: Ground
     return terrain.on_ground(prints, ground, library.soles, library.anatomy.scale)
 
 
-def _reach(
-    library: Library, body: posing.Body, soles: Soleprint, swung: Floats
-) -> tuple[Clip, float]:
+def _within_reach(
+    library: Library,
+    poser: posing.Poser,
+    legs: PosedLimbs,
+    soles: Soleprint,
+    swung: Floats,
+    fps: float,
+) -> tuple[Goals, Floats, Soleprint]:
     """Lift heels and lower the hips, both smoothly, until every planted foot is within reach."""
-    scale, fps = library.anatomy.scale, body.fps
+    scale = library.anatomy.scale
     ankles, _ = soles.ankles(library.soles, scale)
-    least = body.least_bends(ankles)
-    free = series.smoothstep(np.minimum(swung, 1 - swung) / 0.3)
-
+    least = posing.least_bends(legs, ankles, fps)
+    free = series.smoothstep(np.minimum(swung, 1 - swung) / FREE_SWING)
     # The knee starts to fold before toe-off, and it is the heel that makes room for that.
-    leaving = series.smooth(1.0 * ((swung > 0) & (swung < 0.5)), 0.16 * fps)
-    folded = body.reach.span(np.maximum(least, np.minimum(1.5 * leaving, 0.65)))
-    heels = body.heel_lift(folded, soles, ankles) * (1 - free)
+    leaving = series.smooth(1.0 * ((swung > 0) & (swung < 0.5)), FOLDING_TIME * fps)
+    folded = legs.reach.span(np.maximum(least, np.minimum(FOLDING * leaving, MOST_FOLD)))
+    heels = heel_lift(legs, ankles, folded, soles.angles, library.soles, scale) * (1 - free)
     angles = soles.angles.copy()
-    angles[..., 1] += np.column_stack([series.envelope(heel, 0.08 * fps) for heel in heels.T])
+    angles[..., 1] += np.column_stack([series.envelope(heel, HEEL_TIME * fps) for heel in heels.T])
     soles = replace(soles, angles=angles)
-
-    feet = soles.ankles(library.soles, scale)
-    room = body.headroom(feet[0], body.reach.span(least)) + 0.1 * scale * free
-    drop = series.envelope(np.maximum(-room.min(1), 0), 0.13 * fps)
-    planted = body.planted(drop, soles, feet, least)
-
-    supported = ((swung[1:] == 0) & (swung[:-1] == 0)).any(1)
-    return planted, float(support_slip(planted, library.anatomy)[supported].mean())
+    goals = poser.goals(*soles.ankles(library.soles, scale), least)
+    return goals, pelvis_drop(legs, goals, easing(fps), FREE_SLACK * scale * free), soles

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import series, vector
+from .. import series
 from ..arrays import Floats
+from ..contact import balance
 from . import feet, fourier
 from .derived import FASTEST_WALK, SLOWEST_RUN, pace_scale
 from .library import STANDING, TURN_RADIUS, Library
@@ -14,6 +15,7 @@ from .merging import axis_weights
 DOUBLE_SUPPORT = 0.075  # of the period, or of a second if that is more, after a walk's landing
 MOST_TURN = 1.7  # radians in one cycle
 
+FORWARD_LEAN, INWARD_LEAN = 0.5, 0.7  # of what would balance; the feet's placing does the rest
 _OUTWARDS = np.array([0.5, -0.5])
 _BATCH = 128  # frames that use much the same few samples
 
@@ -127,7 +129,9 @@ def joint_motion(
     return motion
 
 
-def calmed(rows: Floats, library: Library, weights: Floats, stepping: Floats) -> Floats:
+def without_marking_time(
+    rows: Floats, library: Library, weights: Floats, stepping: Floats
+) -> Floats:
     """The feet's rows without the heel lift of marking time, where the body stands still."""
     calm, still = rows.copy(), weights[:, STANDING] * (1 - stepping)
     calm[..., feet.PITCH] -= still[:, None, None] * library.marking_pitch
@@ -138,5 +142,4 @@ def lean(library: Library, wanted: Floats, mix: Blend, acceleration: Floats) -> 
     """(frames, 3) rotation vectors in the travelling frame: what balance needs beyond the blend."""
     own = mix.weights @ library.habits[:, 4]
     inward = wanted[:, 0] * wanted[:, 1] - own
-    push = 0.5 * acceleration + 0.7j * inward
-    return vector.from_planar(1j * push / np.hypot(9.81, 2 * abs(push)))
+    return balance.lean(FORWARD_LEAN * acceleration + 1j * INWARD_LEAN * inward)

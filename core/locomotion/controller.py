@@ -7,8 +7,10 @@ import numpy as np
 from .. import series, vector
 from ..arrays import Floats
 from ..clip import Clip
+from ..contact.limbs import PosedLimbs
+from ..contact.plant import heel_lift
 from . import feet, posing
-from .blend import Blend, blend, calmed, joint_motion, lean, weigh
+from .blend import Blend, blend, joint_motion, lean, weigh, without_marking_time
 from .feet import Prints, Soleprint, place_feet
 from .footprints import SHIFT_TIME, is_moving, leading_foot
 from .library import Library
@@ -25,7 +27,7 @@ class Controller:
 
     def __init__(self, library: Library, position: complex = 0j, facing: float = 0.0) -> None:
         self.library, self.position, self.facing = library, position, facing
-        self._carriage = posing.Carriage(library)
+        self._poser = posing.Poser(library)
         self.velocity, self._eased = np.zeros(3), np.zeros(3)
         self._time = self._fraction = self._stepping = self._drop = self._sinking = 0.0
         self._weights = weigh(library, self.velocity[None])
@@ -59,7 +61,11 @@ class Controller:
             np.array([self._fraction % 1]),
             series.smoothstep(np.array([self._stepping])),
         )
-        rows = mix.feet if self._stepping == 1 else calmed(mix.feet, library, mix.weights, stepping)
+        rows = (
+            mix.feet
+            if self._stepping == 1
+            else without_marking_time(mix.feet, library, mix.weights, stepping)
+        )
         soles = place_feet(rows, fraction, self._swung, self._last, self._coming, scale)
 
         motion = joint_motion(library, mix, fraction, np.array([self._time]), stepping)
@@ -67,34 +73,37 @@ class Controller:
             library, self.velocity[None], mix, (self._eased - self.velocity)[:1] / RESPONSE / 2
         )
         origin = vector.from_planar(np.array([self.position]), library.ball_height)
-        body = self._carriage.carry(motion, origin, np.array([self.facing]), tilt, 1 / seconds)
-        return self._reach(body, soles, mix, seconds)
+        clip, legs = self._poser.carry(motion, origin, np.array([self.facing]), tilt, 1 / seconds)
+        return self._planted(clip, legs, soles, mix, seconds)
 
-    def _reach(self, body: posing.Body, soles: Soleprint, mix: Blend, seconds: float) -> Clip:
+    def _planted(
+        self, clip: Clip, legs: PosedLimbs, soles: Soleprint, mix: Blend, seconds: float
+    ) -> Clip:
         """Lift a trailing heel, and lower the hips in good time for a landing."""
         library, scale, swung = self.library, self.library.anatomy.scale, self._swung
         least = posing.STRAIGHTEST + 0.2 * np.sin(np.pi * swung)
-        lengths = body.reach.span(least)
+        lengths = legs.reach.span(least)
         # The feet are posed once, with and without the lift that the last step called for.
         both = soles.angles + self._heels[..., None] * _WITHOUT_AND_WITH
         feet_of = Soleprint(soles.spot, soles.height, both, soles.ground, soles.slope)
         ankles, turns = feet_of.ankles(library.soles, scale)
-        heels = body.heel_lift(0.97 * lengths, soles, ankles[0]) * (1 - swung) ** 4
+        heels = heel_lift(legs, ankles[0], 0.97 * lengths, soles.angles, library.soles, scale)
+        heels *= (1 - swung) ** 4
         self._heels += (heels - self._heels) * min(seconds / 0.04, 1)
-        soles.angles[:], posed = both[1], (ankles[1], turns[1])
-        room = min(body.headroom(posed[0], lengths)[swung == 0].tolist(), default=1.0)
+        soles.angles[:], goals = both[1], self._poser.goals(ankles[1], turns[1], least)
+        room = min(legs.headroom(goals.positions, lengths)[swung == 0].tolist(), default=1.0)
 
         remaining = (1 - swung) * mix.feet[..., feet.SWING] * mix.periods[0]
         ahead, _ = self._after(remaining, self.velocity)
         heading = np.exp(1j * (self._coming.facing + self._coming.splay))
         landing = self._coming.spot - library.soles.ball[:, 0] * heading - (ahead - self.position)
         level = library.ball_height + library.soles.ankle_height
-        coming = body.headroom(vector.from_planar(landing, level), lengths)
+        coming = legs.headroom(vector.from_planar(landing, level), lengths)
         wanted = max(-(coming * series.smoothstep(swung / 0.8)).min(), 0.005 * scale - room, 0)
         follow = 1 - math.exp(-seconds / 0.04)
         self._sinking += (wanted - self._sinking) * follow
         self._drop = max(self._drop + (self._sinking - self._drop) * follow, -room)
-        return body.planted(np.array([self._drop]), soles, posed, least)
+        return self._poser.planted(clip, legs, goals, np.array([self._drop]), soles)
 
     def _mix(self) -> Blend:
         return blend(self.library, self.velocity[None], self._weights)

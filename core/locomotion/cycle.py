@@ -8,7 +8,8 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Planar, Quats
 from ..clip import Clip
-from ..contacts import Contacts
+from ..contact.detect import Contacts
+from ..contact.soles import foot_points
 from . import feet, fourier
 from .events import Stride, Swing
 
@@ -44,9 +45,9 @@ class Cutter:
         self.track, self.height = vector.to_planar(pelvis) + travelled, pelvis[:, 2]
         self.facing = np.unwrap(np.angle(vector.to_planar(body.leftward(world, anatomy)) * -1j))
 
-        self.angles = contacts.soles.angles(world.rotations[:, [leg.foot for leg in anatomy.legs]])
+        self.angles = contacts.soles.angles(world.rotations[:, anatomy.feet])
         self.angles[..., 1] = (self.angles[..., 1] + 2) % (2 * np.pi) - 2
-        balls = body.foot_points(world, anatomy)[1]
+        balls = foot_points(world, anatomy)[1]
         back, rise = feet.rocking(self.angles[..., 1], contacts.soles, anatomy.scale)
         self.spots = vector.to_planar(balls) + back * np.exp(1j * self.angles[..., 2])
         self.spots += travelled[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import vector
 from ..anatomy import Anatomy
-from ..body import Soles
+from ..contact.soles import Soles
 from . import feet, fourier
 from .cycle import Cycle
 from .merging import about

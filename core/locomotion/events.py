@@ -9,7 +9,7 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Mask
 from ..clip import Clip, concatenate
-from ..contacts import Contacts, find_contacts
+from ..contact.detect import Contacts, find_contacts
 from ..placement import Placement, place
 
 LONGEST_SWING, LONGEST_PAUSE = 1.3, 0.5  # seconds
@@ -55,30 +55,13 @@ def looped(clip: Clip, anatomy: Anatomy) -> Clip | None:
     return concatenate(once, place(once, step, hips), place(once, step @ step, hips))
 
 
-def feet_down(clip: Clip, anatomy: Anatomy, contacts: Contacts) -> Mask:
-    """Looser than `planted`: heel strike and toe-off count, and so does an animator's slide."""
-    ground = vector.from_planar(contacts.belt)
-    speeds = [
-        vector.length(series.rate(points, clip.fps) + ground)
-        for points in body.foot_points(clip.world, anatomy)
-    ]
-    pelvis = series.rate(body.pelvis(clip.world, anatomy), clip.fps) + ground
-    pace = series.moving_mean(abs(vector.to_planar(pelvis)), 0.2 * clip.fps)[:, None]
-    slow = np.minimum(*speeds) < 0.12 * anatomy.scale + 0.5 * pace
-    down = contacts.planted | (slow & (contacts.heights < 0.075 * anatomy.scale))
-    for foot in down.T:
-        for start, stop in series.runs(~foot):
-            foot[start:stop] = start > 0 and stop < len(foot) and stop - start < 0.12 * clip.fps
-    return down
-
-
 def find_strides(clip: Clip, down: Mask) -> list[Stride]:
     """Every pair of steps, whichever foot leads: a turn or a side step may last no longer."""
     swings = sorted(
         (
             Swing(foot, start - 0.75, stop - 0.25)
-            for foot in range(2)
-            for start, stop in series.runs(~down[:, foot])
+            for foot, is_down in enumerate(down.T)
+            for start, stop in series.runs(~is_down)
             if start > 0
         ),
         key=lambda swing: swing.lift,
@@ -123,7 +106,7 @@ def strides_of(clip: Clip, anatomy: Anatomy) -> tuple[Clip, Contacts, list[Strid
 
     def search(played: Clip) -> tuple[Clip, Contacts, list[Stride]]:
         contacts = find_contacts(played, anatomy)
-        return played, contacts, find_strides(played, feet_down(played, anatomy, contacts))
+        return played, contacts, find_strides(played, contacts.down)
 
     found = search(clip)
     # A loop of one cycle has no stride that starts and ends within it.

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import quat, series, vector
 from ..arrays import Floats, Planar, Quats, Vectors
-from ..body import Soles, lift_height
+from ..contact.soles import Soles, lift_height
 from . import fourier
 
 # The columns of a foot's row. Lengths are in the travelling frame: X ahead, Y to the left.

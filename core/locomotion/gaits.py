@@ -8,8 +8,9 @@ import numpy as np
 
 from ..anatomy import Anatomy
 from ..arrays import Vectors
-from ..body import Limbs, Soles
 from ..clip import Clip
+from ..contact.limbs import Limbs
+from ..contact.soles import Soles
 from ..errors import MotionsmithError
 from . import events
 from .cycle import Cutter, Cycle

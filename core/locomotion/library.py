@@ -9,9 +9,9 @@ import numpy as np
 from .. import quat, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Mask, Quats
-from ..body import Soles
+from ..contact.limbs import Hinges
+from ..contact.soles import Soles
 from ..errors import MotionsmithError
-from ..limbs import Hinges
 from . import fourier
 from .control_space import ControlSpace
 from .cycle import Cycle

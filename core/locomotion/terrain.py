@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import series, vector
 from ..arrays import Floats, Vectors
-from ..body import Soles
+from ..contact.soles import Soles
 from . import feet
 from .feet import Prints, Soleprint
 

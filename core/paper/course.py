@@ -15,14 +15,14 @@ _SUBSTEPS = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class CrackProgress:
     line: Planar  # from the edge, and on beyond the sheet
     advance: Floats  # (frames,): the length of it that has torn
 
 
 def steer(
     outline: Outline, hands: tuple[Hand, Hand], through: bool, random: np.random.Generator
-) -> Course:
+) -> CrackProgress:
     start, speed = _start(outline, hands, random), TEARING_SPEED * outline.scale
     course = _advance(outline, hands, start, speed)
     for _ in range(3 if through else 0):
@@ -31,12 +31,14 @@ def steer(
     return course
 
 
-def follow(outline: Outline, guide: Planar, hands: tuple[Hand, Hand], through: bool) -> Course:
+def follow(
+    outline: Outline, guide: Planar, hands: tuple[Hand, Hand], through: bool
+) -> CrackProgress:
     """A drawn line, torn as fast as the hands turn."""
     line = _extended(guide, guide[-1] - guide[-2], outline)
     length = 1.03 * _length_within(outline, line) if through else lengths_along(guide)[-1]
     turned = _turned(hands).sum(0)
-    return Course(line, turned / turned[-1] * length)
+    return CrackProgress(line, turned / turned[-1] * length)
 
 
 def fit_guide(outline: Outline, drawn: Planar) -> Planar:
@@ -80,7 +82,9 @@ def _turned(hands: tuple[Hand, Hand]) -> Floats:
     return np.maximum.accumulate(np.maximum([hand.turn for hand in hands], 0), axis=1)
 
 
-def _advance(outline: Outline, hands: tuple[Hand, Hand], start: complex, speed: float) -> Course:
+def _advance(
+    outline: Outline, hands: tuple[Hand, Hand], start: complex, speed: float
+) -> CrackProgress:
     """Eq. 1, in steps of equal angle so that the frame rate does not change the line."""
     turned, heading = _turned(hands), tear_heading(hands)
     total = turned.sum(0)
@@ -91,7 +95,7 @@ def _advance(outline: Outline, hands: tuple[Hand, Hand], start: complex, speed: 
         pulls = [thumb_ahead(hand, tips[n], heading, outline.scale) for hand in hands]
         tips[n + 1] = tips[n] + speed * (step[0] * pulls[0] + step[1] * pulls[1])
     line = _extended(tips, tips[-1] - tips[-2], outline)
-    return Course(line, np.interp(total, marks, lengths_along(tips)))
+    return CrackProgress(line, np.interp(total, marks, lengths_along(tips)))
 
 
 def _extended(line: Planar, direction: complex, outline: Outline) -> Planar:

@@ -7,7 +7,7 @@ import numpy as np
 from .. import series
 from ..arrays import Floats, Planar
 from ..errors import MotionsmithError
-from .course import Course
+from .course import CrackProgress
 from .noise import Perlin
 from .options import PAPERS, TearOptions
 from .outline import Outline, lengths_along, point_at
@@ -34,7 +34,7 @@ class Crack:
 
 
 def roughen(
-    course: Course, outline: Outline, options: TearOptions, random: np.random.Generator
+    course: CrackProgress, outline: Outline, options: TearOptions, random: np.random.Generator
 ) -> Crack:
     spacing, lengths = SPACING * outline.scale / options.resolution, lengths_along(course.line)
     crossings, _ = outline.crossings(course.line)

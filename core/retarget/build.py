@@ -9,13 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import body, quat, series, vector
+from .. import body, quat, vector
 from ..anatomy import Anatomy
 from ..arrays import Quats, Vectors
-from ..body import Limbs, Soles
 from ..clip import Clip
-from ..contacts import Contacts, find_contacts
-from ..limbs import Hinges
+from ..contact.clear import Toes
+from ..contact.detect import Contacts, find_contacts
+from ..contact.limbs import Hinges, Limbs
+from ..contact.soles import Soles, ball_offsets, soles_from_up
 from ..skeleton import Pose
 
 _SQUARE = np.cos(np.radians(25))  # an axis this near to one of the file's is taken to be that
@@ -79,23 +80,29 @@ class Build:
 
     @cached_property
     def pelvis(self) -> int:
-        return self.fork([leg.thigh for leg in self.anatomy.legs])
+        return self.anatomy.skeleton.fork(leg.thigh for leg in self.anatomy.legs) or 0
 
     @cached_property
     def torso(self) -> list[int]:
         """The joints above the pelvis, up to the one that the arms hang from."""
         anatomy = self.anatomy
-        above = [joint for joint in anatomy.spine if joint not in self.line(self.pelvis)]
+        above = [
+            joint
+            for joint in anatomy.spine
+            if joint not in self.anatomy.skeleton.lineage(self.pelvis)
+        ]
         if not anatomy.arms:
             return above[:-1]
-        chest = self.line(self.fork([arm.upper_arm for arm in anatomy.arms]))
+        chest = self.anatomy.skeleton.lineage(
+            anatomy.skeleton.fork(a.upper_arm for a in anatomy.arms) or 0
+        )
         # Some rigs hang the arms from the neck.
         return [j for j in above if j in chest and "neck" not in anatomy.skeleton.names[j].lower()]
 
     @cached_property
     def neck(self) -> list[int]:
         """The joints above the torso, the head last."""
-        below = {*self.line(self.pelvis), *self.torso}
+        below = {*self.anatomy.skeleton.lineage(self.pelvis), *self.torso}
         chain = [joint for joint in self.anatomy.spine if joint not in below]
         # A bone that starts where the chest does only spans it.
         heads, chest = self.anatomy.skeleton.rest.positions, max(below)
@@ -106,18 +113,19 @@ class Build:
     def collars(self) -> list[int | None]:
         """For each arm, the joint whose bone leads out to it from the chest."""
         anatomy, found = self.anatomy, []
-        trunk, heads = {*self.line(self.pelvis), *anatomy.spine}, anatomy.skeleton.rest.positions
+        trunk, heads = (
+            {*self.anatomy.skeleton.lineage(self.pelvis), *anatomy.spine},
+            anatomy.skeleton.rest.positions,
+        )
         for arm in anatomy.arms:
-            way = [joint for joint in self.line(arm.upper_arm)[:-1] if joint not in trunk]
+            way = [
+                joint
+                for joint in self.anatomy.skeleton.lineage(arm.upper_arm)[:-1]
+                if joint not in trunk
+            ]
             far = vector.length(heads[way] - heads[arm.upper_arm]) > 0.07 * anatomy.size
             found.append(way[far.nonzero()[0][-1]] if far.any() else None)
         return found
-
-    def line(self, joint: int) -> list[int]:
-        return [*self.anatomy.skeleton.ancestors(joint), joint]
-
-    def fork(self, joints: list[int]) -> int:
-        return max(set(self.line(joints[0])) & set(self.line(joints[1])))
 
     def trunk_axes(self, joint: int) -> Quats:
         skeleton = self.anatomy.skeleton
@@ -172,7 +180,7 @@ class Build:
         feet = Limbs.legs(self.anatomy).ends
         own = quat.mul(quat.inverse(self.anatomy.skeleton.rest.rotations[feet]), self.facing)
         up, ahead = quat.rotate(own, vector.Z), quat.rotate(own, vector.X)
-        return body.soles_from_up(up, body.ball_offsets(self.anatomy), ahead)
+        return soles_from_up(up, ball_offsets(self.anatomy), ahead)
 
     @cached_property
     def knees(self) -> Hinges:
@@ -183,7 +191,7 @@ class Build:
         )
         across = body.leftward(self.seen, self.anatomy)[:, None] + left
         guess = quat.rotate(quat.inverse(self.seen.rotations[:, limbs.roots]), across).mean(0)
-        return self._hinges(limbs, guess)
+        return Hinges.fitted(limbs, limbs.seen_hinges(self.seen), guess, self.trusts_rest)
 
     @cached_property
     def elbows(self) -> Hinges:
@@ -191,13 +199,14 @@ class Build:
         limbs, rest = Limbs.arms(self.anatomy), self.anatomy.skeleton.rest
         ahead = quat.rotate(self.facing, vector.X + 0.05 * vector.Z)
         guess = vector.cross(vector.unit(limbs.bones(rest)[0]), ahead)
-        return self._hinges(limbs, quat.rotate(quat.inverse(rest.rotations[limbs.roots]), guess))
+        guess = quat.rotate(quat.inverse(rest.rotations[limbs.roots]), guess)
+        return Hinges.fitted(limbs, limbs.seen_hinges(self.seen), guess, self.trusts_rest)
 
-    def _hinges(self, limbs: Limbs, guess: Vectors) -> Hinges:
-        seen, guess = limbs.seen_hinges(self.seen), vector.unit(guess)
-        bend = vector.length(seen)
-        trust = series.smoothstep(bend / 0.2 - 0.5)
-        if self.trusts_rest:  # a slight bend the wrong way is a locked joint
-            trust *= (vector.dot(seen, guess) > 0) | (bend > 0.4)
-        axes = vector.unit(seen) * trust[:, None] + guess * (1 - trust[:, None])
-        return Hinges(limbs, vector.unit(axes))
+    @cached_property
+    def toes(self) -> Toes:
+        flat = self.anatomy.skeleton.rest.rotations.copy()
+        for leg in self.anatomy.legs:
+            if leg.toe is not None:
+                usual = self.usual_axes(leg.toe, leg.foot, quat.IDENTITY)
+                flat[leg.toe] = quat.mul(flat[leg.foot], quat.inverse(usual))
+        return Toes.of(self.anatomy, self.soles, flat)

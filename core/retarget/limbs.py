@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import quat, series, vector
 from ..arrays import Quats
-from ..limbs import Hinges
+from ..contact.limbs import Hinges
 from .build import Build, frame
 from .hands import Hand
 

@@ -5,18 +5,21 @@ import numpy as np
 from .. import body, quat, series, vector
 from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
-from ..contacts import Contacts
+from ..contact.clear import lift_hands, lift_toes
+from ..contact.detect import Contacts
+from ..contact.plant import easing
+from ..contact.soles import foot_points
 from ..skeleton import OBJECT, Skeleton
 from .build import Build
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
-from .planting import lift_hands, moved, plant
-from .toes import lift_toes
+from .planting import on_floor
 from .trunk import pose_trunk
 from .wrists import on_skeleton, with_hands
 
 UNEVEN = 0.09  # m for a human: a floor that varies less is taken as flat
 BALL_HEIGHT = 0.02  # m, likewise, where no rest pose shows it
+BALL_HEIGHTS = np.array([-0.05, 0.2])  # of a leg: between these, a resting figure is on its floor
 
 
 def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
@@ -44,15 +47,20 @@ def _transfer(source: Build, target: Build) -> tuple[Clip, Indices]:
     level = _source_floor(source, source.contacts, clip.fps)
     travel = body.pelvis(source.seen, source.anatomy) - _origin(source) - vector.Z * level[:, None]
     pelvis = _origin(target) + vector.Z * floor + ratio * travel
-    clip = moved(clip, target, pelvis - body.pelvis(clip.world, target.anatomy))
+    now = body.pelvis(body.legs_of(clip, target.anatomy), target.anatomy)
+    clip = clip.shifted(body.hip_mover(target.anatomy), pelvis - now)
 
     # Up a stair, a planted foot is on the floor nearby rather than on the lowest one.
     raised = source.contacts.floor - level
     raised *= abs(raised).max() > UNEVEN * source.anatomy.scale
     floors = floor + ratio * raised
-    clip = lift_toes(plant(clip, source, source.contacts, target, floors), target, floors)
-    clip = on_skeleton(lift_hands(clip, target, floor), skeleton)
-    return clip, np.array([joint for joint in sorted(turns) if joint < len(skeleton)])
+    clip, ease = on_floor(clip, source, source.contacts, target, floors), easing(clip.fps)
+    clip = lift_toes(clip, target.toes, floors, ease)
+    if target.anatomy.arms:  # those that are long for their legs reach the floor in a crouch
+        clip = lift_hands(clip, target.anatomy, target.elbows, np.full(len(clip), floor), ease)
+    return on_skeleton(clip, skeleton), np.array(
+        [joint for joint in sorted(turns) if joint < len(skeleton)]
+    )
 
 
 def _handed(build: Build) -> Build:
@@ -65,7 +73,7 @@ def _turned(skeleton: Skeleton, turns: dict[int, Quats], frames: int, fps: float
     """With some joints at world rotations, and the others at rest."""
     rotations = np.tile(skeleton.rest_rotations, (frames, 1, 1))
     world = {-1: quat.IDENTITY}
-    for joint in sorted({above for j in turns for above in (j, *skeleton.ancestors(j))}):
+    for joint in skeleton.with_ancestors(turns).tolist():
         parent = world[skeleton.parents[joint]]
         if joint in turns:
             rotations[:, joint] = quat.mul(quat.inverse(parent), turns[joint])
@@ -86,13 +94,12 @@ def _origin(build: Build) -> Vectors:
 def _resting_floor(build: Build, *, or_seen: bool = False) -> float:
     """The height of a planted ball: as at rest, unless the figure rests far from any floor."""
     anatomy, ground = build.anatomy, float(_object_place(build)[2])
-    ankles, balls = body.foot_points(anatomy.skeleton.rest, anatomy)
+    ankles, balls = foot_points(anatomy.skeleton.rest, anatomy)
     heights = [np.minimum(ankles, balls)[:, 2].mean()] * body.stands_at_rest(anatomy)
     if or_seen and build.contacts:
         heights.append(np.percentile(build.contacts.floor, 20))
-    likely = (
-        h for h in heights for under in (ground, 0) if -0.05 < (h - under) / anatomy.size < 0.2
-    )
+    low, high = BALL_HEIGHTS * anatomy.size
+    likely = (h for h in heights for under in (ground, 0) if low < h - under < high)
     return float(next(likely, ground + BALL_HEIGHT * anatomy.scale))
 
 

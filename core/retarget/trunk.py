@@ -14,7 +14,7 @@ def pose_trunk(source: Build, target: Build) -> dict[int, Quats]:
         return quat.mul(source.seen.rotations[:, joint], source.trunk_axes(joint))
 
     base = shared(source.pelvis)
-    line = target.line(target.pelvis)
+    line = target.anatomy.skeleton.lineage(target.pelvis)
     turns = dict.fromkeys(line[line.index(target.anatomy.hips) :], base)
     for ours, theirs in zip(_chains(target), _chains(source), strict=True):
         known = np.stack([shared(joint) for joint in theirs[:-1]])

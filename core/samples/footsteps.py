@@ -14,7 +14,7 @@ _STEP = 1e-5  # of a stance, for slopes
 
 
 @dataclass(frozen=True)
-class Course:
+class TravelPath:
     """Steady travel from the origin. Time is counted in cycles of two steps."""
 
     stride: complex  # the way covered in a cycle, as the body sees it: forward is -Y
@@ -48,7 +48,7 @@ class Footwork:
         return pitch
 
 
-def footsteps(phase: Floats, course: Course, work: Footwork, side: int) -> Foot:
+def footsteps(phase: Floats, course: TravelPath, work: Footwork, side: int) -> Foot:
     """The left foot (`side` 1) lands at each whole phase, and the right half a cycle later."""
     first = 0.0 if side > 0 else 0.5
     count, since = np.divmod(phase - first, 1)

@@ -8,11 +8,12 @@ import numpy as np
 from .. import vector
 from ..arrays import Floats
 from ..clip import Clip
+from ..contact.balance import GRAVITY
 from ..errors import MotionsmithError
 from .bones import SIDES
 from .curves import wave
-from .footsteps import Course, Footwork, footsteps
-from .posing import GRAVITY, Arm, Posture, frame_count, highest_hips, oriented, perform
+from .footsteps import Footwork, TravelPath, footsteps
+from .posing import Arm, Posture, frame_count, highest_hips, oriented, perform
 
 _RUNS_FROM = 2.0  # m/s
 _LEAST_KNEE_BEND = math.radians(10)
@@ -56,7 +57,7 @@ def gait_clip(
     frames = frame_count(natural, fps)
     # At a very low frame rate the speed gives way, since the legs cannot take any stride.
     seconds = float(np.clip(frames / fps, 0.9 * natural, 1.05 * natural))
-    course = Course(complex(sideways, -forward) * seconds, turning * seconds)
+    course = TravelPath(complex(sideways, -forward) * seconds, turning * seconds)
     work, carriage = (_running if runs else _walking)(forward, abs(course.stride.real))
     bank = _MOST_BANK * math.tanh(forward * turning / GRAVITY / _MOST_BANK)
 
@@ -166,7 +167,7 @@ def _bounce(phase: Floats, stance: float, seconds: float) -> Floats:
 
 
 def _posture(
-    phase: Floats, course: Course, work: Footwork, body: _Carriage, bank: float, height: Floats
+    phase: Floats, course: TravelPath, work: Footwork, body: _Carriage, bank: float, height: Floats
 ) -> Posture:
     heading, support = course.turn * phase, wave(phase, work.stance / 2)
     twist = wave(phase, body.arm_peak)

@@ -5,11 +5,11 @@ import numpy as np
 from .. import vector
 from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
+from ..contact.balance import GRAVITY
 from ..series import smoothstep
 from .bones import SIDES
 from .curves import eased
 from .posing import (
-    GRAVITY,
     Arm,
     Foot,
     Posture,

@@ -16,7 +16,6 @@ from .bones import ANKLE, BALL, FINGERS, HEEL, HIP, HIPS, KNEE, SIDES, mannequin
 
 Curve = Floats | float  # one value a frame, or one for all
 
-GRAVITY = 9.81
 _THIGH, _SHIN = np.subtract(KNEE, HIP), np.subtract(ANKLE, KNEE)
 _MIRROR = np.array([1.0, 1.0, -1.0, -1.0])  # takes a turn of the left side to the right
 _SPINE = {"spine": 0.3, "chest": 0.35, "upper_chest": 0.35}
@@ -75,7 +74,7 @@ def planted(footprint: Planar | complex, yaw: Curve, pitch: Floats) -> Foot:
 
 def leg_length(knee_bend: float) -> float:
     """From hip to ankle."""
-    return float(ik.span(_THIGH, _SHIN, vector.X, knee_bend))
+    return float(ik.Reach(_THIGH, _SHIN, vector.X).span(knee_bend))
 
 
 def hip_offset(pelvis: Quats, side: int) -> Vectors:

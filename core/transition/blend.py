@@ -9,7 +9,7 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Quats
 from ..clip import Clip, concatenate
 from ..skeleton import Pose
-from .gap import PAD, Gap, Wish
+from .gap import PAD, DerivativeTarget, Gap
 from .published import choose_curves
 
 FOLLOW_THROUGH = 0.12  # seconds for which a joint keeps the velocity that it had at the cut
@@ -29,7 +29,7 @@ def blend(
 
     selector = np.zeros((len(gap), len(ends)))
     selector[: PAD + 1, : PAD + 1] = selector[-PAD - 1 :, -PAD - 1 :] = np.eye(PAD + 1)
-    weights = gap.fill(selector, Wish(1, FOLLOW_THROUGH**-2))
+    weights = gap.fill(selector, DerivativeTarget(1, FOLLOW_THROUGH**-2))
     h = _ramped(gap.progress, EASED_RAMP if eased else LINEAR_RAMP)
     h += (weights[:, PAD + 1 :].sum(1) - h) * 0.9 * (1 - gap.freedom)
 

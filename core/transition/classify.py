@@ -6,10 +6,11 @@ from .. import body, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Mask
 from ..clip import Clip
-from ..contacts import Contacts
+from ..contact.balance import GRAVITY
+from ..contact.detect import Contacts
+from ..contact.soles import foot_points
 from .options import MotionClass
 
-GRAVITY = 9.81
 SPOT_RADIUS = 0.12  # metres, for a human, that feet may stray and still be on the spot
 LEAST_FLIGHT = 0.2  # seconds
 
@@ -30,7 +31,7 @@ def classify(clip: Clip, anatomy: Anatomy, contacts: Contacts | None) -> MotionC
         flies, points = _falls_freely(pelvis[:, 2], clip.fps, gravity(anatomy)), pelvis[:, None]
     else:
         flies = not contacts.belt and _leaps(pelvis[:, 2], anatomy, contacts, clip.fps)
-        points = body.foot_points(clip.world, anatomy)[1]
+        points = foot_points(clip.world, anatomy)[1]
     if flies:
         return MotionClass.FLIGHT
     strays = abs(vector.to_planar(points - points[0])).max() > SPOT_RADIUS * anatomy.scale

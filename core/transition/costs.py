@@ -9,7 +9,7 @@ import numpy as np
 from .. import series
 from ..anatomy import HUMAN_LEG
 from ..arrays import Floats, Planar
-from ..body import lift_height
+from ..contact.soles import lift_height
 from .seams import Seams, effort
 from .steps import HALF_STANCE, LONGEST_SWING, SIDES, Steps
 

@@ -14,7 +14,7 @@ TRAVELLING = 0.35  # m/s, for a human
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Directions:
     """Directions at each frame, without the sway of its gait."""
 
     facing: Floats
@@ -23,7 +23,7 @@ class Course:
     travels: Floats  # 0 on the spot to 1 under way
 
     @classmethod
-    def of(cls, clip: Clip, anatomy: Anatomy, velocity: Planar) -> "Course":
+    def of(cls, clip: Clip, anatomy: Anatomy, velocity: Planar) -> "Directions":
         facing, turning = _steady(body.facing(clip.world, anatomy), clip.fps)
         travel, _ = _steady(velocity, clip.fps)
         pace = abs(series.moving_mean(velocity, 0.25 * clip.fps)) / anatomy.scale
@@ -31,7 +31,7 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class RootSpace:
     """What the hips hang from: a root bone, or else the object."""
 
     turn: Floats  # (frames,), from its rest
@@ -39,7 +39,7 @@ class Stage:
     holds_body: bool  # whether the body stays over it and faces its way, as in game clips
 
     @classmethod
-    def of(cls, clip: Clip, anatomy: Anatomy) -> "Stage":
+    def of(cls, clip: Clip, anatomy: Anatomy) -> "RootSpace":
         rest, world, parent = clip.skeleton.rest, clip.world, clip.skeleton.parents[anatomy.hips]
         moved, held = quat.identity(len(clip)), np.tile(body.pelvis(rest, anatomy), (len(clip), 1))
         if parent >= 0:

@@ -1,15 +1,15 @@
-"""Turn planned stances into the paths of the two feet."""
+"""Turn planned stances into the paths of the feet."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .. import body, quat, series, vector
+from .. import quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Planar, Quats, Vectors
-from ..body import Soles, lift_height
+from ..contact.soles import Soles, ball_offsets, foot_points, lift_height
 from ..skeleton import Pose
-from .gap import PAD, Gap, Wish
+from .gap import PAD, DerivativeTarget, Gap
 from .steps import Stance
 
 HOLD = 4e4  # weight on a planted foot's velocity
@@ -19,13 +19,13 @@ FOOT_GAP = 0.12  # metres, for a human, that a swinging foot keeps from the othe
 
 @dataclass(frozen=True, eq=False)
 class Footwork:
-    ankles: Vectors  # (frames, 2, 3)
-    rotations: Quats  # (frames, 2, 4)
-    free: Floats  # (frames, 2): 0 on the ground, 1 well clear of it
+    ankles: Vectors  # (frames, legs, 3)
+    rotations: Quats  # (frames, legs, 4)
+    free: Floats  # (frames, legs): 0 on the ground, 1 well clear of it
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class SeamGround:
     """What the feet of one seam move on, and under."""
 
     gap: Gap
@@ -37,14 +37,17 @@ class Ground:
     flying: Floats  # (frames,): 1 where the body is in a jump
 
 
-def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: Ground) -> Footwork:
+def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: SeamGround) -> Footwork:
     """`pose` is right at the cuts and a first guess between them. Spots are in world space."""
-    guesses = pose.rotations[:, [leg.foot for leg in ground.anatomy.legs]]
-    balls = body.foot_points(pose, ground.anatomy)[1]
+    guesses = pose.rotations[:, ground.anatomy.feet]
+    balls = foot_points(pose, ground.anatomy)[1]
     angles = ground.soles.angles(guesses)
-    feet = [_Foot(side, [s for s in stances if s.foot == side], ground) for side in range(2)]
+    feet = [
+        _Foot(side, [s for s in stances if s.foot == side], ground)
+        for side in range(balls.shape[1])
+    ]
     tracks = [foot.track(vector.to_planar(balls[:, foot.side])) for foot in feet]
-    tracks = [foot.passing(tracks[foot.side], tracks[1 - foot.side]) for foot in feet]
+    tracks = [foot.passing(tracks[foot.side], tracks[foot.side ^ 1]) for foot in feet]
 
     turned = [foot.angles(angles[:, foot.side], tracks[foot.side]) for foot in feet]
     rotations = ground.soles.rotations(np.stack(turned, 1))
@@ -52,7 +55,7 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: Ground) -> Footwo
     sideways = abs(angles[[PAD, -PAD - 1], :, 0]).max(0) > np.radians(55)
     rotations = quat.lerp(rotations, guesses, np.maximum(sideways, ground.flying[:, None]))
 
-    offsets = quat.rotate(rotations, body.ball_offsets(ground.anatomy))
+    offsets = quat.rotate(rotations, ball_offsets(ground.anatomy))
     heels = np.maximum(offsets[..., 2] + ground.soles.ankle_height, 0)
     heights = [
         foot.heights(balls[:, foot.side, 2], heels[:, foot.side], tracks[foot.side])
@@ -63,7 +66,7 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: Ground) -> Footwo
 
 
 class _Foot:
-    def __init__(self, side: int, stances: list[Stance], ground: Ground) -> None:
+    def __init__(self, side: int, stances: list[Stance], ground: SeamGround) -> None:
         self.side, self.stances, self.ground, self.gap = side, stances, ground, ground.gap
         self.scale = ground.anatomy.scale
         self.down, self.held = (
@@ -87,16 +90,20 @@ class _Foot:
     def _phase(self, start: float, stop: float) -> Floats:
         return np.clip((self.gap.times - start) / (stop - start), 0, 1)
 
-    def _wishes(self, guess: Planar) -> list[Wish]:
+    def _wishes(self, guess: Planar) -> list[DerivativeTarget]:
         pinned, spots = np.zeros(len(self.gap)), np.zeros(len(self.gap), complex)
         for stance in self.stances:
             if stance.spot is not None:
                 nearest = abs(self.gap.times - (stance.land + stance.lift) / 2).argmin()
                 pinned[nearest], spots[nearest] = PIN, stance.spot
-        return [Wish(1, HOLD * self.held**2), Wish(0, pinned, spots), self._in_jump(guess)]
+        return [
+            DerivativeTarget(1, HOLD * self.held**2),
+            DerivativeTarget(0, pinned, spots),
+            self._in_jump(guess),
+        ]
 
-    def _in_jump(self, guess: Floats) -> Wish:
-        return Wish(0, 3e4 * self.ground.flying**2, guess)
+    def _in_jump(self, guess: Floats) -> DerivativeTarget:
+        return DerivativeTarget(0, 3e4 * self.ground.flying**2, guess)
 
     def track(self, guess: Planar) -> Planar:
         """The ball of the foot, from above."""
@@ -104,7 +111,7 @@ class _Foot:
 
     def passing(self, track: Planar, other: Planar) -> Planar:
         """The track, bowed outwards where it would swing through the other leg."""
-        outward = np.exp(1j * self.ground.facing) * (1j, -1j)[self.side]
+        outward = np.exp(1j * self.ground.facing) * (1j, -1j)[self.side % 2]
         apart = (track - other) / outward / self.scale
         ends = min(FOOT_GAP, *abs(apart[[PAD, -PAD - 1]]))
         close = (abs(apart.imag) < 0.15) & (apart.real > -0.06) & (self.raised > 0.6)
@@ -126,8 +133,8 @@ class _Foot:
         yaw = ground.facing + _carried(splay, gap, 1e9)
         yaw[: PAD + 1] = (ground.facing + splay)[: PAD + 1]
         yaw[-PAD - 1 :] = (ground.facing + splay)[-PAD - 1 :]
-        yaw = gap.fill(yaw, Wish(1, 3e3 * self.held), Wish(0, 2e3, yaw))
-        roll = gap.fill(roll, Wish(1, 100.0 + 1e3 * self.held))
+        yaw = gap.fill(yaw, DerivativeTarget(1, 3e3 * self.held), DerivativeTarget(0, 2e3, yaw))
+        roll = gap.fill(roll, DerivativeTarget(1, 100.0 + 1e3 * self.held))
 
         ahead = ((track - vector.to_planar(ground.pelvis)) * np.exp(-1j * yaw)).real / self.scale
         standing = np.interp(ahead, [-0.6, -0.35, -0.12, 0.32, 0.5], [1.2, 0.45, 0, 0, -0.3])
@@ -137,7 +144,7 @@ class _Foot:
         # Raised toes come down at once; a raised heel may be the style of the clip.
         heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
         wanted = usual + _carried(heel, gap, 0.15) + _carried(toes, gap, 0.08)
-        pitch = gap.fill(pitch, Wish(0, (3e4 + 1e5 * self.down) * gap.freedom, wanted))
+        pitch = gap.fill(pitch, DerivativeTarget(0, (3e4 + 1e5 * self.down) * gap.freedom, wanted))
         return np.column_stack([roll, pitch, yaw])
 
     def heights(self, guess: Floats, heel: Floats, track: Planar) -> Floats:
@@ -163,7 +170,11 @@ class _Foot:
             lifted += lift_height(distance, seconds) * np.sin(np.pi * phase).clip(0) ** 1.3
             kick *= start > 0 or self.down[PAD] > 0
             lifted += kick * np.sin(np.pi * phase**0.8) ** 2
-        wishes = Wish(0, 0.3 * PIN * self.down**4, resting), Wish(1, 30.0), self._in_jump(guess)
+        wishes = (
+            DerivativeTarget(0, 0.3 * PIN * self.down**4, resting),
+            DerivativeTarget(1, 30.0),
+            self._in_jump(guess),
+        )
         low = resting + (lifted - 0.002) * self.scale
 
         # A knee folds only so far, so a high foot must come down to pass under the hips.

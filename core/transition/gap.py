@@ -14,7 +14,7 @@ _BOUND_WEIGHT = 1e8
 
 
 @dataclass(frozen=True, eq=False)
-class Wish:
+class DerivativeTarget:
     """Keep a derivative near a target. Arrays have one entry per difference of that order."""
 
     order: int  # 0: value, 1: velocity, 2: acceleration
@@ -72,10 +72,19 @@ class Gap:
         share: Floats = np.clip(inside * self.fps, 0, 1)
         return share
 
+    def cover(self, depths: Floats, seconds: float) -> Floats:
+        """The contact solver's `Ease`. It leaves the clips alone, and tolerates what they do."""
+        known = np.maximum(depths, 0)
+        before, after, h = known[: PAD + 1].max(0), known[-PAD - 1 :].max(0), self.progress[:, None]
+        needed = (depths - before * (1 - h) - after * h).max(1)
+        if needed[self.inner].max(initial=0) <= 0:
+            return np.zeros(len(self))
+        return self.fill(np.zeros(len(self)), DerivativeTarget(0, seconds**-4), low=needed)
+
     def fill(
         self,
         curve: Floats,
-        *wishes: Wish,
+        *wishes: DerivativeTarget,
         low: Floats | None = None,
         high: Floats | None = None,
     ) -> Floats:

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Indices, Planar
-from ..body import foot_points, legs_of
+from ..body import legs_of
 from ..clip import Clip
-from ..contacts import slowest_speed
+from ..contact.detect import mean_slip
+from ..contact.soles import foot_points
 from ..placement import Placement
 from . import natural, published
 from .options import Method, TransitionOptions
 from .plan import choose_plan
 from .take import Take
+
+ON_FLOOR = 0.015  # m for a human: slip counts while a sole is this near the floor
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +42,9 @@ def join(before: Take, after: Take, carriers: Indices, options: TransitionOption
 
 
 def _slip(bridge: Clip, before: Take, last: int, belt: Planar) -> float | None:
-    """The mean over the frames in which a foot is on the floor."""
     if before.contacts is None:
         return None
     anatomy = before.anatomy
-    feet = foot_points(legs_of(bridge, anatomy), anatomy)
-    lowest = before.contacts.soles.heights(*feet).min(1)
-    down = np.maximum(lowest[1:], lowest[:-1]) < before.floor[last] + 0.015 * anatomy.scale
-    return float(slowest_speed(feet, bridge.fps, belt)[down].mean()) if down.any() else 0.0
+    heights = before.contacts.soles.heights(*foot_points(legs_of(bridge, anatomy), anatomy))
+    down = heights.min(1, keepdims=True) < before.floor[last] + ON_FLOOR * anatomy.scale
+    return mean_slip(bridge, anatomy, down, belt)

@@ -7,11 +7,11 @@ import numpy as np
 from .. import body, quat, series, vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
+from ..contact.clear import Toes, lift_body, lift_hands, lift_toes
 from ..placement import Placement, place
-from ..skeleton import Pose
 from . import limbs, trunk
 from .blend import blend
-from .footwork import Ground, move_feet
+from .footwork import SeamGround, move_feet
 from .gap import PAD, Gap
 from .options import MotionClass, TransitionOptions
 from .plan import Plan
@@ -31,8 +31,9 @@ def bridge(
     placement, drift = _placement(before, after, plan, gap, options)
     tail = _padded(before.clip, plan.last + np.arange(-PAD, 1))
     head = place(_padded(after.clip, plan.first + np.arange(PAD + 1)), placement, carriers)
-    tail = _shifted(tail, drift[: PAD + 1], carriers)
-    head = _shifted(head, drift[-PAD - 1 :], carriers)
+    if is_in_place := abs(drift).max() > 1e-9:
+        tail = tail.shifted(carriers, vector.from_planar(drift[: PAD + 1]))
+        head = head.shifted(carriers, vector.from_planar(drift[-PAD - 1 :]))
 
     eased = {before.motion_class, after.motion_class} != {MotionClass.ON_THE_SPOT}
     clip = blend(tail, head, gap, anatomy, options.angle_threshold, eased)
@@ -40,7 +41,8 @@ def bridge(
         floors = before.floor[plan.last], after.floor[plan.first] + placement.shift[2]
         floor = floors[0] + (floors[1] - floors[0]) * series.smoothstep(gap.progress)
         clip = _embodied(clip, gap, floor, before, after, plan, options)
-    clip = _shifted(clip, -drift, carriers)
+    if is_in_place:
+        clip = clip.shifted(carriers, vector.from_planar(-drift))
     return clip[PAD:-PAD], placement, drift[PAD:-PAD]
 
 
@@ -63,27 +65,24 @@ def _embodied(
     )
     flight = trunk.Flight.of(gap, plan, before, after, options)
     path = trunk.pelvis_path(body.pelvis(clip.world, anatomy), gap, flight, floor, anatomy)
-    clip = trunk.carry(clip, path, anatomy, trunk.lean(path, gap, flight, anatomy))
+    clip = trunk.carry(clip, path, trunk.lean(path, gap, flight, anatomy), anatomy)
 
     knees = limbs.find_knees(before, after)
     clip = limbs.limit_bends(clip, gap, knees)
     if options.plant_feet:
         facing = np.unwrap(np.angle(body.facing(clip.world, anatomy)))
-        ground = Ground(gap, anatomy, contacts.soles, floor, path, facing, flight.jumping)
+        ground = SeamGround(gap, anatomy, contacts.soles, floor, path, facing, flight.jumping)
         footwork = move_feet(clip.world, stances, ground)
         guessed = clip.world.positions[:, knees.limbs.ends]
         extra = stride(footwork.ankles, facing, anatomy) - stride(guessed, facing, anatomy)
 
-        least_bend, lengths = limbs.reach(clip, gap, knees)
-        sockets = clip.world.positions[:, knees.limbs.roots]
-        path = trunk.within_reach(path, sockets, footwork, lengths, gap, anatomy)
         clip = swing_with_steps(clip, gap, extra, (before, after), (plan.last, plan.first))
-        clip = limbs.plant(trunk.carry(clip, path, anatomy), gap, knees, footwork, least_bend)
-        clip = limbs.bend_toes(clip, gap, anatomy, contacts.soles, floor)
+        clip = limbs.on_feet(clip, gap, anatomy, knees, footwork)
+        clip = lift_toes(clip, Toes.of(anatomy, contacts.soles), floor, gap.cover)
     if anatomy.arms:
         elbows = limbs.find_elbows(before, after)
-        clip = limbs.lift_hands(limbs.limit_bends(clip, gap, elbows), gap, elbows, floor, anatomy)
-    return trunk.above_floor(clip, gap, floor, anatomy)
+        clip = lift_hands(limbs.limit_bends(clip, gap, elbows), anatomy, elbows, floor, gap.cover)
+    return lift_body(clip, anatomy, floor, gap.cover)
 
 
 def _placement(
@@ -119,11 +118,3 @@ def _padded(clip: Clip, frames: Indices) -> Clip:
         rotations=quat.turn(padded.rotations, turn * beyond),
         translations=padded.translations + step * beyond,
     )
-
-
-def _shifted(clip: Clip, shift: Planar, carriers: Indices) -> Clip:
-    if abs(shift).max() < 1e-9:
-        return clip
-    pose = clip.world_of(carriers)
-    moved = pose.positions + vector.from_planar(shift)[:, None]
-    return clip.with_world(carriers, Pose(pose.rotations, moved))

@@ -9,7 +9,6 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
 from ..placement import Placement, place
-from ..skeleton import Pose
 from .classify import gravity
 from .options import MotionClass, TransitionOptions
 from .take import Take
@@ -43,14 +42,7 @@ def bridge(
     path += (placement.points(arrival) - path[-1]) * h[:, None]
 
     blend = interpolate(tail, place(head, placement, carriers), anatomy, h, options.angle_threshold)
-    carried = blend.world_of(carriers)
-    correction = path - blend.world_of(hips).positions[:, 0]
-    return (
-        blend.with_world(
-            carriers, Pose(carried.rotations, carried.positions + correction[:, None])
-        ),
-        placement,
-    )
+    return blend.shifted(carriers, path - blend.world_of(hips).positions[:, 0]), placement
 
 
 def duration(tail: Clip, head: Clip, anatomy: Anatomy) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import body, series, vector
 from ..arrays import Floats, Indices, Mask, Planar
+from ..contact.soles import foot_points
 from .classify import gravity, standing_height
 from .heading import stays_on_stage, turn_between
 from .options import TransitionOptions
@@ -146,7 +147,7 @@ def _landmarks(take: Take, plant_feet: bool) -> Floats:
         *(joint for arm in anatomy.arms for joint in (arm.upper_arm, arm.forearm, arm.hand)),
         *(joint for leg in anatomy.legs for joint in (leg.thigh, leg.shin)),
     ]
-    ankles, balls = body.foot_points(take.clip.world, anatomy)
+    ankles, balls = foot_points(take.clip.world, anatomy)
     # Where steps are planned, they account for the feet's travel, and only their roll is left.
     feet = ankles - balls if plant_feet else ankles - take.pelvis[:, None]
     return np.concatenate([positions[:, joints] - take.pelvis[:, None], feet], axis=1)
@@ -164,13 +165,13 @@ def _ends(take: Take, pull: float, direction: int) -> Ends:
     if contacts is not None:
         world, planted = take.clip.world, contacts.planted
         facing = np.exp(1j * np.angle(body.facing(world, anatomy)))
-        balls = body.foot_points(world, anatomy)[1]
+        balls = foot_points(world, anatomy)[1]
         feet = (
             balls - vector.from_planar(vector.to_planar(take.pelvis), take.floor)[:, None]
         ) / scale
         foot_velocities = (series.rate(balls, fps) + vector.from_planar(take.belt)) / scale
         foot_velocities[planted] = 0
-        yaws = contacts.soles.angles(world.rotations[:, [leg.foot for leg in anatomy.legs]])[..., 2]
+        yaws = contacts.soles.angles(world.rotations[:, anatomy.feet])[..., 2]
         directions = np.exp(1j * yaws)
 
         # The legs reach for the floor, so the body falls only until they can touch it.

@@ -44,7 +44,7 @@ def swing_with_steps(
 def _response(take: Take, frames: slice, joints: Indices) -> Vectors:
     """(joints, 3): the rotation that goes with a metre of stride, by ridge regression."""
     anatomy, world = take.anatomy, take.clip.world
-    ankles = world.positions[frames, [leg.foot for leg in anatomy.legs]]
+    ankles = world.positions[frames, anatomy.feet]
     ahead = stride(ankles, np.angle(body.facing(world, anatomy)[frames]), anatomy)
     ahead -= ahead.mean()
     rotations = take.clip.rotations[frames, joints]

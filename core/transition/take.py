@@ -9,10 +9,11 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Vectors
 from ..clip import Clip
-from ..contacts import Contacts, find_contacts
+from ..contact.detect import Contacts, find_contacts
+from ..contact.soles import foot_points
 from ..placement import Placement
 from .classify import classify
-from .course import Course, Stage
+from .course import Directions, RootSpace
 from .options import MotionClass
 
 
@@ -37,12 +38,12 @@ class Take:
         return series.rate(self.pelvis, self.clip.fps) + vector.from_planar(self.belt)
 
     @cached_property
-    def course(self) -> Course:
-        return Course.of(self.clip, self.anatomy, vector.to_planar(self.velocity))
+    def course(self) -> Directions:
+        return Directions.of(self.clip, self.anatomy, vector.to_planar(self.velocity))
 
     @cached_property
-    def stage(self) -> Stage:
-        return Stage.of(self.clip, self.anatomy)
+    def stage(self) -> RootSpace:
+        return RootSpace.of(self.clip, self.anatomy)
 
     @cached_property
     def floor(self) -> Floats:
@@ -74,13 +75,14 @@ def analyse(clip: Clip, anatomy: Anatomy, motion_class: MotionClass | None = Non
 
 def _hovering(contacts: Contacts, anatomy: Anatomy) -> Contacts:
     """A falling loop holds its feet as still as a stand does; only the user can tell them apart."""
-    resting = body.foot_points(anatomy.skeleton.rest, anatomy)[1][:, 2].min()
+    resting = foot_points(anatomy.skeleton.rest, anatomy)[1][:, 2].min()
     above = contacts.floor - resting
     if not body.stands_at_rest(anatomy) or above.min() < 0.1 * anatomy.size:
         return contacts
     return replace(
         contacts,
         planted=np.zeros_like(contacts.planted),
+        down=np.zeros_like(contacts.down),
         floor=contacts.floor - above,
         heights=contacts.heights + above[:, None],
     )

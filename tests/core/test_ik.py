@@ -22,8 +22,8 @@ def test_bend_is_signed_and_ignores_slant_along_the_hinge(angle):
 
 @pytest.mark.parametrize(("angle", "distance"), [(0, 7), (np.pi / 2, 5), (np.pi, 1)])
 def test_span_follows_the_cosine_rule(angle, distance):
-    assert ik.span(3 * Y, 4 * Y, X, angle) == pytest.approx(distance)
-    assert ik.bend_to_span(3 * Y, 4 * Y, X, np.array(distance)) == pytest.approx(angle)
+    assert ik.Reach(3 * Y, 4 * Y, X).span(angle) == pytest.approx(distance)
+    assert ik.Reach(3 * Y, 4 * Y, X).bend(np.array(distance)) == pytest.approx(angle)
 
 
 @pytest.mark.parametrize("slant", [0, 0.05])

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 FOLDERS = ("core", "operators", "panels", "commands")
 SOURCES = [*ROOT.glob("*.py"), *(path for name in FOLDERS for path in (ROOT / name).rglob("*.py"))]
 # Each may import those before it. The rest is the command line and the registration.
 LAYERS = ("core", "operators.scene", "operators", "panels", "")
 BLENDER = {"bpy", "bpy_extras", "blf", "bmesh", "mathutils", "addon_utils"}
-SHARED = {"anatomy"}  # a package of core that is no feature
+SHARED = {"anatomy", "contact"}  # a package of core that is no feature
 FEATURES = {path.parent.name for path in ROOT.glob("core/*/__init__.py")} - SHARED
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from motionsmith.core.anatomy import detect
-from motionsmith.core.contacts import find_contacts, support_slip
+from motionsmith.core.contact.detect import find_contacts, support_slip
 from motionsmith.core.samples import gait_clip, mannequin_skeleton, sample_clip
 from motionsmith.core.samples.bones import BALL
 

@@ -8,7 +8,8 @@ import pytest
 from motionsmith.core import body, ik, quat, series, vector
 from motionsmith.core.anatomy import detect
 from motionsmith.core.clip import concatenate
-from motionsmith.core.contacts import support_slip
+from motionsmith.core.contact.detect import support_slip
+from motionsmith.core.contact.soles import foot_points
 from motionsmith.core.errors import MotionsmithError
 from motionsmith.core.locomotion import (
     Controller,
@@ -63,7 +64,7 @@ def peak_acceleration(clip):
 
 
 def balls(clip):
-    return body.foot_points(clip.world, ANATOMY)[1]
+    return foot_points(clip.world, ANATOMY)[1]
 
 
 def test_a_series_holds_a_wave_exactly():

@@ -1,0 +1,5 @@
+"""The one solver that holds a body on the ground, over any number of limbs.
+
+`detect` finds what touches the floor, `hold` keeps it there, `plant` bends limbs to their goals
+with the reach of `limbs`, `clear` keeps the rest above the floor, and `balance` leans the body.
+"""

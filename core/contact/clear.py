@@ -1,0 +1,84 @@
+"""Keeping toes, hands and the body out of the floor. A `floor` is (frames,) of heights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import body, quat, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Indices, Quats
+from ..clip import Clip
+from .limbs import Hinges, PosedLimbs
+from .plant import Ease, Goals, plant
+from .soles import Soles
+
+TOE_TIME, HAND_TIME, BODY_TIME = 0.055, 0.1, 0.055  # seconds in which each gives way
+WRIST_CLEARANCE, FINGER_CLEARANCE, TOLERATED_SINK = 0.05, 0.01, 0.004  # metres, for a human
+SOFT_TOE = 0.03  # radians over which a toe begins to bend
+OVERTURNED, OVERTURNING = np.radians(140), np.radians(40)  # on their backs, as in kneeling
+ROLLED, ROLLING = 0.8, 0.4  # sines: a foot this far on its side has no pitch
+
+
+@dataclass(frozen=True, eq=False)
+class Toes:
+    joints: Indices
+    legs: Indices  # those that have one
+    axes: Quats  # from the space of a flat sole to each joint's own
+    lengths: Floats
+
+    @classmethod
+    def of(cls, anatomy: Anatomy, soles: Soles, flat: Quats | None = None) -> "Toes":
+        """`flat` is a pose in the world, (joints, 4), with toes unbent; by default the rest."""
+        flat = anatomy.skeleton.rest.rotations if flat is None else flat
+        found = [
+            (n, leg.foot, leg.toe) for n, leg in enumerate(anatomy.legs) if leg.toe is not None
+        ]
+        legs, feet, toes = np.array(found, int).reshape(-1, 3).T
+        in_foot = quat.mul(quat.inverse(flat[feet]), flat[toes])
+        axes = quat.inverse(quat.mul(soles.flat[legs], in_foot))
+        # An importer may have made the last bone any length.
+        tails = vector.dot(anatomy.skeleton.tails[toes], quat.rotate(axes, vector.X))
+        sole = vector.length(soles.ball[legs])
+        return cls(toes, legs, axes, np.clip(tails, sole / 2, sole))
+
+    def bends(self, pitches: Floats, heights: Floats) -> Floats:
+        """How far each must bend up, for its tip to stay above a floor `heights` below its base."""
+        dips = np.maximum(pitches - np.maximum(heights, 0) / self.lengths, 0)
+        bends: Floats = dips * dips / (dips + SOFT_TOE)
+        return bends
+
+
+def lift_toes(clip: Clip, toes: Toes, floor: Floats, ease: Ease) -> Clip:
+    world = clip.world_near(toes.joints)
+    soles = quat.mul(world.rotations[:, toes.joints], toes.axes)
+    ahead, left, up = (quat.rotate(soles, axis) for axis in (vector.X, vector.Y, vector.Z))
+    pitches = np.arctan2(-ahead[..., 2], up[..., 2])
+    bends = toes.bends(pitches, world.positions[:, toes.joints, 2] - floor[:, None])
+    bends *= series.smoothstep((OVERTURNED - pitches) / OVERTURNING)
+    bends *= series.smoothstep((ROLLED - abs(left[..., 2])) / ROLLING)
+    if not bends.any():
+        return clip
+    lifts = np.column_stack([ease(bend[:, None], TOE_TIME) for bend in bends.T])
+    return clip.turned(toes.joints, quat.about(left, -lifts))
+
+
+def lift_hands(clip: Clip, anatomy: Anatomy, elbows: Hinges, floor: Floats, ease: Ease) -> Clip:
+    lifts = []
+    for wrist in elbows.limbs.ends:
+        hand = np.array(clip.skeleton.subtree(wrist))
+        clearances = np.where(hand == wrist, WRIST_CLEARANCE, FINGER_CLEARANCE) * anatomy.scale
+        depths = floor[:, None] + clearances - clip.world.positions[:, hand, 2]
+        lifts.append(ease(depths, HAND_TIME))
+    if not np.any(lifts):
+        return clip
+    arms = PosedLimbs(elbows, clip.world)
+    raised = arms.ends.positions + vector.Z * np.column_stack(lifts)[..., None]
+    return plant(clip, anatomy, arms, Goals(raised, arms.ends.rotations))
+
+
+def lift_body(clip: Clip, anatomy: Anatomy, floor: Floats, ease: Ease) -> Clip:
+    """As a whole, for what no limb could keep above the floor."""
+    limbs = [joint for root, _, _ in anatomy.limbs for joint in clip.skeleton.subtree(root)]
+    heights = clip.world.positions[:, [anatomy.hips, *anatomy.spine, *limbs], 2] - floor[:, None]
+    lift = ease(-heights - TOLERATED_SINK * anatomy.scale, BODY_TIME)
+    return clip.shifted(body.hip_mover(anatomy), vector.Z * lift[:, None]) if lift.any() else clip
