@@ -12,6 +12,9 @@ from .parts import Anatomy, Arm, Leg
 from .role_names import ARM_ROLES, LEG_ROLES, ROLES
 from .roles import build_anatomy, main_body
 
+_ALONG_AXIS = 0.9  # a cosine
+_LEAST_AHEAD, _LEAST_HIP_WIDTH, _SAME_PLACE = 0.005, 0.01, 0.05  # of a leg, a thigh and a thigh
+
 
 def detect(skeleton: Skeleton) -> Anatomy:
     return build_anatomy(skeleton, detect_roles(skeleton))
@@ -56,12 +59,12 @@ def _sides_are_misnamed(figure: Figure, legs: tuple[Leg, ...]) -> bool:
         figure.heads[[getattr(leg, part) for leg in legs]] for part in ("thigh", "shin", "foot")
     )
     down, across = vector.unit(ankles - thighs), vector.unit(thighs[0] - thighs[1])
-    if down[:, 2].max() > -0.9 or across[0] > -0.9:
+    if down[:, 2].max() > -_ALONG_AXIS or across[0] > -_ALONG_AXIS:
         return False
     toes = [leg.toe for leg in legs if leg.toe is not None]
     bulge = knees - thighs - down * vector.dot(knees - thighs, down)[:, None]
-    ahead = figure.heads[toes] - ankles if len(toes) == 2 else bulge
-    return bool(ahead[:, 1].max() < -0.005 * vector.length(ankles - thighs).max())
+    ahead = figure.heads[toes] - ankles if len(toes) == len(legs) else bulge
+    return bool(ahead[:, 1].max() < -_LEAST_AHEAD * vector.length(ankles - thighs).max())
 
 
 def _past_spacers(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
@@ -69,7 +72,7 @@ def _past_spacers(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
     lines = [figure.lineage(leg.shin) for leg in legs]
     ways = [line[line.index(leg.thigh) : -1] for line, leg in zip(lines, legs, strict=True)]
     for left, right in zip(*ways, strict=False) if legs else ():
-        if figure.distance(left, right) > 0.01 * figure.distance(left, legs[0].shin):
+        if figure.distance(left, right) > _LEAST_HIP_WIDTH * figure.distance(left, legs[0].shin):
             return replace(legs[0], thigh=left), replace(legs[1], thigh=right)
     return legs
 
@@ -85,7 +88,7 @@ def _usable(figure: Figure, legs: tuple[Leg, ...]) -> tuple[Leg, ...]:
     return legs if is_sound and min(lengths) > vector.TINY else ()
 
 
-def _is_free(figure: Figure, pair: shape.Pair, taken: list[int]) -> bool:
+def _is_free(figure: Figure, pair: shape.LimbPair, taken: list[int]) -> bool:
     """Whether a pair is other than the limbs that were found by name."""
     return not any(set(taken) & set(figure.skeleton.subtree(limb[0])) for limb in pair.limbs)
 
@@ -103,7 +106,7 @@ def _hips(figure: Figure, named: NamedParts, legs: tuple[Leg, ...], arms: tuple[
         fork = figure.fork(thighs)
     assert fork is not None
     carriers = [joint for joint in figure.lineage(fork) if figure.names[joint] != OBJECT]
-    step = 0.05 * figure.distance(legs[0].thigh, legs[0].shin)
+    step = _SAME_PLACE * figure.distance(legs[0].thigh, legs[0].shin)
     middle = figure.heads[thighs].mean(axis=0)
 
     def merit(joint: int) -> tuple[bool, int, bool]:

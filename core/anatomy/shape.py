@@ -15,10 +15,15 @@ Limb = tuple[int, int, int]  # the joints at its top, its middle and its end
 _LONGEST_LIMB = 9  # joints searched from the trunk outwards
 _SKIP_COST = 0.76  # what is left of a limb's score for each twist bone that it must assume
 _MIRROR_TOLERANCE = 0.8  # captured performers are not quite symmetric
+_SHORTEST_LIMB, _SHORTEST_LEG = 0.12, 0.2  # of the figure's extent
+_UNANIMATED, _WEAKEST_PAIR = 0.9, 0.3  # of a pair's score that is left; of the best pair's score
+_LOPSIDED, _COINCIDENT, _PAIRS_APART = 0.25, 0.02, 0.4  # of a limb's segment
+_STANDING, _UPRIGHT = 0.85, 0.7  # cosines: of legs to the vertical, and of the trunk to the legs
+_FORELEG_AHEAD, _FORELEG_REACH = 0.2, 0.7  # of the hips' height
 
 
 @dataclass(frozen=True)
-class Pair:
+class LimbPair:
     """Two like limbs that leave the trunk at one joint, in no particular order."""
 
     hub: int
@@ -26,10 +31,10 @@ class Pair:
     score: float  # metres, about the length of one segment
 
 
-def find_pairs(figure: Figure) -> list[Pair]:
+def find_pairs(figure: Figure) -> list[LimbPair]:
     """The pairs that are long enough to be arms or legs, best first."""
     pairs = []
-    shortest = 0.12 * max(figure.reach[joint] for joint in figure.bones)
+    shortest = _SHORTEST_LIMB * max(figure.reach[joint] for joint in figure.bones)
     for hub, below in enumerate(figure.children):
         branches = [b for b in below if figure.counts[b] >= 3 and figure.reach[b] > shortest]
         if len(branches) < 2:
@@ -39,13 +44,14 @@ def find_pairs(figure: Figure) -> list[Pair]:
             (score_a, limb_a), (score_b, limb_b) = limbs[a], limbs[b]
             if limb_a and limb_b and (likeness := _likeness(figure, hub, limb_a, limb_b)):
                 alike = _ratio(figure.counts[a], figure.counts[b]) ** 0.25 * likeness
-                used = 1.0 if any(figure.moving[joint] for joint in limb_a + limb_b) else 0.9
-                pairs.append(Pair(hub, (limb_a, limb_b), min(score_a, score_b) * alike * used))
-    chosen: list[Pair] = []
+                moves = any(figure.moving[joint] for joint in limb_a + limb_b)
+                used = 1.0 if moves else _UNANIMATED
+                pairs.append(LimbPair(hub, (limb_a, limb_b), min(score_a, score_b) * alike * used))
+    chosen: list[LimbPair] = []
     taken: set[int] = set()
     for pair in sorted(pairs, key=lambda pair: -pair.score):
         tops = [limb[0] for limb in pair.limbs]
-        if chosen and pair.score < 0.3 * chosen[0].score:
+        if chosen and pair.score < _WEAKEST_PAIR * chosen[0].score:
             break
         if not any(taken.intersection(figure.lineage(top)) for top in tops):
             chosen.append(pair)
@@ -91,24 +97,23 @@ def _likeness(figure: Figure, hub: int, a: Limb, b: Limb) -> float:
     likeness = min(
         _ratio(figure.distance(*a[i : i + 2]), figure.distance(*b[i : i + 2])) for i in (0, 1)
     )
-    lopsided = abs(figure.distance(hub, a[0]) - figure.distance(hub, b[0])) > 0.25 * length
-    if likeness < _MIRROR_TOLERANCE or lopsided or figure.distance(a[0], b[0]) < 0.02 * length:
-        return 0.0
-    return likeness
+    lopsided = abs(figure.distance(hub, a[0]) - figure.distance(hub, b[0])) > _LOPSIDED * length
+    coincide = figure.distance(a[0], b[0]) < _COINCIDENT * length
+    return 0.0 if likeness < _MIRROR_TOLERANCE or lopsided or coincide else likeness
 
 
-def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | None]:
+def split_pairs(figure: Figure, pairs: list[LimbPair]) -> tuple[LimbPair | None, LimbPair | None]:
     """The legs and the arms. Rigs are rooted at the hips, so the legs branch off first."""
     if not pairs:
         return None, None
     first = pairs[0]
     second = next((pair for pair in pairs if _apart(figure, first, pair)), None)
     if second is None:
-        stands = _direction(figure, first.limbs)[2] < -0.85
+        stands = _direction(figure, first.limbs)[2] < -_STANDING
         inner = [joint for joint in figure.bones if figure.children[joint]]  # no IK targets
         body = np.ptp(figure.heads[inner], axis=0).max()
         top, _, end = first.limbs[0]
-        is_long = figure.distance(top, end) > 0.2 * body  # unlike fins
+        is_long = figure.distance(top, end) > _SHORTEST_LEG * body  # unlike fins
         return (first, None) if stands and is_long else (None, first)
     fork = figure.fork([first.hub, second.hub])
     if fork is None:
@@ -120,10 +125,10 @@ def split_pairs(figure: Figure, pairs: list[Pair]) -> tuple[Pair | None, Pair | 
     return legs, arms
 
 
-def _apart(figure: Figure, a: Pair, b: Pair) -> bool:
+def _apart(figure: Figure, a: LimbPair, b: LimbPair) -> bool:
     """False for a second set of bones on the same limbs."""
     gap = _middle(figure, a.limbs, 0) - _middle(figure, b.limbs, 0)
-    return bool(vector.length(gap) > 0.4 * a.score)
+    return bool(vector.length(gap) > _PAIRS_APART * a.score)
 
 
 def _middle(figure: Figure, limbs: tuple[Limb, ...], level: int) -> Vectors:
@@ -142,14 +147,14 @@ def is_upright(figure: Figure, legs: tuple[Leg, ...], arms: tuple[Arm, ...]) -> 
     """Whether the trunk carries on in the line of the legs."""
     shoulders = figure.heads[[arm.upper_arm for arm in arms]].mean(axis=0)
     trunk = vector.unit(shoulders - _middle(figure, _as_limbs(legs), 0))
-    return bool(trunk @ _direction(figure, _as_limbs(legs)) < -0.7)
+    return bool(trunk @ _direction(figure, _as_limbs(legs)) < -_UPRIGHT)
 
 
 def _as_limbs(legs: tuple[Leg, ...]) -> tuple[Limb, ...]:
     return tuple((leg.thigh, leg.shin, leg.foot) for leg in legs)
 
 
-def stands_on_more(figure: Figure, legs: tuple[Leg, ...], pairs: list[Pair]) -> bool:
+def stands_on_more(figure: Figure, legs: tuple[Leg, ...], pairs: list[LimbPair]) -> bool:
     """Whether other limbs, well ahead of or behind the legs, reach the ground too."""
     top = _middle(figure, _as_limbs(legs), 0)
     # Down is where the legs point, since a rest pose may lie on its back.
@@ -163,13 +168,13 @@ def stands_on_more(figure: Figure, legs: tuple[Leg, ...], pairs: list[Pair]) -> 
     for pair in pairs:
         offset = _middle(figure, pair.limbs, 0) - top
         ahead = vector.length(vector.cross(offset, down))
-        is_level = ahead > max(abs(offset @ down), 0.2 * height)
-        if is_level and min(depth(limb[0]) for limb in pair.limbs) > 0.7 * height:
+        is_level = ahead > max(abs(offset @ down), _FORELEG_AHEAD * height)
+        if is_level and min(depth(limb[0]) for limb in pair.limbs) > _FORELEG_REACH * height:
             return True
     return False
 
 
-def as_legs(figure: Figure, pair: Pair) -> tuple[Leg, ...]:
+def as_legs(figure: Figure, pair: LimbPair) -> tuple[Leg, ...]:
     """Left and right, told apart by where the feet, or else the knees, point."""
     a, b = (Leg(*limb, find_toe(figure, limb[2])) for limb in pair.limbs)
     across = vector.unit(figure.heads[a.thigh] - figure.heads[b.thigh])
@@ -185,7 +190,7 @@ def as_legs(figure: Figure, pair: Pair) -> tuple[Leg, ...]:
     return (a, b) if leftness > 0 else (b, a)
 
 
-def as_arms(figure: Figure, pair: Pair, legs: tuple[Leg, ...]) -> tuple[Arm, ...]:
+def as_arms(figure: Figure, pair: LimbPair, legs: tuple[Leg, ...]) -> tuple[Arm, ...]:
     """Left and right, on the same sides as the legs."""
     a, b = (Arm(*limb) for limb in pair.limbs)
     left = vector.unit(figure.heads[legs[0].thigh] - figure.heads[legs[1].thigh])

@@ -26,7 +26,11 @@ _UNITS = {
 _HUMAN_ARM, _HUMAN_TRUNK, _HUMAN_SPAN = 0.55, 0.7, 2.2
 _PLAUSIBLE = 4.0  # how many times larger or smaller than an adult a stated unit may make a figure
 _SAMPLES = 48  # frames that are looked at
+_SINKING, _HOVERING, _LYING, _WANDERING = 0.08, 0.2, 0.25, 0.3  # metres from a floor
+_TOUCH_WEIGHT, _WANDER_WEIGHT, _REST_WEIGHT = 1.2, 0.8, 0.5  # against 1 for moving upright
+_BIPED_Y_BIAS, _Y_BIAS = 0.2, 0.6  # most files are Y up
 _LEAP = np.radians(4)  # the least mean turn of the joints out of an added pose
+_LEAP_RATIO = 4  # and how many times the next frames' turns that is
 _AT_REST = np.radians(2)
 
 
@@ -53,16 +57,16 @@ def find_up_axis(clip: Clip) -> UpAxis:
     lowest, centre = positions[:, body].min(axis=1), positions[:, body].mean(axis=1)
 
     # Joints hover a little above a floor, but hardly sink below it.
-    touches = np.exp(-((lowest / np.where(lowest < 0, 0.08, 0.2)) ** 2)) * (centre > 0.04)
-    wanders = np.clip(np.ptp(lowest, axis=0) - 0.3, 0, 1)
-    evidence = 1.2 * touches.mean(axis=0) - 0.8 * wanders
+    touches = np.exp(-((lowest / np.where(lowest < 0, _SINKING, _HOVERING)) ** 2)) * (centre > 0.04)
+    wanders = np.clip(np.ptp(lowest, axis=0) - _WANDERING, 0, 1)
+    evidence = _TOUCH_WEIGHT * touches.mean(axis=0) - _WANDER_WEIGHT * wanders
     if anatomy.is_biped:
         # Lying looks like standing along another axis, but the whole body is on the floor.
-        evidence += (touches * (positions[:, body] < 0.25).mean(axis=1) ** 2).mean(axis=0)
+        evidence += (touches * (positions[:, body] < _LYING).mean(axis=1) ** 2).mean(axis=0)
         evidence += _uprightness(positions, anatomy).mean(axis=0)
-        evidence += 0.5 * _uprightness(anatomy.skeleton.rest.positions, anatomy)
-    habit = 0.2 if anatomy.is_biped else 0.6  # most files are Y up
-    return UpAxis.Z if evidence[2] > evidence[1] + habit else UpAxis.Y
+        evidence += _REST_WEIGHT * _uprightness(anatomy.skeleton.rest.positions, anatomy)
+    bias = _BIPED_Y_BIAS if anatomy.is_biped else _Y_BIAS
+    return UpAxis.Z if evidence[2] > evidence[1] + bias else UpAxis.Y
 
 
 def starts_with_t_pose(clip: Clip) -> bool:
@@ -71,7 +75,7 @@ def starts_with_t_pose(clip: Clip) -> bool:
         return False
     start = clip.rotations[:8]
     steps = quat.angle(start[:-1], start[1:]).mean(axis=1)
-    if steps[0] < max(_LEAP, 4 * np.median(steps[1:])):
+    if steps[0] < max(_LEAP, _LEAP_RATIO * np.median(steps[1:])):
         return False
     from_rest = quat.angle(start[:2], clip.skeleton.rest_rotations)
     used = from_rest.max(axis=0) > _AT_REST
@@ -123,7 +127,8 @@ def _uprightness(positions: Vectors, anatomy: Anatomy) -> Vectors:
     """(..., joints, 3) -> (..., 3): how nearly the body points along each axis, from 0 to 1."""
     feet = positions[..., anatomy.feet, :].mean(axis=-2)
     tops = list(anatomy.spine[-1:]) or [leg.thigh for leg in anatomy.legs]
-    return np.maximum(vector.unit(positions[..., tops, :].mean(axis=-2) - feet), 0) ** 2
+    up: Vectors = np.maximum(vector.unit(positions[..., tops, :].mean(axis=-2) - feet), 0) ** 2
+    return up
 
 
 def _spreads_arms(positions: Vectors, anatomy: Anatomy) -> bool:

@@ -14,7 +14,7 @@ from . import posing, terrain
 from .blend import blend, joint_motion, lean, weigh, without_marking_time
 from .coverage import Shortfall, find_shortfalls
 from .feet import Prints, Soleprint, place_feet
-from .footprints import Rhythm, Steps, find_rhythm
+from .footprints import Footsteps, Rhythm, find_rhythm
 from .library import Library
 from .terrain import Ground
 from .trajectory import Trajectory
@@ -23,6 +23,10 @@ SETTLING = 2.5  # seconds, at most, for the last steps after the trajectory ends
 FREE_SWING, FREE_SLACK = 0.3, 0.1  # this far into its swing, a foot may fall short by these metres
 FOLDING_TIME, FOLDING, MOST_FOLD = 0.16, 1.5, 0.65  # seconds and radians, of a knee at toe-off
 HEEL_TIME = 0.08  # seconds in which a heel lifts to make room
+# Seconds over which these are smoothed.
+BLEND_TIME, FLOOR_TIME, GRADE_TIME = 0.2, 0.3, 0.6
+PUSH_TIME, CLIMB_TIME, LEAN_TIME = 0.4, 0.5, 0.2
+UPHILL_LEAN = 5  # the body leans into a grade of 1 as into this many m/s²
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,55 +42,54 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
     held = np.minimum(
         np.arange(len(trajectory.facing) + round(SETTLING * fps)), len(trajectory.facing) - 1
     )
-    course = Trajectory(fps, trajectory.positions[held], trajectory.facing[held])
-    wanted, track = course.velocities, vector.to_planar(course.positions)
+    settled = Trajectory(fps, trajectory.positions[held], trajectory.facing[held])
+    wanted, track = settled.velocities, vector.to_planar(settled.positions)
 
     # The weights turn a corner at each face of the control space.
-    weights = series.smooth(weigh(library, wanted), 0.2 * fps)
-    mix = blend(library, wanted, np.where(weights > 1e-6, weights, 0), _grade(course, ground))
-    rhythm = find_rhythm(track, course.facing, wanted, mix, fps, scale)
-    rows = without_marking_time(mix.feet, library, mix.weights, rhythm.stepping)
-    soles, swung = _feet(library, course, rhythm, rows, ground)
+    weights = series.smooth(weigh(library, wanted), BLEND_TIME * fps)
+    blended = blend(library, wanted, np.where(weights > 1e-6, weights, 0), _grade(settled, ground))
+    rhythm = find_rhythm(track, settled.facing, wanted, blended, fps, scale)
+    rows = without_marking_time(blended.feet, library, blended.weights, rhythm.stepping)
+    soles, swung = _feet(library, settled, rhythm, rows, ground)
 
     times = np.arange(len(track)) / fps
-    motion = joint_motion(library, mix, rhythm.fractions, times, rhythm.stepping)
-    floor = series.smooth(soles.ground.mean(1), 0.3 * fps)
-    push = series.smooth(series.rate(wanted[:, 0], fps), 0.4 * fps)
-    climb = (
-        series.smooth(series.rate(floor, fps), 0.5 * fps) * wanted[:, 0] / (wanted[:, 0] ** 2 + 0.1)
-    )
-    tilt = series.smooth(lean(library, wanted, mix, push + 5 * np.maximum(climb, 0)), 0.2 * fps)
+    motion = joint_motion(library, blended, rhythm.fractions, times, rhythm.stepping)
+    floor = series.smooth(soles.ground.mean(1), FLOOR_TIME * fps)
+    push = series.smooth(series.rate(wanted[:, 0], fps), PUSH_TIME * fps)
+    rise = series.smooth(series.rate(floor, fps), CLIMB_TIME * fps)
+    uphill = UPHILL_LEAN * np.maximum(rise * wanted[:, 0] / (wanted[:, 0] ** 2 + 0.1), 0)
+    tilt = series.smooth(lean(library, wanted, blended, push + uphill), LEAN_TIME * fps)
     poser = posing.Poser(library)
-    clip, legs = poser.carry(motion, vector.from_planar(track, floor), course.facing, tilt, fps)
+    clip, legs = poser.carry(motion, vector.from_planar(track, floor), settled.facing, tilt, fps)
     goals, drop, soles = _within_reach(library, poser, legs, soles, swung, fps)
     clip = poser.planted(clip, legs, goals, drop, soles)
     slip = mean_slip(clip, library.anatomy, swung == 0)
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))
-    shortfalls = find_shortfalls(wanted[:count], mix.velocities[:count], library.anatomy, fps)
+    shortfalls = find_shortfalls(wanted[:count], blended.velocities[:count], library.anatomy, fps)
     return Bake(clip[:count], wanted[:count], shortfalls, slip)
 
 
-def _grade(course: Trajectory, ground: Ground | None) -> Floats:
+def _grade(trajectory: Trajectory, ground: Ground | None) -> Floats:
     """Rise over run at each frame, through about a stride."""
-    fps, frames = course.fps, np.arange(len(course.facing))
-    heights = course.positions[:, 2]
+    fps, frames = trajectory.fps, np.arange(len(trajectory.facing))
+    heights = trajectory.positions[:, 2]
     if ground:
         some = frames[:: max(round(fps / 10), 1)]
-        heights = np.interp(frames, some, ground(course.positions[some]))
-    run = np.hypot(*course.velocities.T[::2])
-    grade: Floats = series.smooth(series.rate(heights, fps), 0.6 * fps) / (
-        series.smooth(run, 0.6 * fps) + 0.05
+        heights = np.interp(frames, some, ground(trajectory.positions[some]))
+    run = np.hypot(*trajectory.velocities.T[::2])
+    grade: Floats = series.smooth(series.rate(heights, fps), GRADE_TIME * fps) / (
+        series.smooth(run, GRADE_TIME * fps) + 0.05
     )
     return grade
 
 
 def _feet(
-    library: Library, course: Trajectory, rhythm: Rhythm, rows: Floats, ground: Ground | None
+    library: Library, trajectory: Trajectory, rhythm: Rhythm, rows: Floats, ground: Ground | None
 ) -> tuple[Soleprint, Floats]:
-    scale, frames = library.anatomy.scale, np.arange(len(course.facing))
-    prints = [_levelled(steps, library, course, ground) for steps in rhythm.feet]
+    scale, frames = library.anatomy.scale, np.arange(len(trajectory.facing))
+    prints = [_levelled(steps, library, trajectory, ground) for steps in rhythm.feet]
     places, swung = (
         np.column_stack(x) for x in zip(*(s.at(frames) for s in rhythm.feet), strict=True)
     )
@@ -104,16 +107,18 @@ def _feet(
 
     soles = place_feet(rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale)
     if ground:
-        soles = terrain.clearing(soles, swung, ground, library.soles, scale, course.fps)
+        soles = terrain.clearing(soles, swung, ground, library.soles, scale, trajectory.fps)
     raised = library.ball_height
     return replace(soles, height=soles.height + raised, ground=soles.ground + raised), swung
 
 
-def _levelled(steps: Steps, library: Library, course: Trajectory, ground: Ground | None) -> Prints:
+def _levelled(
+    steps: Footsteps, library: Library, trajectory: Trajectory, ground: Ground | None
+) -> Prints:
     """On the ground if there is one, and else at the trajectory's own height."""
-    middles = (np.append(0, steps.lands) + np.append(steps.lifts, 2 * len(course.facing))) / 2
+    middles = (np.append(0, steps.lands) + np.append(steps.lifts, 2 * len(trajectory.facing))) / 2
     middles[0] = 0
-    level = np.interp(middles, np.arange(len(course.facing)), course.positions[:, 2])
+    level = np.interp(middles, np.arange(len(trajectory.facing)), trajectory.positions[:, 2])
     prints = replace(steps.prints, level=level)
     if ground is None:
         return prints

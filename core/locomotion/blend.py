@@ -14,6 +14,12 @@ from .merging import axis_weights
 
 DOUBLE_SUPPORT = 0.075  # of the period, or of a second if that is more, after a walk's landing
 MOST_TURN = 1.7  # radians in one cycle
+MOST_DOUBLE_SUPPORT, MOST_ADDED_SWING, MOST_SWING = 0.16, 0.72, 0.86  # of the period
+LEAST_HASTE, MOST_HASTE = 0.5, 2.5  # times the blend's own speed, that the cadence follows
+MUST_RUN, MUST_RUN_FADE, SHORTEST_PERIOD = 2.6, 0.4, 0.35  # m/s, m/s and seconds, for a human
+SLOPE_CADENCE, STEEPEST_GRADE = 1.3, 0.7  # slopes and stairs shorten steps
+SIDE_STEP = 0.55  # of a leg: the longest, unless the library has longer
+FOOT_GAP, SIDE_STEP_GAP = 0.08, 0.05  # m between a human's feet, and more in a side step
 
 FORWARD_LEAN, INWARD_LEAN = 0.5, 0.7  # of what would balance; the feet's placing does the rest
 _OUTWARDS = np.array([0.5, -0.5])
@@ -56,7 +62,8 @@ def _running(library: Library, velocities: Floats) -> Floats:
 def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | float = 0.0) -> Blend:
     """The feet and the period for weights, adapted to the velocities that are really wanted."""
     scale, size = library.anatomy.scale, library.anatomy.size
-    rows = (weights @ library.feet.reshape(len(library.feet), -1)).reshape(len(weights), 2, -1)
+    samples, legs, columns = library.feet.shape
+    rows = (weights @ library.feet.reshape(samples, -1)).reshape(-1, legs, columns)
     speed, turning, sideways = (
         np.hypot(wanted[:, 0], wanted[:, 2]),
         abs(wanted[:, 1]),
@@ -69,29 +76,29 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
 
     # People go faster by longer and by quicker steps alike. Standing has no rhythm to offer.
     haste = (speed + TURN_RADIUS * scale * turning) / (usual_speed + 1e-6)
-    haste = np.minimum(np.maximum(haste, 0.5), 2.5)
+    haste = np.minimum(np.maximum(haste, LEAST_HASTE), MOST_HASTE)
     spare = 0.3 * weights[:, STANDING] ** 2 + 1e-9
     period = (moving * period * haste**-0.3 + spare * library.periods[STANDING]) / (moving + spare)
 
     # It runs if the blend does, or if no walk could keep up.
-    too_fast = series.smoothstep((speed / pace_scale(library.anatomy) - 2.6) / 0.4)
+    too_fast = series.smoothstep((speed / pace_scale(library.anatomy) - MUST_RUN) / MUST_RUN_FADE)
     runs = np.maximum(_running(library, wanted), too_fast)
     stance = np.maximum(size, 1.03 * usual_stance)
     stance_rate = speed / stance
     rates = [
-        (1 + 1.3 * np.minimum(np.abs(grade), 0.7) ** 1.5)
-        / period,  # slopes and stairs shorten steps
+        (1 + SLOPE_CADENCE * np.minimum(np.abs(grade), STEEPEST_GRADE) ** 1.5) / period,
         stance_rate * (1 - _swings(rows, runs, period, stance_rate).min(1)),
-        sideways / np.maximum(0.55 * size, usual_side_step),
+        sideways / np.maximum(SIDE_STEP * size, usual_side_step),
         turning / MOST_TURN,
     ]
-    period = np.maximum(1 / np.maximum.reduce(rates), 0.35 * scale**0.5)
+    period = np.maximum(1 / np.maximum.reduce(rates), SHORTEST_PERIOD * scale**0.5)
     rows[..., feet.SWING] = _swings(rows, runs, period, stance_rate)
 
     ahead = np.minimum(np.maximum(wanted[:, 0], 0), 1.5 * scale)
     # A planted heel is a little lower than captures have it, so a walker's foot lands nearer.
     rows[..., feet.AHEAD] -= (0.02 * ahead * (1 - runs))[:, None]
-    gap = (0.08 + 0.05 * series.smoothstep(2 * sideways / (speed + 0.05 * scale))) * scale
+    side_stepping = series.smoothstep(2 * sideways / (speed + 0.05 * scale))
+    gap = (FOOT_GAP + SIDE_STEP_GAP * side_stepping) * scale
     lacking = sideways * period / 2 + gap - (rows[:, 0, feet.ASIDE] - rows[:, 1, feet.ASIDE])
     rows[..., feet.ASIDE] += np.maximum(lacking, 0)[:, None] * _OUTWARDS
     return Blend(weights, weights @ library.velocities, period, rows)
@@ -100,29 +107,29 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
 def _swings(rows: Floats, runs: Floats, period: Floats, stance_rate: Floats) -> Floats:
     """A walk always has a foot down; a run flies for as long as its legs cannot reach."""
     gaps = 0.5 + (2 * rows[:, 1:, feet.LIFT] - 1) * _OUTWARDS
-    shared = DOUBLE_SUPPORT * np.maximum(1 / period, 1)
-    walking = np.minimum(rows[..., feet.SWING], gaps - np.minimum(shared, 0.16)[:, None])
-    needed = np.minimum(1 - 0.9 / np.maximum(stance_rate * period, 1e-6), 0.72)
-    running = np.minimum(np.maximum(rows[..., feet.SWING], needed[:, None]), 0.86)
+    shared = np.minimum(DOUBLE_SUPPORT * np.maximum(1 / period, 1), MOST_DOUBLE_SUPPORT)
+    walking = np.minimum(rows[..., feet.SWING], gaps - shared[:, None])
+    needed = np.minimum(1 - 0.9 / np.maximum(stance_rate * period, 1e-6), MOST_ADDED_SWING)
+    running = np.minimum(np.maximum(rows[..., feet.SWING], needed[:, None]), MOST_SWING)
     swings: Floats = walking + (running - walking) * runs[:, None]
     return swings
 
 
 def joint_motion(
-    library: Library, mix: Blend, fractions: Floats, times: Floats, stepping: Floats
+    library: Library, blended: Blend, fractions: Floats, times: Floats, stepping: Floats
 ) -> Floats:
     """(frames, joints, 6), by Eq. 5 and 6. `stepping` is 0 at a standstill and 1 otherwise."""
-    waves = fourier.basis(fourier.aligned(fractions, mix.feet[:, 1, feet.LIFT]))
+    waves = fourier.basis(fourier.aligned(fractions, blended.feet[:, 1, feet.LIFT]))
     total = np.empty((len(fractions), library.motions[0, 0].size))
     for start in range(0, len(total), _BATCH):
         frames = slice(start, start + _BATCH)
-        used = mix.weights[frames].any(0).nonzero()[0]
-        shares = mix.weights[frames].take(used, 1)[..., None] * waves[frames, None]
+        used = blended.weights[frames].any(0).nonzero()[0]
+        shares = blended.weights[frames].take(used, 1)[..., None] * waves[frames, None]
         if used[0] == STANDING:
             shares[:, 0, 1:] *= stepping[frames, None]
         terms = len(used) * fourier.TERMS
         total[frames] = shares.reshape(-1, terms) @ library.motions.take(used, 0).reshape(terms, -1)
-    if (still := mix.weights[:, STANDING] * (1 - stepping)).any():
+    if (still := blended.weights[:, STANDING] * (1 - stepping)).any():
         idling = fourier.basis(times / library.idle_period) * still[:, None]
         total += idling @ library.idle.reshape(fourier.TERMS, -1)
     motion: Floats = total.reshape(len(fractions), -1, 6)
@@ -138,8 +145,8 @@ def without_marking_time(
     return calm
 
 
-def lean(library: Library, wanted: Floats, mix: Blend, acceleration: Floats) -> Floats:
+def lean(library: Library, wanted: Floats, blended: Blend, acceleration: Floats) -> Floats:
     """(frames, 3) rotation vectors in the travelling frame: what balance needs beyond the blend."""
-    own = mix.weights @ library.habits[:, 4]
+    own = blended.weights @ library.habits[:, 4]
     inward = wanted[:, 0] * wanted[:, 1] - own
     return balance.lean(FORWARD_LEAN * acceleration + 1j * INWARD_LEAN * inward)

@@ -112,7 +112,7 @@ class ControlSpace:
             weights = np.append(weights, 0)
         for pivot in range(50 * len(rows)):
             coordinates = rows @ np.linalg.inv(rows[corners])
-            gains = self._lifts - coordinates @ self._lifts[corners]
+            gains: Floats = self._lifts - coordinates @ self._lifts[corners]
             gains[corners] = 0
             if gains.min() > -1e-13:
                 break

@@ -16,6 +16,10 @@ from .events import Stride, Swing
 SWAY = 0.04  # metres that a human's pelvis strays from its path
 TWIST = np.radians(10)  # and that it turns from its facing
 ASKEW = np.radians(12)  # hips this near the line of travel are taken to face along it
+TRAVELLING, SQUARING = 0.3, 0.4  # m/s from which they are, and the share of that turned away
+MOST_SPLAY, MOST_DRIFT = 0.6, 0.04  # radians that a foot turns out; m that it swings off its line
+SETTLING_TIME = 0.07  # seconds from a swing at which a footprint is read
+UNSTEADY_FLAW = 0.2  # for a velocity that changes by as much as itself within the cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class Cycle:
     flaw: float  # how far its end was from its start; about 0.05 in a steady capture
 
 
-class Cutter:
+class CycleExtractor:
     """Cuts cycles out of one clip."""
 
     def __init__(self, clip: Clip, anatomy: Anatomy, contacts: Contacts) -> None:
@@ -56,23 +60,23 @@ class Cutter:
     def stride(self, stride: Stride) -> Cycle:
         start, length = stride.first.lift, stride.end - stride.first.lift
         left, right = sorted((stride.first, stride.second), key=lambda swing: swing.foot)
-        arc = _Arc(self, start, length)
+        travel = _SteadyTravel(self, start, length)
         right_lift = (right.lift - left.lift) / length % 1
         floor = np.mean([self._level(swing, length) for swing in (left, right)])
         fractions = (fourier.unaligned(right_lift) + (left.lift - start) / length) % 1
-        pose, motion, unclosed = self._joints(arc, fractions, float(floor))
-        rows = np.array([self._foot(left, arc, 0.0), self._foot(right, arc, right_lift)])
-        flaw = unclosed + arc.unsteadiness
-        return Cycle(arc.velocity, length / self.clip.fps, pose, motion, rows, flaw)
+        pose, motion, unclosed = self._joints(travel, fractions, float(floor))
+        rows = np.array([self._foot(left, travel, 0.0), self._foot(right, travel, right_lift)])
+        flaw = unclosed + travel.unsteadiness
+        return Cycle(travel.velocity, length / self.clip.fps, pose, motion, rows, flaw)
 
     def standing(self, frames: slice) -> Cycle:
         """Its period is the length of the idling, and its feet have no steps."""
         length = frames.stop - frames.start - 1
-        arc = _Arc(self, frames.start, length, still=True)
+        travel = _SteadyTravel(self, frames.start, length, still=True)
         floor = float(self.levels[frames].mean())
-        pose, motion, flaw = self._joints(arc, fourier.PHASES, floor)
-        rows = np.zeros((2, feet.COLUMNS))
-        centre, facing = arc.at(np.zeros(1))
+        pose, motion, flaw = self._joints(travel, fourier.PHASES, floor)
+        rows = np.zeros((len(self.anatomy.legs), feet.COLUMNS))
+        centre, facing = travel.at(np.zeros(1))
         offsets = (self.spots[frames].mean(0) - centre) * np.exp(-1j * facing)
         rows[:, feet.AHEAD], rows[:, feet.ASIDE] = offsets.real, offsets.imag
         rows[:, feet.SPLAY] = np.angle(np.exp(1j * (self.angles[frames, :, 2] - facing)).mean(0))
@@ -88,13 +92,15 @@ class Cutter:
         middles = np.array([swing.lift - half, swing.land + half])
         return float(self.at(self.levels[:, swing.foot], middles).mean())
 
-    def _joints(self, arc: "_Arc", fractions: Floats, floor: float) -> tuple[Quats, Floats, float]:
+    def _joints(
+        self, travel: "_SteadyTravel", fractions: Floats, floor: float
+    ) -> tuple[Quats, Floats, float]:
         hips = self.anatomy.hips
         fractions = np.concatenate([fractions, [0, 1]])
-        frames = arc.start + fractions * arc.length
+        frames = travel.start + fractions * travel.length
         sampled = self.clip.at(frames)
         rotations, translations = sampled.rotations, sampled.translations
-        centres, facings = arc.at(fractions)
+        centres, facings = travel.at(fractions)
         unturn = quat.about(vector.Z, -facings)
         rotations[:, hips] = quat.mul(unturn, sampled.world_of(np.array([hips])).rotations[:, 0])
         offsets = (self.at(self.track, frames) - centres) * np.exp(-1j * facings)
@@ -107,22 +113,23 @@ class Cutter:
         unclosed = vector.length(gap[legs, :3]).mean() + abs(gap[hips, 5]) / self.anatomy.size
         return pose, fourier.fit(closed), float(unclosed)
 
-    def _foot(self, swing: Swing, arc: "_Arc", lift: float) -> Floats:
+    def _foot(self, swing: Swing, travel: "_SteadyTravel", lift: float) -> Floats:
         row, foot = np.zeros(feet.COLUMNS), swing.foot
-        share = (swing.land - swing.lift) / arc.length
+        share = (swing.land - swing.lift) / travel.length
         row[feet.LIFT], row[feet.SWING] = lift, share
-        own = (swing.lift - arc.start) / arc.length
+        own = (swing.lift - travel.start) / travel.length
 
         # The stances before and after the swing are one stance, once the cycle is closed.
         middles = own + np.array([share - 1, share + 1]) / 2
-        centres, facings = arc.at(middles)
-        settle = min(0.07 * self.clip.fps, (1 - share) * arc.length / 2)
+        centres, facings = travel.at(middles)
+        settle = min(SETTLING_TIME * self.clip.fps, (1 - share) * travel.length / 2)
         stood = np.array([swing.lift - settle, swing.land + settle])
         prints = self.at(self.spots[:, foot], stood)
         offset = ((prints - centres) * np.exp(-1j * facings)).mean()
         directions = self.at(np.exp(1j * self.angles[:, foot, 2]), stood)
         row[feet.AHEAD], row[feet.ASIDE] = offset.real, offset.imag
-        row[feet.SPLAY] = np.clip(np.angle((directions * np.exp(-1j * facings)).mean()), -0.6, 0.6)
+        splay = np.angle((directions * np.exp(-1j * facings)).mean())
+        row[feet.SPLAY] = np.clip(splay, -MOST_SPLAY, MOST_SPLAY)
 
         swung = np.linspace(0, 1, 25)
         frames = swing.lift + swung * (swing.land - swing.lift)
@@ -133,7 +140,7 @@ class Cutter:
         weight = abs(step) ** 2 + (0.05 * self.anatomy.scale) ** 2
         ahead = ((path - step * eased) * step.conjugate()).real / weight
         drift = (path - step * (eased + ahead)) * np.exp(-1j * facings.mean())
-        drift *= min(1, 0.04 * self.anatomy.scale / (abs(drift).max() + 1e-9))
+        drift *= min(1, MOST_DRIFT * self.anatomy.scale / (abs(drift).max() + 1e-9))
         height = self.at(self.levels[:, foot], frames)
         row[feet.PROGRESS] = curves @ ahead
         row[feet.DRIFT_AHEAD], row[feet.DRIFT_ASIDE] = curves @ drift.real, curves @ drift.imag
@@ -141,29 +148,32 @@ class Cutter:
 
         fractions = np.concatenate([(fourier.unaligned(share) + own) % 1, [0, 1]])
         for part, axis in ((feet.ROLL, 0), (feet.PITCH, 1)):
-            angles = self.at(self.angles[:, foot, axis], arc.start + fractions * arc.length)
+            angles = self.at(self.angles[:, foot, axis], travel.start + fractions * travel.length)
             row[part] = fourier.fit(_closed(angles, fractions)[0])
         return row
 
 
-class _Arc:
+class _SteadyTravel:
     """The steady travel over part of a take: a line or a circle, as in the paper.
 
     A real turn is sharper than an arc. Whatever exceeds a gait's usual sway stays with the
     travel, or it would come back in every cycle of a long bend.
     """
 
-    def __init__(self, cutter: Cutter, start: float, length: float, still: bool = False) -> None:
+    def __init__(
+        self, extractor: CycleExtractor, start: float, length: float, still: bool = False
+    ) -> None:
         self.start, self.length = start, length
-        fractions, scale = np.linspace(0, 1, 33), cutter.anatomy.scale
-        frames, seconds = start + fractions * length, max(length, 1) / cutter.clip.fps
-        track, facing = cutter.at(cutter.track, frames), cutter.at(cutter.facing, frames)
+        fractions, scale = np.linspace(0, 1, 33), extractor.anatomy.scale
+        frames, seconds = start + fractions * length, max(length, 1) / extractor.clip.fps
+        track = extractor.at(extractor.track, frames)
+        facing = extractor.at(extractor.facing, frames)
         self.turn = 0.0 if still else facing[-1] - facing[0]
         self.first = facing.mean() - self.turn / 2
         self.step = 0j if still else (track[-1] - track[0]) / self._swept(np.ones(1))[0]
 
         skew = np.angle(self.step**2) / 2
-        trust = series.smoothstep(abs(self.step) / seconds / scale / 0.3 - 1)
+        trust = series.smoothstep(abs(self.step) / seconds / scale / TRAVELLING - 1)
         skew *= trust * series.smoothstep(3 - 2 * abs(skew) / ASKEW)
         self.first, self.step = self.first + skew, self.step * np.exp(-1j * skew)
         self.velocity = np.array([self.step.real, self.turn, self.step.imag]) / seconds
@@ -172,12 +182,12 @@ class _Arc:
         self.origin = sway.mean()
         twist = facing - facing.mean() - self.turn * (fractions - 0.5)
         sideways = abs(self.step.imag) / (abs(self.step) + 0.1 * scale)
-        self._sway = _beyond(sway - self.origin, (SWAY + 0.1 * sideways) * scale) * (not still)
+        self._sway = _excess(sway - self.origin, (SWAY + 0.1 * sideways) * scale) * (not still)
         # Hips that are askew by a capture's calibration are partly squared to the travel.
-        self._twist = (_beyond(twist, TWIST) - 0.4 * skew) * (not still)
+        self._twist = (_excess(twist, TWIST) - SQUARING * skew) * (not still)
 
         speeds = np.diff(track)[[0, -1]] * 32 / seconds * np.exp([0, -1j * self.turn])
-        self.unsteadiness = 0.2 * float(
+        self.unsteadiness = UNSTEADY_FLAW * float(
             abs(speeds[1] - speeds[0]) / (abs(self.step) / seconds + 0.5 * scale)
         )
 
@@ -196,7 +206,7 @@ class _Arc:
         return centres, self.first + self.turn * fractions + np.interp(within, known, self._twist)
 
 
-def _beyond(values: Floats, limit: float) -> Floats:
+def _excess(values: Floats, limit: float) -> Floats:
     """What must be taken from the values to scale them down to a limit."""
     excess: Floats = values * (1 - limit / max(abs(values).max(), limit))
     return excess

@@ -13,6 +13,10 @@ from .cycle import Cycle
 from .merging import about
 
 FASTEST_WALK, SLOWEST_RUN = 1.9, 2.2  # m/s for a human
+RUN_SPEED, RUN_SWING = 1.4, 0.53  # a cycle runs above these m/s and this share of it in the air
+BRISK_SWING, JOG_SWING, MARKING_SWING = 0.43, 0.6, 0.37  # that share in the made-up cycles
+JOG_PERIOD, MARKING_SWAY, MARKING_HEEL = 0.7, 0.028, 0.25  # seconds, m and radians
+STANDING_LEG = 0.985  # of its length, so that the knees are not locked
 
 
 def pace_scale(anatomy: Anatomy) -> float:
@@ -21,8 +25,8 @@ def pace_scale(anatomy: Anatomy) -> float:
 
 
 def is_run(cycle: Cycle, anatomy: Anatomy) -> bool:
-    fast = np.hypot(*cycle.velocity[::2]) > 1.4 * pace_scale(anatomy)
-    return bool(fast and cycle.feet[:, feet.SWING].mean() > 0.53)
+    fast = np.hypot(*cycle.velocity[::2]) > RUN_SPEED * pace_scale(anatomy)
+    return bool(fast and cycle.feet[:, feet.SWING].mean() > RUN_SWING)
 
 
 def gait_change(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
@@ -42,11 +46,11 @@ def gait_change(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
     made = []
     if walk and 0.35 < walk.velocity[0] / (FASTEST_WALK * root) < 0.9:
         brisk = _at_speed(walk, FASTEST_WALK * root, cadence=0.65, effort=0.2)
-        brisk.feet[:, feet.SWING] = 0.43
+        brisk.feet[:, feet.SWING] = BRISK_SWING
         made.append(brisk)
     if run.velocity[0] > 1.15 * SLOWEST_RUN * root:
         jog = _at_speed(run, SLOWEST_RUN * root, cadence=0.0, effort=0.6)
-        jog.feet[:, feet.SWING] = 0.6
+        jog.feet[:, feet.SWING] = JOG_SWING
         # Slower steps are longer in the air, so the bounce does not shrink with the rest.
         jog.motion[1:, anatomy.hips, 5] = run.motion[1:, anatomy.hips, 5]
         if walk:  # a jogger is more upright than a sprinter
@@ -55,7 +59,7 @@ def gait_change(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
                 * (1 - jog.velocity[0] / run.velocity[0])
                 * (about(walk, run.pose) - run.motion)[0]
             )
-        made.append(replace(jog, period=0.7 * anatomy.scale**0.5))
+        made.append(replace(jog, period=JOG_PERIOD * anatomy.scale**0.5))
     return made
 
 
@@ -74,7 +78,7 @@ def made_up_standing(walk: Cycle, soles: Soles, anatomy: Anatomy) -> Cycle:
     """The walk's mean pose, drawn up over feet that stand side by side."""
     motion, rows = np.zeros_like(walk.motion), np.zeros_like(walk.feet)
     motion[0] = walk.motion[0]
-    tall = 0.985 * anatomy.size + soles.ankle_height.mean()
+    tall = STANDING_LEG * anatomy.size + soles.ankle_height.mean()
     height = motion[0, anatomy.hips, 5]
     motion[0, anatomy.hips, 3:] = 0, 0, min(tall, height + 0.12 * anatomy.size)
     sockets = anatomy.skeleton.rest.positions[[leg.thigh for leg in anatomy.legs]]
@@ -88,10 +92,11 @@ def made_up_standing(walk: Cycle, soles: Soles, anatomy: Anatomy) -> Cycle:
 def marking_time(standing: Cycle, walk: Cycle, anatomy: Anatomy) -> Cycle:
     """Marking time: the weight goes over the standing foot, and the other heel lifts first."""
     sway = np.zeros((len(fourier.PHASES), *standing.motion.shape[1:]))
-    sway[:, anatomy.hips, 4] = -0.028 * anatomy.scale * np.cos(2 * np.pi * (fourier.PHASES - 0.17))
+    leftward = -MARKING_SWAY * anatomy.scale * np.cos(2 * np.pi * (fourier.PHASES - 0.17))
+    sway[:, anatomy.hips, 4] = leftward
     rows = standing.feet.copy()
-    rows[:, feet.LIFT], rows[:, feet.SWING] = (0, 0.5), 0.37
-    heel = 0.25 * np.exp(4 * (np.cos(2 * np.pi * (fourier.PHASES - 0.08)) - 1))
+    rows[:, feet.LIFT], rows[:, feet.SWING] = (0, 0.5), MARKING_SWING
+    heel = MARKING_HEEL * np.exp(4 * (np.cos(2 * np.pi * (fourier.PHASES - 0.08)) - 1))
     rows[:, feet.PITCH] += fourier.fit(heel)
     period = float(np.clip(walk.period, 1.0 * anatomy.scale**0.5, 1.2 * anatomy.scale**0.5))
     return replace(standing, period=period, motion=fourier.fit(sway), feet=rows)

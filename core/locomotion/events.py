@@ -12,7 +12,11 @@ from ..clip import Clip, concatenate
 from ..contact.detect import Contacts, find_contacts
 from ..placement import Placement, place
 
-LONGEST_SWING, LONGEST_PAUSE = 1.3, 0.5  # seconds
+LONGEST_SWING, LONGEST_PAUSE, DOUBLE_SUPPORT_TIME = 1.3, 0.5, 0.12  # seconds
+LOOP_GAP = 2  # a loop's ends are at most this many frames' motion apart
+LEAST_TRAVEL, LEAST_TURN = 0.1, 0.06  # of a leg, and radians: a loop with less is in place
+STANDING_SPEED, UPRIGHT = 0.2, 0.45  # of the pelvis: its most m/s, and its least height in legs
+SHORTEST_STAND, LONGEST_STAND, LONGEST_IDLE = 0.5, 5, 8  # seconds kept of a pause, or a whole clip
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ def looped(clip: Clip, anatomy: Anatomy) -> Clip | None:
     legs = clip.rotations[:, joints]
     usual = np.percentile(quat.angle(legs[:-1], legs[1:]).mean(1), 75)
     apart = quat.angle(legs[-1], legs[0]).mean()
-    if apart > 2 * usual + 1e-4:
+    if apart > LOOP_GAP * usual + 1e-4:
         return None
     # Some loops repeat their first frame at the end, and some stop a frame short of it.
     repeats = apart <= quat.angle(legs[-2], legs[0]).mean() * 0.3 + 1e-4
@@ -47,10 +51,10 @@ def looped(clip: Clip, anatomy: Anatomy) -> Clip | None:
     pose = clip.world_of(hips)
     turns, points = pose.rotations[:, 0], pose.positions[:, 0]
     end = points[-1] if repeats else 2 * points[-1] - points[-2]
-    if abs(vector.to_planar(end - points[0])) < 0.1 * anatomy.size:
+    if abs(vector.to_planar(end - points[0])) < LEAST_TRAVEL * anatomy.size:
         end = points[0]
     turn = float(quat.yaw(quat.mul(turns[-1], quat.inverse(turns[0]))))
-    step = Placement.taking(points[0] * (1, 1, 0), end * (1, 1, 0), turn * (abs(turn) > 0.06))
+    step = Placement.taking(points[0] * (1, 1, 0), end * (1, 1, 0), turn * (abs(turn) > LEAST_TURN))
     once = clip[:-1] if repeats else clip
     return concatenate(once, place(once, step, hips), place(once, step @ step, hips))
 
@@ -77,7 +81,7 @@ def find_strides(clip: Clip, down: Mask) -> list[Stride]:
         if following and following.lift - second.land < LONGEST_PAUSE * clip.fps:
             end = following.lift if following.foot == first.foot else np.inf
         else:
-            end = second.land + 0.12 * clip.fps
+            end = second.land + DOUBLE_SUPPORT_TIME * clip.fps
         if first.land < end <= last and 0.2 < (second.lift - first.lift) / (end - first.lift) < 0.8:
             strides.append(Stride(first, second, end))
     return strides
@@ -86,19 +90,18 @@ def find_strides(clip: Clip, down: Mask) -> list[Stride]:
 def find_standing(clip: Clip, anatomy: Anatomy, contacts: Contacts) -> slice | None:
     """The calmest few seconds on both feet."""
     pelvis = body.pelvis(clip.world, anatomy)
-    calm = vector.length(series.rate(pelvis, clip.fps)) < 0.2 * anatomy.scale
-    upright = pelvis[:, 2] - contacts.floor > 0.45 * anatomy.size
+    calm = vector.length(series.rate(pelvis, clip.fps)) < STANDING_SPEED * anatomy.scale
+    upright = pelvis[:, 2] - contacts.floor > UPRIGHT * anatomy.size
     spells = series.runs(calm & upright & contacts.planted.all(1) & (contacts.belt == 0))
     if not len(spells):
         return None
     start, stop = spells[np.diff(spells).argmax()]
     if stop - start == len(clip):
-        return slice(0, min(stop, round(8 * clip.fps)))
+        return slice(0, min(stop, round(LONGEST_IDLE * clip.fps)))
     margin = (stop - start) // 6
-    enough = stop - start >= 0.5 * clip.fps
-    return (
-        slice(start + margin, min(stop - margin, start + round(5 * clip.fps))) if enough else None
-    )
+    if stop - start < SHORTEST_STAND * clip.fps:
+        return None
+    return slice(start + margin, min(stop - margin, start + round(LONGEST_STAND * clip.fps)))
 
 
 def strides_of(clip: Clip, anatomy: Anatomy) -> tuple[Clip, Contacts, list[Stride]]:

@@ -25,6 +25,8 @@ ROLL = slice(PITCH.stop, PITCH.stop + fourier.TERMS)
 COLUMNS = ROLL.stop
 
 HEEL = 0.05  # metres behind the ankle, for a human
+FULL_STEP = 0.3  # metres; a shorter step has less of the gait's height and drift
+TOES_DOWN = 0.11  # of the period after landing, by when the foot is flat
 _SWING_ORDERS = np.arange(1.0, 6.0)
 _SOFT_HEEL = 0.08  # radians over which the pivot passes from ball to heel
 
@@ -101,7 +103,7 @@ def place_feet(
     share = series.smoothstep(swung) + progress
     here = last.towards(coming, share)
     distance = abs(coming.spot - last.spot) + 0.1 * scale * abs(coming.facing - last.facing)
-    size = series.smoothstep(distance / (0.3 * scale))
+    size = series.smoothstep(distance / (FULL_STEP * scale))
 
     drift = (ahead + 1j * aside) * size
     own = np.maximum(rise, 0) * size
@@ -112,7 +114,7 @@ def place_feet(
     waves = fourier.basis(fourier.aligned(since, rows[..., SWING]))
     roll, pitch = vector.dot(waves, rows[..., ROLL]), vector.dot(waves, rows[..., PITCH])
     # The toes come down while the other foot still holds, so that some point is always still.
-    landed = (since - rows[..., SWING]) / 0.11
+    landed = (since - rows[..., SWING]) / TOES_DOWN
     pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
     angles = vector.from_planar(roll + 1j * (pitch + here.slope), here.facing + here.splay)
     spot = here.spot + drift * np.exp(1j * here.facing)

@@ -17,14 +17,19 @@ TURNING = 2.0  # rad/s
 CORNERING = 3.5  # m/s² sideways
 SIDE_STEPPING = 0.5  # m/s, where a planned path has the body face another way
 FASTEST = 12.0  # m/s
+ACCELERATIONS = (0.3, 1.3, 3), (0.8, 1.4, 2.0)  # m/s, and the m/s² at which each is reached
+BRAKING = 1.5  # times as hard as that
+LEADER_PUSH, LEADER_SPIN, TARGET_SPIN = 2.5, 5, 4  # at most, in m/s², rad/s² and rad/s²
+NEAR_TARGET = 0.5  # metres
 LEAD_IN, LEAD_OUT = 0.3, 0.7  # seconds of standing
 EASE = 0.35  # seconds over which an acceleration builds
+TRACK_TIME, FACING_TIME, TARGET_TIME, CATCH_UP_TIME = 0.1, 0.15, 0.3, 0.6  # seconds of smoothing
 LONGEST_WAIT = 600.0  # seconds
 MOST_FRAMES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
-class _Road:
+class _RoundedPath:
     """A path with rounded corners, sampled evenly along its length as drawn."""
 
     step: float
@@ -34,7 +39,7 @@ class _Road:
     acceleration: float
 
     @classmethod
-    def of(cls, points: Vectors, offsets: Floats, speed: float, scale: float) -> "_Road":
+    def of(cls, points: Vectors, offsets: Floats, speed: float, scale: float) -> "_RoundedPath":
         steps = np.diff(vector.to_planar(points))
         distinct = np.flatnonzero(abs(steps) > 1e-7)
         if not len(distinct):
@@ -58,7 +63,7 @@ class _Road:
         )
         limits = series.moving_min(np.minimum(limits, 100), radius / 3) ** 2
         limits[-1] = 0
-        acceleration = float(np.interp(speed / scale**0.5, [0.3, 1.3, 3], [0.8, 1.4, 2.0]))
+        acceleration = float(np.interp(speed / scale**0.5, *ACCELERATIONS))
         gained = 2 * acceleration * marks
         limits = np.sqrt(
             np.maximum(np.minimum.accumulate((limits + gained)[::-1])[::-1] - gained, 0)
@@ -88,7 +93,7 @@ class _Road:
                 limit = (
                     squares[below] + (squares[below + 1] - squares[below]) * (place - below)
                 ) ** 0.5
-                speed = min(max(wanted, speed - 1.5 * change, 0), speed + change, limit)
+                speed = min(max(wanted, speed - BRAKING * change, 0), speed + change, limit)
                 places.append(min(place + speed / fps / self.step, end))
                 waited = waited + 1 if speed < 1e-6 else 0
                 if places[-1] > end - 1e-6:
@@ -123,18 +128,18 @@ def follow_path(
     lead_in, ease = round(LEAD_IN * fps), int(np.ceil(EASE * fps))
     if frames:
         moving = frames - lead_in - 2 * ease - round(LEAD_OUT * fps)
-        road, places = _arriving_in(moving, points, offsets, fps, scale)
+        path, places = _arriving_in(moving, points, offsets, fps, scale)
     else:
         speeds = speed_at or (lambda at: np.full(len(at), options.speed))
-        road = _Road.of(points, offsets, float(speeds(np.arange(0, 20 * fps, 5)).max()), scale)
-        places = road.travel(speeds, lead_in + ease, fps)
+        top_speed = float(speeds(np.arange(0, 20 * fps, 5)).max())
+        path = _RoundedPath.of(points, offsets, top_speed, scale)
+        places = path.travel(speeds, lead_in + ease, fps)
     lead_out = frames + 1 - len(places) - lead_in - ease if frames else ease + 1
     places = series.smooth(np.pad(places, (lead_in + ease, lead_out), "edge"), EASE * fps)
 
-    marks = np.arange(len(road.points))
-    positions = series.smooth(
-        np.column_stack([np.interp(places, marks, axis) for axis in road.points.T]), 0.1 * fps
-    )
+    marks = np.arange(len(path.points))
+    positions = np.column_stack([np.interp(places, marks, axis) for axis in path.points.T])
+    positions = series.smooth(positions, TRACK_TIME * fps)
     if options.facing is Facing.FIXED:
         facing = np.full(len(places), options.heading)
     elif options.facing is Facing.TARGET:
@@ -142,7 +147,7 @@ def follow_path(
             raise MotionsmithError("There is no target to face: choose one")
         facing = _towards(target_at(np.arange(len(places), dtype=float)), positions, fps, scale)
     else:
-        facing = series.smooth(np.interp(places, marks, road.facing), 0.15 * fps)
+        facing = series.smooth(np.interp(places, marks, path.facing), FACING_TIME * fps)
     return Trajectory(fps, positions, facing)
 
 
@@ -151,12 +156,13 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
     frames = np.arange(len(headings) + round(LEAD_OUT * fps))
     # A leader that is under way from its first frame gets a head start, and is soon caught up.
     since = np.maximum(frames - 1.5 * LEAD_IN * fps, 0)
-    late = frames * -np.expm1(-since / (0.6 * fps))
+    late = frames * -np.expm1(-since / (CATCH_UP_TIME * fps))
     keys = np.column_stack([positions, np.unwrap(headings)])
     held = np.column_stack([np.interp(late, np.arange(len(keys)), column) for column in keys.T])
-    track = _gentled(held[:, :3], 2.5, fps)
+    track = _limit_acceleration(held[:, :3], LEADER_PUSH, fps)
     track = track[0] + (track - track[0]) * series.smoothstep(frames / (0.15 * fps))[:, None]
-    return Trajectory(fps, track, _gentled(held[:, 3:], 5 / scale**0.5, fps)[:, 0])
+    facing = _limit_acceleration(held[:, 3:], LEADER_SPIN / scale**0.5, fps)[:, 0]
+    return Trajectory(fps, track, facing)
 
 
 def _rounded(values: Floats, radius: float) -> Floats:
@@ -169,19 +175,20 @@ def _rounded(values: Floats, radius: float) -> Floats:
 
 def _arriving_in(
     frames: int, points: Vectors, offsets: Floats, fps: float, scale: float
-) -> tuple[_Road, Floats]:
+) -> tuple[_RoundedPath, Floats]:
     length = abs(np.diff(vector.to_planar(points))).sum()
-    road = _Road.of(points, offsets, min(1.5 * length * fps / max(frames, 1), FASTEST), scale)
+    top_speed = min(1.5 * length * fps / max(frames, 1), FASTEST)
+    path = _RoundedPath.of(points, offsets, top_speed, scale)
     if frames > MOST_FRAMES:
         raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: end it sooner")
-    if (missing := int(np.ceil(road.seconds(FASTEST) * fps)) - frames) > 0:
+    if (missing := int(np.ceil(path.seconds(FASTEST) * fps)) - frames) > 0:
         raise MotionsmithError(f"Nobody could get there in time: end it {missing} frames later")
     slow, fast = 0.0, FASTEST
     for _ in range(30):
         speed = (slow + fast) / 2
-        slow, fast = (speed, fast) if road.seconds(speed) * fps > frames else (slow, speed)
-    places = road.travel(lambda at: np.full(len(at), fast), 0, fps)
-    return road, np.interp(
+        slow, fast = (speed, fast) if path.seconds(speed) * fps > frames else (slow, speed)
+    places = path.travel(lambda at: np.full(len(at), fast), 0, fps)
+    return path, np.interp(
         np.linspace(0, len(places) - 1, frames + 1), np.arange(len(places)), places
     )
 
@@ -189,11 +196,12 @@ def _arriving_in(
 def _towards(targets: Vectors, positions: Vectors, fps: float, scale: float) -> Floats:
     """A target that passes very near counts for less, or it would whip the body round."""
     offsets = vector.to_planar(targets - positions)
-    directions = series.smooth(offsets / np.maximum(abs(offsets), 0.5 * scale), 0.3 * fps)
-    return _gentled(np.unwrap(np.angle(directions))[:, None], 4, fps)[:, 0]
+    directions = offsets / np.maximum(abs(offsets), NEAR_TARGET * scale)
+    directions = series.smooth(directions, TARGET_TIME * fps)
+    return _limit_acceleration(np.unwrap(np.angle(directions))[:, None], TARGET_SPIN, fps)[:, 0]
 
 
-def _gentled(values: Floats, limit: float, fps: float) -> Floats:
+def _limit_acceleration(values: Floats, limit: float, fps: float) -> Floats:
     """(frames, axes), smoothed a little throughout, and more where they accelerate too hard."""
     values = series.smooth(values, 0.25 * fps)
     for _ in range(60):

@@ -9,13 +9,15 @@ from ..arrays import Floats, Indices, Planar
 from . import feet
 from .blend import Blend
 from .feet import Prints
+from .library import TURN_RADIUS
 
 PAUSE = 1.5  # seconds; through a shorter stop the rhythm carries on
 SHIFT_TIME = 0.3  # seconds in which the weight moves over before a first step
+LEAST_SPEED, LEAST_STEP, LEAST_TURN = 0.03, 0.05, 0.15  # m/s, m and radians that are worth a step
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class Footsteps:
     """One foot's swings, in fractional frames, and the prints before, between and after them."""
 
     lifts: Floats
@@ -36,49 +38,48 @@ class Steps:
 class Rhythm:
     fractions: Floats  # (frames,) of the period since left toe-off
     stepping: Floats  # (frames,): 0 at a standstill
-    feet: tuple[Steps, Steps]
+    feet: tuple[Footsteps, ...]
 
 
 def is_moving(velocities: Floats, scale: float) -> Floats:
-    moving: Floats = (
-        np.hypot(velocities[..., 0], velocities[..., 2]) / scale + 0.25 * abs(velocities[..., 1])
-        > 0.03
-    )
+    speed = np.hypot(velocities[..., 0], velocities[..., 2]) / scale
+    moving: Floats = speed + TURN_RADIUS * abs(velocities[..., 1]) > LEAST_SPEED
     return moving
 
 
 def leading_foot(velocities: Floats, scale: float) -> int:
     """A side step or a turn starts with the foot on that side."""
-    return int((velocities[..., 2] / scale + 0.25 * velocities[..., 1]).mean() < -0.01)
+    return int((velocities[..., 2] / scale + TURN_RADIUS * velocities[..., 1]).mean() < -0.01)
 
 
 def find_rhythm(
-    track: Planar, facing: Floats, velocities: Floats, mix: Blend, fps: float, scale: float
+    track: Planar, facing: Floats, velocities: Floats, blended: Blend, fps: float, scale: float
 ) -> Rhythm:
     """The trajectory must end with enough standing for the last steps."""
-    frames = np.arange(len(track))
-    clock = np.concatenate([[0], np.cumsum(1 / mix.periods[:-1] + 1 / mix.periods[1:])]) / (2 * fps)
+    frames, legs = np.arange(len(track)), range(blended.feet.shape[1])
+    cadence = 1 / blended.periods
+    clock = np.concatenate([[0], np.cumsum(cadence[:-1] + cadence[1:])]) / (2 * fps)
     phases, stepping = clock.copy(), np.zeros(len(frames))
-    events: list[list[tuple[float, float, float]]] = [[], []]  # lift, land, mid-stance
+    events: list[list[tuple[float, float, float]]] = [[] for _ in legs]  # lift, land, mid-stance
 
     def prints(foot: int, times: Floats) -> Prints:
         ahead, aside, splay = (
-            np.interp(times, frames, mix.feet[:, foot, column])
+            np.interp(times, frames, blended.feet[:, foot, column])
             for column in (feet.AHEAD, feet.ASIDE, feet.SPLAY)
         )
         centres, facings = (np.interp(times, frames, values) for values in (track, facing))
         return Prints(centres, facings, ahead + 1j * aside, splay, 0 * times, 0 * times)
 
-    for start, stop in _bouts(velocities, fps, scale):
+    for start, stop in _moving_spans(velocities, fps, scale):
         first = leading_foot(velocities[start : start + round(0.5 * fps)], scale)
         begin = max(start + 0.05 * fps, 0.15 * fps)
-        phase = clock - np.interp(begin, frames, clock - mix.feet[:, first, feet.LIFT])
+        phase = clock - np.interp(begin, frames, clock - blended.feet[:, first, feet.LIFT])
         early = max(round(begin - 2 * SHIFT_TIME * fps), 0)
         phases[early:] = phase[early:]
         end = begin
         span = slice(early, stop + round(4 * fps))
-        for foot in range(2):
-            swings = _swings(phase[span], mix.feet[span, foot], early, begin, stop)
+        for foot in legs:
+            swings = _swings(phase[span], blended.feet[span, foot], early, begin, stop)
             if len(swings) > 1 and _is_nudge(prints(foot, swings[-2:, 2]), scale):
                 swings = swings[:-1]
             events[foot] += map(tuple, swings)
@@ -88,21 +89,21 @@ def find_rhythm(
             stepping, rise * series.smoothstep((end - frames) / (0.4 * fps) + 0.6)
         )
 
-    left, right = (
-        Steps(lifts, lands, prints(foot, np.append(0, middles)))
-        for foot in range(2)
+    steps = tuple(
+        Footsteps(lifts, lands, prints(foot, np.append(0, middles)))
+        for foot in legs
         for lifts, lands, middles in [np.array(events[foot]).reshape(-1, 3).T]
     )
-    return Rhythm(phases % 1, stepping, (left, right))
+    return Rhythm(phases % 1, stepping, steps)
 
 
-def _bouts(velocities: Floats, fps: float, scale: float) -> list[tuple[int, int]]:
-    bouts: list[tuple[int, int]] = []
+def _moving_spans(velocities: Floats, fps: float, scale: float) -> list[tuple[int, int]]:
+    spans: list[tuple[int, int]] = []
     for start, stop in series.runs(is_moving(velocities, scale)):
-        if bouts and start - bouts[-1][1] < PAUSE * fps:
-            start = bouts.pop()[0]
-        bouts.append((start, stop))
-    return bouts
+        if spans and start - spans[-1][1] < PAUSE * fps:
+            start = spans.pop()[0]
+        spans.append((start, stop))
+    return spans
 
 
 def _swings(phase: Floats, rows: Floats, first: int, begin: float, stop: int) -> Floats:
@@ -120,4 +121,4 @@ def _swings(phase: Floats, rows: Floats, first: int, begin: float, stop: int) ->
 def _is_nudge(pair: Prints, scale: float) -> bool:
     """Whether two prints are so alike that nobody would step from one to the other."""
     turn = np.diff(pair.facing + pair.splay)[0]
-    return bool(abs(np.diff(pair.spot)[0]) < 0.05 * scale and abs(turn) < 0.15)
+    return bool(abs(np.diff(pair.spot)[0]) < LEAST_STEP * scale and abs(turn) < LEAST_TURN)

@@ -13,10 +13,13 @@ from ..contact.limbs import Limbs
 from ..contact.soles import Soles
 from ..errors import MotionsmithError
 from . import events
-from .cycle import Cutter, Cycle
+from .cycle import Cycle, CycleExtractor
 from .merging import merge_near
 
 STEADY, USABLE = 0.17, 0.45  # flaws: good enough to keep, and good enough for want of better
+NEAR_BEST, TURN_FLAW = 1.2, 0.15  # also kept: this times the least flaw, and this more per rad/s
+LEAST_STRIDE, LEAST_TURN, MOST_TURN = 0.2, 0.5, 2.2  # m for a human, and radians, in one cycle
+UPRIGHT = 0.5  # of a leg: the least height of the pelvis
 MOST_CYCLES = 8
 
 
@@ -60,14 +63,14 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str) -> Gaits:
     if not anatomy.is_biped:
         raise MotionsmithError("Found no pair of legs to walk on: choose them under Bone Roles")
     played, contacts, strides = events.strides_of(clip, anatomy)
-    cutter = Cutter(played, anatomy, contacts)
-    cycles = [cycle for cycle in map(cutter.stride, strides) if _is_gait(cycle, anatomy)]
+    extractor = CycleExtractor(played, anatomy, contacts)
+    cycles = [cycle for cycle in map(extractor.stride, strides) if _is_gait(cycle, anatomy)]
     if cycles:
         best = min(cycle.flaw for cycle in cycles)
         cycles = [cycle for cycle in cycles if cycle.flaw <= _tolerance(cycle, best)]
 
     frames = events.find_standing(played, anatomy, contacts)
-    standing = cutter.standing(frames) if frames else None
+    standing = extractor.standing(frames) if frames else None
     if not cycles and not standing:
         raise MotionsmithError(
             f'Clip "{name}" has neither a step of each foot nor any standing: '
@@ -81,11 +84,11 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str) -> Gaits:
 def _is_gait(cycle: Cycle, anatomy: Anatomy) -> bool:
     """Not a crawl, a stumble or a shuffle on the spot."""
     forward, angular, lateral = cycle.velocity * cycle.period
-    goes = np.hypot(forward, lateral) > 0.2 * anatomy.scale or abs(angular) > 0.5
-    upright = cycle.motion[0, anatomy.hips, 5] > 0.5 * anatomy.size
-    return bool(goes and upright and cycle.flaw < USABLE and abs(angular) < 2.2)
+    goes = np.hypot(forward, lateral) > LEAST_STRIDE * anatomy.scale or abs(angular) > LEAST_TURN
+    upright = cycle.motion[0, anatomy.hips, 5] > UPRIGHT * anatomy.size
+    return bool(goes and upright and cycle.flaw < USABLE and abs(angular) < MOST_TURN)
 
 
 def _tolerance(cycle: Cycle, best: float) -> float:
     """A turn never closes well, yet is what its take was captured for."""
-    return float(max(STEADY, 1.2 * best) + 0.15 * min(abs(cycle.velocity[1]), 1.0))
+    return float(max(STEADY, NEAR_BEST * best) + TURN_FLAW * min(abs(cycle.velocity[1]), 1.0))

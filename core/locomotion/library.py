@@ -23,10 +23,17 @@ from .mirror import Mirror
 
 STANDING = 0  # the index of the standing sample
 TURN_RADIUS = 0.25  # m, for a human: turning moves the feet as fast as this times its rate
+MIRRORABLE = 1.5  # how unlike a plain walk the cycle may be whose pose is taken as symmetric
+LOWEST_FLOOR, HIGHEST_FLOOR = -0.02, 0.15  # of a leg: between these, takes stand on the origin
+BALL_HEIGHT = 0.025  # m for a human, where they do not
+SNAP_SPEED, SNAP_SHARE = 0.06, 0.02  # m/s, and this much of the speed on top, that count as none
+CHOPPY, RUN_PERIOD = 0.85, 0.65  # of a steady run's period, which is at most these seconds
+NEIGHBOURHOOD, FEWEST_NEIGHBOURS = 3, 5  # to judge a style by: how `near`, and how many
+ODD_RATIO, LEAST_ODD = 1.8, 0.15  # another style is this times as odd as usual, and these radians
 
 
 @dataclass(frozen=True, eq=False)
-class Gait:
+class GaitSpace:
     """Walks and runs are triangulated apart, or a tight walking turn would borrow from a sprint."""
 
     samples: Indices
@@ -49,7 +56,7 @@ class Library:
     soles: Soles
     knees: Hinges
     ball_height: float  # of a planted ball above the ground
-    spaces: tuple[Gait, ...]  # walking, and running if any sample runs
+    spaces: tuple[GaitSpace, ...]  # walking, and running if any sample runs
 
     @cached_property
     def slowest_run(self) -> float:
@@ -77,12 +84,12 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
     found = [cycle for take in takes for cycle in take.cycles]
     if not found:
         raise MotionsmithError("No clip in the library takes steps: add a walk or a run")
-    cycles = merge_near(_of_one_style(_unhurried(found, anatomy), anatomy), anatomy)
+    cycles = merge_near(_of_one_style(_without_braking(found, anatomy), anatomy), anatomy)
     weights = axis_weights(anatomy)
-    straight = min(cycles, key=lambda cycle: _crookedness(cycle, weights))
+    straight = min(cycles, key=lambda cycle: _unlike_plain_walk(cycle, weights))
     own = len(cycles)
     cycles += gait_change(cycles, anatomy)
-    if mirror and _crookedness(straight, weights) < 1.5:
+    if mirror and _unlike_plain_walk(straight, weights) < MIRRORABLE:
         cycles += _missing_sides(cycles, Mirror(straight, anatomy), weights)
 
     pose = straight.pose
@@ -98,7 +105,7 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
     samples = [stepping, *cycles]
     velocities = np.array([cycle.velocity for cycle in samples])
     floor = float(np.median([take.floor for take in takes]) - anatomy.skeleton.rest.positions[0, 2])
-    on_origin = -0.02 * anatomy.size < floor < 0.15 * anatomy.size
+    on_origin = LOWEST_FLOOR * anatomy.size < floor < HIGHEST_FLOOR * anatomy.size
     return Library(
         anatomy,
         velocities,
@@ -111,36 +118,38 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
         standing.period,
         surest.soles,
         _knees(takes, straight, anatomy),
-        max(floor, 0.0) if on_origin else 0.025 * anatomy.scale,
-        _gaits(velocities * weights, np.array([is_run(cycle, anatomy) for cycle in samples])),
+        max(floor, 0.0) if on_origin else BALL_HEIGHT * anatomy.scale,
+        _gait_spaces(velocities * weights, np.array([is_run(cycle, anatomy) for cycle in samples])),
     )
 
 
-def _gaits(points: Floats, running: Mask) -> tuple[Gait, ...]:
+def _gait_spaces(points: Floats, running: Mask) -> tuple[GaitSpace, ...]:
     # A hair's breadth off a line or a plane would make slivers, which blend far-off samples.
-    points = np.where(abs(points) < 0.06 + 0.02 * vector.length(points)[:, None], 0, points)
+    negligible = SNAP_SPEED + SNAP_SHARE * vector.length(points)[:, None]
+    points = np.where(abs(points) < negligible, 0, points)
     walking = ~running | running[1:].all()
     groups = [np.flatnonzero(members) for members in (walking, running) if members.any()]
-    return tuple(Gait(samples, ControlSpace(points[samples])) for samples in groups)
+    return tuple(GaitSpace(samples, ControlSpace(points[samples])) for samples in groups)
 
 
 def _slowest(take: Gaits) -> float:
     return min((float(abs(cycle.velocity[0])) for cycle in take.cycles), default=0.0)
 
 
-def _crookedness(cycle: Cycle, weights: Floats) -> float:
+def _unlike_plain_walk(cycle: Cycle, weights: Floats) -> float:
     """Least for a steady, straight walk at an ordinary pace."""
     forward, angular, lateral = cycle.velocity * weights
     return float(2 * np.hypot(angular, lateral) + cycle.flaw + 0.1 * min(abs(forward - 1.2), 5))
 
 
-def _unhurried(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
+def _without_braking(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
     """Without the choppy steps by which a runner brakes for a corner: nobody keeps those up."""
     runs = [cycle for cycle in cycles if is_run(cycle, anatomy)]
     if not runs:
         return list(cycles)
     steadiest = min(runs, key=lambda cycle: cycle.flaw + 0.2 * abs(cycle.velocity[1]))
-    return [c for c in cycles if c.period > 0.85 * min(steadiest.period, 0.65 * anatomy.scale**0.5)]
+    shortest = CHOPPY * min(steadiest.period, RUN_PERIOD * anatomy.scale**0.5)
+    return [cycle for cycle in cycles if cycle.period > shortest]
 
 
 def _of_one_style(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
@@ -154,9 +163,10 @@ def _of_one_style(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
     )
     kept = []
     for n, cycle in enumerate(cycles):
-        others = np.flatnonzero(near(points, points[n]) < 3)
+        others = np.flatnonzero(near(points, points[n]) < NEIGHBOURHOOD)
         oddness = np.median(apart[np.ix_(others, others)], axis=1)
-        if len(others) < 5 or oddness[others == n][0] < max(1.8 * np.median(oddness), 0.15):
+        most = max(ODD_RATIO * np.median(oddness), LEAST_ODD)
+        if len(others) < FEWEST_NEIGHBOURS or oddness[others == n][0] < most:
             kept.append(cycle)
     return kept
 

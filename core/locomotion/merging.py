@@ -10,15 +10,19 @@ from ..arrays import Floats, Quats
 from . import fourier
 from .cycle import Cycle
 
+ANGULAR_WEIGHT, LATERAL_WEIGHT = 0.5, 1.3  # against 1 for forward speed
+SAME_SPEED, SAME_SHARE = 0.16, 0.1  # m/s for a human, and this much of the speed on top
+
 
 def axis_weights(anatomy: Anatomy) -> Floats:
     """What makes forward, angular and lateral speed comparable: a human's m/s for each."""
-    return np.array([1 / anatomy.scale, 0.5, 1.3 / anatomy.scale])
+    return np.array([1 / anatomy.scale, ANGULAR_WEIGHT, LATERAL_WEIGHT / anatomy.scale])
 
 
 def near(points: Floats, point: Floats) -> Floats:
     """Distances in units of what counts as the same velocity, which grows with speed."""
-    distances: Floats = vector.length(points - point) / (0.16 + 0.1 * vector.length(point))
+    same = SAME_SPEED + SAME_SHARE * vector.length(point)
+    distances: Floats = vector.length(points - point) / same
     return distances
 
 

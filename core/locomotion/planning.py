@@ -22,6 +22,9 @@ _VELOCITY, _ACCELERATION = (
 )
 _EFFORTS = np.array([1.1, 0.7, 1.1])[:, None]  # forward, angular, lateral
 SHORTEST = 0.03  # metres, for a human: a turn on the spot still needs a curve to hang on
+FARTHEST, WALKING_SPEED = 8, 1.3  # metres that are planned for; m/s above which it is a hurry
+SIDLING_COST, MOST_SIDLING_COST = 1.3, 15  # on going sideways or backwards, per m² to the goal
+MOST_LOOKING_COST, HURRY_COST, MISS_COST = 1.5, 3, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ def plan_path(
         track, facing = way * _TIMES + 0j, turn * _TIMES
     else:
         # Far off, only the turns at the two ends matter; the middle is a straight walk.
-        near = target * min(1, 8 / abs(target))
+        near = target * min(1, FARTHEST / abs(target))
         turns = [
             turn + 2 * np.pi * laps for laps in (0, -1, 1) if abs(turn + 2 * np.pi * laps) < 6.5
         ]
@@ -82,12 +85,12 @@ def _residuals(parameters: Floats, target: complex, turn: float) -> Floats:
     away = np.exp(1j * facing) * abs(remaining) - remaining
     running = [
         (accelerations * _EFFORTS).reshape(len(seconds), -1),
-        abs(away) / (abs(remaining) + 0.7) * min(far / 2, 1.5),
-        velocities[:, 2] * min(1.3 * far, 15),
-        np.minimum(velocities[:, 0], 0) * min(1.3 * far, 15),
-        3 * np.maximum(velocities[:, 0] - 1.3, 0),
+        abs(away) / (abs(remaining) + 0.7) * min(far / 2, MOST_LOOKING_COST),
+        velocities[:, 2] * min(SIDLING_COST * far, MOST_SIDLING_COST),
+        np.minimum(velocities[:, 0], 0) * min(SIDLING_COST * far, MOST_SIDLING_COST),
+        HURRY_COST * np.maximum(velocities[:, 0] - WALKING_SPEED, 0),
     ]
-    miss = 50 * np.column_stack(
+    miss = MISS_COST * np.column_stack(
         [remaining[:, -1].real, remaining[:, -1].imag, facing[:, -1] - turn]
     )
     return np.column_stack(

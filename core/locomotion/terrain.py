@@ -17,6 +17,9 @@ Ground: TypeAlias = Callable[[Vectors], Floats]
 
 TOE = 0.07  # metres beyond the ball, for a human
 STEEPEST = 0.6  # radians that a planted foot follows a slope
+ROUGH, SHIFT_STEP = 0.01, 0.04  # metres: bumps that move a print, and between the places tried
+SHIFT_COST = 0.05  # metres of bump that a metre of that move is worth
+CLEARING_TIME, CLEARING_SWING = 0.1, 0.22  # seconds, and the share of a swing, to rise in
 
 
 def _along_sole(soles: Soles, scale: float, count: int) -> Floats:
@@ -27,7 +30,7 @@ def _along_sole(soles: Soles, scale: float, count: int) -> Floats:
 def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Prints:
     """Each print at the ground's height and slope, and moved off the edge of a step."""
     along = _along_sole(soles, scale, 5)
-    shifts = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) * 0.04 * scale
+    shifts = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) * SHIFT_STEP * scale
     direction = np.exp(1j * (prints.facing + prints.splay))[:, None, None]
     line = np.linalg.pinv(np.column_stack([np.ones_like(along), along]))
 
@@ -41,9 +44,9 @@ def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Pri
     every = np.arange(len(direction))
     level, grade, roughness = (values[:, 0] for values in survey(every, shifts[:1]))
     shift = np.zeros(len(every))
-    if len(rough := every[roughness > 0.01 * scale]):
+    if len(rough := every[roughness > ROUGH * scale]):
         levels, grades, bumps = survey(rough, shifts)
-        best = np.arange(len(rough)), (bumps + 0.05 * abs(shifts)).argmin(1)
+        best = np.arange(len(rough)), (bumps + SHIFT_COST * abs(shifts)).argmin(1)
         level[rough], grade[rough], shift[rough] = levels[best], grades[best], shifts[best[1]]
     slope = np.clip(-np.arctan(grade), -STEEPEST, STEEPEST)
     offset = prints.offset + shift * np.exp(1j * prints.splay)
@@ -63,6 +66,6 @@ def clearing(
     beneath = ground(points) + np.tan(placed.slope[airborne])[:, None] * along
     needed = np.zeros_like(swung)
     needed[airborne] = np.maximum(beneath.max(1) - placed.ground[airborne], 0)
-    raised = np.column_stack([series.envelope(foot, 0.1 * fps) for foot in needed.T])
-    raised *= series.smoothstep(np.minimum(swung, 1 - swung) / 0.22)
+    raised = np.column_stack([series.envelope(foot, CLEARING_TIME * fps) for foot in needed.T])
+    raised *= series.smoothstep(np.minimum(swung, 1 - swung) / CLEARING_SWING)
     return replace(placed, height=placed.height + raised)

@@ -17,6 +17,7 @@ from .outline import cross, point_at
 WIDEST = 1.4  # radians from the crack's heading to either side of the cone
 EASIEST_ANGLE = 2.1  # of the cone: at any squeeze, its walls are least steep at about this
 EASY_SQUEEZE = 0.3  # of the cone's angle
+NARROWEST, SWAY_LENGTH = 0.6, 0.08  # radians of the cone; the share of the crack that steers it
 MOST_SQUEEZE = 1.0  # radians; with more the walls would stand upright, so the paper slips instead
 _BEHIND = 1.9  # radians from the heading, beyond which the crack is surely open
 _LEAST_SHADOW = 0.02  # of a facet's area
@@ -36,7 +37,7 @@ class Cones:
 def find_cones(crack: Crack, hands: tuple[Hand, Hand], scale: float) -> Cones:
     tips = point_at(crack.points, crack.reached)
     # The cone sways with the line of the tear, not with its every tooth.
-    steady = series.smooth(crack.headings, 0.08 * len(crack.points))
+    steady = series.smooth(crack.headings, SWAY_LENGTH * len(crack.points))
     headings = np.exp(1j * np.angle(point_at(steady, crack.reached)))
     left, right = (np.angle(thumb_ahead(hand, tips, headings, scale) / headings) for hand in hands)
 
@@ -46,7 +47,7 @@ def find_cones(crack: Crack, hands: tuple[Hand, Hand], scale: float) -> Cones:
     turns = turns.mean(1, keepdims=True) + np.multiply.outer(squeeze / 2, (1, -1))
     # Paper slips from under a thumb rather than bend too tightly.
     wanted = ((right - left) ** 4 + (squeeze / EASY_SQUEEZE) ** 4) ** 0.25
-    half = np.clip(wanted, 0.6, EASIEST_ANGLE) / 2
+    half = np.clip(wanted, NARROWEST, EASIEST_ANGLE) / 2
     middle = np.clip((left + right) / 2, half - WIDEST, WIDEST - half)
     return Cones(tips, headings, middle[:, None] + np.multiply.outer(half, (-1, 1)), turns)
 

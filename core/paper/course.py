@@ -11,7 +11,8 @@ from .outline import A4_DIAGONAL, Outline, lengths_along, point_at
 
 TEARING_SPEED = 0.33  # C of Eq. 1: metres per radian
 MOST_BEND = np.radians(75)  # from a drawn tear's overall direction; beyond it the sides collide
-_SUBSTEPS = 150
+SHORTEST, OVERSHOOT = 0.01, 1.03  # metres of tear; times the way across, to be surely through
+_SUBSTEPS, _GUIDE_POINTS = 150, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +25,11 @@ def steer(
     outline: Outline, hands: tuple[Hand, Hand], through: bool, random: np.random.Generator
 ) -> CrackProgress:
     start, speed = _start(outline, hands, random), TEARING_SPEED * outline.scale
-    course = _advance(outline, hands, start, speed)
+    progress = _advance(outline, hands, start, speed)
     for _ in range(3 if through else 0):
-        speed *= 1.03 * _length_within(outline, course.line) / course.advance[-1]
-        course = _advance(outline, hands, start, speed)
-    return course
+        speed *= OVERSHOOT * _length_within(outline, progress.line) / progress.advance[-1]
+        progress = _advance(outline, hands, start, speed)
+    return progress
 
 
 def follow(
@@ -36,7 +37,7 @@ def follow(
 ) -> CrackProgress:
     """A drawn line, torn as fast as the hands turn."""
     line = _extended(guide, guide[-1] - guide[-2], outline)
-    length = 1.03 * _length_within(outline, line) if through else lengths_along(guide)[-1]
+    length = OVERSHOOT * _length_within(outline, line) if through else lengths_along(guide)[-1]
     turned = _turned(hands).sum(0)
     return CrackProgress(line, turned / turned[-1] * length)
 
@@ -44,9 +45,9 @@ def follow(
 def fit_guide(outline: Outline, drawn: Planar) -> Planar:
     """A drawn curve, evenly spaced and starting exactly on the edge that its start is near."""
     lengths = lengths_along(drawn)
-    if lengths[-1] < 0.01 * outline.scale:
+    if lengths[-1] < SHORTEST * outline.scale:
         raise MotionsmithError("The curve is too short to tear along: draw it across the sheet")
-    guide = np.interp(np.linspace(0, lengths[-1], 200), lengths, drawn)
+    guide = np.interp(np.linspace(0, lengths[-1], _GUIDE_POINTS), lengths, drawn)
     inside = outline.contains(guide)
     if not inside.any():
         raise MotionsmithError("The curve misses the sheet: draw it over the paper")
@@ -57,7 +58,7 @@ def fit_guide(outline: Outline, drawn: Planar) -> Planar:
     crossings, _ = outline.crossings(guide)
     guide = np.concatenate([[point_at(guide, crossings[0])], guide[int(crossings[0] + 1e-6) + 1 :]])
     lengths = lengths_along(guide)
-    guide = np.interp(np.linspace(0, lengths[-1], 200), lengths, guide)
+    guide = np.interp(np.linspace(0, lengths[-1], _GUIDE_POINTS), lengths, guide)
     steps = np.diff(guide)[outline.contains(guide[1:])]
     if not len(steps) or abs(np.angle(steps / steps.sum())).max() > MOST_BEND:
         raise MotionsmithError("The curve doubles back, which a tear cannot: draw it straighter")
@@ -106,4 +107,4 @@ def _extended(line: Planar, direction: complex, outline: Outline) -> Planar:
 def _length_within(outline: Outline, line: Planar) -> float:
     crossings, _ = outline.crossings(line)
     length = np.interp(crossings.max(initial=0), np.arange(len(line)), lengths_along(line))
-    return max(float(length), 0.01 * outline.scale)
+    return max(float(length), SHORTEST * outline.scale)

@@ -15,6 +15,8 @@ from .outline import Outline, lengths_along, point_at
 SPACING = 0.0005  # metres between its vertices
 STRESS_WIDTH = 0.004  # the Gaussian's standard deviation
 FIBRE_PATCH = 0.009  # the size of the coarsest noise
+FIBRE_LAYERS, FIBRE_FALLOFF = 5, 0.62
+HEADING_LENGTH = 0.012  # metres over which the line's direction is smoothed
 # Steeper than this, a tooth would catch on the other side as the two turn about the tip.
 STEEPEST = 0.8
 _SUBDIVISIONS = 5  # of the widest sideways step
@@ -34,20 +36,20 @@ class Crack:
 
 
 def roughen(
-    course: CrackProgress, outline: Outline, options: TearOptions, random: np.random.Generator
+    progress: CrackProgress, outline: Outline, options: TearOptions, random: np.random.Generator
 ) -> Crack:
-    spacing, lengths = SPACING * outline.scale / options.resolution, lengths_along(course.line)
-    crossings, _ = outline.crossings(course.line)
+    spacing, lengths = SPACING * outline.scale / options.resolution, lengths_along(progress.line)
+    crossings, _ = outline.crossings(progress.line)
     inside = np.interp(crossings.max(initial=0), np.arange(len(lengths)), lengths)
     marks: Floats = np.arange(-2 * spacing, inside + 0.05 * outline.scale, spacing)
-    line = np.interp(marks, lengths, course.line)
+    line = np.interp(marks, lengths, progress.line)
     line[:2] = 2 * line[2] - line[[4, 3]]  # it starts outside, so that it surely crosses the edge
     headings = np.exp(
-        1j * np.angle(series.smooth(np.gradient(line), 0.012 * outline.scale / spacing))
+        1j * np.angle(series.smooth(np.gradient(line), HEADING_LENGTH * outline.scale / spacing))
     )
     # Where the line itself turns sharply, the detail has that much less room.
     room = 1 - abs(np.angle(np.gradient(line) / headings)) / np.arctan(STEEPEST)
-    offsets = _wander(line, headings, room, spacing, outline.scale, options, random)
+    offsets = _ragged_offsets(line, headings, room, spacing, outline.scale, options, random)
     points = line + 1j * headings * offsets
 
     crossings, _ = outline.crossings(points)
@@ -57,11 +59,11 @@ def roughen(
         )
     first, last = crossings[0], crossings[-1]
     kept = np.concatenate([[first], np.arange(np.ceil(first + 0.5), last - 0.5), [last]])
-    reached = np.interp(first + course.advance / spacing, kept, np.arange(len(kept)))
+    reached = np.interp(first + progress.advance / spacing, kept, np.arange(len(kept)))
     return Crack(point_at(points, kept), np.exp(1j * np.angle(point_at(headings, kept))), reached)
 
 
-def _wander(
+def _ragged_offsets(
     line: Planar,
     headings: Planar,
     room: Floats,
@@ -77,7 +79,7 @@ def _wander(
     grid = (line[:, None] + 1j * headings[:, None] * offsets) * np.exp(-1j * options.fibre_angle)
     grain = np.sqrt(PAPERS[options.preset].grain)
     grid = (grid.real / grain + 1j * grid.imag * grain) / (FIBRE_PATCH * scale)
-    fibres = Perlin(random).layered(grid, 5, 0.62)
+    fibres = Perlin(random).layered(grid, FIBRE_LAYERS, FIBRE_FALLOFF)
 
     stress = np.exp(-((offsets / width) ** 2) / 2)
     # A cost, though the paper calls it a likelihood: p/G is greatest far from the hands' line.
@@ -88,5 +90,5 @@ def _wander(
         most = max(round(_SUBDIVISIONS * room[n]), 1)
         low = max(chosen[n - 1] - most, 0)
         chosen[n] = low + costs[n, low : chosen[n - 1] + most + 1].argmin()
-    wandered: Floats = offsets[chosen]
-    return wandered
+    ragged: Floats = offsets[chosen]
+    return ragged

@@ -13,6 +13,10 @@ from .outline import Outline, cross, lengths_along
 
 TURNING_TIME = 0.75  # of the frames, when the pieces are pulled apart in the rest
 PULL = 0.06  # metres that each hand then moves
+GRIP_ALONG = np.array([0.3, 0.85])  # of the tear's length: the index fingers, and the thumbs
+GRIP_ACROSS = 0.65  # of the way from the tear to the sheet's edge
+THUMB_LEAD, THUMB_SLANT = 0.02, 0.55  # metres that a thumb keeps ahead, and more per metre aside
+TUGS, TUG_STRENGTH = 5, 1.3  # about how many in a tear, and against 1 for its mean speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +36,17 @@ def usual_hands(
     along = (outline.points / heading).real
     turns = np.multiply.outer((options.left_angle, options.right_angle), _progress(options))
     middle = (np.max((outline.points / heading).imag) + np.min((outline.points / heading).imag)) / 2
-    ends = heading * (along.min() + np.ptp(along) * np.array([0.3, 0.85]) + 1j * middle)
-    return _holding(outline, ends, turns, options)
+    ends = heading * (along.min() + np.ptp(along) * GRIP_ALONG + 1j * middle)
+    return _hands_beside(outline, ends, turns, options)
 
 
 def hands_along(outline: Outline, guide: Planar, options: TearOptions) -> tuple[Hand, Hand]:
     """The hands whose turns steer the crack along a drawn path: Eq. 1 solved for the angles."""
     lengths = lengths_along(guide)
-    ends = np.interp(np.array([0.3, 0.85]) * lengths[-1], lengths, guide)
+    ends = np.interp(GRIP_ALONG * lengths[-1], lengths, guide)
     progress = _progress(options)
     still = np.zeros((2, len(progress)))
-    left, right = _holding(outline, ends, still, options)
+    left, right = _hands_beside(outline, ends, still, options)
     tips = np.interp(progress * lengths[-1], lengths, guide)
     steps, heading = np.diff(tips), tear_heading((left, right))
     pulls = [thumb_ahead(hand, tips[:-1], heading, outline.scale) for hand in (left, right)]
@@ -50,7 +54,7 @@ def hands_along(outline: Outline, guide: Planar, options: TearOptions) -> tuple[
     shares *= abs(steps) / (shares.sum(0) + 1e-12)
     turns = np.column_stack([[0, 0], shares.cumsum(1)])
     total = options.left_angle + options.right_angle
-    return _holding(outline, ends, turns * total / max(turns[:, -1].sum(), 1e-12), options)
+    return _hands_beside(outline, ends, turns * total / max(turns[:, -1].sum(), 1e-12), options)
 
 
 def tear_heading(hands: tuple[Hand, Hand]) -> complex:
@@ -62,7 +66,7 @@ def tear_heading(hands: tuple[Hand, Hand]) -> complex:
 def thumb_ahead(hand: Hand, tips: Planar, heading: complex | Planar, scale: float) -> Planar:
     """Unit vectors from tips to a thumb. It slides on as the tip nears, or the crack stalls."""
     offsets = (hand.thumb - tips) / heading
-    least = 0.02 * scale + 0.55 * abs(offsets.imag)
+    least = THUMB_LEAD * scale + THUMB_SLANT * abs(offsets.imag)
     ahead = least + 0.01 * scale * np.logaddexp(0, (offsets.real - least) / (0.01 * scale))
     directions: Planar = heading * np.exp(1j * np.arctan2(offsets.imag, ahead))
     return directions
@@ -96,13 +100,13 @@ def _progress(options: TearOptions) -> Floats:
     """(frames,), 0 to 1: nobody tears evenly, but in tugs."""
     moments = np.linspace(0, 1, 400)
     noise = Perlin(np.random.default_rng([options.seed, 0]))
-    tugs = np.maximum(1 + 1.3 * noise.layered(moments * 5 + 0.37j, 3, 0.6), 0.02)
+    tugs = np.maximum(1 + TUG_STRENGTH * noise.layered(moments * TUGS + 0.37j, 3, 0.6), 0.02)
     rate = tugs * series.smoothstep(moments / 0.12) * series.smoothstep((0.98 - moments) / 0.1)
     times = np.linspace(0, 1, options.frames) / (TURNING_TIME if options.through else 1)
     return np.interp(times, moments, rate.cumsum() / rate.sum())
 
 
-def _holding(
+def _hands_beside(
     outline: Outline, ends: Planar, turns: Floats, options: TearOptions
 ) -> tuple[Hand, Hand]:
     """Hands on either side of a line, with the index fingers at its start and thumbs at its end."""
@@ -140,5 +144,5 @@ def _section(outline: Outline, point: complex, heading: complex) -> tuple[comple
     if high - low < 0.03:
         return None
     middle = np.clip(0, low + 0.2 * (high - low), high - 0.2 * (high - low))
-    left, right = (point + reach * (middle + 0.65 * (edge - middle)) for edge in (low, high))
+    left, right = (point + reach * (middle + GRIP_ACROSS * (edge - middle)) for edge in (low, high))
     return complex(left), complex(right)

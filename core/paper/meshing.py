@@ -17,6 +17,7 @@ Triangulate: TypeAlias = Callable[[Planar, Indices], tuple[Planar, Indices]]
 
 FINEST = 0.0008  # metres between vertices beside the crack
 LEVELS = 5  # doublings from there to the flat parts' spacing
+CRACK_GROWTH, CONE_GROWTH = 0.45, 0.6  # of the spacing, per distance from each
 # Normals differ across the cut even while it is closed. A row of vertices this near on either
 # side confines that to less than a pixel.
 HEM = 0.00012
@@ -53,12 +54,12 @@ class Spacing:
         self._halves = widths / 2 + 0.06
 
     def __call__(self, points: Planar) -> Floats:
-        sizes: Floats = 0.45 * nearest(points, self._crack)[1]
+        sizes: Floats = CRACK_GROWTH * nearest(points, self._crack)[1]
         rows = zip(self._tips, self._axes, self._halves, self._steps, strict=True)
         for tip, axis, half, step in rows:
             offsets = (points - tip) / axis
             outside = np.maximum(abs(offsets.imag) * np.cos(half) - offsets.real * np.sin(half), 0)
-            sizes = np.minimum(sizes, step * abs(offsets) + 0.6 * outside)
+            sizes = np.minimum(sizes, step * abs(offsets) + CONE_GROWTH * outside)
         return np.clip(sizes / self._resolution, self.finest, self.finest * 2**LEVELS)
 
 

@@ -20,16 +20,16 @@ BLOCK = 1024  # samples that share one size of cone
 
 
 @dataclass(frozen=True)
-class Voice:
+class Timbre:
     pitch: float  # times the playback rate: coarse fibres break less often, and lower
     tilt: float  # dB per octave
     resonance: float  # dB that the cone adds at its own frequency
 
 
-VOICES = {
-    Preset.NEWSPRINT: Voice(pitch=1.0, tilt=0.5, resonance=3.0),
-    Preset.OFFICE: Voice(pitch=0.9, tilt=-0.3, resonance=5.0),
-    Preset.CARD: Voice(pitch=0.65, tilt=-0.9, resonance=6.0),
+TIMBRES = {
+    Preset.NEWSPRINT: Timbre(pitch=1.0, tilt=0.5, resonance=3.0),
+    Preset.OFFICE: Timbre(pitch=0.9, tilt=-0.3, resonance=5.0),
+    Preset.CARD: Timbre(pitch=0.65, tilt=-0.9, resonance=6.0),
 }
 
 
@@ -37,14 +37,14 @@ def tear_sound(
     advances: Floats, cone_sizes: Floats, fps: float, preset: Preset, seed: int
 ) -> bytes:
     """A mono 16-bit WAV. Both arrays are (frames,), in metres, as a `Tear` has them."""
-    voice = VOICES[preset]
+    timbre = TIMBRES[preset]
     frames = np.arange(round(len(advances) * RATE / fps)) * fps / RATE
     speed = _speed(advances * fps, frames)
-    pitch = voice.pitch * np.interp(speed, (0, BRISK), (SLOWEST_PITCH, 1))
+    pitch = timbre.pitch * np.interp(speed, (0, BRISK), (SLOWEST_PITCH, 1))
     noise = _crackle(pitch, np.random.default_rng([seed, 2]))
     sizes = np.interp(frames, np.arange(len(cone_sizes)), cone_sizes)
     # Loudness comes last, so that the filter cannot ring on into a rest.
-    return _wav(_colour(noise, sizes, voice) * speed)
+    return _wav(_colour(noise, sizes, timbre) * speed)
 
 
 def _speed(per_frame: Floats, frames: Floats) -> Floats:
@@ -64,7 +64,7 @@ def _crackle(pitch: Floats, random: np.random.Generator) -> Floats:
     return np.interp(places, np.arange(count), bursts)
 
 
-def _colour(noise: Floats, sizes: Floats, voice: Voice) -> Floats:
+def _colour(noise: Floats, sizes: Floats, timbre: Timbre) -> Floats:
     """The cone rings like a pipe with one open end, a quarter of a wavelength deep."""
     hop = BLOCK // 2
     halves = np.pad(noise, (hop, hop + -len(noise) % hop)).reshape(-1, hop)
@@ -72,7 +72,7 @@ def _colour(noise: Floats, sizes: Floats, voice: Voice) -> Floats:
     size = np.pad(sizes, (0, BLOCK), "edge")[::hop][: len(blocks), None].clip(SMALLEST_CONE)
     hertz = np.fft.rfftfreq(BLOCK, 1 / RATE).clip(200)
     octaves_off = np.log2(hertz * 4 * size / SOUND_SPEED)
-    decibels = voice.tilt * np.log2(hertz / 1000) + voice.resonance * np.exp(-2 * octaves_off**2)
+    decibels = timbre.tilt * np.log2(hertz / 1000) + timbre.resonance * np.exp(-2 * octaves_off**2)
     blocks = np.fft.irfft(np.fft.rfft(blocks) * 10 ** (decibels / 20))
     return (blocks[:-1, hop:] + blocks[1:, :hop]).ravel()[: len(noise)]
 

@@ -21,6 +21,8 @@ MOST_POSITIONS = 60_000_000  # vertices × frames: 0.7 GB of shape keys
 MOST_RESOLUTION = 6.0
 STEEP_SQUEEZE = 0.4  # radians
 SPRING_BACK = 8  # frames in which the cone flattens once the pieces have parted
+SLANT_LENGTH = 0.045  # metres of crack over which the bared fibres change sides
+RAG_SIZE, RAGGEDNESS = 0.004, 0.6  # metres, and the share of their width that varies
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +49,10 @@ def tear(
     require_room(len(hands[0].turn), options.resolution)
     random = np.random.default_rng([options.seed, 1])
     if guide is None:
-        course = steer(outline, hands, options.through, random)
+        progress = steer(outline, hands, options.through, random)
     else:
-        course = follow(outline, guide, hands, options.through)
-    crack = roughen(course, outline, options, random)
+        progress = follow(outline, guide, hands, options.through)
+    crack = roughen(progress, outline, options, random)
     cones = find_cones(crack, hands, outline.scale)
     spacing = Spacing(crack, cones, outline.scale, options.resolution)
     sheet = build_sheet(outline, crack, spacing, triangulate)
@@ -102,8 +104,8 @@ def _rim(
     """Paper parts on a slant through its thickness, baring fibres on one side or the other."""
     index, distance = nearest(sheet.points, crack.points)
     noise, along = Perlin(random), lengths_along(crack.points)[index] / scale
-    slant = noise.layered(along / 0.045 + 0.4j, 2, 0.4) * np.where(sheet.on_left, 1, -1)
-    ragged = 1 + 0.6 * noise.layered(sheet.points / (0.004 * scale), 2, 0.7)
+    slant = noise.layered(along / SLANT_LENGTH + 0.4j, 2, 0.4) * np.where(sheet.on_left, 1, -1)
+    ragged = 1 + RAGGEDNESS * noise.layered(sheet.points / (RAG_SIZE * scale), 2, 0.7)
     width = usual * scale * (0.3 + 2.6 * np.logaddexp(0, 5 * slant) / 5) * ragged.clip(0.3)
     opens = crack.is_through | (index < crack.reached[-1])
     frames = np.arange(len(crack.reached))

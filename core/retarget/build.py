@@ -20,6 +20,10 @@ from ..contact.soles import Soles, ball_offsets, soles_from_up
 from ..skeleton import Pose
 
 _SQUARE = np.cos(np.radians(25))  # an axis this near to one of the file's is taken to be that
+# Cosines, for a rest pose that stands: its body and its trunk to the vertical, and to each other.
+UPRIGHT, STOOPED, IN_LINE = 0.96, 0.7, 0.97
+SHORTEST_NECK, SHORTEST_COLLAR = 0.01, 0.07  # of a leg
+PELVIS_AIM, SPINE_AIM = 0.2, 0.03  # of a leg: the nearest joint above that shows which way is up
 
 
 def frame(along: Vectors, left: Vectors) -> Quats:
@@ -32,21 +36,26 @@ def frame(along: Vectors, left: Vectors) -> Quats:
 def needs_motion(anatomy: Anatomy) -> bool:
     """Whether the rest pose is too unlike standing to show how the joints are meant."""
     up = _resting_up(anatomy)
-    legs = vector.unit(np.add(*Limbs.legs(anatomy).bones(anatomy.skeleton.rest)))
-    return up is None or bool((legs @ up).max() > -0.96)
+    legs = vector.unit(_resting_legs(anatomy))
+    return up is None or bool((legs @ up).max() > -UPRIGHT)
+
+
+def _resting_legs(anatomy: Anatomy) -> Vectors:
+    """(legs, 3), from hip to ankle."""
+    return np.asarray(np.add(*Limbs.legs(anatomy).bones(anatomy.skeleton.rest)))
 
 
 def _resting_up(anatomy: Anatomy) -> Vectors | None:
     """Of a rest pose that stands, even if some importer has tipped it over as a whole."""
     rest = anatomy.skeleton.rest
-    legs = np.add(*Limbs.legs(anatomy).bones(rest)) / anatomy.size
+    legs = _resting_legs(anatomy) / anatomy.size
     trunk = -legs.mean(0)
     if anatomy.spine:
         trunk = (rest.positions[anatomy.spine[-1]] - body.pelvis(rest, anatomy)) / anatomy.size
     up = vector.unit(trunk - legs.mean(0))
-    if body.stands_at_rest(anatomy) and vector.unit(trunk)[2] > 0.7 and up[2] > 0.96:
+    if body.stands_at_rest(anatomy) and vector.unit(trunk)[2] > STOOPED and up[2] > UPRIGHT:
         return np.asarray(vector.Z)
-    return up if min((-legs @ up).min(), vector.unit(trunk) @ up) > 0.97 else None
+    return up if min((-legs @ up).min(), vector.unit(trunk) @ up) > IN_LINE else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +84,7 @@ class Build:
         """The trunk's shared space, in the rest pose."""
         rest, anatomy = self.anatomy.skeleton.rest, self.anatomy
         if (up := _resting_up(anatomy)) is None:
-            up = -np.add(*Limbs.legs(anatomy).bones(rest)).mean(0)
+            up = -_resting_legs(anatomy).mean(0)
         return frame(up, body.leftward(rest, anatomy))
 
     @cached_property
@@ -85,19 +94,13 @@ class Build:
     @cached_property
     def torso(self) -> list[int]:
         """The joints above the pelvis, up to the one that the arms hang from."""
-        anatomy = self.anatomy
-        above = [
-            joint
-            for joint in anatomy.spine
-            if joint not in self.anatomy.skeleton.lineage(self.pelvis)
-        ]
+        anatomy, skeleton = self.anatomy, self.anatomy.skeleton
+        above = [joint for joint in anatomy.spine if joint not in skeleton.lineage(self.pelvis)]
         if not anatomy.arms:
             return above[:-1]
-        chest = self.anatomy.skeleton.lineage(
-            anatomy.skeleton.fork(a.upper_arm for a in anatomy.arms) or 0
-        )
+        chest = skeleton.lineage(skeleton.fork(a.upper_arm for a in anatomy.arms) or 0)
         # Some rigs hang the arms from the neck.
-        return [j for j in above if j in chest and "neck" not in anatomy.skeleton.names[j].lower()]
+        return [j for j in above if j in chest and "neck" not in skeleton.names[j].lower()]
 
     @cached_property
     def neck(self) -> list[int]:
@@ -106,24 +109,17 @@ class Build:
         chain = [joint for joint in self.anatomy.spine if joint not in below]
         # A bone that starts where the chest does only spans it.
         heads, chest = self.anatomy.skeleton.rest.positions, max(below)
-        apart = vector.length(heads[chain] - heads[chest]) > 0.01 * self.anatomy.size
+        apart = vector.length(heads[chain] - heads[chest]) > SHORTEST_NECK * self.anatomy.size
         return [joint for joint, kept in zip(chain, apart, strict=True) if kept] or chain[-1:]
 
     @cached_property
     def collars(self) -> list[int | None]:
         """For each arm, the joint whose bone leads out to it from the chest."""
-        anatomy, found = self.anatomy, []
-        trunk, heads = (
-            {*self.anatomy.skeleton.lineage(self.pelvis), *anatomy.spine},
-            anatomy.skeleton.rest.positions,
-        )
+        anatomy, skeleton, found = self.anatomy, self.anatomy.skeleton, []
+        trunk, heads = {*skeleton.lineage(self.pelvis), *anatomy.spine}, skeleton.rest.positions
         for arm in anatomy.arms:
-            way = [
-                joint
-                for joint in self.anatomy.skeleton.lineage(arm.upper_arm)[:-1]
-                if joint not in trunk
-            ]
-            far = vector.length(heads[way] - heads[arm.upper_arm]) > 0.07 * anatomy.size
+            way = [joint for joint in skeleton.lineage(arm.upper_arm)[:-1] if joint not in trunk]
+            far = vector.length(heads[way] - heads[arm.upper_arm]) > SHORTEST_COLLAR * anatomy.size
             found.append(way[far.nonzero()[0][-1]] if far.any() else None)
         return found
 
@@ -140,7 +136,7 @@ class Build:
         if joint == self.pelvis:
             origin = body.pelvis(seen, self.anatomy)
         spans = (self.own(joint, seen.positions[:, above] - origin) for above in later)
-        least = (0.2 if joint == self.pelvis else 0.03) * self.anatomy.size
+        least = (PELVIS_AIM if joint == self.pelvis else SPINE_AIM) * self.anatomy.size
         up = next((span for span in spans if vector.length(span) > least), None)
         if up is None:  # an importer may have pointed the last bone anywhere
             up = self.own(joint, origin - body.pelvis(seen, self.anatomy))
@@ -149,7 +145,7 @@ class Build:
         left = self.own(joint, vector.from_planar(1j * body.facing(seen, self.anatomy)))
         if joint == self.pelvis or vector.length(left) < 0.7:
             left = self.own(joint, body.leftward(seen, self.anatomy))
-        return frame(self._squared(joint, up), self._squared(joint, left))
+        return frame(self._snapped(joint, up), self._snapped(joint, left))
 
     def usual_axes(self, joint: int, above: int, axes: Quats) -> Quats:
         """Those that agree with the `axes` of a joint above, at rest or else on average."""
@@ -162,7 +158,7 @@ class Build:
         mean: Vectors = quat.rotate(quat.inverse(self.seen.rotations[:, joint]), directions).mean(0)
         return mean
 
-    def _squared(self, joint: int, direction: Vectors) -> Vectors:
+    def _snapped(self, joint: int, direction: Vectors) -> Vectors:
         """One take's habits, such as a turned head, must not be mistaken for the build."""
         pose = self.anatomy.skeleton.rest
         if abs(body.leftward(pose, self.anatomy)).max() < 0.999:

@@ -11,10 +11,11 @@ from .build import Build, frame
 
 PHALANGES = 3
 RELAXED = np.radians([18, 48, 62])  # each phalanx's angle to the back of the hand
+REACHING = 0.8  # the cosine from straight ahead within which a forearm reaches forwards
 _PALM = re.compile("palm|carpal", re.IGNORECASE)
 
 
-class Hand:
+class HandBuild:
     """Its shared space has Z along the fingers, and X towards the thumb."""
 
     def __init__(self, build: Build, side: int) -> None:
@@ -22,7 +23,7 @@ class Hand:
         self._skeleton, self._arm = build.anatomy.skeleton, build.anatomy.arms[side]
         self._heads = self._skeleton.rest.positions
 
-    def posed_like(self, other: "Hand") -> dict[int, Quats]:
+    def posed_like(self, other: "HandBuild") -> dict[int, Quats]:
         world = other._build.seen.rotations
         change = quat.mul(other.axes, quat.inverse(self.axes))
         turns = {self._arm.hand: quat.mul(world[:, other._arm.hand], change)}
@@ -107,7 +108,7 @@ class Hand:
         return frame(build.own(arm.hand, vector.unit(lower)), build.own(arm.hand, hinge))
 
     def _reaches_ahead(self, forearm: Vectors) -> bool:
-        return bool(vector.unit(forearm) @ quat.rotate(self._build.facing, vector.X) > 0.8)
+        return bool(vector.unit(forearm) @ quat.rotate(self._build.facing, vector.X) > REACHING)
 
     def _axes_of(self, joint: int) -> Quats:
         rest = self._skeleton.rest.rotations

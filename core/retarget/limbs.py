@@ -6,9 +6,10 @@ from .. import quat, series, vector
 from ..arrays import Quats
 from ..contact.limbs import Hinges
 from .build import Build, frame
-from .hands import Hand
+from .hands import HandBuild
 
 TWIST_SHARE = 0.5  # of the wrist's twist that the forearm takes, so that neither end is wrung
+CLEAR_BEND = 0.4  # the range of a bend's sine over which it comes to be trusted
 
 
 def pose_legs(source: Build, target: Build) -> dict[int, Quats]:
@@ -33,7 +34,7 @@ def pose_arms(source: Build, target: Build) -> dict[int, Quats]:
     turns = _pose_limbs(source, source.elbows, target, target.elbows)
     rest, heads = target.anatomy.skeleton.rest, target.seen.positions
     for side, arm in enumerate(target.anatomy.arms):
-        turns |= Hand(target, side).posed_like(Hand(source, side))
+        turns |= HandBuild(target, side).posed_like(HandBuild(source, side))
         along = vector.unit(target.own(arm.forearm, heads[:, arm.hand] - heads[:, arm.forearm]))
         neutral = quat.mul(quat.inverse(rest.rotations[arm.hand]), rest.rotations[arm.forearm])
         wrist = quat.mul(quat.inverse(turns[arm.forearm]), quat.mul(turns[arm.hand], neutral))
@@ -48,7 +49,7 @@ def _pose_limbs(source: Build, theirs: Hinges, target: Build, ours: Hinges) -> d
     upper, lower, hinge = theirs.state(source.seen)
     # Captured joints are no true hinges, so a clear bend overrules the bone's own axis.
     normal = vector.cross(vector.unit(upper), vector.unit(lower))
-    clear = series.smoothstep(vector.dot(normal, hinge) / 0.4 - 0.2)[..., None]
+    clear = series.smoothstep(vector.dot(normal, hinge) / CLEAR_BEND - 0.2)[..., None]
     hinge = vector.unit(normal) * clear + hinge * (1 - clear)
 
     seen = target.seen

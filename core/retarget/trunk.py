@@ -25,11 +25,11 @@ def pose_trunk(source: Build, target: Build) -> dict[int, Quats]:
     chest = shared([source.pelvis, *source.torso][-1])
     for our, their, arm in zip(target.collars, source.collars, source.anatomy.arms, strict=False):
         if our is not None and their is not None:
-            turns[our] = _shrugged(source, chest, their, arm.upper_arm)
+            turns[our] = _collar_rotation(source, chest, their, arm.upper_arm)
     return {j: quat.mul(turn, quat.inverse(target.trunk_axes(j))) for j, turn in turns.items()}
 
 
-def _shrugged(source: Build, chest: Quats, collar: int, arm: int) -> Quats:
+def _collar_rotation(source: Build, chest: Quats, collar: int, arm: int) -> Quats:
     """Only where a collar bone points is copied, since captures twist it at random."""
     rest, seen = source.anatomy.skeleton.rest.positions, source.seen.positions
     now = quat.rotate(quat.inverse(chest), vector.unit(seen[:, arm] - seen[:, collar]))

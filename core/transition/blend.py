@@ -15,6 +15,8 @@ from .published import choose_curves
 FOLLOW_THROUGH = 0.12  # seconds for which a joint keeps the velocity that it had at the cut
 # The share of the time spent speeding up. A half is Eq. 11; Eq. 10 needs some to keep velocity.
 EASED_RAMP, LINEAR_RAMP = 0.5, 0.3
+MOMENTUM_TIMING = 0.9  # how far momentum overrules that easing in the shortest gaps
+SPIN_MARGIN = 0.5  # radians by which the long way round must suit the momentum better
 
 
 def blend(
@@ -31,7 +33,7 @@ def blend(
     selector[: PAD + 1, : PAD + 1] = selector[-PAD - 1 :, -PAD - 1 :] = np.eye(PAD + 1)
     weights = gap.fill(selector, DerivativeTarget(1, FOLLOW_THROUGH**-2))
     h = _ramped(gap.progress, EASED_RAMP if eased else LINEAR_RAMP)
-    h += (weights[:, PAD + 1 :].sum(1) - h) * 0.9 * (1 - gap.freedom)
+    h += (weights[:, PAD + 1 :].sum(1) - h) * MOMENTUM_TIMING * (1 - gap.freedom)
 
     rotations = _rotations(rotations, weights, h, gap, anatomy, threshold, loose)
     translations = np.tensordot(weights, translations, 1)
@@ -69,7 +71,7 @@ def _rotations(
     fingers, small, large = choose_curves(start, end, anatomy, threshold)
 
     turn = quat.difference(start, end)
-    spinning = _carries_on(turn, (leaving + arriving) / 2, np.intersect1d(loose, large))
+    spinning = _spinning_joints(turn, (leaving + arriving) / 2, np.intersect1d(loose, large))
     end[spinning] *= -1
     turn[spinning] -= 2 * np.pi * vector.unit(turn[spinning])
 
@@ -102,13 +104,14 @@ def _rotations(
     return rotations
 
 
-def _carries_on(turn: Floats, momentum: Floats, joints: Indices) -> Indices:
+def _spinning_joints(turn: Floats, momentum: Floats, joints: Indices) -> Indices:
     """The joints that spin so fast that the long way round is the natural one, as in a flip."""
     short = turn[joints]
     long = short - 2 * np.pi * vector.unit(short)
     missed = [vector.length(way - momentum[joints]) for way in (short, long)]
     # Near a whole turn Squad's two keys are opposite, and it has no plane to turn in.
-    spinning: Indices = joints[(missed[1] + 0.5 < missed[0]) & (vector.length(short) > np.pi / 2)]
+    has_plane = vector.length(short) > np.pi / 2
+    spinning: Indices = joints[(missed[1] + SPIN_MARGIN < missed[0]) & has_plane]
     return spinning
 
 

@@ -9,15 +9,22 @@ from ..clip import Clip
 from ..contact.balance import GRAVITY
 from ..contact.detect import Contacts
 from ..contact.soles import foot_points
-from .options import MotionClass
+from .options import MotionClass, TransitionOptions
 
 SPOT_RADIUS = 0.12  # metres, for a human, that feet may stray and still be on the spot
 LEAST_FLIGHT = 0.2  # seconds
+JUMP_RISE, JUMP_CLEARANCE = 0.06, 0.04  # m: the hips above standing, and the feet above the floor
+FALL_TOLERANCE = 0.3  # of gravity, by which a free fall may differ from it
+SHORTEST_LEG, LONGEST_LEG = 0.05, 6  # of a rig whose units can be metres
 
 
 def gravity(anatomy: Anatomy) -> float:
     """Earth's, unless the rig is so large or small that its units cannot be metres."""
-    return GRAVITY if 0.05 < anatomy.size < 6 else GRAVITY * anatomy.scale
+    return GRAVITY if SHORTEST_LEG < anatomy.size < LONGEST_LEG else GRAVITY * anatomy.scale
+
+
+def fall_acceleration(anatomy: Anatomy, options: TransitionOptions) -> float:
+    return 2 * options.gravity_factor * gravity(anatomy)
 
 
 def standing_height(anatomy: Anatomy, contacts: Contacts) -> float:
@@ -40,8 +47,8 @@ def classify(clip: Clip, anatomy: Anatomy, contacts: Contacts | None) -> MotionC
 
 def _leaps(height: Floats, anatomy: Anatomy, contacts: Contacts, fps: float) -> bool:
     """A run leaves the ground too, but briefly, and its hips stay near standing height."""
-    raised = contacts.floor + standing_height(anatomy, contacts) + 0.06 * anatomy.scale
-    clear = contacts.heights.min(1) > 0.04 * anatomy.scale
+    raised = contacts.floor + standing_height(anatomy, contacts) + JUMP_RISE * anatomy.scale
+    clear = contacts.heights.min(1) > JUMP_CLEARANCE * anatomy.scale
     # A flight that the clip's start or end cuts short is judged by the top of its whole arc.
     top = height + series.rate(height, fps) ** 2 / (2 * gravity(anatomy))
     if (clear & (top > raised))[[0, -1]].any():
@@ -51,7 +58,7 @@ def _leaps(height: Floats, anatomy: Anatomy, contacts: Contacts, fps: float) -> 
 
 def _falls_freely(height: Floats, fps: float, pull: float) -> bool:
     acceleration = series.rate(series.rate(height, fps), fps)
-    return bool(_lasting(np.abs(acceleration + pull) < 0.3 * pull, fps))
+    return bool(_lasting(np.abs(acceleration + pull) < FALL_TOLERANCE * pull, fps))
 
 
 def _lasting(mask: Mask, fps: float) -> list[tuple[int, int]]:

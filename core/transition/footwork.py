@@ -14,7 +14,17 @@ from .steps import Stance
 
 HOLD = 4e4  # weight on a planted foot's velocity
 PIN = 1e7  # weight on its position
+YAW_HOLD, ROLL_HOLD = 3e3, 1e3  # weights on a planted foot's turning
+ROLL_DAMPING, HEIGHT_DAMPING = 100.0, 30.0  # on any foot's speed
+YAW_PIN, PITCH_PIN, PLANTED_PITCH_PIN, JUMP_POSE = 2e3, 3e4, 1e5, 3e4  # on its usual pose
 FOOT_GAP = 0.12  # metres, for a human, that a swinging foot keeps from the other
+ON_ITS_SIDE = np.radians(55)  # of roll
+# Metres ahead of the pelvis, and a foot's usual pitch there: heel up behind, toes up in front.
+STANCE_PITCH = (-0.6, -0.35, -0.12, 0.32, 0.5), (1.2, 0.45, 0, 0, -0.3)
+SWING_PITCH = (-0.6, -0.3, 0, 0.25, 0.5), (1.4, 1.0, 0.4, 0, -0.35)
+FULL_STEP = 0.6  # m; a shorter step pitches the foot less
+HEEL_FADE, TOE_FADE, LEVEL_FADE, FREEING_TIME = 0.15, 0.08, 0.3, 0.15  # seconds
+KICK, KICK_SPEED, KICK_TIME = 0.045, 3.2, 0.45  # m for each m/s above this, in a swing this long
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +53,7 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: SeamGround) -> Fo
     balls = foot_points(pose, ground.anatomy)[1]
     angles = ground.soles.angles(guesses)
     feet = [
-        _Foot(side, [s for s in stances if s.foot == side], ground)
+        _FootPath(side, [s for s in stances if s.foot == side], ground)
         for side in range(balls.shape[1])
     ]
     tracks = [foot.track(vector.to_planar(balls[:, foot.side])) for foot in feet]
@@ -52,7 +62,7 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: SeamGround) -> Fo
     turned = [foot.angles(angles[:, foot.side], tracks[foot.side]) for foot in feet]
     rotations = ground.soles.rotations(np.stack(turned, 1))
     # On its side a foot has no pitch or yaw to speak of, and in a jump it belongs to the leg.
-    sideways = abs(angles[[PAD, -PAD - 1], :, 0]).max(0) > np.radians(55)
+    sideways = abs(angles[[PAD, -PAD - 1], :, 0]).max(0) > ON_ITS_SIDE
     rotations = quat.lerp(rotations, guesses, np.maximum(sideways, ground.flying[:, None]))
 
     offsets = quat.rotate(rotations, ball_offsets(ground.anatomy))
@@ -65,7 +75,7 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: SeamGround) -> Fo
     return Footwork(ankles, rotations, np.stack([foot.free for foot in feet], 1))
 
 
-class _Foot:
+class _FootPath:
     def __init__(self, side: int, stances: list[Stance], ground: SeamGround) -> None:
         self.side, self.stances, self.ground, self.gap = side, stances, ground, ground.gap
         self.scale = ground.anatomy.scale
@@ -85,12 +95,12 @@ class _Foot:
         """Like `raised`, but also 1 at a cut where a clip has the foot in the air."""
         times = self.gap.times
         away = [np.maximum(s.land - times, times - s.lift) for s in self.stances]
-        return series.smoothstep(np.min([*away, 1 + 0 * times], axis=0) / 0.15)
+        return series.smoothstep(np.min([*away, 1 + 0 * times], axis=0) / FREEING_TIME)
 
     def _phase(self, start: float, stop: float) -> Floats:
         return np.clip((self.gap.times - start) / (stop - start), 0, 1)
 
-    def _wishes(self, guess: Planar) -> list[DerivativeTarget]:
+    def _track_targets(self, guess: Planar) -> list[DerivativeTarget]:
         pinned, spots = np.zeros(len(self.gap)), np.zeros(len(self.gap), complex)
         for stance in self.stances:
             if stance.spot is not None:
@@ -103,11 +113,11 @@ class _Foot:
         ]
 
     def _in_jump(self, guess: Floats) -> DerivativeTarget:
-        return DerivativeTarget(0, 3e4 * self.ground.flying**2, guess)
+        return DerivativeTarget(0, JUMP_POSE * self.ground.flying**2, guess)
 
     def track(self, guess: Planar) -> Planar:
         """The ball of the foot, from above."""
-        return self.gap.fill(guess, *self._wishes(guess))
+        return self.gap.fill(guess, *self._track_targets(guess))
 
     def passing(self, track: Planar, other: Planar) -> Planar:
         """The track, bowed outwards where it would swing through the other leg."""
@@ -130,21 +140,23 @@ class _Foot:
         roll, pitch, yaw = guess.T
         pitch = (pitch + 2) % (2 * np.pi) - 2  # heels go much farther up than toes do
         splay = np.angle(np.exp(1j * (yaw - ground.facing)))
-        yaw = ground.facing + _carried(splay, gap, 1e9)
+        yaw = ground.facing + _from_cuts(splay, gap, 1e9)
         yaw[: PAD + 1] = (ground.facing + splay)[: PAD + 1]
         yaw[-PAD - 1 :] = (ground.facing + splay)[-PAD - 1 :]
-        yaw = gap.fill(yaw, DerivativeTarget(1, 3e3 * self.held), DerivativeTarget(0, 2e3, yaw))
-        roll = gap.fill(roll, DerivativeTarget(1, 100.0 + 1e3 * self.held))
+        steady = DerivativeTarget(1, YAW_HOLD * self.held)
+        yaw = gap.fill(yaw, steady, DerivativeTarget(0, YAW_PIN, yaw))
+        roll = gap.fill(roll, DerivativeTarget(1, ROLL_DAMPING + ROLL_HOLD * self.held))
 
         ahead = ((track - vector.to_planar(ground.pelvis)) * np.exp(-1j * yaw)).real / self.scale
-        standing = np.interp(ahead, [-0.6, -0.35, -0.12, 0.32, 0.5], [1.2, 0.45, 0, 0, -0.3])
-        swinging = np.interp(ahead, [-0.6, -0.3, 0, 0.25, 0.5], [1.4, 1.0, 0.4, 0, -0.35])
-        stride = series.smoothstep(abs(track - track[0]).max() / self.scale / 0.6)
+        standing = np.interp(ahead, *STANCE_PITCH)
+        swinging = np.interp(ahead, *SWING_PITCH)
+        stride = series.smoothstep(abs(track - track[0]).max() / self.scale / FULL_STEP)
         usual = standing + (swinging * stride - standing) * (1 - self.down) * np.sqrt(self.raised)
         # Raised toes come down at once; a raised heel may be the style of the clip.
         heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
-        wanted = usual + _carried(heel, gap, 0.15) + _carried(toes, gap, 0.08)
-        pitch = gap.fill(pitch, DerivativeTarget(0, (3e4 + 1e5 * self.down) * gap.freedom, wanted))
+        wanted = usual + _from_cuts(heel, gap, HEEL_FADE) + _from_cuts(toes, gap, TOE_FADE)
+        firmness = (PITCH_PIN + PLANTED_PITCH_PIN * self.down) * gap.freedom
+        pitch = gap.fill(pitch, DerivativeTarget(0, firmness, wanted))
         return np.column_stack([roll, pitch, yaw])
 
     def heights(self, guess: Floats, heel: Floats, track: Planar) -> Floats:
@@ -156,7 +168,7 @@ class _Foot:
         for stance in self.stances:
             for cut, holds in ((PAD, stance.land < 0), (-PAD - 1, stance.lift > gap.seconds)):
                 level[cut] = above[cut] if holds else level[cut]
-        resting = floor + heel + _carried(level, gap, 0.3)
+        resting = floor + heel + _from_cuts(level, gap, LEVEL_FADE)
 
         lifted = np.zeros(len(gap))
         for start, stop in self.swings:
@@ -166,13 +178,14 @@ class _Foot:
             )
             distance, seconds = distance / self.scale, stop - start
             # Runners kick their heels up behind them.
-            kick = 0.045 * np.clip(distance / seconds - 3.2, 0, 5) * min(seconds / 0.45, 1) ** 3
+            kick = KICK * np.clip(distance / seconds - KICK_SPEED, 0, 5)
+            kick *= min(seconds / KICK_TIME, 1) ** 3
             lifted += lift_height(distance, seconds) * np.sin(np.pi * phase).clip(0) ** 1.3
             kick *= start > 0 or self.down[PAD] > 0
             lifted += kick * np.sin(np.pi * phase**0.8) ** 2
-        wishes = (
+        targets = (
             DerivativeTarget(0, 0.3 * PIN * self.down**4, resting),
-            DerivativeTarget(1, 30.0),
+            DerivativeTarget(1, HEIGHT_DAMPING),
             self._in_jump(guess),
         )
         low = resting + (lifted - 0.002) * self.scale
@@ -182,13 +195,13 @@ class _Foot:
         beside = abs(track - vector.to_planar(pelvis)) / size
         ceiling = pelvis[:, 2] - 0.65 * size * np.exp(-((beside / 0.6) ** 2)) + beside**2 * size / 3
         ceiling += (
-            _carried(np.maximum(guess - ceiling, 0) * 1.5, gap, 0.15)
+            _from_cuts(np.maximum(guess - ceiling, 0) * 1.5, gap, 0.15)
             + self.ground.flying * 9 * size
         )
-        return gap.fill(guess, *wishes, low=low, high=np.maximum(ceiling, low + 0.02 * size))
+        return gap.fill(guess, *targets, low=low, high=np.maximum(ceiling, low + 0.02 * size))
 
 
-def _carried(values: Floats, gap: Gap, seconds: float) -> Floats:
+def _from_cuts(values: Floats, gap: Gap, seconds: float) -> Floats:
     """The values at the two cuts, blended across the gap and fading in about `seconds`."""
     h = series.smoothstep(gap.progress)
     since, until = gap.progress * gap.seconds, (1 - gap.progress) * gap.seconds

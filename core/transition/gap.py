@@ -1,4 +1,4 @@
-"""The smoothest curve across the gap between two clips, under soft wishes and hard bounds."""
+"""The smoothest curve across the gap between two clips, under soft targets and hard bounds."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +10,7 @@ from ..arrays import Floats
 
 PAD = 2  # known frames beyond each cut, which give it a velocity and an acceleration
 JERK_TIME = 0.045  # seconds for which an acceleration at a cut carries on
+FREEDOM_TIME = 0.25  # seconds of a gap's length over which rules take over from momentum
 _BOUND_WEIGHT = 1e8
 
 
@@ -43,7 +44,7 @@ class Gap:
     @property
     def freedom(self) -> float:
         """0 to 1. Over a few frames, momentum predicts motion better than any rule does."""
-        return float(series.smoothstep(self.seconds / 0.25 - 0.6))
+        return float(series.smoothstep(self.seconds / FREEDOM_TIME - 0.6))
 
     @cached_property
     def times(self) -> Floats:
@@ -84,7 +85,7 @@ class Gap:
     def fill(
         self,
         curve: Floats,
-        *wishes: DerivativeTarget,
+        *targets: DerivativeTarget,
         low: Floats | None = None,
         high: Floats | None = None,
     ) -> Floats:
@@ -94,12 +95,12 @@ class Gap:
         if self.frames < 2:
             return filled
         matrix, pull = self._smoothness, np.zeros_like(filled)
-        for wish in wishes:
-            derivative = self._derivatives[wish.order]
-            weighted = derivative.T * wish.weight
+        for wanted in targets:
+            derivative = self._derivatives[wanted.order]
+            weighted = derivative.T * wanted.weight
             matrix = matrix + weighted @ derivative
-            if np.ndim(wish.target) or wish.target:
-                pull = pull + weighted @ (wish.target + np.zeros(len(derivative)))
+            if np.ndim(wanted.target) or wanted.target:
+                pull = pull + weighted @ (wanted.target + np.zeros(len(derivative)))
         filled[inner] = 0
         system, pull = matrix[inner, inner], (pull - matrix @ filled)[inner]
         filled[inner] = np.linalg.solve(system, pull)

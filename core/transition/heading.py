@@ -7,12 +7,15 @@ from ..arrays import Floats, Indices
 from ..skeleton import OBJECT
 from .take import Take
 
+MOST_ASKEW, ASKEW_FADE = np.radians(45), np.radians(15)  # between two lines of travel
+SAME_ORIGIN = 0.02  # of a leg
+
 
 def turn_between(
     before: Take, after: Take, lasts: Indices, firsts: Indices
 ) -> tuple[Floats, Floats]:
     """For each pair of cuts: the turn for `after`, and how much more per second between them."""
-    if _share_a_stage(before, after):
+    if _roots_hold_bodies(before, after):
         return before.stage.turn[lasts] - after.stage.turn[firsts], np.zeros(len(lasts))
     if before.contacts is None:
         hips = before.anatomy.hips
@@ -29,17 +32,17 @@ def turn_between(
     trust = (
         a.travels[lasts]
         * b.travels[firsts]
-        * series.smoothstep((np.radians(45) - abs(askew)) / np.radians(15))
+        * series.smoothstep((MOST_ASKEW - abs(askew)) / ASKEW_FADE)
     )
     return turn + askew * trust, (a.turning[lasts] + b.turning[firsts]) / 2
 
 
-def stays_on_stage(before: Take, after: Take) -> bool:
+def share_an_origin(before: Take, after: Take) -> bool:
     """Whether both clips were made in place over one origin, which then needs no moving."""
-    if not _share_a_stage(before, after):
+    if not _roots_hold_bodies(before, after):
         return False
-    stages = np.concatenate([before.stage.origin, after.stage.origin])
-    return bool(abs(stages - stages[0]).max() < 0.02 * before.anatomy.size)
+    origins = np.concatenate([before.stage.origin, after.stage.origin])
+    return bool(abs(origins - origins[0]).max() < SAME_ORIGIN * before.anatomy.size)
 
 
 def _yaw_rate(take: Take) -> Floats:
@@ -48,7 +51,7 @@ def _yaw_rate(take: Take) -> Floats:
     return series.rate(np.concatenate([[0], np.cumsum(steps)]), take.clip.fps)
 
 
-def _share_a_stage(before: Take, after: Take) -> bool:
+def _roots_hold_bodies(before: Take, after: Take) -> bool:
     """Game clips face where their root does, however a stance turns the hips."""
     skeleton, hips = before.anatomy.skeleton, before.anatomy.hips
     has_root = any(skeleton.names[joint] != OBJECT for joint in skeleton.ancestors(hips))

@@ -9,18 +9,20 @@ from ..arrays import Floats, Indices
 from .costs import flight_effort, glide, least_strain, step_costs
 from .heading import turn_between
 from .options import TransitionOptions
-from .seams import Seams, Side, list_seams
-from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, Steps
+from .seams import CutFeatures, Seams, list_seams
+from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, StepSequences
 from .take import Take
 
 DURATIONS = np.array([0.14, 0.2, 0.27, 0.34, 0.4, 0.47, 0.54, 0.6, 0.7, 0.8, 0.9, 1.04, 1.2])
 CALM = 4.0  # m/s² that even a motionless take allows
 TRIM_COST = 0.06  # per second cut off, so that among equals the user's frames win
 BRISK = 0.6  # seconds; a longer transition reads as a move of its own
-LINGER_COST = 0.3
+LINGER_COST, POSE_COST = 0.3, 0.5  # for being longer than that; on the effort of changing pose
 STEP_COST = 0.15  # about the least that a step adds, for leaving out hopeless sequences
 BEAM = 90  # the most seams for which long sequences of steps are costed
 NO_STEPS_COST = 1e3  # gliding over the ground is the last resort
+LOOK_AHEAD, LANDING_TIME = 0.1, 0.3  # seconds: to carry poses on for comparing; after a fall
+WALKING_SPEED, LONGEST_WALK = 1.2, 6  # m/s and seconds, to a clip that is left where it is
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Plan:
 
 def choose_plan(before: Take, after: Take, options: TransitionOptions) -> Plan:
     """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours."""
-    leaving, arriving = Side.of(before, options, 1), Side.of(after, options, -1)
+    leaving, arriving = CutFeatures.of(before, options, 1), CutFeatures.of(after, options, -1)
     end = len(before.clip) - 1
     lasts = np.arange(end - _leeway(before, options), end + 1)
     firsts = np.arange(_leeway(after, options) + 1)
@@ -51,7 +53,7 @@ def choose_plan(before: Take, after: Take, options: TransitionOptions) -> Plan:
         return best(_pairs(lasts, firsts), durations)
     coarse = durations[1::2] if len(durations) > 4 else durations
     grid = _pairs(_spread(lasts), _spread(firsts))
-    plan = best(np.concatenate([grid, _alike(leaving, arriving, lasts, firsts)]), coarse)
+    plan = best(np.concatenate([grid, _most_alike(leaving, arriving, lasts, firsts)]), coarse)
 
     nudges = np.array([-2, 0, 2]) * max(round(before.clip.fps / 30), 1)
     around = _pairs(
@@ -76,35 +78,44 @@ def _spread(frames: Indices) -> Indices:
     return spread
 
 
-def _alike(leaving: Side, arriving: Side, lasts: Indices, firsts: Indices) -> Indices:
+def _most_alike(
+    leaving: CutFeatures, arriving: CutFeatures, lasts: Indices, firsts: Indices
+) -> Indices:
     """The few cuts whose poses, carried on a little towards each other, agree best."""
     cuts = _pairs(lasts[:: len(lasts) // 20 + 1], firsts[:: len(firsts) // 20 + 1])
     i, j = cuts.T
     spin = np.exp(1j * turn_between(leaving.take, arriving.take, i, j)[0])[:, None]
 
-    def features(side: Side, seconds: float) -> tuple[Floats, Floats]:
-        points, ends = side.points + side.point_velocities * seconds, side.ends
-        feet = ends.feet + (ends.foot_velocities - ends.velocity[:, None]) * seconds
-        flat = np.column_stack([vector.to_planar(points), feet, ends.foot_velocities * 0.1])
-        return flat, np.column_stack([points[..., 2], ends.foot_heights])
+    def features(side: CutFeatures, seconds: float) -> tuple[Floats, Floats]:
+        points, states = side.points + side.point_velocities * seconds, side.states
+        feet = states.feet + (states.foot_velocities - states.velocity[:, None]) * seconds
+        flat = np.column_stack([vector.to_planar(points), feet, states.foot_velocities * 0.1])
+        return flat, np.column_stack([points[..., 2], states.foot_heights])
 
-    (flat_a, high_a), (flat_b, high_b) = features(leaving, 0.1), features(arriving, -0.1)
+    flat_a, high_a = features(leaving, LOOK_AHEAD)
+    flat_b, high_b = features(arriving, -LOOK_AHEAD)
     apart = (abs(flat_a[i] - flat_b[j] * spin) ** 2).sum(1) + ((high_a[i] - high_b[j]) ** 2).sum(1)
     best: Indices = cuts[np.argsort(apart, kind="stable")[:4]]
     return best
 
 
 def _durations(
-    leaving: Side, arriving: Side, lasts: Indices, firsts: Indices, options: TransitionOptions
+    leaving: CutFeatures,
+    arriving: CutFeatures,
+    lasts: Indices,
+    firsts: Indices,
+    options: TransitionOptions,
 ) -> Indices:
     if options.frames:
         return np.array([options.frames])
     seconds = DURATIONS
     # A long fall, or a clip left far away, cannot be hurried.
-    needed = max(leaving.ends.air_time[lasts].min(), arriving.ends.air_time[firsts].min()) + 0.3
+    needed = max(leaving.states.air_time[lasts].min(), arriving.states.air_time[firsts].min())
+    needed += LANDING_TIME
     if not options.align:
         apart = arriving.take.pelvis[firsts[0]] - leaving.take.pelvis[lasts[-1]]
-        needed = max(needed, min(vector.length(apart) / leaving.take.anatomy.scale / 1.2, 6))
+        walk = vector.length(apart) / leaving.take.anatomy.scale / WALKING_SPEED
+        needed = max(needed, min(walk, LONGEST_WALK))
     if needed > seconds[-1]:
         seconds = np.concatenate([seconds, needed * np.array([0.8, 1, 1.15, 1.4])])
     frames: Indices = np.unique(np.maximum((seconds * leaving.take.clip.fps + 1e-6).astype(int), 2))
@@ -120,7 +131,7 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
         seams.seconds
         + LINGER_COST * lingers
         + TRIM_COST * trimmed
-        + 0.5 * seams.pose_effort / allowance
+        + POSE_COST * seams.pose_effort / allowance
     )
 
     def plan(row: int, travel: complex, stances: tuple[Stance, ...], cost: float) -> Plan:
@@ -143,7 +154,7 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
         promising = (least + STEP_COST * (supports - 1) < best.cost) & (in_beam | (supports < 3))
         if not promising.any():
             break
-        steps = Steps(seams, supports, promising)
+        steps = StepSequences(seams, supports, promising)
         if len(steps.rows):
             efforts, strains = step_costs(steps, seams)
             costs = common[steps.rows] + efforts / allowance[steps.rows] + strains

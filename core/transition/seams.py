@@ -7,17 +7,19 @@ import numpy as np
 from .. import body, series, vector
 from ..arrays import Floats, Indices, Mask, Planar
 from ..contact.soles import foot_points
-from .classify import gravity, standing_height
-from .heading import stays_on_stage, turn_between
+from .classify import fall_acceleration, standing_height
+from .heading import share_an_origin, turn_between
 from .options import TransitionOptions
 from .take import Take
 
-LONGEST_FALL = 2.0  # seconds
+SHORTEST_FALL, LONGEST_FALL, LIVELINESS_TIME = 0.03, 2.0, 0.5  # seconds
+HOP_TIME, HOP_SPEED = 0.25, 1.5  # a hop's least seconds in the air, and its most m/s along
+TOUCHING = 0.96  # of standing height, at which a falling body's feet meet the floor
 _LEFT_RIGHT = np.arange(2)
 
 
 @dataclass(frozen=True, eq=False)
-class Ends:
+class BodyStates:
     """One side of each seam: at human scale, about the pelvis, turned as the first clip lies."""
 
     velocity: Planar  # of the pelvis
@@ -35,15 +37,16 @@ class Ends:
     @property
     def hops(self) -> Mask:
         """In a jump that is more up than along, and so wants both feet."""
-        return (self.air_time > 0.25) & (abs(self.velocity) < 1.5)
+        return (self.air_time > HOP_TIME) & (abs(self.velocity) < HOP_SPEED)
 
-    def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "Ends":
+    def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "BodyStates":
         """These rows, with each row's feet in the given order."""
         both = rows[:, None], feet
-        return Ends(*(v[rows] if v.ndim == 1 else v[both] for v in vars(self).values()))
+        return BodyStates(*(v[rows] if v.ndim == 1 else v[both] for v in vars(self).values()))
 
-    def turned(self, spin: Planar) -> "Ends":
-        return Ends(*((v.T * spin).T if np.iscomplexobj(v) else v for v in vars(self).values()))
+    def turned(self, spin: Planar) -> "BodyStates":
+        fields = vars(self).values()
+        return BodyStates(*((v.T * spin).T if np.iscomplexobj(v) else v for v in fields))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +59,8 @@ class Seams:
     travel: Planar | None  # of the pelvis, at human scale, where the second clip may not move
     pose_effort: Floats  # ∫ acceleration² of the body about the pelvis
     liveliness: Floats  # the mean acceleration² that the takes have near the cuts
-    leaving: Ends
-    arriving: Ends
+    leaving: BodyStates
+    arriving: BodyStates
     gravity: float  # at human scale
     standing: float  # the height of the pelvis on straight legs, at human scale
 
@@ -70,27 +73,32 @@ def effort(shift: Floats, start: Floats, end: Floats, seconds: Floats) -> Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class CutFeatures:
     """What the search needs of one take, per frame and at human scale."""
 
     take: Take
     points: Floats  # (frames, points, 3): the landmarks of the pose, about the pelvis
     point_velocities: Floats
     liveliness: Floats
-    ends: Ends
+    states: BodyStates
 
     @classmethod
-    def of(cls, take: Take, options: TransitionOptions, direction: int) -> "Side":
+    def of(cls, take: Take, options: TransitionOptions, direction: int) -> "CutFeatures":
         """`direction` is 1 for the clip that is left, and -1 for the one that is reached."""
         scale, fps = take.anatomy.scale, take.clip.fps
         points = _landmarks(take, options.plant_feet) / scale
-        liveliness = series.moving_mean(take.accelerations, 0.5 * fps) / scale**2
-        pull = 2 * options.gravity_factor * gravity(take.anatomy) / scale
-        return cls(take, points, series.rate(points, fps), liveliness, _ends(take, pull, direction))
+        liveliness = series.moving_mean(take.accelerations, LIVELINESS_TIME * fps) / scale**2
+        pull = fall_acceleration(take.anatomy, options) / scale
+        states = _body_states(take, pull, direction)
+        return cls(take, points, series.rate(points, fps), liveliness, states)
 
 
 def list_seams(
-    before: Side, after: Side, cuts: Indices, durations: Indices, options: TransitionOptions
+    before: CutFeatures,
+    after: CutFeatures,
+    cuts: Indices,
+    durations: Indices,
+    options: TransitionOptions,
 ) -> Seams:
     """Every (last, first) pair of `cuts` with every duration, in frames."""
     anatomy, contacts = before.take.anatomy, before.take.contacts
@@ -125,16 +133,16 @@ def list_seams(
         travel,
         pose_effort.mean(1),
         (before.liveliness[lasts] + after.liveliness[firsts]) / 2,
-        before.ends.select(lasts),
-        after.ends.select(firsts).turned(spin),
-        2 * options.gravity_factor * gravity(anatomy) / anatomy.scale,
+        before.states.select(lasts),
+        after.states.select(firsts).turned(spin),
+        fall_acceleration(anatomy, options) / anatomy.scale,
         standing_height(anatomy, contacts) / anatomy.scale if contacts else 0.0,
     )
 
 
 def is_pinned(before: Take, after: Take, options: TransitionOptions) -> bool:
     """Whether the second clip stays where it is."""
-    return not options.align or stays_on_stage(before, after)
+    return not options.align or share_an_origin(before, after)
 
 
 def _landmarks(take: Take, plant_feet: bool) -> Floats:
@@ -153,7 +161,7 @@ def _landmarks(take: Take, plant_feet: bool) -> Floats:
     return np.concatenate([positions[:, joints] - take.pelvis[:, None], feet], axis=1)
 
 
-def _ends(take: Take, pull: float, direction: int) -> Ends:
+def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
     anatomy, fps, contacts = take.anatomy, take.clip.fps, take.contacts
     scale, count = anatomy.scale, len(take.clip)
     velocity = take.velocity / scale
@@ -175,12 +183,12 @@ def _ends(take: Take, pull: float, direction: int) -> Ends:
         directions = np.exp(1j * yaws)
 
         # The legs reach for the floor, so the body falls only until they can touch it.
-        touching = 0.96 * standing_height(anatomy, contacts) / scale
+        touching = TOUCHING * standing_height(anatomy, contacts) / scale
         drop = np.maximum(height - touching, 0.2 * np.maximum(contacts.heights.min(1), 0) / scale)
         climb, pull = direction * velocity[:, 2], max(pull, 1e-3)
         fall = (climb + np.sqrt(climb**2 + 2 * pull * drop)) / pull
-        air_time = np.where(take.airborne, np.clip(fall, 0.03, LONGEST_FALL), 0)
-    return Ends(
+        air_time = np.where(take.airborne, np.clip(fall, SHORTEST_FALL, LONGEST_FALL), 0)
+    return BodyStates(
         vector.to_planar(velocity),
         height,
         velocity[:, 2],

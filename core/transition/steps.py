@@ -19,6 +19,10 @@ LONGEST_BOUND = 0.2  # seconds in the air between two running steps
 LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot
 HALF_STANCE = 0.09  # m from the line of travel to each foot
 BALL_AHEAD = 0.07  # m from the point that carries the body to the ball of the foot
+BRACING = 0.06  # m that a foot is set against each m/s² of acceleration
+OVERLAPS = (1.5, 2.2, 3.5, 6), (0.08, 0, -0.15, -0.25)  # m/s, and the share of a step on both feet
+LEAST_JUMP, FOOT_LAG = 0.1, 0.04  # seconds: in the air, to use both feet; from the one to the other
+AIMING_TIME = 0.3  # seconds in the air after which a foot can land anywhere
 SIDES = np.array([1, -1])
 _SHARES = (0.15, 0.55, 0.95)
 
@@ -34,7 +38,7 @@ class Stance:
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class PelvisPath:
     """The pelvis from above: it coasts while in the air, and follows a cubic on the ground."""
 
     landing: Floats
@@ -62,10 +66,11 @@ class Path:
 
     def acceleration(self, times: Floats) -> Planar:
         t, _, square, cube = self._terms(times)
-        return 2 * square + 6 * t * cube
+        acceleration: Planar = 2 * square + 6 * t * cube
+        return acceleration
 
 
-class Steps:
+class StepSequences:
     """A row for each sequence with this many supports.
 
     `lands`, `lifts`, `spots` and `feet` have a column for each support, and one more at each
@@ -89,13 +94,13 @@ class Steps:
             self.travel = np.where(self.anchored, a.feet[:, 0] - b.feet[:, 1], carried)
         else:
             self.travel = seams.travel[self.rows]
-        self.path = Path(a.air_time, ground, a.velocity, b.velocity, self.travel - coast)
+        self.path = PelvisPath(a.air_time, ground, a.velocity, b.velocity, self.travel - coast)
         self.step = ground / shares.sum(1)
 
         switches = np.column_stack([0 * ground, shares.cumsum(1)]) * self.step[:, None]
         switches += a.air_time[:, None]
         self.pace = abs(self.path.velocity(switches))
-        lands, lifts = self._share_the_load(switches)
+        lands, lifts = self._stance_times(switches)
         self.spots = self._place((lands + lifts) / 2)
         self.lands, self.lifts = self._add_other_foot(lands, lifts)
 
@@ -116,10 +121,10 @@ class Steps:
                 found.append(Stance(int(self.feet[row, n]), land, lift, spot))
         return tuple(found)
 
-    def _share_the_load(self, switches: Floats) -> tuple[Floats, Floats]:
+    def _stance_times(self, switches: Floats) -> tuple[Floats, Floats]:
         """Walkers have both feet down for a moment at each switch; runners fly instead."""
         step = self.step[:, None]
-        overlap = np.interp(self.pace, [1.5, 2.2, 3.5, 6], [0.08, 0, -0.15, -0.25])
+        overlap = np.interp(self.pace, *OVERLAPS)
         most = (LONGEST_STANCE / (self.pace + 0.01) - step) / 2
         overlap = np.maximum(np.minimum(overlap * np.minimum(step, 0.6), most), -LONGEST_BOUND / 2)
         overlap[:, [0, -1]] = 0
@@ -134,12 +139,12 @@ class Steps:
         ahead = BALL_AHEAD - 0.04 * np.clip(velocity.real, 0, 1.5)
         # Side steps are wide, so that the feet do not cross.
         width = HALF_STANCE + abs(velocity.imag) * np.minimum(self.step, 0.6)[:, None] / 2
-        spots = path.position(middles) - 0.06 * path.acceleration(middles)
+        spots = path.position(middles) - BRACING * path.acceleration(middles)
         spots += facing * (ahead + 1j * SIDES[self.feet[:, 1:-1]] * width)
 
         arrived = b.feet + self.travel[:, None]
-        spots[:, 0] = _nearby(spots[:, 0], a.feet[:, 0], a.foot_velocities[:, 0], a.air_time)
-        last = _nearby(spots[:, -1], arrived[:, 1], -b.foot_velocities[:, 1], b.air_time)
+        spots[:, 0] = _reachable(spots[:, 0], a.feet[:, 0], a.foot_velocities[:, 0], a.air_time)
+        last = _reachable(spots[:, -1], arrived[:, 1], -b.foot_velocities[:, 1], b.air_time)
         spots[:, -1] = np.where((self.supports == 1) & (a.air_time < b.air_time), spots[:, 0], last)
         return np.column_stack([a.feet[:, 1], spots, arrived[:, 0]])
 
@@ -151,22 +156,21 @@ class Steps:
         lifts[:, 0] = spare * a.planted[:, 1]
         soonest = lifts[:, -3] + LONGEST_SWING
         if self.supports == 1:
-            soonest = np.where(a.air_time > 0.1, a.air_time + 0.04, soonest)
-            leaps = (b.air_time > 0.1) & a.planted[:, 1]
-            lifts[:, 0] = np.where(leaps, np.maximum(lifts[:, 1] - 0.04, 0), lifts[:, 0])
+            soonest = np.where(a.air_time > LEAST_JUMP, a.air_time + FOOT_LAG, soonest)
+            leaps = (b.air_time > LEAST_JUMP) & a.planted[:, 1]
+            lifts[:, 0] = np.where(leaps, np.maximum(lifts[:, 1] - FOOT_LAG, 0), lifts[:, 0])
         else:
-            lands[:, 2] = np.where(a.hops, np.minimum(a.air_time + 0.04, lands[:, 2]), lands[:, 2])
-            lifts[:, -3] = np.where(
-                b.hops, np.maximum(lifts[:, -2] - 0.04, lifts[:, -3]), lifts[:, -3]
-            )
+            land, lift = lands[:, 2], lifts[:, -3]
+            lands[:, 2] = np.where(a.hops, np.minimum(a.air_time + FOOT_LAG, land), land)
+            lifts[:, -3] = np.where(b.hops, np.maximum(lifts[:, -2] - FOOT_LAG, lift), lift)
         lands[:, -1] = np.where(b.planted[:, 0], np.minimum(soonest, seconds), seconds)
         return lands, lifts
 
 
-def _nearby(spot: Planar, foot: Planar, velocity: Planar, air_time: Floats) -> Planar:
+def _reachable(spot: Planar, foot: Planar, velocity: Planar, air_time: Floats) -> Planar:
     """A foot that is planted or about to touch down has no choice of spot."""
     drifted = foot + velocity * air_time / 2
-    chosen: Planar = drifted + (spot - drifted) * series.smoothstep(air_time / 0.3)
+    chosen: Planar = drifted + (spot - drifted) * series.smoothstep(air_time / AIMING_TIME)
     return chosen
 
 

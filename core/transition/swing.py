@@ -12,6 +12,7 @@ from .gap import Gap
 from .take import Take
 
 LEARNING_TIME = 1.2  # seconds of each take
+LEAST_STRIDE, RIDGE = 0.03, 0.02  # m worth answering; m² that keep a still take from teaching noise
 
 
 def stride(ankles: Vectors, facing: Floats, anatomy: Anatomy) -> Floats:
@@ -26,7 +27,7 @@ def swing_with_steps(
 ) -> Clip:
     """Arms that swing in the takes swing with the added steps; arms that carry a box do not."""
     anatomy = takes[0].anatomy
-    if abs(extra_stride).max() < 0.03:
+    if abs(extra_stride).max() < LEAST_STRIDE:
         return clip
     joints = np.array(
         [*anatomy.spine, *(j for arm in anatomy.arms for j in (arm.upper_arm, arm.forearm))], int
@@ -49,5 +50,5 @@ def _response(take: Take, frames: slice, joints: Indices) -> Vectors:
     ahead -= ahead.mean()
     rotations = take.clip.rotations[frames, joints]
     turns = quat.difference(quat.mean(rotations), rotations)
-    response: Vectors = np.tensordot(ahead, turns, 1) / (ahead @ ahead + 0.02 * len(ahead))
+    response: Vectors = np.tensordot(ahead, turns, 1) / (ahead @ ahead + RIDGE * len(ahead))
     return response

@@ -13,8 +13,10 @@ from ..contact.detect import Contacts, find_contacts
 from ..contact.soles import foot_points
 from ..placement import Placement
 from .classify import classify
-from .course import Directions, RootSpace
+from .directions import Directions, RootSpace
 from .options import MotionClass
+
+LEAST_HOVER, LEAST_CLIMB = 0.1, 0.08  # of a leg above the resting floor; m for a human in one loop
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,7 @@ def _hovering(contacts: Contacts, anatomy: Anatomy) -> Contacts:
     """A falling loop holds its feet as still as a stand does; only the user can tell them apart."""
     resting = foot_points(anatomy.skeleton.rest, anatomy)[1][:, 2].min()
     above = contacts.floor - resting
-    if not body.stands_at_rest(anatomy) or above.min() < 0.1 * anatomy.size:
+    if not body.stands_at_rest(anatomy) or above.min() < LEAST_HOVER * anatomy.size:
         return contacts
     return replace(
         contacts,
@@ -95,7 +97,7 @@ def loop_placement(take: Take) -> Placement:
     turn = float(quat.yaw(quat.mul(rotations[-1], quat.inverse(rotations[0]))))
     rise = take.floor[-1] - take.floor[0] if take.contacts else positions[-1, 2] - positions[0, 2]
     # Less than this is a tilted capture floor, which repeats must not turn into a hill.
-    climbs = abs(rise) > 0.08 * take.anatomy.scale
+    climbs = abs(rise) > LEAST_CLIMB * take.anatomy.scale
     end = vector.from_planar(vector.to_planar(positions[-1]), positions[0, 2] + rise * climbs)
     if abs(turn) < 1e-4 and vector.length(end - positions[0]) < 1e-4 * take.anatomy.size:
         return Placement()

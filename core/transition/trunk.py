@@ -11,7 +11,7 @@ from ..clip import Clip
 from ..contact import balance
 from ..contact.balance import GRAVITY
 from ..skeleton import Pose
-from .classify import gravity
+from .classify import fall_acceleration
 from .gap import PAD, DerivativeTarget, Gap
 from .options import TransitionOptions
 from .plan import Plan
@@ -20,6 +20,9 @@ from .take import Take
 LEAN = 0.4  # of the angle that would balance an acceleration; the feet's placing does the rest
 SURGE = 0.1 * GRAVITY  # m/s² that a gait has of its own, and that need no lean
 QUICKEST_PUSH, LEANING_TIME = 0.3, 0.7  # seconds; a shorter seam has less time to lean
+RUN_WEIGHT, JUMP_WEIGHT = 2, 300  # on falling freely: between running steps, and in a jump
+TRAVEL_DAMPING, BOB_DAMPING = 4.0, 70.0  # weights on the pelvis's speed along and up
+LANDING_DIP, LANDING_HEIGHT = 0.1, 0.72  # of a leg: it may sink by the one, or down to the other
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,30 +42,29 @@ class Flight:
             falls = start <= 0 and before.airborne[plan.last]
             rises = stop >= gap.seconds and after.airborne[plan.first]
             lasting = series.smoothstep((stop - start) / 0.15 - 0.6) * (falls or rises)
-            weights += gap.share(start, stop, 2) ** 2 * (2 + 300 * lasting * gap.freedom**2)
+            firmness = RUN_WEIGHT + JUMP_WEIGHT * lasting * gap.freedom**2
+            weights += gap.share(start, stop, 2) ** 2 * firmness
             # Only at a landing or a take-off do the feet have the floor to mind.
             since = np.inf if start <= 0 else gap.times - start
             until = np.inf if stop >= gap.seconds else stop - gap.times
             jumping += lasting * series.smoothstep(np.minimum(since, until) / 0.25 - 0.2)
-        pull = 2 * options.gravity_factor * gravity(before.anatomy)
-        return cls(weights, np.minimum(jumping, 1), pull)
+        return cls(weights, np.minimum(jumping, 1), fall_acceleration(before.anatomy, options))
 
 
 def pelvis_path(
     guess: Vectors, gap: Gap, flight: Flight, floor: Floats, anatomy: Anatomy
 ) -> Vectors:
     """Ballistic in the air; on the ground, knees take up what is left of the fall."""
-    flat = gap.fill(
-        vector.to_planar(guess), DerivativeTarget(2, flight.weights), DerivativeTarget(1, 4.0)
-    )
+    coasting = DerivativeTarget(2, flight.weights)
+    flat = gap.fill(vector.to_planar(guess), coasting, DerivativeTarget(1, TRAVEL_DAMPING))
     above = (guess[:, 2] - floor)[[PAD, -PAD - 1]].min()
-    lowest = floor + min(above - 0.1 * anatomy.size, 0.72 * anatomy.size)
+    lowest = floor + min(above - LANDING_DIP * anatomy.size, LANDING_HEIGHT * anatomy.size)
     grounded = 1 / (1 + np.append(flight.weights, 0))
-    wishes = (
+    targets = (
         DerivativeTarget(2, flight.weights, -flight.pull),
-        DerivativeTarget(1, 70.0 * grounded * gap.freedom),
+        DerivativeTarget(1, BOB_DAMPING * grounded * gap.freedom),
     )
-    return vector.from_planar(flat, gap.fill(guess[:, 2], *wishes, low=lowest))
+    return vector.from_planar(flat, gap.fill(guess[:, 2], *targets, low=lowest))
 
 
 def lean(path: Vectors, gap: Gap, flight: Flight, anatomy: Anatomy) -> Vectors:

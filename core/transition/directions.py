@@ -11,6 +11,11 @@ from ..clip import Clip
 
 SWAY = np.radians(9)  # a gait swings the body this far about its heading
 TRAVELLING = 0.35  # m/s, for a human
+LONG_MEAN, SHORT_MEAN, RATE_TIME = 1.5, 0.12, 0.25  # seconds: for directions, and for speeds
+LEAST_TURNING, TURN_KEPT = 0.5, 0.7  # rad/s that are more than sway; the share that carries on
+# A root holds a body that keeps within these of it, in leg lengths and in radians.
+STRAY_AT_ENDS, MOST_STRAY, MOST_ASKEW = 0.3, 1.3, np.radians(75)
+DOWN_DROP = 0.35  # of a leg: a pelvis this far below its rest is down
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +29,9 @@ class Directions:
 
     @classmethod
     def of(cls, clip: Clip, anatomy: Anatomy, velocity: Planar) -> "Directions":
-        facing, turning = _steady(body.facing(clip.world, anatomy), clip.fps)
-        travel, _ = _steady(velocity, clip.fps)
-        pace = abs(series.moving_mean(velocity, 0.25 * clip.fps)) / anatomy.scale
+        facing, turning = _without_sway(body.facing(clip.world, anatomy), clip.fps)
+        travel, _ = _without_sway(velocity, clip.fps)
+        pace = abs(series.moving_mean(velocity, RATE_TIME * clip.fps)) / anatomy.scale
         return cls(facing, travel, turning, series.smoothstep(pace / TRAVELLING - 1))
 
 
@@ -52,16 +57,17 @@ class RootSpace:
         pelvis = body.pelvis(world, anatomy)
         strays = abs(vector.to_planar(pelvis) - origin) / anatomy.size
         # A lunge leaves the origin and comes back; only a body that is down may stay away.
-        down = held[:, 2] - pelvis[:, 2] > 0.35 * anatomy.size
-        near = ((strays < 0.3) | down)[[0, -1]].all() and strays.max() < 1.3
-        return cls(turn, origin, bool(near and abs(askew) < np.radians(75)))
+        down = held[:, 2] - pelvis[:, 2] > DOWN_DROP * anatomy.size
+        near = ((strays < STRAY_AT_ENDS) | down)[[0, -1]].all() and strays.max() < MOST_STRAY
+        return cls(turn, origin, bool(near and abs(askew) < MOST_ASKEW))
 
 
-def _steady(directions: Planar, fps: float) -> tuple[Floats, Floats]:
+def _without_sway(directions: Planar, fps: float) -> tuple[Floats, Floats]:
     """The angle and its rate: the long mean, unless the short one leaves it by more than sway."""
-    wide = series.moving_mean(directions, 1.5 * fps)
-    near = series.moving_mean(directions, 0.12 * fps)
+    wide = series.moving_mean(directions, LONG_MEAN * fps)
+    near = series.moving_mean(directions, SHORT_MEAN * fps)
     off = np.angle(near * wide.conj())
     turned = off * series.smoothstep(abs(off) / SWAY - 1)
-    rate = series.moving_mean(series.rate(np.unwrap(np.angle(near)), fps), 0.25 * fps)
-    return np.angle(wide) + turned, rate * series.smoothstep(abs(rate) / 0.5 - 1) * 0.7
+    rate = series.moving_mean(series.rate(np.unwrap(np.angle(near)), fps), RATE_TIME * fps)
+    turning = rate * series.smoothstep(abs(rate) / LEAST_TURNING - 1) * TURN_KEPT
+    return np.angle(wide) + turned, turning
