@@ -5,20 +5,15 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from importlib import import_module
+from typing import Any, NoReturn
 
-from .commands import convert, demo, info, join, tear, transition_set, walk
+from .commands import checks, flags
 from .core.errors import MotionsmithError
 
-COMMANDS = {
-    "demo": demo,
-    "join": join,
-    "walk": walk,
-    "set": transition_set,
-    "tear": tear,
-    "info": info,
-    "convert": convert,
-}
+# Each has a module in `commands`, and a function of that name in `flags`.
+COMMANDS = {name: name for name in ("demo", "join", "walk", "set", "tear", "info", "convert")}
+COMMANDS["set"] = "transition_set"
 
 
 def main(arguments: Sequence[str] | None = None, program: str = "motionsmith") -> int:
@@ -26,17 +21,30 @@ def main(arguments: Sequence[str] | None = None, program: str = "motionsmith") -
     parser = argparse.ArgumentParser(program, description="Animation tools for Blender.")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        module.add_arguments(command)
+        add_flags = getattr(flags, module)
+        command = commands.add_parser(name, help=add_flags.__doc__, description=add_flags.__doc__)
+        add_flags(command)
     args = parser.parse_args(arguments)
     status = 0
     try:
-        COMMANDS[args.command].execute(args)
+        checks.check(args)
+        _load(COMMANDS[args.command]).execute(args)
     except* (MotionsmithError, OSError) as failures:
         for error in failures.exceptions:
             print(f"motionsmith: {error}", file=sys.stderr)
         status = 1
     return status
+
+
+def _load(module: str) -> Any:
+    """Only now, since most commands need Blender."""
+    try:
+        return import_module(f".commands.{module}", __package__)
+    except ImportError as error:
+        remedy = "install it with 'pip install bpy' under Python 3.11 or 3.13"
+        if not isinstance(error, ModuleNotFoundError):
+            remedy = "install that system library"
+        raise MotionsmithError(f"Blender's module does not load ({error}); {remedy}") from error
 
 
 def run() -> NoReturn:

@@ -4,12 +4,13 @@ from typing import Any
 
 import bpy
 
+from .operators.common.base import MotionsmithOperator
+
 _handles: list[Any] = []
 
 
 def _execute(arguments: list[str]) -> int:
     from .cli import main
-    from .operators.base import MotionsmithOperator
 
     MotionsmithOperator.prints_reports = True
     return main(arguments, "blender --command motionsmith")

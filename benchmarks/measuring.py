@@ -57,8 +57,8 @@ def _start() -> list[float]:
     import bpy
 
     import motionsmith
-    from motionsmith.operators.scene import sheet
-    from motionsmith.operators.scene.keys import Animation
+    from motionsmith.operators.paper import mesh
+    from motionsmith.operators.scene.actions import keys
 
     motionsmith.register()
     scene: Any = bpy.context.scene
@@ -68,14 +68,14 @@ def _start() -> list[float]:
     def time_calls(owner: object, name: str) -> None:
         write = getattr(owner, name)
 
-        def timed(*arguments: object) -> None:
-            calls, seconds = len(storing), _seconds(lambda: write(*arguments))
+        def timed(*arguments: object, **options: object) -> None:
+            calls, seconds = len(storing), _seconds(lambda: write(*arguments, **options))
             storing[calls:] = [seconds]  # in place of the calls within this one
 
         setattr(owner, name, timed)
 
-    time_calls(Animation, "write")
-    time_calls(sheet, "_add_shapes")
+    time_calls(keys, "write")
+    time_calls(mesh, "_add_shapes")
     return storing
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from motionsmith.commands import session
 from motionsmith.core import vector
 from motionsmith.core.arrays import Floats, Indices, Vectors
+from motionsmith.operators.common.calling import call, quiet
 
 FPS = 30
 LEG = 0.85  # metres; slip is stated for a leg of this length
@@ -24,7 +25,7 @@ FEET = [2, 3, 9, 10]
 
 def load(path: Path) -> Any:
     importer = "fbx" if path.suffix.lower() == ".fbx" else "gltf"
-    session.call(f"import_scene.{importer}", filepath=str(path))
+    call(f"import_scene.{importer}", filepath=str(path))
     # Skinning is most of the cost of a frame, and moves no bone.
     bpy.data.batch_remove([obj for obj in bpy.data.objects if obj.type == "MESH"])
     return next(obj for obj in bpy.data.objects if obj.type == "ARMATURE")
@@ -56,13 +57,13 @@ def slip(points: Vectors) -> float:
 
 
 def measure(character: Path, take: Path) -> list[str]:
-    with session.blender(), session.quiet():
+    with session.blender(), quiet():
         context: Any = bpy.context
         target = load(character)
         context.scene.render.fps, context.scene.render.fps_base = FPS, 1
-        session.call("motionsmith.import_mocap", filepath=str(take), drop_t_pose=True)
+        call("motionsmith.import_mocap", filepath=str(take), drop_t_pose=True)
         source, context.view_layer.objects.active = context.object, target
-        session.call("motionsmith.retarget", source=source.name)
+        call("motionsmith.retarget", source=source.name)
         theirs, ours = joints(source), joints(target)
     angles = (degrees_apart(theirs, ours, bones) for bones in (ARMS, LEGS))
     return [

@@ -7,12 +7,12 @@ from bpy.types import Object
 from motionsmith.core import quat, vector
 from motionsmith.core.clip import Clip
 from motionsmith.core.placement import Placement, place
+from motionsmith.operators.common.not_none import not_none
+from motionsmith.operators.common.transaction import Transaction
 from motionsmith.operators.scene import versions
-from motionsmith.operators.scene.channels import Channels
-from motionsmith.operators.scene.keys import new_animation
-from motionsmith.operators.scene.present import present
-from motionsmith.operators.scene.rig import Rig
-from motionsmith.operators.scene.transaction import Transaction
+from motionsmith.operators.scene.actions.animation import new_animation
+from motionsmith.operators.scene.actions.channels import Channels
+from motionsmith.operators.scene.rigs.rig import Rig
 
 from .measuring import Round, Rounds
 
@@ -43,8 +43,8 @@ def limbs() -> list[tuple[str | None, list[str], list[Point]]]:
 def build_armature() -> Object:
     armature = bpy.data.armatures.new("Rig")
     obj = bpy.data.objects.new("Rig", armature)
-    present(bpy.context.collection).objects.link(obj)
-    present(bpy.context.view_layer).objects.active = obj
+    not_none(bpy.context.collection).objects.link(obj)
+    not_none(bpy.context.view_layer).objects.active = obj
     obj.select_set(True)
     bpy.ops.object.mode_set(mode="EDIT")
     for parent, names, points in limbs():
@@ -78,8 +78,8 @@ def walk(rig: Rig, random: np.random.Generator) -> Clip:
 
 def add_strips(obj: Object, count: int) -> None:
     channels = Channels(obj, ())
-    rig = Rig(channels, present(bpy.context.scene), channels.current, channels.mask(()))
-    track, random = present(obj.animation_data_create()).nla_tracks.new(), np.random.default_rng(0)
+    rig = Rig(channels, not_none(bpy.context.scene), channels.current, channels.mask(()))
+    track, random = not_none(obj.animation_data_create()).nla_tracks.new(), np.random.default_rng(0)
     for n in range(count):
         values = rig.values(walk(rig, random), channels.current)
         with Transaction() as transaction:
@@ -100,7 +100,7 @@ def join(strips: int) -> Rounds:
 def step(strips: int) -> Rounds:
     add_strips(build_armature(), strips)
     # Each frame costs more the more strips there are, so of 200 strips only a sample is timed.
-    scene, stride = present(bpy.context.scene), max(strips // 20, 1) ** 2
+    scene, stride = not_none(bpy.context.scene), max(strips // 20, 1) ** 2
     frames = range(1, 1 + strips * FRAMES, stride)
     scene.frame_set(0)
     while True:

@@ -1,4 +1,4 @@
-"""One module per command, each with `add_arguments` and `execute`.
+"""A module for each command, whose `execute` calls operators and saves a file.
 
-They import bpy only inside `execute`, so that help is instant and needs no Blender.
+`flags` and `checks` need no Blender, so that help and refusals are instant.
 """

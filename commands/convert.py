@@ -1,24 +1,16 @@
-"""Write a BVH, BVA or AMC take as a plain BVH file, Y up and in centimetres, without Blender."""
+"""motionsmith convert"""
 
 import argparse
-from pathlib import Path
 
-from ..core.formats import write_bvh
-from . import capture
-from .output import check_output
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN")
-    parser.add_argument("output", type=Path, metavar="OUT.bvh")
-    capture.add_arguments(parser)
+from ..core.formats import read_capture, write_bvh
+from .flags import capture_options
 
 
 def execute(args: argparse.Namespace) -> None:
-    check_output(args.output, ".bvh", [args.input])
-    found = capture.Reading.from_arguments(args).read(args.input)
+    found, name = read_capture(args.input, capture_options(args), args.skeleton), args.input.name
     write_bvh(found.clip, args.output)
-    print(*capture.report(args.input, found), sep="\n")
+    notes = [f"Read at {found.scale:.6g} m a unit, {found.up_axis.value} up.", *found.notes]
     if found.scales is not None:
-        print(f"{args.input.name}: BVH has no scale channels, so these were dropped.")
+        notes.append("BVH has no scale channels, so these were dropped.")
+    print(*(note if name in note else f"{name}: {note}" for note in notes), sep="\n")
     print(f"Saved {args.output}")

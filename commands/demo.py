@@ -1,35 +1,26 @@
-"""Save two scenes: the mannequin walking, running and jumping, and a poster being torn."""
+"""motionsmith demo"""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
-from . import session, tear, transitions
-from .output import check_output
+import bpy
+
+from ..core.transition import TransitionOptions
+from ..operators.common.calling import call, quiet
+from ..operators.export import require_video
+from ..operators.sample import add_stage, frames_apart, render_sequence
+from . import session, tear
+from .flags import options_of
+from .route import add_curve
 
 _ROUTE = [(0.0, 0.0, 0.0), (1.8, -0.7, 0.0), (3.6, 0.3, 0.0), (5.2, 0.3, 0.0)]
 _SPACING = 0.8  # metres between the poses in the picture
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        default=Path("motionsmith_demo.blend"),
-        metavar="FILE",
-        help="the mannequin's scene; its picture, and the tear's scene and sound, go beside it "
-        "(default: %(default)s)",
-    )
-    tear.add_video_arguments(parser)
-    transitions.add_arguments(parser)
-
-
 def execute(args: argparse.Namespace) -> None:
-    check_output(args.output, ".blend")
     with session.blender():
         if args.video:
-            tear.require_video()
+            require_video()
         _save_mannequin(args)
     with session.blender():
         tear.add_sheet(tear.add_poster(), through=True)
@@ -37,23 +28,18 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _save_mannequin(args: argparse.Namespace) -> None:
-    import bpy
-
-    from ..operators.scene.figures import frames_apart
-    from ..operators.scene.picture import add_stage, render_sequence
-    from .route import add_curve
-
-    session.call("motionsmith.add_sample")
+    call("motionsmith.add_sample")
     rig, scene = bpy.context.object, bpy.context.scene
     assert rig and scene
-    session.call("motionsmith.bake_locomotion", curve=add_curve(_ROUTE).name)
+    call("motionsmith.bake_locomotion", curve=add_curve(_ROUTE).name)
     _queue_after_bake(rig)
-    transitions.insert(rig, args)
+    call("motionsmith.insert_transitions", **options_of(args, TransitionOptions))
+    session.fit_frame_range(rig)
     add_stage(rig)
     session.save(args.output)
 
     picture = args.output.with_suffix(".png")
-    with session.quiet():
+    with quiet():
         frames = range(scene.frame_start, scene.frame_end + 1)
         render_sequence(rig, frames_apart(rig, frames, _SPACING, from_peak=True), picture.resolve())
     print(f"Saved {picture}")

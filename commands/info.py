@@ -1,25 +1,18 @@
-"""Describe BVH, BVA and AMC files, without Blender."""
+"""motionsmith info"""
 
 import argparse
-from pathlib import Path
 
 from ..core.errors import MotionsmithError
-from ..core.formats import Capture
-from . import capture
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    capture.add_arguments(parser)
+from ..core.formats import Capture, read_capture
+from .flags import capture_options
 
 
 def execute(args: argparse.Namespace) -> None:
     """A broken file does not keep the others from being described."""
-    reading = capture.Reading.from_arguments(args)
     failures = []
     for path in args.files:
         try:
-            found = reading.read(path)
+            found = read_capture(path, capture_options(args), args.skeleton)
         except MotionsmithError as error:
             failures.append(error)
         else:

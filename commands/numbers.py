@@ -2,25 +2,31 @@
 
 import argparse
 import math
+import sys
+from collections.abc import Callable
+from typing import Any
 
 Point = tuple[float, float, float]
 
 
-def amount(text: str) -> float:
-    if not 0 <= float(text) < math.inf:
-        raise argparse.ArgumentTypeError(f"{text} is not a number from 0 up")
-    return float(text)
+def _within(low: float, high: float, what: str, kind: type = float) -> Callable[[str], Any]:
+    def number(text: str) -> Any:
+        if not low <= float(text) <= high:
+            raise argparse.ArgumentTypeError(f"{text} is not {what}")
+        return kind(text)
+
+    return number
 
 
-def count(text: str) -> int:
-    amount(text)
-    return int(text)
+_MOST = sys.float_info.max
+amount, count = (_within(0, _MOST, "a number from 0 up", kind) for kind in (float, int))
+positive = _within(sys.float_info.min, _MOST, "a number above 0")
+rate = _within(1, 10_000, "a frame rate from 1 to 10000")
+pixels = _within(16, 4320, "a size from 16 to 4320 pixels", int)
 
 
-def positive(text: str) -> float:
-    if not 0 < float(text) < math.inf:
-        raise argparse.ArgumentTypeError(f"{text} is not a number above 0")
-    return float(text)
+def rate_or_zero(text: str) -> Any:
+    return float(text) and rate(text)
 
 
 def angle(text: str) -> float:
@@ -28,6 +34,11 @@ def angle(text: str) -> float:
     if not math.isfinite(float(text)):
         raise argparse.ArgumentTypeError(f"{text} is not an angle")
     return math.radians(math.remainder(float(text), 360))
+
+
+def degrees(text: str) -> float:
+    """To radians."""
+    return math.radians(amount(text))
 
 
 def point(text: str) -> Point:
@@ -45,15 +56,3 @@ def points(text: str) -> list[Point]:
     if len(found) < 2:
         raise argparse.ArgumentTypeError('give two or more points in quotes, as in "0,0 4,1"')
     return found
-
-
-def rate(text: str) -> float:
-    if not 1 <= float(text) <= 10_000:
-        raise argparse.ArgumentTypeError(f"{text} is not a frame rate from 1 to 10000")
-    return float(text)
-
-
-def pixels(text: str) -> int:
-    if not 16 <= int(text) <= 4320:
-        raise argparse.ArgumentTypeError(f"{text} is not a size from 16 to 4320 pixels")
-    return int(text)

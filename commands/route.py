@@ -9,10 +9,11 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ..core.errors import MotionsmithError
-from ..operators.scene.curves import draw_route
-from ..operators.scene.present import present
+from ..operators.common.not_none import not_none
+from ..operators.common.transaction import Transaction
+from ..operators.scene.geometry.curves import draw_route, new_curve
+from .checks import Source
 from .numbers import Point
-from .source import Source
 
 
 def add_curve(points: Sequence[Point]) -> Object:
@@ -21,9 +22,10 @@ def add_curve(points: Sequence[Point]) -> Object:
     points = [point for point, _ in groupby(points)]
     if len(points) < 2:
         raise MotionsmithError("The route's points all coincide; give two that differ")
-    curve: Any = bpy.data.curves.new("Route", "CURVE")
-    draw_route(curve, points)
-    return _linked(bpy.data.objects.new("Route", curve))
+    with Transaction() as transaction:
+        curve: Object = new_curve("Route", transaction)
+        draw_route(curve.data, points)
+    return curve
 
 
 def add_target(point: Point) -> Object:
@@ -46,7 +48,7 @@ def append_curve(source: Source) -> Object:
     curve = _linked(curves[_choose(source, sorted(curves))])
     metres = wanted.scenes[0].unit_settings.scale_length if wanted.scenes else 1.0
     bpy.data.batch_remove(wanted.scenes)
-    present(bpy.context.view_layer).update()
+    not_none(bpy.context.view_layer).update()
     if metres != 1:
         curve.matrix_world = Matrix.Scale(metres, 4) @ curve.matrix_world
     return curve
@@ -64,5 +66,5 @@ def _choose(source: Source, names: list[str]) -> str:
 
 
 def _linked(obj: Object) -> Object:
-    present(bpy.context.scene).collection.objects.link(obj)
+    not_none(bpy.context.scene).collection.objects.link(obj)
     return obj

@@ -1,32 +1,38 @@
-"""Blender, as a command uses it: started empty, kept quiet, and saved at the end."""
+"""Blender, as a command uses it: started empty, given its files, and saved at the end."""
 
-import ctypes
-import io
-import math
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+import argparse
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import bpy
+from bpy.types import Action, Object
+
 from .. import register, unregister
 from ..core.errors import MotionsmithError
+from ..core.flattening import FlattenOptions
+from ..core.formats import CaptureOptions
+from ..operators.common.calling import call, quiet
+from ..operators.common.not_none import not_none
+from ..operators.export import write_character
+from ..operators.scene.actions.animation import Animation
+from ..operators.scene.nla.active import ActiveAction
+from ..operators.scene.nla.tracks import stop_playing
+from ..operators.scene.playing.sources import moving_range
+from ..operators.scene.units import set_frame_rate
+from .flags import options_of
+
+SAMPLE_FPS = 30
 
 
 @contextmanager
-def blender() -> Iterator[None]:
+def blender(fps: float | None = None) -> Iterator[None]:
     """An empty file, with the add-on's operators."""
-    try:
-        import bpy
-    except ImportError as error:
-        remedy = "install it with 'pip install bpy' under Python 3.11 or 3.13"
-        if not isinstance(error, ModuleNotFoundError):
-            remedy = "install that system library"
-        raise MotionsmithError(f"Blender's module does not load ({error}); {remedy}") from error
-
     with quiet():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    if fps:
+        set_frame_rate(not_none(bpy.context.scene), fps)
     is_ours = not hasattr(bpy.types, "MOTIONSMITH_OT_insert_transitions")
     if is_ours:
         register()
@@ -37,49 +43,35 @@ def blender() -> Iterator[None]:
             unregister()
 
 
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Hides the progress lines that Blender prints, from C as well as from Python."""
-    sys.stdout.flush()
-    original = os.dup(1)
-    with Path(os.devnull).open("w") as sink:
-        os.dup2(sink.fileno(), 1)
-    try:
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            yield
-    finally:
-        if sys.__stdout__:
-            sys.__stdout__.flush()
-        if os.name == "posix":
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(original, 1)
-        os.close(original)
+def import_clips(args: argparse.Namespace) -> tuple[Object, list[Animation]]:
+    """The character, active and playing nothing, and the clips as its own."""
+    clips: list[Animation] = []
+    for number, source in enumerate(filter(None, [args.character, *args.clips])):
+        try:
+            call(
+                "motionsmith.import_mocap",
+                filepath=str(source.path.resolve()),
+                target="ACTIVE" if number else "NEW",
+                clips="NONE" if source is args.character else "ONE",
+                action=source.action or "",
+                use_file_rate=not (args.fps or clips),
+                skeleton_path=str(args.skeleton.resolve()) if args.skeleton else "",
+                **options_of(args, CaptureOptions),
+            )
+        except MotionsmithError as error:
+            advice = str(error).replace("choose one of", "write FILE:ACTION with one of")
+            raise MotionsmithError(advice) from error
+        rig = not_none(bpy.context.object)
+        clip = ActiveAction.of(rig.animation_data).animation
+        clips += [clip] if clip and source is not args.character else []
+        stop_playing(rig)
+    return rig, clips
 
 
-def call(operator: str, **options: Any) -> None:
-    """Run `bpy.ops.<operator>`, turning its failure into one sentence."""
-    import bpy
-
-    category, name = operator.split(".")
-    try:
-        outcome = getattr(getattr(bpy.ops, category), name)(**options)
-    except RuntimeError as error:
-        lines = [line for line in str(error).splitlines() if not line.startswith("Location:")]
-        reason = " ".join(lines).rpartition("Error: ")[2].strip().rstrip(".")
-        raise MotionsmithError(reason) from error
-    if "FINISHED" not in outcome:
-        raise MotionsmithError(f"Blender cancelled {operator}")
-
-
-def fit_frame_range(rig: Any) -> None:
+def fit_frame_range(rig: Object) -> None:
     """Make the scene play the rig's strips."""
-    import bpy
-
-    scene = bpy.context.scene
-    assert scene
-    strips = [strip for track in rig.animation_data.nla_tracks for strip in track.strips]
-    scene.frame_start = math.floor(min(strip.frame_start for strip in strips))
-    scene.frame_end = math.ceil(max(strip.frame_end for strip in strips))
+    scene = not_none(bpy.context.scene)
+    scene.frame_start, scene.frame_end = moving_range(rig, scene)
     scene.frame_set(scene.frame_start)
 
 
@@ -87,3 +79,25 @@ def save(path: Path) -> None:
     with quiet():
         call("wm.save_as_mainfile", filepath=str(path.resolve()), compress=True)
     print(f"Saved {path}")
+
+
+def save_clips(path: Path, rig: Object, actions: Sequence[Action], tolerance: float = 0) -> None:
+    if path.suffix.lower() == ".blend":
+        save(path)
+        return
+    if tolerance and path.suffix.lower() != ".glb":
+        print(f"A {path.suffix.lower()} file has a key on every frame, so none were dropped.")
+    write_character(path, rig, actions, tolerance)
+    print(f"Saved {path}")
+
+
+def save_animation(rig: Any, args: argparse.Namespace) -> None:
+    """A .blend is flattened only on request, since that covers the strips one would edit."""
+    fit_frame_range(rig)
+    is_blend, tolerance = args.output.suffix.lower() == ".blend", args.tolerance or 0
+    if (options := options_of(args, FlattenOptions)) or not is_blend:
+        # Other formats are thinned as they are written, once a control rig is down to deform bones.
+        call("motionsmith.flatten", **options | {"tolerance": tolerance * is_blend})
+    if not is_blend:
+        rig.animation_data.action.name = args.output.stem
+    save_clips(args.output, rig, [rig.animation_data.action], tolerance)

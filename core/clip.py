@@ -98,8 +98,7 @@ class Clip:
         """With `joints`, none of which is above another, turned in the world about their heads."""
         world, rotations = self.world_near(joints).rotations, self.rotations.copy()
         own = quat.mul(turns, world[:, joints])
-        parents = world[:, self.skeleton.parents[joints]]
-        parents[:, self.skeleton.parents[joints] < 0] = quat.IDENTITY
+        parents = self.skeleton.of_parents(world, joints)
         rotations[:, joints] = quat.mul(quat.inverse(parents), own)
         return replace(self, rotations=rotations)
 

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from importlib import import_module
 
 
-def exports(package: str, **names: list[str]) -> Callable[[str], object]:
-    """A package's `__getattr__`. Each of its modules loads when one of its names is asked for."""
-    homes = {name: module for module, listed in names.items() for name in listed}
+def exports(package: str, *modules: str) -> Callable[[str], object]:
+    """A package's `__getattr__`. Its modules load when a name in its `__all__` is asked for."""
 
     def load(name: str) -> object:
-        if name not in homes:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(f".{homes[name]}", package), name)
+        owner = vars(import_module(package))
+        for module in modules if name in owner["__all__"] else ():
+            if hasattr(loaded := import_module(f".{module}", package), name):
+                return owner.setdefault(name, getattr(loaded, name))
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return load

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Indices, Mask
+from .arrays import Floats, Indices, Mask, Planar
 
 
 def rate(values: Floats, fps: float) -> Floats:
@@ -59,3 +59,22 @@ def envelope(values: Floats, radius: float) -> Floats:
     """A smooth 1D series that is nowhere below `values`, and meets them at their peaks."""
     bound = smooth(-moving_min(-values, radius / 2), 1.5 * radius)
     return bound + smooth(-moving_min(np.minimum(bound - values, 0), radius), radius + 0.5)
+
+
+def smooth_within_ends(values: Floats, radius: float) -> Floats:
+    """Smoothed with its ends kept, by reflecting it through them."""
+    reach = int(radius) + 1
+    widths = [(reach, reach)] + [(0, 0)] * (values.ndim - 1)
+    padded = np.pad(values, widths, "reflect", reflect_type="odd")
+    return smooth(padded, radius)[reach:-reach]
+
+
+def at(values: Floats, frames: Floats | float) -> Floats:
+    """A 1D series, or each column of one, at fractional frames. It holds its ends."""
+    if values.ndim > 1:
+        return np.column_stack([at(column, frames) for column in values.T])
+    return np.asarray(np.interp(frames, np.arange(len(values)), values))
+
+
+def lengths_along(path: Planar) -> Floats:
+    return np.concatenate([[0], np.cumsum(abs(np.diff(path)))])

@@ -154,8 +154,8 @@ class Skeleton:
         origins = pose.positions[..., self.parents, :] * (self.parents >= 0)[:, None]
         return quat.mul(undo, pose.rotations), quat.rotate(undo, pose.positions - origins)
 
-    def of_parents(self, world_rotations: Quats) -> Quats:
+    def of_parents(self, world_rotations: Quats, joints: Indices | slice = slice(None)) -> Quats:
         """Each joint's parent's world rotation; the identity for roots."""
-        result = world_rotations[..., self.parents, :]
-        result[..., self.parents < 0, :] = quat.IDENTITY
+        result = world_rotations[..., self.parents[joints], :]
+        result[..., self.parents[joints] < 0, :] = quat.IDENTITY
         return result

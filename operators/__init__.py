@@ -1,60 +1,30 @@
-"""The operators: each reads the scene, calls core, writes the scene and reports."""
+"""A folder for each feature. Its `operators` module declares them, and `execute` does the work."""
+
+from importlib import import_module
 
 import bpy
 
-from . import (
-    anatomy,
-    bone_map,
-    flatten,
-    game_rig,
-    layering,
-    library,
-    locomotion,
-    mocap,
-    paper,
-    planning,
-    retarget,
-    retarget_all,
-    sample,
-    sets,
-    settings,
-    sound,
-    transitions,
-)
+from . import settings
 from .scene import stored
 
-# Each lists its operators in CLASSES.
-MODULES = (
-    anatomy,
-    bone_map,
-    flatten,
-    game_rig,
-    layering,
-    library,
-    locomotion,
-    mocap,
-    paper,
-    planning,
-    retarget,
-    retarget_all,
-    sample,
-    sets,
-    sound,
-    transitions,
-)
+FEATURES = "anatomy clips export locomotion mocap paper retarget sample transitions"
+CLASSES = [
+    cls
+    for feature in FEATURES.split()
+    for name, cls in vars(import_module(f".{feature}.operators", __name__)).items()
+    if name.startswith("MOTIONSMITH_")
+]
 
 
 def register() -> None:
-    stored.register()
-    settings.register()
-    for module in MODULES:
-        for cls in module.CLASSES:
-            bpy.utils.register_class(cls)
+    for cls in *stored.GROUPS, *CLASSES:
+        bpy.utils.register_class(cls)
+    for (owner, name), pointer in settings.POINTERS.items():
+        setattr(owner, name, pointer)
 
 
 def unregister() -> None:
-    for module in reversed(MODULES):
-        for cls in reversed(module.CLASSES):
-            bpy.utils.unregister_class(cls)
-    settings.unregister()
-    stored.unregister()
+    for owner, name in settings.POINTERS:
+        delattr(owner, name)
+    for cls in reversed([*stored.GROUPS, *CLASSES]):
+        bpy.utils.unregister_class(cls)

@@ -1,76 +1,32 @@
-"""The sidebar's settings: `scene.motionsmith`, `motionsmith_bake` and `motionsmith_tear`."""
+"""Where stored data and the features' settings hang on Blender's own data."""
 
 from typing import Any
 
-import bpy
-from bpy.props import BoolProperty, IntProperty, PointerProperty
+from bpy.props import IntProperty, PointerProperty
+from bpy.types import Action, Object, Scene
 
-from . import bake_settings, flatten, paper, transitions
+from .export import settings as export
+from .locomotion import settings as locomotion
+from .paper import settings as paper
+from .retarget import settings as retarget
 from .scene import stored
+from .transitions import settings as transitions
 
-TransitionSettings = stored.group("MotionsmithTransitions", **transitions.OPTIONS.properties())
-PaperSettings = stored.group(
-    "MotionsmithPaper",
-    format=IntProperty(default=1, options={"HIDDEN"}),
-    **paper.option_properties(),
-)
-PaperInputs = stored.group("MotionsmithPaperInputs", **paper.input_properties())
-FlattenSettings = stored.group("MotionsmithFlatten", **flatten.settings_properties())
-RetargetSettings = stored.group(
-    "MotionsmithRetarget",
-    source=PointerProperty(
-        type=bpy.types.Object,
-        name="Source",
-        description="The armature that the action was made for",
-        poll=stored.only("ARMATURE"),
-    ),
-    action=PointerProperty(
-        type=bpy.types.Action,
-        name="Action",
-        description="The action to retarget; if empty, the one that the source plays",
-    ),
-    use_all=BoolProperty(
-        name="All Actions", description="Retarget every action of the source", options=set()
-    ),
-)
 SceneSettings = stored.group(
     "MotionsmithScene",
     # Blender does not save a default, so a later format has to write its number.
     format=IntProperty(default=1, options={"HIDDEN"}),
-    transitions=PointerProperty(type=TransitionSettings),
-    flatten=PointerProperty(type=FlattenSettings),
-    retarget=PointerProperty(type=RetargetSettings),
-    paper=PointerProperty(type=PaperSettings),
-    paper_inputs=PointerProperty(type=PaperInputs),
+    transitions=PointerProperty(type=transitions.Settings),
+    flatten=PointerProperty(type=export.Settings),
+    retarget=PointerProperty(type=retarget.Settings),
+    paper=PointerProperty(type=paper.Settings),
+    paper_inputs=PointerProperty(type=paper.Inputs),
 )
-BakeSettings = stored.group(
-    "MotionsmithBake",
-    format=IntProperty(default=1, options={"HIDDEN"}),
-    **bake_settings.settings_properties(),
-)
-
-CLASSES = (
-    FlattenSettings,
-    TransitionSettings,
-    PaperSettings,
-    PaperInputs,
-    RetargetSettings,
-    SceneSettings,
-    BakeSettings,
-)
-_OBJECT: Any = bpy.types.Object
-_SCENE: Any = bpy.types.Scene
-
-
-def register() -> None:
-    for cls in CLASSES:
-        bpy.utils.register_class(cls)
-    _SCENE.motionsmith = PointerProperty(type=SceneSettings)
-    _OBJECT.motionsmith_bake = PointerProperty(type=BakeSettings, override={"LIBRARY_OVERRIDABLE"})
-    _OBJECT.motionsmith_tear = PointerProperty(type=PaperSettings)
-
-
-def unregister() -> None:
-    del _SCENE.motionsmith, _OBJECT.motionsmith_bake, _OBJECT.motionsmith_tear
-    for cls in reversed(CLASSES):
-        bpy.utils.unregister_class(cls)
+_OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
+POINTERS: dict[tuple[Any, str], Any] = {
+    (Scene, "motionsmith"): PointerProperty(type=SceneSettings),
+    (Action, "motionsmith"): PointerProperty(type=stored.ActionData),
+    (Object, "motionsmith"): PointerProperty(type=stored.ObjectData, override=_OVERRIDABLE),
+    (Object, "motionsmith_bake"): PointerProperty(type=locomotion.Settings, override=_OVERRIDABLE),
+    (Object, "motionsmith_tear"): PointerProperty(type=paper.Settings),
+}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from mathutils.geometry import convex_hull_2d
 
 from ..core import series
 from ..core.arrays import Floats, Mask, Planar
@@ -47,7 +48,8 @@ def chart(coverage: Coverage, across: int) -> Floats:
         return placed
 
     canvas = Canvas(_SIZE, PAPER)
-    hull = _hull(place(np.append(samples, 0)))
+    corners = np.unique(place(np.append(samples, 0)).round(4))
+    hull = corners[convex_hull_2d([(corner.real, corner.imag) for corner in corners.tolist()])]
     if len(hull) > 2:
         canvas.polygon(hull, COVERED)
     canvas.line(np.append(hull, hull[0]), 0.03, COVERED)
@@ -102,17 +104,3 @@ def _thinned(points: Planar) -> Planar:
     cells = np.round(points * _SIZE / 2)
     kept: Planar = points[np.diff(cells, prepend=np.inf) != 0]
     return kept
-
-
-def _hull(points: Planar) -> Planar:
-    """Anticlockwise, by Andrew's monotone chain."""
-    ordered = np.unique(points.round(4))
-    corners: list[complex] = []
-    for sweep in ordered, ordered[::-1]:
-        chain: list[complex] = []
-        for point in sweep:
-            while len(chain) > 1 and ((point - chain[-1]) / (chain[-1] - chain[-2])).imag <= 0:
-                chain.pop()
-            chain.append(point)
-        corners += chain[:-1]
-    return np.array(corners or ordered)

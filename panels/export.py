@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..operators.flatten import draw_options
-from ..operators.scene.lookup import active_armature
+from ..operators.common.base import ArmatureOperator
+from ..operators.export.settings import draw_options
 from .sidebar import Section, in_editors, main_button
 
 
@@ -12,7 +12,7 @@ class Export(Section):
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: Any, context: Any) -> None:
-        reason = "" if active_armature(context) else "Make an armature active"
+        reason = ArmatureOperator.obstacle(context)
         main_button(layout, context, "motionsmith.flatten", reason, icon="ACTION")
         if not reason:
             draw_options(layout, context, context.scene.motionsmith.flatten)

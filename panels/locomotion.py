@@ -5,10 +5,9 @@ from typing import Any
 
 from bpy.types import UIList
 
+from ..operators.common.not_none import not_none
+from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
-from ..operators.scene.lookup import active_armature
-from ..operators.scene.present import present
-from ..operators.scene.selection import selected_armatures
 from .sidebar import (
     BOX,
     ArmatureSection,
@@ -124,7 +123,7 @@ def main_speed(clip: Any) -> str:
 
 
 def _data(context: Any) -> Any:
-    return stored.of(present(active_armature(context)))
+    return stored.of(not_none(active_armature(context)))
 
 
 def _draw_library(layout: Any, context: Any, data: Any) -> None:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from ..operators.paper import active_sheet, shown_options
+from ..operators.common.base import AddingOperator
+from ..operators.paper import active_sheet, is_torn
+from ..operators.paper.settings import shown_options
 from ..operators.scene import stored
-from ..operators.scene.torn import is_torn
 from .sidebar import BOX, Section, in_editors, main_button, paragraph, settings
 
 
@@ -12,7 +13,7 @@ class Paper(Section):
     bl_label = "Paper"
 
     def fill(self, layout: Any, context: Any) -> None:
-        reason = "" if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode"
+        reason = AddingOperator.obstacle(context)
         main_button(layout, context, "motionsmith.tear_paper", reason, icon="MOD_EDGESPLIT")
         settings(layout, shown_options(context), "preset", "frames", "through")
         if sheet := active_sheet(context):

@@ -6,9 +6,11 @@ from typing import Any
 import blf
 from bpy.types import Panel
 
+from ..core.anatomy import ROLES
 from ..core.errors import MotionsmithError
-from ..operators.options import as_form
-from ..operators.scene.lookup import active_armature
+from ..operators.common.options import as_form
+from ..operators.common.selection import active_armature
+from ..operators.scene import stored
 
 EDITORS = {"VIEW_3D": "view3d", "NLA_EDITOR": "nla"}
 UNIT = 20  # pixels: the height of a button
@@ -74,6 +76,19 @@ def settings(layout: Any, owner: Any, *names: str) -> Any:
     for name in names:
         column.prop(owner, name)
     return column
+
+
+def draw_roles(layout: Any, *armatures: Any) -> None:
+    """Neither a role nor a bone fits in half a row, so they stand above each other."""
+    layout.use_property_split = False
+    for name, label in ROLES.items():
+        column = layout.column(align=True)
+        column.label(text=label)
+        for obj in armatures:
+            if role := stored.of(obj).roles.get(name):
+                row = column.row(align=True)
+                row.alert = bool(role.bone) and role.bone not in obj.data.bones
+                row.prop_search(role, "bone", obj.data, "bones", text="")
 
 
 def slides(result: Any) -> bool:

@@ -4,15 +4,16 @@ from typing import Any
 
 from bpy.types import Context
 
-from ..core.anatomy import ROLES
+from ..operators import transitions
+from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
-from ..operators.scene.lookup import active_armature
-from ..operators.scene.selection import selected_armatures, selected_strips
-from ..operators.transitions import FINE_OPTIONS, MAIN_OPTIONS, draw_options
+from ..operators.scene.nla.listing import selected_strips
+from ..operators.transitions.settings import FINE_OPTIONS, MAIN_OPTIONS, draw_options
 from .sidebar import (
     BOX,
     ArmatureSection,
     Section,
+    draw_roles,
     in_editors,
     main_button,
     paragraph,
@@ -69,10 +70,8 @@ class Classes(ArmatureSection):
     bl_label = "Clip Classes"
 
     def fill(self, layout: Any, context: Any) -> None:
-        from ..operators.scene import history
-
         obj: Any = active_armature(context)
-        actions = history.source_actions(obj, selected_strips(obj))
+        actions = transitions.source_actions(obj)
         if not actions:
             paragraph(layout, context, "Select strips in the NLA editor", "INFO")
         for action in actions:
@@ -89,14 +88,8 @@ class Roles(ArmatureSection):
         roles = stored.of(obj).roles
         text = "Detect Again" if roles else "Detect"
         layout.operator("motionsmith.detect_roles", text=text, icon="VIEWZOOM")
-        layout.use_property_split = False  # neither a role nor a bone fits in half a row
-        for role in roles:
-            if role.name in ROLES:
-                column = layout.column(align=True)
-                column.alert = bool(role.bone) and role.bone not in obj.data.bones
-                column.label(text=ROLES[role.name])
-                column.prop_search(role, "bone", obj.data, "bones", text="")
         if roles:
+            draw_roles(layout, obj)
             paragraph(layout, context, f"Finger bones: {stored.of(obj).fingers}")
 
 

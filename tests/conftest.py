@@ -1,24 +1,69 @@
-"""Fixtures for every test. Nothing here imports bpy, so tests/core runs without it."""
+"""Fixtures for every test. bpy is imported only for those that need it, which core's do not."""
 
 import os
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+import motionsmith
+
+TESTS = Path(__file__).resolve().parent
+WITHOUT_BPY = ("core", "window", "test_arguments.py", "test_imports.py")
 STATUS = pytest.StashKey[int]()
 
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real captures, which is not part of the repository."""
-    if not DATA.is_dir():
-        reason = f"needs the motion capture in {DATA}"
-        if os.environ.get("CI", "").lower() == "true":
-            pytest.fail(reason)
-        pytest.skip(reason)
-    return DATA
+    """The folder of real captures and characters, which docs/figures.md describes."""
+    if not (folder := os.environ.get("MOTIONSMITH_CAPTURES")):
+        pytest.skip("set MOTIONSMITH_CAPTURES to the folder of real captures")
+    assert Path(folder).is_dir(), f"MOTIONSMITH_CAPTURES is {folder}, which is no folder"
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def addon():
+    motionsmith.register()
+    yield
+    motionsmith.unregister()
+
+
+@pytest.fixture(autouse=True)
+def empty_file(request):
+    """Real Blender with the add-on, and an empty scene at 30 frames a second."""
+    if set(request.path.relative_to(TESTS).parts).isdisjoint(WITHOUT_BPY):
+        from .support.playing import start_afresh
+
+        request.getfixturevalue("addon")
+        start_afresh()
+
+
+@pytest.fixture(scope="session")
+def rigify_files(tmp_path_factory):
+    """The files of `rigify_rigs.py` by name: metarigs, basic, stepping and full."""
+    folder, script = tmp_path_factory.mktemp("rigify"), TESTS / "support/rigify_rigs.py"
+    subprocess.run([sys.executable, "-P", script, folder], check=True, timeout=300)
+    return {path.stem: path for path in folder.glob("*.blend")}
+
+
+@pytest.fixture(scope="session")
+def rigify_file(rigify_files):
+    """A .blend that holds only Rigify's basic human, "rig", at 30 frames a second."""
+    return rigify_files["basic"]
+
+
+@pytest.fixture(scope="session")
+def make_puppet():
+    from .support.puppet import Puppet
+
+    return Puppet
+
+
+@pytest.fixture
+def puppet(make_puppet):
+    return make_puppet()
 
 
 def pytest_sessionfinish(session, exitstatus):
@@ -27,7 +72,7 @@ def pytest_sessionfinish(session, exitstatus):
 
 @pytest.hookimpl(trylast=True)
 def pytest_unconfigure(config):
-    # bpy 4.x can crash or hang while Python shuts down, which would lose the result.
+    # While Python shuts down, bpy 4.x can crash or hang, which would lose the result.
     bpy = sys.modules.get("bpy")
     if bpy and bpy.app.version < (5, 0) and STATUS in config.stash:
         sys.stdout.flush()

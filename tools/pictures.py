@@ -13,9 +13,10 @@ import numpy as np
 
 from motionsmith.commands import session, tear
 from motionsmith.commands.route import add_curve
-from motionsmith.operators.scene.figures import frames_apart, freeze, points_of
-from motionsmith.operators.scene.materials import new_material
-from motionsmith.operators.scene.stage import build_stage, build_table
+from motionsmith.operators.common.calling import call, quiet
+from motionsmith.operators.sample import build_stage, build_table, frames_apart, freeze
+from motionsmith.operators.scene.geometry.materials import new_material
+from motionsmith.operators.scene.geometry.meshes import points_of
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 WIDTH, HEIGHT = 720, 540
@@ -29,7 +30,7 @@ def transitions(scene: Any) -> None:
     strips = rig.animation_data.nla_tracks[0].strips
     for name in "Walk", "Jump":
         strips.remove(strips[name])
-    session.call("motionsmith.insert_transitions", frames=30)
+    call("motionsmith.insert_transitions", frames=30)
     _, seam, run = rig.animation_data.nla_tracks[0].strips
     first, last = round(seam.frame_start), round(seam.frame_end)
     frames = frames_apart(rig, range(first, round(run.frame_end)), 0.62)[:5]
@@ -40,7 +41,7 @@ def transitions(scene: Any) -> None:
 def locomotion(scene: Any) -> None:
     rig, route = add_sample(), add_curve(ROUTE)
     rig.animation_data_clear()
-    session.call("motionsmith.bake_locomotion", curve=route.name)
+    call("motionsmith.bake_locomotion", curve=route.name)
     session.fit_frame_range(rig)
     figures = add_figures(scene, rig, frames_apart(rig, range(1, scene.frame_end + 1), 0.95))
     line: Any = route.data
@@ -53,11 +54,11 @@ def paper(scene: Any) -> None:
     tear.add_sheet(tear.add_poster(), left_angle=np.radians(24), right_angle=np.radians(24))
     scene.frame_set(100)
     sheet: Any = bpy.context.object
-    build_table(scene, points_of([sheet.evaluated_get(bpy.context.evaluated_depsgraph_get()).data]))
+    build_table(scene, points_of(sheet.evaluated_get(bpy.context.evaluated_depsgraph_get()).data))
 
 
 def add_sample() -> Any:
-    session.call("motionsmith.add_sample")
+    call("motionsmith.add_sample")
     return bpy.context.object
 
 
@@ -71,7 +72,7 @@ def add_figures(scene: Any, rig: Any, frames: list[int], grey: Iterable[int] = (
             scene.collection.objects.link(bpy.data.objects.new("Copy", mesh))
     for skin in rig.children:
         skin.hide_render = True
-    return [points_of(meshes) for meshes in copies]
+    return [points_of(*meshes) for meshes in copies]
 
 
 def save(build: Callable[[Any], None]) -> None:
@@ -84,7 +85,7 @@ def save(build: Callable[[Any], None]) -> None:
         scene.cycles.filter_width = 1.2
         render.image_settings.file_format, render.image_settings.quality = "JPEG", 90
         render.filepath = str(IMAGES / f"result-{build.__name__}.jpg")
-        with session.quiet():
+        with quiet():
             bpy.ops.render.render(write_still=True)
         print(f"Saved {render.filepath}", flush=True)
 

@@ -10,11 +10,6 @@ if TYPE_CHECKING:
     from .parts import HUMAN_LEG, Anatomy, Arm, Leg
     from .roles import build_anatomy
 else:
-    __getattr__ = lazy.exports(
-        __name__,
-        detection=["detect", "detect_roles"],
-        parts=["HUMAN_LEG", "Anatomy", "Arm", "Leg"],
-        roles=["build_anatomy"],
-    )
+    __getattr__ = lazy.exports(__name__, "detection", "parts", "roles")
 
 __all__ = ["HUMAN_LEG", "ROLES", "Anatomy", "Arm", "Leg", "build_anatomy", "detect", "detect_roles"]

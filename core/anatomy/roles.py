@@ -1,6 +1,7 @@
 """The anatomy that follows from the bones' roles."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 from .. import vector
@@ -35,6 +36,11 @@ def build_anatomy(skeleton: Skeleton, roles: Mapping[str, str]) -> Anatomy:
     size = _leg_length(figure, legs) if legs else _body_size(figure, hips)
     spine = _spine(figure, hips, joints.get("head"), arms)
     return Anatomy(skeleton, hips, legs, arms, spine, _fingers(figure, joints), size)
+
+
+def resized(anatomy: Anatomy, skeleton: Skeleton) -> Anatomy:
+    """A biped's anatomy, on the same joints at rest in another size or place."""
+    return replace(anatomy, skeleton=skeleton, size=_leg_length(Figure(skeleton), anatomy.legs))
 
 
 def main_body(figure: Figure) -> int:

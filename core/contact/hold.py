@@ -14,7 +14,7 @@ from .plant import Goals, easing, pelvis_drop, plant
 MOST_HOLD = 0.35  # of a leg's length: how far an end is held from where the pose would put it
 MOST_TILT = np.radians(6)  # of the pelvis, to make up for one leg that falls short
 NARROWEST_HIPS = 0.1  # of a leg's length
-# How steeply a limb stands, as a cosine: the least that is reckoned with, and enough to bear weight.
+# How steeply a limb stands, as a cosine: the least that counts, and enough to bear weight.
 SHALLOWEST, BEARING = 0.5, 0.7
 STRAIGHT = 0.02  # 1 - cos(bend), below which limbs count as equally straight
 MOST_STRAIGHTENED = 0.5  # radians: a knee keeps half of its bend up to this, so as not to snap

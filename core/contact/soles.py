@@ -15,6 +15,7 @@ from ..skeleton import Pose
 USUAL_BALL_AHEAD, USUAL_BALL_BELOW = 0.14, 0.06
 SHORTEST_FOOT, LONGEST_FOOT, LONGEST_UNSEEN_FOOT = 0.05, 0.35, 0.2
 LEVEL_TAIL, FORWARD_TAIL = 0.01, 0.4  # the most that a real foot's tail rises; its least cosine
+MOST_TOES_UP = 2.0  # radians; heels go much farther up than toes do
 TIPTOE = 0.3  # the sine of a pitch from which a still foot is on its toes
 # A human's step, in metres and seconds.
 STEP_HEIGHT, NUDGE, RISE_PER_DISTANCE, UNHURRIED_STEP = 0.055, 0.012, 0.7, 0.3
@@ -83,12 +84,15 @@ class Soles:
     @cached_property
     def ankle_height(self) -> Floats:
         """(legs,): how far a flat foot's ankle is above its ball."""
-        return np.maximum(-self.ball[:, 2], 0)
+        heights: Floats = np.maximum(-self.ball[:, 2], 0)
+        return heights
 
     def angles(self, rotations: Quats) -> Vectors:
         """(..., legs, 4) -> (..., legs, 3): roll, pitch (heel up is positive) and yaw."""
         # Pitch comes first because a runner's passes 90°, where a middle angle would lock.
-        return quat.to_euler(quat.mul(rotations, quat.inverse(self.flat)), "YXZ")
+        angles = quat.to_euler(quat.mul(rotations, quat.inverse(self.flat)), "YXZ")
+        angles[..., 1] = (angles[..., 1] + MOST_TOES_UP) % (2 * np.pi) - MOST_TOES_UP
+        return angles
 
     def rotations(self, angles: Vectors) -> Quats:
         """Undoes `angles`."""

@@ -9,8 +9,6 @@ if TYPE_CHECKING:
     from .thinning import changes, refine
     from .track import Track, ground_track
 else:
-    __getattr__ = lazy.exports(
-        __name__, thinning=["changes", "refine"], track=["Track", "ground_track"]
-    )
+    __getattr__ = lazy.exports(__name__, "thinning", "track")
 
 __all__ = ["FlattenOptions", "Track", "Travel", "changes", "ground_track", "refine"]

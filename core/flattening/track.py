@@ -50,17 +50,13 @@ def ground_track(
         stays = abs(offsets - offsets[0]).max() < _MOST_STRAY * size
         if moves and stays and abs(np.angle(turns * turns.mean().conjugate())).max() < _MOST_TURN:
             return carrier
-    x, y = (_steadied(part, _POSITION_SPAN * fps) for part in (centres.real, centres.imag))
-    return Track(x + 1j * y, _steadied(_headings(facings), _HEADING_SPAN * fps))
+    x, y = (
+        series.smooth_within_ends(part, _POSITION_SPAN * fps)
+        for part in (centres.real, centres.imag)
+    )
+    return Track(x + 1j * y, series.smooth_within_ends(_headings(facings), _HEADING_SPAN * fps))
 
 
 def _headings(facings: Planar) -> Floats:
     clear = np.flatnonzero(abs(facings) >= 0.5 * abs(facings).max())
     return np.interp(np.arange(len(facings)), clear, np.unwrap(np.angle(facings[clear])))
-
-
-def _steadied(values: Floats, radius: float) -> Floats:
-    """Smoothed, with both ends where they were, so that a cycle still loops."""
-    margin = int(radius) + 2
-    padded = np.pad(values, margin, "reflect", reflect_type="odd")
-    return series.smooth(padded, radius)[margin:-margin]

@@ -9,8 +9,6 @@ if TYPE_CHECKING:
     from .bvh_writer import write_bvh
     from .capture import Capture, read_capture
 else:
-    __getattr__ = lazy.exports(
-        __name__, bvh_writer=["write_bvh"], capture=["Capture", "read_capture"]
-    )
+    __getattr__ = lazy.exports(__name__, "bvh_writer", "capture")
 
 __all__ = ["SUFFIXES", "Capture", "CaptureOptions", "UpAxis", "read_capture", "write_bvh"]

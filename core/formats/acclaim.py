@@ -12,7 +12,7 @@ from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
 from ..errors import MotionsmithError
 from ..skeleton import Skeleton
-from .amc import Amc, Track, first_frame, read_amc
+from .amc import Amc, BoneValues, first_frame, read_amc
 from .asf import Asf, Bone, read_asf
 from .asf_search import find_asf
 from .recording import Recording
@@ -74,7 +74,7 @@ def _animate(skeleton: Skeleton, asf: Asf, motion: Amc) -> tuple[Quats, Vectors]
     return rotations, translations
 
 
-def _every_frame(bone: Bone, track: Track, frames: int) -> tuple[Quats, Vectors, Floats]:
+def _every_frame(bone: Bone, track: BoneValues, frames: int) -> tuple[Quats, Vectors, Floats]:
     """The bone's turn and shift in its own axes, and its gain in length, with gaps filled."""
     columns = dict(zip(bone.dofs, track.values.T, strict=True))
     zeros = np.zeros(len(track.frames))

@@ -16,7 +16,7 @@ _SPARSEST = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class BoneValues:
     frames: Indices  # counted from the take's first
     values: Floats  # (frames, dofs), with angles in radians
 
@@ -24,7 +24,7 @@ class Track:
 @dataclass(frozen=True, eq=False)
 class Amc:
     frames: int  # skipped ones included
-    tracks: dict[int, Track]  # by bone
+    tracks: dict[int, BoneValues]  # by bone
     notes: tuple[str, ...]
 
 
@@ -68,7 +68,7 @@ def read_amc(text: Text, asf: Asf) -> Amc:
         if found.frames and bone.dofs:
             units = [angle_unit if dof.startswith("r") else 1 for dof in bone.dofs]
             values = text.table(found.lines, len(units), found.values) * units
-            tracks[number] = Track(np.array(found.frames) - numbers[0], values)
+            tracks[number] = BoneValues(np.array(found.frames) - numbers[0], values)
     if not tracks:
         raise text.error(0, "no frame moves a bone; export the motion again")
     frames = numbers[-1] - numbers[0] + 1

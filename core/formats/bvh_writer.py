@@ -1,15 +1,17 @@
 """Write any clip as a conventional BVH file: Y up, centimetres, no rotation at rest."""
 
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from .. import quat, vector
-from ..arrays import Floats, Indices, Mask, Vectors
+from ..arrays import Floats, Indices, Mask
 from ..clip import Clip
 from ..errors import MotionsmithError
+from ..files import replacing
+from ..reparenting import nearest_above
+from ..rigs.rotation_modes import continuous_eulers
 from ..skeleton import OBJECT, Pose, Skeleton
 from .bone_names import unique_names
 
@@ -30,19 +32,8 @@ def write_bvh(clip: Clip, path: Path, scale: float = 0.01) -> None:
         raise MotionsmithError(f"There is nothing to write to {path.name}; use an animated rig.")
     if not (np.isfinite(clip.rotations).all() and np.isfinite(clip.translations).all()):
         raise MotionsmithError(f"The motion for {path.name} is not finite; correct its keys.")
-    partial = path.parent / f".{uuid.uuid4().hex}.partial"
-    try:
-        file = partial.open("x", encoding="utf-8", newline="\n")
-        try:
-            with file:
-                file.writelines(f"{line}\n" for line in _lines(clip, scale))
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise MotionsmithError(
-            f"{path} cannot be written ({error.strerror}); choose another place."
-        ) from error
+    with replacing(path) as partial, partial.open("x", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in _lines(clip, scale))
 
 
 def _lines(clip: Clip, scale: float) -> Iterator[str]:
@@ -55,9 +46,11 @@ def _lines(clip: Clip, scale: float) -> Iterator[str]:
         rotations, translations = skeleton.localize(_plain_pose(clip[frames], order))
         moves |= (vector.length(translations - skeleton.rest_translations) > _STILL).any(axis=0)
         values[frames, :, :3] = translations / scale
-        values[frames, :, 3:] = quat.to_euler(rotations, "YXZ")[..., [2, 0, 1]]
+        values[frames, :, 3:] = quat.to_euler(rotations, "YXZ")
     for joint in range(len(order)):
-        values[:, joint, 3:] = np.degrees(_continuous(values[:, joint, 3:]))
+        # Without jumps, for readers that interpolate them.
+        angles = continuous_eulers(values[:, joint, 3:], "YXZ", values[0, joint, 3:])
+        values[:, joint, 3:] = np.degrees(angles[:, [2, 0, 1]])
 
     yield "HIERARCHY"
     yield from _hierarchy(skeleton, moves, scale)
@@ -80,9 +73,7 @@ def _depth_first(skeleton: Skeleton) -> Indices:
 
 def _plain_skeleton(skeleton: Skeleton, order: Indices) -> Skeleton:
     """The joints in `order`, Y up, each with the world's axes at rest."""
-    place = np.full(len(skeleton) + 1, -1)  # the last entry answers for a root's parent
-    place[order] = np.arange(len(order))
-    parents = place[skeleton.parents[order]]
+    parents = nearest_above(skeleton, order)
     heads = quat.rotate(_Y_UP, skeleton.rest.positions[order])
     tails = quat.rotate(quat.mul(_Y_UP, skeleton.rest.rotations), skeleton.tails)[order]
     words = ["_".join(skeleton.names[joint].split()) for joint in order]
@@ -108,19 +99,6 @@ def _plain_pose(clip: Clip, order: Indices) -> Pose:
         quat.mul(quat.mul(_Y_UP, turns), quat.inverse(_Y_UP)),
         quat.rotate(_Y_UP, clip.world.positions[:, order]),
     )
-
-
-def _continuous(angles: Vectors) -> Vectors:
-    """(frames, 3) Euler angles without jumps, for readers that interpolate them."""
-    twins = angles * [1, -1, 1] + np.pi  # the same rotations, from the far side of the pole
-
-    def distance(a: Vectors, b: Vectors) -> Floats:
-        total: Floats = abs((a - b + np.pi) % (2 * np.pi) - np.pi).sum(axis=-1)
-        return total
-
-    crosses = distance(twins[1:], angles[:-1]) < distance(angles[1:], angles[:-1])
-    is_twin = np.concatenate([[0], np.cumsum(crosses) % 2]) == 1
-    return np.unwrap(np.where(is_twin[:, None], twins, angles), axis=0)
 
 
 def _hierarchy(skeleton: Skeleton, moves: Mask, scale: float) -> Iterator[str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 SUFFIXES = (".bvh", ".bva", ".amc")
+SCENE_SUFFIXES = (".fbx", ".glb", ".gltf", ".blend")  # which only Blender reads
 
 
 class UpAxis(Enum):

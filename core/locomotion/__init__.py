@@ -18,15 +18,15 @@ if TYPE_CHECKING:
 else:
     __getattr__ = lazy.exports(
         __name__,
-        baking=["Bake", "bake"],
-        controller=["Controller"],
-        coverage=["Shortfall"],
-        following=["follow_leader", "follow_path"],
-        gaits=["Gaits", "find_gaits"],
-        library=["Library", "build_library"],
-        planning=["PlannedPath", "plan_path"],
-        terrain=["Ground"],
-        trajectory=["Trajectory"],
+        "baking",
+        "controller",
+        "coverage",
+        "following",
+        "gaits",
+        "library",
+        "planning",
+        "terrain",
+        "trajectory",
     )
 
 __all__ = [

@@ -13,7 +13,7 @@ from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import posing, terrain
 from .blend import blend, joint_motion, lean, weigh, without_marking_time
 from .coverage import Shortfall, find_shortfalls
-from .feet import Prints, Soleprint, place_feet
+from .feet import PlacedFeet, Prints, place_feet
 from .footprints import Footsteps, Rhythm, find_rhythm
 from .library import Library
 from .terrain import Ground
@@ -87,7 +87,7 @@ def _grade(trajectory: Trajectory, ground: Ground | None) -> Floats:
 
 def _feet(
     library: Library, trajectory: Trajectory, rhythm: Rhythm, rows: Floats, ground: Ground | None
-) -> tuple[Soleprint, Floats]:
+) -> tuple[PlacedFeet, Floats]:
     scale, frames = library.anatomy.scale, np.arange(len(trajectory.facing))
     prints = [_levelled(steps, library, trajectory, ground) for steps in rhythm.feet]
     places, swung = (
@@ -129,10 +129,10 @@ def _within_reach(
     library: Library,
     poser: posing.Poser,
     legs: PosedLimbs,
-    soles: Soleprint,
+    soles: PlacedFeet,
     swung: Floats,
     fps: float,
-) -> tuple[Goals, Floats, Soleprint]:
+) -> tuple[Goals, Floats, PlacedFeet]:
     """Lift heels and lower the hips, both smoothly, until every planted foot is within reach."""
     scale = library.anatomy.scale
     ankles, _ = soles.ankles(library.soles, scale)

@@ -11,7 +11,7 @@ from ..contact.limbs import PosedLimbs
 from ..contact.plant import heel_lift
 from . import feet, posing
 from .blend import Blend, blend, joint_motion, lean, weigh, without_marking_time
-from .feet import Prints, Soleprint, place_feet
+from .feet import PlacedFeet, Prints, place_feet
 from .footprints import LEAST_STEP, LEAST_TURN, SHIFT_TIME, is_moving, leading_foot
 from .library import Library
 
@@ -81,7 +81,7 @@ class Controller:
         return self._planted(clip, legs, soles, blended, seconds)
 
     def _planted(
-        self, clip: Clip, legs: PosedLimbs, soles: Soleprint, blended: Blend, seconds: float
+        self, clip: Clip, legs: PosedLimbs, soles: PlacedFeet, blended: Blend, seconds: float
     ) -> Clip:
         """Lift a trailing heel, and lower the hips in good time for a landing."""
         library, scale, swung = self.library, self.library.anatomy.scale, self._swung
@@ -89,7 +89,7 @@ class Controller:
         lengths = legs.reach.span(least)
         # The feet are posed once, with and without the lift that the last step called for.
         both = soles.angles + self._heels[..., None] * _WITHOUT_AND_WITH
-        feet_of = Soleprint(soles.spot, soles.height, both, soles.ground, soles.slope)
+        feet_of = PlacedFeet(soles.spot, soles.height, both, soles.ground, soles.slope)
         ankles, turns = feet_of.ankles(library.soles, scale)
         heels = heel_lift(legs, ankles[0], 0.97 * lengths, soles.angles, library.soles, scale)
         heels *= (1 - swung) ** 4

@@ -50,7 +50,6 @@ class CycleExtractor:
         self.facing = np.unwrap(np.angle(vector.to_planar(body.leftward(world, anatomy)) * -1j))
 
         self.angles = contacts.soles.angles(world.rotations[:, anatomy.feet])
-        self.angles[..., 1] = (self.angles[..., 1] + 2) % (2 * np.pi) - 2
         balls = foot_points(world, anatomy)[1]
         back, rise = feet.rocking(self.angles[..., 1], contacts.soles, anatomy.scale)
         self.spots = vector.to_planar(balls) + back * np.exp(1j * self.angles[..., 2])
@@ -83,14 +82,11 @@ class CycleExtractor:
         rows[:, feet.PITCH.start] = self.angles[frames, :, 1].mean(0)
         return Cycle(np.zeros(3), max(length / self.clip.fps, 1.0), pose, motion, rows, flaw)
 
-    def at(self, values: Floats, frames: Floats) -> Floats:
-        return np.interp(frames, self.frames, values)
-
     def _level(self, swing: Swing, length: float) -> float:
         """The foot's height in the middle of the stances on either side of a swing."""
         half = (length - swing.land + swing.lift) / 2
         middles = np.array([swing.lift - half, swing.land + half])
-        return float(self.at(self.levels[:, swing.foot], middles).mean())
+        return float(series.at(self.levels[:, swing.foot], middles).mean())
 
     def _joints(
         self, travel: "_SteadyTravel", fractions: Floats, floor: float
@@ -103,8 +99,8 @@ class CycleExtractor:
         centres, facings = travel.at(fractions)
         unturn = quat.about(vector.Z, -facings)
         rotations[:, hips] = quat.mul(unturn, sampled.world_of(np.array([hips])).rotations[:, 0])
-        offsets = (self.at(self.track, frames) - centres) * np.exp(-1j * facings)
-        translations[:, hips] = vector.from_planar(offsets, self.at(self.height, frames) - floor)
+        offsets = (series.at(self.track, frames) - centres) * np.exp(-1j * facings)
+        translations[:, hips] = vector.from_planar(offsets, series.at(self.height, frames) - floor)
 
         pose = quat.mean(rotations[:-2])
         values = np.concatenate([quat.difference(pose, rotations), translations], -1)
@@ -124,9 +120,9 @@ class CycleExtractor:
         centres, facings = travel.at(middles)
         settle = min(SETTLING_TIME * self.clip.fps, (1 - share) * travel.length / 2)
         stood = np.array([swing.lift - settle, swing.land + settle])
-        prints = self.at(self.spots[:, foot], stood)
+        prints = series.at(self.spots[:, foot], stood)
         offset = ((prints - centres) * np.exp(-1j * facings)).mean()
-        directions = self.at(np.exp(1j * self.angles[:, foot, 2]), stood)
+        directions = series.at(np.exp(1j * self.angles[:, foot, 2]), stood)
         row[feet.AHEAD], row[feet.ASIDE] = offset.real, offset.imag
         splay = np.angle((directions * np.exp(-1j * facings)).mean())
         row[feet.SPLAY] = np.clip(splay, -MOST_SPLAY, MOST_SPLAY)
@@ -134,21 +130,21 @@ class CycleExtractor:
         swung = np.linspace(0, 1, 25)
         frames = swing.lift + swung * (swing.land - swing.lift)
         curves = np.linalg.pinv(feet.swing_basis(swung))
-        path, step = self.at(self.spots[:, foot], frames), prints[1] - prints[0]
+        path, step = series.at(self.spots[:, foot], frames), prints[1] - prints[0]
         eased = series.smoothstep(swung)
         path -= path[0] + (path[-1] - path[0] - step) * eased
         weight = abs(step) ** 2 + (0.05 * self.anatomy.scale) ** 2
         ahead = ((path - step * eased) * step.conjugate()).real / weight
         drift = (path - step * (eased + ahead)) * np.exp(-1j * facings.mean())
         drift *= min(1, MOST_DRIFT * self.anatomy.scale / (abs(drift).max() + 1e-9))
-        height = self.at(self.levels[:, foot], frames)
+        height = series.at(self.levels[:, foot], frames)
         row[feet.PROGRESS] = curves @ ahead
         row[feet.DRIFT_AHEAD], row[feet.DRIFT_ASIDE] = curves @ drift.real, curves @ drift.imag
         row[feet.HEIGHT] = curves @ (height - height[0] - (height[-1] - height[0]) * eased)
 
         fractions = np.concatenate([(fourier.unaligned(share) + own) % 1, [0, 1]])
         for part, axis in ((feet.ROLL, 0), (feet.PITCH, 1)):
-            angles = self.at(self.angles[:, foot, axis], travel.start + fractions * travel.length)
+            angles = series.at(self.angles[:, foot, axis], travel.start + fractions * travel.length)
             row[part] = fourier.fit(_closed(angles, fractions)[0])
         return row
 
@@ -166,8 +162,8 @@ class _SteadyTravel:
         self.start, self.length = start, length
         fractions, scale = np.linspace(0, 1, 33), extractor.anatomy.scale
         frames, seconds = start + fractions * length, max(length, 1) / extractor.clip.fps
-        track = extractor.at(extractor.track, frames)
-        facing = extractor.at(extractor.facing, frames)
+        track = series.at(extractor.track, frames)
+        facing = series.at(extractor.facing, frames)
         self.turn = 0.0 if still else facing[-1] - facing[0]
         self.first = facing.mean() - self.turn / 2
         self.step = 0j if still else (track[-1] - track[0]) / self._swept(np.ones(1))[0]

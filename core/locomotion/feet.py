@@ -58,7 +58,7 @@ class Prints:
 
 
 @dataclass(frozen=True, eq=False)
-class Soleprint:
+class PlacedFeet:
     """Both feet at each frame, as (frames, 2) arrays, before they are pitched."""
 
     spot: Planar  # of the ball of a flat foot
@@ -95,7 +95,7 @@ def swing_basis(progress: Floats) -> Floats:
 
 def place_feet(
     rows: Floats, fractions: Floats, swung: Floats, last: Prints, coming: Prints, scale: float
-) -> Soleprint:
+) -> PlacedFeet:
     """Feet between their prints. `rows` is (frames, 2, COLUMNS) and `swung` runs from 0 to 1."""
     curves = swing_basis(swung)
     shapes = rows[..., PROGRESS.start : HEIGHT.stop].reshape(*swung.shape, 4, -1)
@@ -118,7 +118,7 @@ def place_feet(
     pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
     angles = vector.from_planar(roll + 1j * (pitch + here.slope), here.facing + here.splay)
     spot = here.spot + drift * np.exp(1j * here.facing)
-    return Soleprint(spot, height, angles, here.level, here.slope)
+    return PlacedFeet(spot, height, angles, here.level, here.slope)
 
 
 def mirrored(rows: Floats) -> Floats:

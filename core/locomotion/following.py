@@ -54,9 +54,12 @@ class _RoundedPath:
         segment = np.searchsorted(lengths[1:-1], marks, side="right")
         tangent = np.unwrap(np.angle(steps))[segment]
         askew = np.interp(marks, lengths, offsets[ends])
-        facing = _rounded(tangent + askew, radius)
+        facing = series.smooth_within_ends(tangent + askew, radius)
 
-        bend, turn = (abs(np.gradient(a, step)) + 1e-9 for a in (_rounded(tangent, radius), facing))
+        bend, turn = (
+            abs(np.gradient(a, step)) + 1e-9
+            for a in (series.smooth_within_ends(tangent, radius), facing)
+        )
         limits = np.minimum(np.sqrt(CORNERING / bend), TURNING / turn)
         limits = np.minimum(
             limits, SIDE_STEPPING * scale**0.5 / (abs(np.sin(askew / 2)) * 1.4 + 1e-9)
@@ -68,7 +71,9 @@ class _RoundedPath:
         limits = np.sqrt(
             np.maximum(np.minimum.accumulate((limits + gained)[::-1])[::-1] - gained, 0)
         )
-        return cls(float(step), _rounded(even, radius), facing, limits, acceleration)
+        return cls(
+            float(step), series.smooth_within_ends(even, radius), facing, limits, acceleration
+        )
 
     def seconds(self, speed: float) -> float:
         """About how long it takes at a steady wanted speed."""
@@ -158,19 +163,11 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
     since = np.maximum(frames - 1.5 * LEAD_IN * fps, 0)
     late = frames * -np.expm1(-since / (CATCH_UP_TIME * fps))
     keys = np.column_stack([positions, np.unwrap(headings)])
-    held = np.column_stack([np.interp(late, np.arange(len(keys)), column) for column in keys.T])
+    held = series.at(keys, late)
     track = _limit_acceleration(held[:, :3], LEADER_PUSH, fps)
     track = track[0] + (track - track[0]) * series.smoothstep(frames / (0.15 * fps))[:, None]
     facing = _limit_acceleration(held[:, 3:], LEADER_SPIN / scale**0.5, fps)[:, 0]
     return Trajectory(fps, track, facing)
-
-
-def _rounded(values: Floats, radius: float) -> Floats:
-    """Smoothed with its ends kept, by reflecting it through them."""
-    reach = int(radius) + 1
-    widths = [(reach, reach)] + [(0, 0)] * (values.ndim - 1)
-    padded = np.pad(values, widths, "reflect", reflect_type="odd")
-    return series.smooth(padded, radius)[reach:-reach]
 
 
 def _arriving_in(
@@ -188,9 +185,7 @@ def _arriving_in(
         speed = (slow + fast) / 2
         slow, fast = (speed, fast) if path.seconds(speed) * fps > frames else (slow, speed)
     places = path.travel(lambda at: np.full(len(at), fast), 0, fps)
-    return path, np.interp(
-        np.linspace(0, len(places) - 1, frames + 1), np.arange(len(places)), places
-    )
+    return path, series.at(places, np.linspace(0, len(places) - 1, frames + 1))
 
 
 def _towards(targets: Vectors, positions: Vectors, fps: float, scale: float) -> Floats:

@@ -9,7 +9,7 @@ from ..contact.clear import Toes
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import STEEPEST_FOOT, Goals, plant
 from ..skeleton import OBJECT, Pose
-from .feet import Soleprint
+from .feet import PlacedFeet
 from .library import Library
 
 STRAIGHTEST = np.radians(11)  # knees bend at least this much where the hips can give way
@@ -68,7 +68,7 @@ class Poser:
         return Goals(ankles, turns, least_bends, lefts=self._library.soles.own_left)
 
     def planted(
-        self, clip: Clip, legs: PosedLimbs, goals: Goals, drop: Floats, soles: Soleprint
+        self, clip: Clip, legs: PosedLimbs, goals: Goals, drop: Floats, soles: PlacedFeet
     ) -> Clip:
         """With the toes on the ground while the heel lifts, and straight as they leave it."""
         library = self._library

@@ -10,7 +10,7 @@ from .. import series, vector
 from ..arrays import Floats, Vectors
 from ..contact.soles import Soles
 from . import feet
-from .feet import Prints, Soleprint
+from .feet import PlacedFeet, Prints
 
 # (..., 3) points -> the height of the ground at each. A point's own height is a first guess.
 Ground: TypeAlias = Callable[[Vectors], Floats]
@@ -54,8 +54,8 @@ def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Pri
 
 
 def clearing(
-    placed: Soleprint, swung: Floats, ground: Ground, soles: Soles, scale: float, fps: float
-) -> Soleprint:
+    placed: PlacedFeet, swung: Floats, ground: Ground, soles: Soles, scale: float, fps: float
+) -> PlacedFeet:
     """Swings raised over whatever lies between their prints."""
     airborne = swung > 0
     along = _along_sole(soles, scale, 3)

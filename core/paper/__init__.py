@@ -14,13 +14,7 @@ if TYPE_CHECKING:
     from .tearing import Tear, tear
 else:
     __getattr__ = lazy.exports(
-        __name__,
-        course=["fit_guide"],
-        hands=["Hand", "hands_along", "usual_hands"],
-        meshing=["Triangulate"],
-        outline=["A4", "Outline"],
-        sound=["tear_sound"],
-        tearing=["Tear", "tear"],
+        __name__, "course", "hands", "meshing", "outline", "sound", "tearing"
     )
 
 __all__ = [

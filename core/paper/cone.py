@@ -12,7 +12,7 @@ from .. import series
 from ..arrays import Floats, Indices, Planar, Vectors
 from .crack import Crack
 from .hands import Hand, thumb_ahead
-from .outline import cross, point_at
+from .outline import cross
 
 WIDEST = 1.4  # radians from the crack's heading to either side of the cone
 EASIEST_ANGLE = 2.1  # of the cone: at any squeeze, its walls are least steep at about this
@@ -35,10 +35,10 @@ class Cones:
 
 
 def find_cones(crack: Crack, hands: tuple[Hand, Hand], scale: float) -> Cones:
-    tips = point_at(crack.points, crack.reached)
+    tips = series.at(crack.points, crack.reached)
     # The cone sways with the line of the tear, not with its every tooth.
     steady = series.smooth(crack.headings, SWAY_LENGTH * len(crack.points))
-    headings = np.exp(1j * np.angle(point_at(steady, crack.reached)))
+    headings = np.exp(1j * np.angle(series.at(steady, crack.reached)))
     left, right = (np.angle(thumb_ahead(hand, tips, headings, scale) / headings) for hand in hands)
 
     turns = np.column_stack([hands[0].turn, -hands[1].turn])

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import series
 from ..arrays import Floats, Planar
 from ..errors import MotionsmithError
 from .hands import Hand, tear_heading, thumb_ahead
-from .outline import A4_DIAGONAL, Outline, lengths_along, point_at
+from .outline import A4_DIAGONAL, Outline
 
 TEARING_SPEED = 0.33  # C of Eq. 1: metres per radian
 MOST_BEND = np.radians(75)  # from a drawn tear's overall direction; beyond it the sides collide
@@ -37,14 +38,16 @@ def follow(
 ) -> CrackProgress:
     """A drawn line, torn as fast as the hands turn."""
     line = _extended(guide, guide[-1] - guide[-2], outline)
-    length = OVERSHOOT * _length_within(outline, line) if through else lengths_along(guide)[-1]
+    length = (
+        OVERSHOOT * _length_within(outline, line) if through else series.lengths_along(guide)[-1]
+    )
     turned = _turned(hands).sum(0)
     return CrackProgress(line, turned / turned[-1] * length)
 
 
 def fit_guide(outline: Outline, drawn: Planar) -> Planar:
     """A drawn curve, evenly spaced and starting exactly on the edge that its start is near."""
-    lengths = lengths_along(drawn)
+    lengths = series.lengths_along(drawn)
     if lengths[-1] < SHORTEST * outline.scale:
         raise MotionsmithError("The curve is too short to tear along: draw it across the sheet")
     guide = np.interp(np.linspace(0, lengths[-1], _GUIDE_POINTS), lengths, drawn)
@@ -56,8 +59,10 @@ def fit_guide(outline: Outline, drawn: Planar) -> Planar:
     if inside[0] and inside[-1]:
         guide = _extended(guide[::-1], guide[0] - guide[3], outline)[::-1]
     crossings, _ = outline.crossings(guide)
-    guide = np.concatenate([[point_at(guide, crossings[0])], guide[int(crossings[0] + 1e-6) + 1 :]])
-    lengths = lengths_along(guide)
+    guide = np.concatenate(
+        [[series.at(guide, crossings[0])], guide[int(crossings[0] + 1e-6) + 1 :]]
+    )
+    lengths = series.lengths_along(guide)
     guide = np.interp(np.linspace(0, lengths[-1], _GUIDE_POINTS), lengths, guide)
     steps = np.diff(guide)[outline.contains(guide[1:])]
     if not len(steps) or abs(np.angle(steps / steps.sum())).max() > MOST_BEND:
@@ -75,7 +80,7 @@ def _start(outline: Outline, hands: tuple[Hand, Hand], random: np.random.Generat
     crossings, _ = outline.crossings(ray)
     if not len(crossings):
         raise MotionsmithError("There is no paper between the hands: put them on one piece")
-    return complex(point_at(ray, crossings[-1]))
+    return complex(series.at(ray, crossings[-1]))
 
 
 def _turned(hands: tuple[Hand, Hand]) -> Floats:
@@ -96,7 +101,7 @@ def _advance(
         pulls = [thumb_ahead(hand, tips[n], heading, outline.scale) for hand in hands]
         tips[n + 1] = tips[n] + speed * (step[0] * pulls[0] + step[1] * pulls[1])
     line = _extended(tips, tips[-1] - tips[-2], outline)
-    return CrackProgress(line, np.interp(total, marks, lengths_along(tips)))
+    return CrackProgress(line, np.interp(total, marks, series.lengths_along(tips)))
 
 
 def _extended(line: Planar, direction: complex, outline: Outline) -> Planar:
@@ -106,5 +111,5 @@ def _extended(line: Planar, direction: complex, outline: Outline) -> Planar:
 
 def _length_within(outline: Outline, line: Planar) -> float:
     crossings, _ = outline.crossings(line)
-    length = np.interp(crossings.max(initial=0), np.arange(len(line)), lengths_along(line))
+    length = np.interp(crossings.max(initial=0), np.arange(len(line)), series.lengths_along(line))
     return max(float(length), SHORTEST * outline.scale)

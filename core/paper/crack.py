@@ -10,7 +10,7 @@ from ..errors import MotionsmithError
 from .course import CrackProgress
 from .noise import Perlin
 from .options import PAPERS, TearOptions
-from .outline import Outline, lengths_along, point_at
+from .outline import Outline
 
 SPACING = 0.0005  # metres between its vertices
 STRESS_WIDTH = 0.004  # the Gaussian's standard deviation
@@ -38,9 +38,12 @@ class Crack:
 def roughen(
     progress: CrackProgress, outline: Outline, options: TearOptions, random: np.random.Generator
 ) -> Crack:
-    spacing, lengths = SPACING * outline.scale / options.resolution, lengths_along(progress.line)
+    spacing, lengths = (
+        SPACING * outline.scale / options.resolution,
+        series.lengths_along(progress.line),
+    )
     crossings, _ = outline.crossings(progress.line)
-    inside = np.interp(crossings.max(initial=0), np.arange(len(lengths)), lengths)
+    inside = series.at(lengths, crossings.max(initial=0))
     marks: Floats = np.arange(-2 * spacing, inside + 0.05 * outline.scale, spacing)
     line = np.interp(marks, lengths, progress.line)
     line[:2] = 2 * line[2] - line[[4, 3]]  # it starts outside, so that it surely crosses the edge
@@ -60,7 +63,7 @@ def roughen(
     first, last = crossings[0], crossings[-1]
     kept = np.concatenate([[first], np.arange(np.ceil(first + 0.5), last - 0.5), [last]])
     reached = np.interp(first + progress.advance / spacing, kept, np.arange(len(kept)))
-    return Crack(point_at(points, kept), np.exp(1j * np.angle(point_at(headings, kept))), reached)
+    return Crack(series.at(points, kept), np.exp(1j * np.angle(series.at(headings, kept))), reached)
 
 
 def _ragged_offsets(

@@ -9,7 +9,7 @@ from ..arrays import Floats, Planar
 from ..errors import MotionsmithError
 from .noise import Perlin
 from .options import TearOptions
-from .outline import Outline, cross, lengths_along
+from .outline import Outline, cross
 
 TURNING_TIME = 0.75  # of the frames, when the pieces are pulled apart in the rest
 PULL = 0.06  # metres that each hand then moves
@@ -42,7 +42,7 @@ def usual_hands(
 
 def hands_along(outline: Outline, guide: Planar, options: TearOptions) -> tuple[Hand, Hand]:
     """The hands whose turns steer the crack along a drawn path: Eq. 1 solved for the angles."""
-    lengths = lengths_along(guide)
+    lengths = series.lengths_along(guide)
     ends = np.interp(GRIP_ALONG * lengths[-1], lengths, guide)
     progress = _progress(options)
     still = np.zeros((2, len(progress)))

@@ -62,14 +62,6 @@ def encloses(segments: Planar, points: Planar) -> Mask:
     return np.array(inside[order.argsort()])
 
 
-def lengths_along(path: Planar) -> Floats:
-    return np.concatenate([[0], np.cumsum(abs(np.diff(path)))])
-
-
-def point_at(path: Planar, index: Floats | float) -> Planar:
-    return np.asarray(np.interp(index, np.arange(len(path)), path))
-
-
 def nearest(points: Planar, targets: Planar) -> tuple[Indices, Floats]:
     """For each point, its nearest target and the distance."""
     flat, offsets = np.stack([targets.real, targets.imag]), abs(targets) ** 2 / 2

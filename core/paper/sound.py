@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import series
 from ..arrays import Floats
 from .options import Preset
 
@@ -42,7 +43,7 @@ def tear_sound(
     speed = _speed(advances * fps, frames)
     pitch = timbre.pitch * np.interp(speed, (0, BRISK), (SLOWEST_PITCH, 1))
     noise = _crackle(pitch, np.random.default_rng([seed, 2]))
-    sizes = np.interp(frames, np.arange(len(cone_sizes)), cone_sizes)
+    sizes = series.at(cone_sizes, frames)
     # Loudness comes last, so that the filter cannot ring on into a rest.
     return _wav(_colour(noise, sizes, timbre) * speed)
 
@@ -52,7 +53,7 @@ def _speed(per_frame: Floats, frames: Floats) -> Floats:
     padded = np.pad(per_frame.clip(0), 1)
     knots = np.empty(2 * len(per_frame) + 1)
     knots[::2], knots[1::2] = np.sqrt(padded[:-1] * padded[1:]), padded[1:-1]
-    return np.interp(2 * frames, np.arange(len(knots)), knots)
+    return series.at(knots, 2 * frames)
 
 
 def _crackle(pitch: Floats, random: np.random.Generator) -> Floats:

@@ -14,7 +14,7 @@ from .hands import Hand, require_usable
 from .meshing import Sheet, Spacing, Triangulate, build_sheet
 from .noise import Perlin
 from .options import PAPERS, TearOptions
-from .outline import Outline, lengths_along, nearest
+from .outline import Outline, nearest
 
 USUAL_VERTICES = 15_000
 MOST_POSITIONS = 60_000_000  # vertices × frames: 0.7 GB of shape keys
@@ -58,7 +58,9 @@ def tear(
     sheet = build_sheet(outline, crack, spacing, triangulate)
     positions = _animate(sheet, crack, cones, hands, PAPERS[options.preset].bend)
 
-    lengths = np.interp(crack.reached, np.arange(len(crack.points)), lengths_along(crack.points))
+    lengths = np.interp(
+        crack.reached, np.arange(len(crack.points)), series.lengths_along(crack.points)
+    )
     rim, torn_at = _rim(sheet, crack, PAPERS[options.preset].rim, outline.scale, random)
     return Tear(
         sheet,
@@ -103,7 +105,7 @@ def _rim(
 ) -> tuple[Floats, Floats]:
     """Paper parts on a slant through its thickness, baring fibres on one side or the other."""
     index, distance = nearest(sheet.points, crack.points)
-    noise, along = Perlin(random), lengths_along(crack.points)[index] / scale
+    noise, along = Perlin(random), series.lengths_along(crack.points)[index] / scale
     slant = noise.layered(along / SLANT_LENGTH + 0.4j, 2, 0.4) * np.where(sheet.on_left, 1, -1)
     ragged = 1 + RAGGEDNESS * noise.layered(sheet.points / (RAG_SIZE * scale), 2, 0.7)
     width = usual * scale * (0.3 + 2.6 * np.logaddexp(0, 5 * slant) / 5) * ragged.clip(0.3)

@@ -29,7 +29,7 @@ class TravelPath:
 
 
 @dataclass(frozen=True)
-class Footwork:
+class StepCycle:
     stance: float  # the share of a cycle that a foot is down
     under: float  # the share of its stance after which the body passes over the ankle
     width: float  # from the course to each footprint
@@ -48,7 +48,7 @@ class Footwork:
         return pitch
 
 
-def footsteps(phase: Floats, course: TravelPath, work: Footwork, side: int) -> Foot:
+def footsteps(phase: Floats, course: TravelPath, work: StepCycle, side: int) -> Foot:
     """The left foot (`side` 1) lands at each whole phase, and the right half a cycle later."""
     first = 0.0 if side > 0 else 0.5
     count, since = np.divmod(phase - first, 1)

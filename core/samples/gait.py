@@ -12,8 +12,8 @@ from ..contact.balance import GRAVITY
 from ..errors import MotionsmithError
 from .bones import SIDES
 from .curves import wave
-from .footsteps import Footwork, TravelPath, footsteps
-from .posing import Arm, Posture, frame_count, highest_hips, oriented, perform
+from .footsteps import StepCycle, TravelPath, footsteps
+from .posing import ArmPose, Posture, frame_count, highest_hips, oriented, perform
 
 _RUNS_FROM = 2.0  # m/s
 _LEAST_KNEE_BEND = math.radians(10)
@@ -22,7 +22,7 @@ _DENSE = np.linspace(0, 1, 201)  # one cycle, for what must not depend on the fr
 
 
 @dataclass(frozen=True)
-class _Carriage:
+class _UpperBodyStyle:
     """How the body above the legs moves. Swings are amplitudes."""
 
     lean: float
@@ -86,11 +86,11 @@ def _cycle_seconds(forward: float, sideways: float, runs: bool) -> float:
     return float(ahead / (1 + 0.8 * abs(sideways)))
 
 
-def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
+def _walking(forward: float, side_stride: float) -> tuple[StepCycle, _UpperBodyStyle]:
     def by_pace(backward: float, on_the_spot: float, ahead: float) -> float:
         return float(np.interp(forward, (-1.0, 0.0, 1.3), (backward, on_the_spot, ahead)))
 
-    work = Footwork(
+    work = StepCycle(
         stance=by_pace(0.6, 0.64, 0.58),
         under=by_pace(0.56, 0.5, 0.405),
         width=by_pace(0.085, 0.09, 0.062) + 0.27 * side_stride,  # so that the feet never cross
@@ -106,7 +106,7 @@ def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         swing_pitches=[(0.25, by_pace(-0.05, 0.3, 1.15)), (0.68, by_pace(0.5, 0.2, 0.1))],
     )
     vigour = forward / 1.3
-    return work, _Carriage(
+    return work, _UpperBodyStyle(
         lean=0.025 + 0.025 * vigour,
         sway=by_pace(0.025, 0.035, 0.02),
         hip_drop=by_pace(0.04, 0.04, 0.06),
@@ -123,11 +123,11 @@ def _walking(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
     )
 
 
-def _running(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
+def _running(forward: float, side_stride: float) -> tuple[StepCycle, _UpperBodyStyle]:
     def by_pace(jog: float, fast: float) -> float:
         return float(np.interp(forward, (2.0, 4.5), (jog, fast)))
 
-    work = Footwork(
+    work = StepCycle(
         stance=by_pace(0.37, 0.27),
         under=0.33,
         width=0.055 + 0.27 * side_stride,
@@ -139,7 +139,7 @@ def _running(forward: float, side_stride: float) -> tuple[Footwork, _Carriage]:
         swing_heights=[(0.33, by_pace(0.33, 0.54)), (0.78, by_pace(0.18, 0.25))],
         swing_pitches=[(0.28, by_pace(1.3, 1.9)), (0.75, 0.2)],
     )
-    return work, _Carriage(
+    return work, _UpperBodyStyle(
         lean=by_pace(0.11, 0.2),
         sway=0.01,
         hip_drop=0.06,
@@ -167,7 +167,12 @@ def _bounce(phase: Floats, stance: float, seconds: float) -> Floats:
 
 
 def _posture(
-    phase: Floats, course: TravelPath, work: Footwork, body: _Carriage, bank: float, height: Floats
+    phase: Floats,
+    course: TravelPath,
+    work: StepCycle,
+    body: _UpperBodyStyle,
+    bank: float,
+    height: Floats,
 ) -> Posture:
     heading, support = course.turn * phase, wave(phase, work.stance / 2)
     twist = wave(phase, body.arm_peak)
@@ -175,7 +180,7 @@ def _posture(
     hip_roll = bank - body.hip_drop * wave(phase, 0.16)
     nod = wave(2 * phase, 0.3)
     arms = [
-        Arm(
+        ArmPose(
             swing=body.arm - side * body.arm_swing * twist,
             elbow=body.elbow - side * body.elbow_swing * wave(phase, body.arm_peak + 0.07),
             spread=body.spread,

@@ -6,7 +6,7 @@ from .. import vector
 from ..clip import Clip
 from .bones import SIDES
 from .curves import wave
-from .posing import Arm, Posture, frame_count, highest_hips, oriented, perform, planted
+from .posing import ArmPose, Posture, frame_count, highest_hips, oriented, perform, planted
 
 _SECONDS = 4.0
 
@@ -25,7 +25,7 @@ def idle_clip(fps: float = 30) -> Clip:
     chest = oriented(0.015 - 0.018 * breath, 0.025 * wave(phase, 0.3), -0.02 * wave(phase, 0.35))
     head = oriented(0.03 - 0.012 * wave(phase, 0.5), 0.0, 0.12 * wave(phase, 0.28))
     arms = [
-        Arm(
+        ArmPose(
             swing=-0.05 + 0.02 * side * wave(phase, 0.42),
             elbow=0.24 + 0.025 * wave(phase, 0.5),
             spread=0.145 + 0.012 * side * weight,

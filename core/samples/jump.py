@@ -10,7 +10,7 @@ from ..series import smoothstep
 from .bones import SIDES
 from .curves import eased
 from .posing import (
-    Arm,
+    ArmPose,
     Foot,
     Posture,
     frame_count,
@@ -38,7 +38,7 @@ def jump_clip(fps: float = 30) -> Clip:
     time = np.arange(frame_count(_END, fps) + 1) / fps
     lean = _moves(time, 0.02, (_CROUCH, 0.8), (_TAKE_OFF + 0.1, 0.12), (_LAND, 0.25), (1.86, 0.6))
     swing = _moves(time, -0.05, (0.74, -0.75), (1.24, 1.7), (_LAND + 0.04, 0.7), (1.9, 0.95))
-    arm = Arm(
+    arm = ArmPose(
         swing=swing,
         elbow=_moves(time, 0.24, (0.8, 0.15), (1.28, 0.85), (_LAND + 0.1, 0.6), (2.0, 0.7)),
         spread=_moves(time, 0.145, (_CROUCH, 0.2), (_LAND, 0.33)),

@@ -13,12 +13,12 @@ Section = tuple[float, float, float, float]  # place on the axis, half width, ha
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class LoftedSurface:
     vertices: Vectors
     faces: list[tuple[int, ...]]  # anticlockwise from outside
 
-    def mirrored(self) -> "Surface":
-        return Surface(self.vertices * (-1, 1, 1), [face[::-1] for face in self.faces])
+    def mirrored(self) -> "LoftedSurface":
+        return LoftedSurface(self.vertices * (-1, 1, 1), [face[::-1] for face in self.faces])
 
 
 def loft(
@@ -29,7 +29,7 @@ def loft(
     rings: int = 20,
     around: int = 20,
     squareness: float = 0.0,
-) -> Surface:
+) -> LoftedSurface:
     """Depths and offsets run along `deep`. The first and last sections have no size.
 
     `squareness` takes the sections from ellipses, at 0, towards rectangles, at 1.
@@ -59,13 +59,15 @@ def loft(
         + (np.outer(radii(depths), y) + shifts[:, None])[..., None] * deep
     )
     vertices = np.concatenate([points[1:-1].reshape(-1, 3), points[[0, -1], 0]])
-    return Surface(vertices, _faces(rings, around))
+    return LoftedSurface(vertices, _faces(rings, around))
 
 
-def ball(centre: Vectors, radii: float | tuple[float, float, float], around: int = 16) -> Surface:
+def ball(
+    centre: Vectors, radii: float | tuple[float, float, float], around: int = 16
+) -> LoftedSurface:
     sections = [(-1, 0, 0, 0), (0, 1, 1, 0), (1, 0, 0, 0)]
     unit = loft(np.zeros(3), vector.Z, vector.Y, sections, around // 2 + 1, around)
-    return Surface(centre + unit.vertices * radii, unit.faces)
+    return LoftedSurface(centre + unit.vertices * radii, unit.faces)
 
 
 def _faces(rings: int, around: int) -> list[tuple[int, ...]]:

@@ -31,7 +31,7 @@ class Foot:
 
 
 @dataclass(frozen=True, eq=False)
-class Arm:
+class ArmPose:
     swing: Curve  # forward from hanging
     elbow: Curve
     spread: Curve = 0.13  # away from the body
@@ -49,7 +49,7 @@ class Posture:
     pelvis: Quats
     chest: Quats
     head: Quats
-    arms: Sequence[Arm]
+    arms: Sequence[ArmPose]
     feet: Sequence[Foot]
 
 
@@ -124,7 +124,7 @@ def _shared(shares: dict[str, float], base: Quats, tip: Quats) -> dict[str, Quat
     return {name: quat.from_rotation_vector(whole * share) for name, share in shares.items()}
 
 
-def _left_arm(arm: Arm) -> dict[str, Quats]:
+def _left_arm(arm: ArmPose) -> dict[str, Quats]:
     hanging = oriented(arm.inward, np.pi / 2 - arm.spread - 0.08 + arm.shrug, 0.0)
     turns = {
         "shoulder": oriented(0.0, 0.08 - arm.shrug, -0.12 * arm.swing),

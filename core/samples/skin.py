@@ -11,7 +11,7 @@ from ..arrays import Floats, Indices, Vectors
 from ..series import smoothstep
 from ..vector import X, Y, Z
 from .bones import ANKLE, BALL, EYE, FINGERS, SIDES, mannequin_skeleton, phalanges
-from .loft import Section, Surface, ball, loft
+from .loft import LoftedSurface, Section, ball, loft
 
 
 class Finish(NamedTuple):
@@ -37,7 +37,7 @@ class Skin:
 
 
 class _Piece(NamedTuple):
-    surface: Surface
+    surface: LoftedSurface
     finish: int
     weights: dict[str, Floats | float]  # by bone, without its side
 
@@ -84,7 +84,9 @@ def _handed_on(
     return {bone: past[n] - past[n + 1] for n, bone in enumerate(bones)}
 
 
-def _upright(sections: Sequence[Section], squareness: float = 0.0, rings: int = 24) -> Surface:
+def _upright(
+    sections: Sequence[Section], squareness: float = 0.0, rings: int = 24
+) -> LoftedSurface:
     """Places are heights, and offsets are towards the back."""
     return loft(np.zeros(3), Z, Y, sections, rings, 32, squareness)
 
@@ -265,4 +267,6 @@ def _shoe() -> Iterator[_Piece]:
     # The toe springs up a little, as on a real last, which clears the floor as the foot leaves it.
     sole = 0.006 * smoothstep((BALL[1] - y) / 0.07)
     weights = _handed_on(y, ("toe", "foot", "heel"), (BALL[1], 0.02), 0.018)
-    yield _Piece(Surface(np.stack([x, y, np.maximum(z, sole)], -1), shoe.faces), _SHOES, weights)
+    yield _Piece(
+        LoftedSurface(np.stack([x, y, np.maximum(z, sole)], -1), shoe.faces), _SHOES, weights
+    )

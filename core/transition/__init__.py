@@ -6,16 +6,11 @@ from .. import lazy
 from .options import Method, MotionClass, SetOptions, TransitionOptions
 
 if TYPE_CHECKING:
-    from .joining import Join, join
+    from .joining import Join, join, join_clips
     from .sets import join_for_set
     from .take import Take, analyse, loop_placement
 else:
-    __getattr__ = lazy.exports(
-        __name__,
-        joining=["Join", "join"],
-        sets=["join_for_set"],
-        take=["Take", "analyse", "loop_placement"],
-    )
+    __getattr__ = lazy.exports(__name__, "joining", "sets", "take")
 
 __all__ = [
     "Join",
@@ -26,6 +21,7 @@ __all__ = [
     "TransitionOptions",
     "analyse",
     "join",
+    "join_clips",
     "join_for_set",
     "loop_placement",
 ]

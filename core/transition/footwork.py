@@ -138,7 +138,6 @@ class _FootPath:
         """Roll, pitch and yaw: flat and steady on the ground, but for the heel's lift."""
         gap, ground = self.gap, self.ground
         roll, pitch, yaw = guess.T
-        pitch = (pitch + 2) % (2 * np.pi) - 2  # heels go much farther up than toes do
         splay = np.angle(np.exp(1j * (yaw - ground.facing)))
         yaw = ground.facing + _from_cuts(splay, gap, 1e9)
         yaw[: PAD + 1] = (ground.facing + splay)[: PAD + 1]

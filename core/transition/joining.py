@@ -1,19 +1,25 @@
 """Join two takes by either method."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from ..anatomy import detect
 from ..arrays import Indices, Planar
 from ..body import legs_of
-from ..clip import Clip
+from ..clip import Clip, concatenate
 from ..contact.detect import mean_slip
 from ..contact.soles import foot_points
-from ..placement import Placement
+from ..errors import MotionsmithError
+from ..placement import Placement, find_carriers, place
+from ..resampling import resample
+from ..rigs.matching import OtherSkeletonError, require_same
 from . import natural, published
 from .options import Method, TransitionOptions
 from .plan import choose_plan
-from .take import Take
+from .take import Take, analyse
 
 ON_FLOOR = 0.015  # m for a human: slip counts while a sole is this near the floor
 
@@ -39,6 +45,28 @@ def join(before: Take, after: Take, carriers: Indices, options: TransitionOption
         bridge, placement, drift = natural.bridge(before, after, plan, carriers, options)
         belt = np.diff(drift) * bridge.fps
     return Join(last, first, bridge, placement, _slip(bridge, before, last, belt))
+
+
+def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) -> Clip:
+    """One after another, with transitions between, on the skeleton and at the rate of the first."""
+    skeleton, fps = clips[0].skeleton, clips[0].fps
+    for number, clip in enumerate(clips, 1):
+        try:
+            require_same(clip.skeleton, skeleton)
+        except OtherSkeletonError as error:
+            raise MotionsmithError(
+                f"Clip {number} has another skeleton than the first, where {error}: retarget it"
+            ) from error
+    clips = [replace(resample(clip, fps), skeleton=skeleton) for clip in clips]
+    anatomy = detect(skeleton)
+    carriers = find_carriers(clips, anatomy)
+    parts, first, placement = [], 0, Placement()
+    for before, after in pairwise(analyse(clip, anatomy) for clip in clips):
+        joined = join(before, after, carriers, options or TransitionOptions())
+        played = concatenate(before.clip[first : joined.last], joined.bridge[:-1])
+        parts.append(place(played, placement, carriers))
+        first, placement = joined.first, placement @ joined.placement
+    return concatenate(*parts, place(clips[-1][first:], placement, carriers))
 
 
 def _slip(bridge: Clip, before: Take, last: int, belt: Planar) -> float | None:

@@ -40,13 +40,13 @@ def bridge(
     if anatomy.is_biped:
         floors = before.floor[plan.last], after.floor[plan.first] + placement.shift[2]
         floor = floors[0] + (floors[1] - floors[0]) * series.smoothstep(gap.progress)
-        clip = _embodied(clip, gap, floor, before, after, plan, options)
+        clip = _with_weight_and_feet(clip, gap, floor, before, after, plan, options)
     if is_in_place:
         clip = clip.shifted(carriers, vector.from_planar(-drift))
     return clip[PAD:-PAD], placement, drift[PAD:-PAD]
 
 
-def _embodied(
+def _with_weight_and_feet(
     clip: Clip,
     gap: Gap,
     floor: Floats,

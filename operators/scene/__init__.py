@@ -1,1 +1,1 @@
-"""Blender data to core values and back. Only here are Blender's units and spaces known."""
+"""Blender data to core values and back: only what several features share."""

@@ -1,9 +1,11 @@
 """What Motionsmith keeps in a .blend. The file plays without any of it."""
 
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import zip_longest
 from typing import Any
 
-import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
@@ -18,8 +20,9 @@ from bpy.types import Action, Object, PropertyGroup, Sound
 
 from ...core.errors import MotionsmithError
 from ...core.transition import MotionClass
+from .migration import upgraded_chain
 
-FORMAT = 1
+FORMAT = 2
 
 CLASS_LABELS = {
     MotionClass.ON_THE_SPOT: "On the Spot",
@@ -30,11 +33,13 @@ CLASS_LABELS = {
 # So that they are saved on a library override too.
 _VALUE: Any = {"override": {"LIBRARY_OVERRIDABLE"}}
 _LIST: Any = {"override": {"LIBRARY_OVERRIDABLE", "USE_INSERTION"}}
+GROUPS: list[type] = []  # each after those that it holds, as registering needs
 
 
 def group(name: str, **properties: Any) -> Any:
     """A PropertyGroup class. Blender's annotations are no types, so they are given as values."""
-    return type(name, (PropertyGroup,), {"__annotations__": properties})
+    GROUPS.append(type(name, (PropertyGroup,), {"__annotations__": properties}))
+    return GROUPS[-1]
 
 
 def only(kind: str) -> Any:
@@ -57,7 +62,8 @@ Seam = group(
 )
 Chain = group(
     "MotionsmithChain",
-    changes=StringProperty(**_VALUE),  # JSON, in which an action is an index into `actions`
+    recipe=StringProperty(**_VALUE),  # JSON, in which an action is an index into `actions`
+    changes=StringProperty(**_VALUE),  # in its place in format 1
     actions=CollectionProperty(type=ActionLink, **_LIST),
     seams=CollectionProperty(type=Seam, **_LIST),
 )
@@ -166,22 +172,6 @@ ActionData = group(
     origin=StringProperty(),
 )
 
-CLASSES = (
-    Role,
-    ActionLink,
-    Seam,
-    Chain,
-    Sample,
-    LibraryClip,
-    Shortfall,
-    LastBake,
-    Tear,
-    ObjectData,
-    Flat,
-    ActionData,
-)
-_OWNERS: tuple[Any, Any] = (Object, Action)
-
 
 def of(block: Object | Action) -> Any:
     """The data stored on an object or an action."""
@@ -199,38 +189,15 @@ def for_writing(obj: Object) -> Any:
         linked: Any = obj.override_library.reference
         of(linked)
         _ = linked.motionsmith_bake
-    return _stamped(obj)
+    return mark(obj)
 
 
-def _stamped(block: Object | Action) -> Any:
+def mark(block: Object | Action, **values: Any) -> Any:
+    """Store these, with the format's number. Returns all that is stored on it."""
     data = of(block)
-    _stamp(data)
+    for name, value in {"format": FORMAT, **values}.items():
+        setattr(data, name, value)
     return data
-
-
-def mark_layer(action: Action, source: Action, bone: str) -> None:
-    data = _stamped(action)
-    data.source, data.bone = source, bone
-
-
-def mark_transition(action: Action, left: Action, entered: Action) -> None:
-    data = _stamped(action)
-    data.source, data.leads_to = left, entered
-
-
-def mark_retargeted(action: Action, obj: Object, origin: str) -> None:
-    data = _stamped(action)
-    data.made_for, data.origin = obj, origin
-
-
-def mark_baked(action: Action, route: Object) -> None:
-    _stamped(action).route = route
-
-
-def mark_flat(action: Action, name: str, obj: Object, displaced: Action | None, state: str) -> None:
-    data = _stamped(action)
-    data.flat.name, data.flat.owner = name, obj.name
-    data.flat.displaced, data.flat.state = displaced, state
 
 
 def set_samples(rows: Any, velocities: Any, mirrored: Any = ()) -> None:
@@ -245,15 +212,21 @@ def chosen_class(action: Action) -> MotionClass | None:
     return None if name == "AUTO" else MotionClass(name)
 
 
-def register() -> None:
-    for cls in CLASSES:
-        bpy.utils.register_class(cls)
-    _OWNERS[0].motionsmith = PointerProperty(type=ObjectData, **_VALUE)
-    _OWNERS[1].motionsmith = PointerProperty(type=ActionData)
+@contextmanager
+def chain_content(obj: Object, chain: Any) -> Iterator[Any]:
+    """Its JSON, as the present format has it. An error within the block is put down to it."""
+    try:
+        yield (
+            json.loads(chain.recipe) if chain.recipe else upgraded_chain(json.loads(chain.changes))
+        )
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise MotionsmithError(
+            f'The record of the transitions of "{obj.name}" is damaged: reopen an earlier save'
+        ) from error
 
 
-def unregister() -> None:
-    for owner in _OWNERS:
-        del owner.motionsmith
-    for cls in reversed(CLASSES):
-        bpy.utils.unregister_class(cls)
+def made_actions(obj: Object) -> Iterator[Action]:
+    """The transitions and the placed copies of its chains."""
+    for chain in of(obj).chains:
+        with chain_content(obj, chain) as content:
+            yield from (chain.actions[str(number)].action for number in content["made"])

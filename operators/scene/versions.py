@@ -6,6 +6,9 @@ import bpy
 from bpy.types import Action, AnimData, FCurve, NlaStrip
 
 HAS_SLOTS = bpy.app.version >= (4, 4)
+_BUILD: Any = bpy.app.build_options
+# Some builds, such as the 4.2 module, can hold a sound but not play it.
+HAS_AUDIO, HAS_FFMPEG = bool(_BUILD.audaspace), bool(_BUILD.codec_ffmpeg)
 NO_SLOT = 0  # the handle of no slot, and of an action's only content before 4.4
 
 
@@ -39,7 +42,7 @@ def fcurves(action: Action, slot: int) -> list[FCurve]:
 
 
 def all_slots(action: Action) -> list[int]:
-    return [slot.handle for slot in action.slots] if HAS_SLOTS else []
+    return [slot.handle for slot in action.slots] if HAS_SLOTS else [NO_SLOT]
 
 
 def lacks_slot(strip: NlaStrip) -> bool:
@@ -100,17 +103,3 @@ def node_tree(owner: Any) -> Any:
 def uses_nodes(material: Any) -> bool:
     """From 5.0 every material does."""
     return bpy.app.version >= (5, 0) or bool(material.use_nodes)
-
-
-def drop_stale_copies() -> None:
-    """From 5.0 an add-on's properties are stored apart from the user's custom properties.
-
-    Opening an older file copies them over and leaves the originals, which would keep in use
-    every action and object that they point to.
-    """
-    if bpy.app.version < (5, 0):
-        return
-    for block in (*bpy.data.objects, *bpy.data.actions, *bpy.data.scenes):
-        for name in ("motionsmith", "motionsmith_bake", "motionsmith_tear"):
-            if name in block and not (block.library or block.override_library):
-                del block[name]

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from motionsmith.cli import main
-from motionsmith.commands.source import Source
+from motionsmith.commands.checks import Source
 
 ASF = """:root
 order TX TY TZ
@@ -90,5 +90,7 @@ def test_convert_and_info_need_no_blender(folder):
 
 def test_without_blender_it_says_how_to_get_it(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "bpy", None)
+    for name in [name for name in sys.modules if name.startswith("motionsmith.commands.")]:
+        monkeypatch.delitem(sys.modules, name)
     assert main(["demo"]) == 1
     assert "pip install bpy" in capsys.readouterr().err

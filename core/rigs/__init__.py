@@ -1,0 +1,1 @@
+"""The numerics of armatures: channels, matrices, matching skeletons, and solving controls."""

@@ -1,0 +1,1 @@
+"""Bone Roles: which bone of an armature plays which part."""

@@ -1,0 +1,1 @@
+"""Operators that make one clip out of another."""

@@ -1,0 +1,83 @@
+"""What Layer Clip does."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, NlaStrip, Object
+
+from ...core.arrays import Floats
+from ...core.errors import MotionsmithError
+from ...core.rigs import rotation_modes
+from ...core.rigs.table import ROTATION
+from ..common.not_none import not_none
+from ..common.transaction import Transaction
+from ..scene import stored
+from ..scene.actions.animation import Animation
+from ..scene.actions.finding import animation_for, named_action
+from ..scene.nla import tracks
+from ..scene.nla.listing import all_strips
+from ..scene.nla.strips import StripState
+from ..scene.playing.reader import Reader
+from ..scene.playing.sources import Stack
+from ..scene.units import frame_rate
+from .settings import OPTIONS
+
+
+def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
+    obj, scene = op.armature(context), transaction.scene
+    source = animation_for(obj, named_action(op.action))
+    start = op.frame_start if op.is_given("frame_start") else scene.frame_current
+    name = f"{source.action.name} on {op.bone}"
+    state = StripState.whole(source, name, start)
+    layer = _cut_layer(source, obj, op.bone, name, transaction)
+
+    def is_old(strip: NlaStrip) -> bool:
+        data = stored.of(not_none(strip.action))
+        overlaps = strip.frame_start < state.frame_end and start < strip.frame_end
+        return bool(data.source == source.action and data.bone == op.bone and overlaps)
+
+    beneath = Stack(frozenset(s for _, s in all_strips(obj) if s.action and is_old(s)))
+    reader = Reader(obj, [layer, beneath], transaction)
+    _match_turns(reader, layer, *reader.values(beneath, np.array([start, state.frame_end])))
+    tracks.replace_strips(obj, is_old, transaction)
+    fade = min(OPTIONS.read(op).fade * frame_rate(scene), state.length / 2)
+    state = replace(state.playing(layer), blend_in=fade, blend_out=fade)
+    # Insert Transitions acts on selected strips, and a layer is not one to join.
+    tracks.add_top_track(obj, name, state, transaction).select = False
+    return f'Layered "{name}" over frames {start} to {state.frame_end:g}'
+
+
+def _cut_layer(
+    source: Animation, obj: Object, bone: str, name: str, transaction: Transaction
+) -> Animation:
+    """A copy of the action that keeps only the curves of a bone and its descendants."""
+    top = not_none(obj.pose).bones.get(bone)
+    if top is None:
+        raise MotionsmithError(f'"{obj.name}" has no bone "{bone}": choose one of its bones')
+    paths = tuple(b.path_from_id() for b in (top, *top.children_recursive))
+    if not any(path.startswith(paths) for path, _ in source.curves()):
+        raise MotionsmithError(
+            f'Action "{source.action.name}" animates nothing from "{bone}" down: choose another'
+        )
+    layer = source.copy(name, transaction)
+    layer.keep_only(lambda path: path.startswith(paths))
+    stored.mark(layer.action, source=source.action, bone=bone)
+    return layer
+
+
+def _match_turns(reader: Reader, layer: Animation, opening: Floats, closing: Floats) -> None:
+    """Blender fades channel by channel, so -q against q, or 350° against -10°, would spin."""
+    first, last = layer.frame_range
+    frames = np.linspace(first, last, math.ceil(last - first) + 1)
+    channels, original = reader.channels, reader.values(layer, frames)
+    values, half = original.copy(), len(frames) // 2
+    for joint, mode in enumerate(channels.modes):
+        own = channels.by_joint(values)[:, joint, ROTATION]
+        turns = rotation_modes.from_channels(own, mode)
+        beneath = [channels.by_joint(row)[joint, ROTATION] for row in (opening, closing)]
+        own[:] = rotation_modes.to_channels(turns, mode, beneath[0])
+        own[half:] = rotation_modes.to_channels(turns[::-1], mode, beneath[1])[::-1][half:]
+    changed = (abs(values - original) > 0.01).any(0) & reader.keyed_by(layer)
+    channels.write(layer, frames, values, channels.with_whole_rotations(changed))

@@ -1,0 +1,120 @@
+"""What all of Motionsmith's operators share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.types import Context, Object, Operator
+
+from ...core.errors import MotionsmithError
+from . import progress
+from .not_none import not_none
+from .selection import active_armature, require_editable, update_parents
+from .transaction import Transaction
+
+
+class MotionsmithOperator(Operator):
+    """One undo step, all or nothing. Bad input becomes a report, and for a script an exception."""
+
+    bl_options = {"REGISTER", "UNDO"}
+    prints_reports = False  # for `blender --command`, where Blender prints only warnings
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, option: str) -> Any: ...
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str:
+        """Why its button is grey, if it is."""
+        return ""
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if reason := cls.obstacle(context):
+            cls.poll_message_set(reason)
+        return not reason
+
+    @property
+    def feature(self) -> Any:
+        """The `execute` module of the operator's feature. It loads late, to keep enabling quick."""
+        return import_module("..execute", type(self).__module__)
+
+    def run(self, context: Context, transaction: Transaction) -> str:
+        """The feature's function of the operator's name does the work, and says what was done."""
+        work = getattr(self.feature, type(self).__name__.partition("_OT_")[2])
+        return str(work(self, context, transaction))
+
+    def is_given(self, option: str) -> bool:
+        return self.properties.is_property_set(option)
+
+    def execute(self, context: Context) -> set[Any]:
+        manager = not_none(context.window_manager)
+        manager.progress_begin(0, 1)
+        try:
+            with progress.shown(manager.progress_update), Transaction() as transaction:
+                transaction.on_success(_drop_stale_copies)
+                summary = self.run(context, transaction)
+        except MotionsmithError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        finally:
+            manager.progress_end()
+        for window in manager.windows:
+            for area in window.screen.areas:
+                area.tag_redraw()
+        self.inform(summary)
+        return {"FINISHED"}
+
+    def inform(self, text: str) -> None:
+        self.report({"INFO"}, text)
+        if self.prints_reports:
+            print(f"Info: {text}")
+
+
+class ArmatureOperator(MotionsmithOperator):
+    """One that changes the active armature."""
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str:
+        return "" if active_armature(context) else "Make an armature active"
+
+    def armature(self, context: Context) -> Object:
+        obj = not_none(active_armature(context))
+        require_editable(obj)
+        update_parents(context, obj)
+        return obj
+
+
+class AddingOperator(MotionsmithOperator):
+    """One that adds objects."""
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str:
+        return "" if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode"
+
+
+@contextmanager
+def naming(obj: Object, among_several: bool) -> Iterator[None]:
+    """Makes an error say which of several characters it is about."""
+    try:
+        yield
+    except MotionsmithError as error:
+        if not among_several or f'"{obj.name}"' in str(error):
+            raise
+        raise MotionsmithError(f'"{obj.name}": {error}') from error
+
+
+def _drop_stale_copies() -> None:
+    """From 5.0 an add-on's properties are stored apart from the user's custom properties.
+
+    Opening an older file copies them over and leaves the originals, which would keep in use
+    every action and object that they point to.
+    """
+    if bpy.app.version < (5, 0):
+        return
+    for block in (*bpy.data.objects, *bpy.data.actions, *bpy.data.scenes):
+        for name in ("motionsmith", "motionsmith_bake", "motionsmith_tear"):
+            if name in block and not (block.library or block.override_library):
+                del block[name]

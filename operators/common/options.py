@@ -1,0 +1,62 @@
+"""Blender properties made from core's option dataclasses, for operators and the sidebar alike."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from enum import Enum
+from typing import Any, Generic, TypeVar
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+
+Values = TypeVar("Values")
+Others = TypeVar("Others")
+
+_PROPERTY: dict[type, Any] = {bool: BoolProperty, int: IntProperty, float: FloatProperty}
+
+
+LAST_FRAME = 1_048_574  # of Blender's timeline
+# Neither animatable nor remembered: a script gets the defaults, a button the sidebar's settings.
+UNSAVED: Any = {"options": {"SKIP_SAVE"}}
+HIDDEN: Any = {"options": {"SKIP_SAVE", "HIDDEN"}}
+
+
+def as_form(layout: Any) -> Any:
+    """With labels to the left of their properties, and no buttons for keying."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    return layout
+
+
+class Options(Generic[Values]):
+    """The dataclass gives names, types and defaults; `looks` adds labels, tooltips and limits."""
+
+    def __init__(self, kind: type[Values], **looks: Mapping[str, Any]) -> None:
+        self._kind, self._looks = kind, looks
+        self._defaults: dict[str, Any] = {f.name: f.default for f in fields(kind)}  # type: ignore[arg-type]
+
+    def for_kind(self, kind: type[Others]) -> "Options[Others]":
+        """The same options with another dataclass's defaults."""
+        return Options(kind, **self._looks)
+
+    def properties(self) -> dict[str, Any]:
+        """Annotations for an operator or a property group."""
+        made = {}
+        for name, default in self._defaults.items():
+            look = {**UNSAVED, **self._looks[name]}
+            if isinstance(default, Enum):
+                made[name] = EnumProperty(default=default.value, **look)
+            else:
+                made[name] = _PROPERTY[type(default)](default=default, **look)
+        return made
+
+    def read(self, owner: Any) -> Values:
+        return self._kind(**{n: type(d)(getattr(owner, n)) for n, d in self._defaults.items()})
+
+    def fill(self, operator: Any, settings: Any) -> None:
+        """Give the operator the sidebar's value for each option that its caller left out."""
+        for name in self._defaults:
+            if not operator.is_given(name):
+                setattr(operator, name, getattr(settings, name))
+
+
+def name_property(label: str, tooltip: str, flags: Any = UNSAVED) -> Any:
+    """Objects, actions and bones are passed by name."""
+    return StringProperty(name=label, description=tooltip, **flags)

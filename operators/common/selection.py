@@ -1,0 +1,83 @@
+"""Which armatures an operator acts on, and why it cannot."""
+
+from collections.abc import Callable, Collection
+
+import bpy
+from bpy.types import Context, Object
+
+from ...core.errors import MotionsmithError
+from .not_none import not_none
+
+
+def selected_armatures(context: Context) -> list[Object]:
+    """Failing any, the active one: clicking a strip does not select its object."""
+    objects = not_none(context.view_layer).objects
+    found = [obj for obj in objects.selected if obj.type == "ARMATURE"]
+    if not found and objects.active and objects.active.type == "ARMATURE":
+        return [objects.active]
+    return found
+
+
+def active_armature(context: Context) -> Object | None:
+    active = not_none(context.view_layer).objects.active
+    return active if active and active.type == "ARMATURE" else None
+
+
+def selection_restorer(context: Context) -> Callable[[], None]:
+    """What puts the selection, the active object and its mode back as they are now."""
+    objects = not_none(context.view_layer).objects
+    active, selected = objects.active, list(objects.selected)
+    mode = active.mode if active else "OBJECT"
+
+    def restore() -> None:
+        select_only(context, selected, active)
+        if mode != "OBJECT":
+            bpy.ops.object.mode_set(mode=mode)
+
+    return restore
+
+
+def select_only(context: Context, chosen: Collection[Object], active: Object | None) -> None:
+    """It leaves Blender in Object Mode."""
+    view_layer = not_none(context.view_layer)
+    if view_layer.objects.active and view_layer.objects.active.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    if any(obj.name not in view_layer.objects for obj in chosen):
+        view_layer.update()  # it lists a new object only then
+    for obj in {*view_layer.objects.selected, *chosen} & {*view_layer.objects}:
+        obj.select_set(obj in chosen)
+    view_layer.objects.active = active
+
+
+def require_editable(obj: Object) -> None:
+    if obj.library:
+        raise MotionsmithError(
+            f'"{obj.name}" is linked from another file: make it local or a library override'
+        )
+    if obj.override_library and obj.override_library.is_system_override:
+        raise MotionsmithError(f'"{obj.name}" is a read-only override: make it editable')
+    if obj.mode == "EDIT":
+        raise MotionsmithError(f'"{obj.name}" is in Edit Mode: switch to Object or Pose Mode')
+    if obj.animation_data and obj.animation_data.use_tweak_mode:
+        raise MotionsmithError(
+            f'"{obj.name}" is in tweak mode: press Tab in the NLA editor to leave it'
+        )
+
+
+def update_parents(context: Context, *objects: Object) -> None:
+    """A script may have moved one just now, which Blender has yet to evaluate."""
+    if any(obj.parent for obj in objects):
+        not_none(context.view_layer).update()
+
+
+def source_armature(name: str, target: Object) -> Object:
+    if not name:
+        raise MotionsmithError("No source is chosen: choose the armature that the action is for")
+    source: Object | None = bpy.data.objects.get(name)
+    if source is None or source.type != "ARMATURE":
+        raise MotionsmithError(f'There is no armature "{name}": choose one as the source')
+    if source == target:
+        raise MotionsmithError(f'"{name}" is the active armature: make the other one active')
+    if source.mode == "EDIT":
+        raise MotionsmithError(f'"{name}" is in Edit Mode: switch to Object or Pose Mode')
+    return source

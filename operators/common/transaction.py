@@ -1,0 +1,85 @@
+"""All or nothing: changes to the file that are taken back if anything fails."""
+
+from collections.abc import Callable, Iterable
+from types import TracebackType
+from typing import Self, TypeVar
+
+import bpy
+from bpy.types import ID
+
+from .not_none import not_none
+
+Block = TypeVar("Block", bound=ID)
+
+
+class Transaction:
+    """A `with` block. What cannot be taken back, such as deleting, waits for its end."""
+
+    def __init__(self) -> None:
+        self.scene = not_none(bpy.context.scene)  # whose rate and units apply
+        self._undo: list[Callable[[], object]] = []
+        self._finish: list[Callable[[], object]] = []
+        self._created: dict[ID, str] = {}
+        self._scratch: list[ID] = []
+        self._discarded: set[ID] = set()
+        self._spare: set[ID] = set()
+
+    def on_failure(self, undo: Callable[[], object]) -> None:
+        """These run last to first."""
+        self._undo.append(undo)
+
+    def on_success(self, finish: Callable[[], object]) -> None:
+        self._finish.append(finish)
+
+    def created(self, block: Block, name: str) -> Block:
+        """Own new data. It is named at the end, when the data it replaces has freed the name."""
+        self._created[block] = name
+        return block
+
+    def name_of(self, block: ID) -> str:
+        """The one that it is going to have."""
+        return self._created.get(block, block.name)
+
+    def scratch(self, block: Block) -> Block:
+        """Own data that is only worked with. It is deleted at the end, whatever happens."""
+        self._scratch.append(block)
+        return block
+
+    def discard(self, block: ID) -> None:
+        """Delete data at the end, unless something still uses it then."""
+        self._discarded.add(block)
+
+    def spare(self, blocks: Iterable[ID]) -> None:
+        """Data that was `created` is not wanted after all. It lasts until the end."""
+        self._spare.update(blocks)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
+    ) -> None:
+        _delete(self._scratch)
+        if kind is not None:
+            for undo in reversed(self._undo):
+                undo()
+            _delete(list(self._created))
+            return
+        for finish in self._finish:
+            finish()
+        names = [(block, name) for block, name in self._created.items() if block not in self._spare]
+        _delete([*self._spare, *(block for block in self._discarded if not block.users)])
+        for block, name in names:
+            if block.name != name:
+                block.name = name
+
+
+def _delete(blocks: list[ID]) -> None:
+    if blocks:
+        bpy.data.batch_remove(blocks)
+
+
+def all_blocks() -> set[ID]:
+    """All data in the file, for finding out what one of Blender's operators has added."""
+    kinds = [about.identifier for about in bpy.data.bl_rna.properties if about.type == "COLLECTION"]
+    return {block for kind in kinds for block in getattr(bpy.data, kind)}

@@ -1,0 +1,110 @@
+"""What an object's NLA and active action play together, and one action in their place."""
+
+import json
+import re
+from functools import partial
+
+import bpy
+import numpy as np
+from bpy.types import Action, Object
+
+from ...core import quat
+from ...core.arrays import Floats, Indices, Mask
+from ...core.errors import MotionsmithError
+from ...core.rigs.table import LOCATION, ROTATION, SCALE
+from ..common.not_none import not_none
+from ..common.transaction import Transaction
+from ..scene import stored
+from ..scene.actions.animation import Animation
+from ..scene.actions.channels import Channels, set_channels
+from ..scene.actions.keys import whole_frames
+from ..scene.nla.active import ActiveAction
+from ..scene.nla.listing import solo_track
+from ..scene.playing.reader import Reader
+from ..scene.playing.sources import Stack, drivers_of, frame_range
+
+
+class Flattening:
+    """The animation as it is without an earlier result, which covers all the rest."""
+
+    def __init__(self, obj: Object, transaction: Transaction) -> None:
+        if solo := solo_track(obj):
+            raise MotionsmithError(
+                f'Track "{solo.name}" of "{obj.name}" is solo, and would hide the result: '
+                "switch that off, and mute the other tracks"
+            )
+        self._object, self.active, held = obj, ActiveAction.of(obj.animation_data), []
+        if self.active.action and (record := stored.of(self.active.action).flat).name:
+            settings, held = json.loads(record.state)
+            self.active = ActiveAction(record.displaced, *settings)
+        self.reader = Reader(obj, [Stack(active=self.active)], transaction)
+        self.channels = channels = self.reader.channels
+        # What only the earlier result keys goes back to what it was.
+        posed = {(path, n): value for path, n, value in held if (path, n) in channels.columns}
+        channels.current[[channels.columns[channel] for channel in posed]] = list(posed.values())
+        self.stack = Stack(active=self.active, posed=tuple(posed.items()))
+        self.columns = channels.with_whole_rotations(self.reader.keyed)
+        if not (span := frame_range(obj, self.stack)) or not self.columns.any():
+            raise MotionsmithError(
+                f'"{obj.name}" plays no animation: give it an action or an NLA strip'
+            )
+        self.frame_range = whole_frames(*span)[[0, -1]].tolist()
+
+    @property
+    def posed(self) -> Mask:
+        """The columns of bones that are away from rest, keyed or not. glTF would reset those."""
+        channels = self.channels
+        posed = ~(channels.of_joints([0]) | channels.switches)
+        posed &= abs(channels.current - channels.defaults) > 1e-6
+        posed &= ~channels.mask((c.data_path, c.array_index) for c in drivers_of(self._object))
+        for part in LOCATION, ROTATION, SCALE:
+            own = channels.by_joint(posed)[:, part]
+            own[:] = own.any(1, keepdims=True)
+        return channels.with_whole_rotations(posed)
+
+    def sample(self, frames: Indices) -> Floats:
+        """(frames, columns)."""
+        values = self.reader.values(self.stack, frames.astype(float))
+        # Where one strip has q and the next -q, the bone would spin between the two frames.
+        table, uses = self.channels.by_joint(values), self.channels.modes == "QUATERNION"
+        table[:, uses, ROTATION] = quat.continuous(table[:, uses, ROTATION])
+        return values
+
+    def cover(self, result: Animation, name: str, transaction: Transaction) -> None:
+        """Make the result active, in place of any earlier one."""
+        obj, active, channels = self._object, self.active, self.channels
+        data = not_none(obj.animation_data)
+        for action in bpy.data.actions:
+            record = stored.of(action).flat
+            if record.name and (record.owner == obj.name or action == data.action):
+                if re.fullmatch(rf"{re.escape(record.name)}(\.\d+)?", action.name):
+                    transaction.discard(action)
+                elif action == data.action:  # renamed, and so the user's own
+                    transaction.on_success(partial(_protect, action))
+
+        added = np.flatnonzero(channels.mask(result.curves()) & ~self.columns).tolist()
+        held = [(*channels.names[n], channels.current[n]) for n in added]
+        record = stored.mark(result.action).flat
+        record.name, record.owner = name, obj.name
+        record.displaced, record.state = active.action, json.dumps([active[1:], held])
+
+        before = ActiveAction.of(data)
+        transaction.on_failure(lambda: before.assign(data))
+        ActiveAction(*result).assign(data)
+        transaction.on_success(lambda: set_channels(obj, self.stack.posed))
+        transaction.on_success(lambda: _protect(active.action))
+
+
+def hold_steps(animation: Animation, channels: Channels) -> None:
+    """A switch or a menu has no values between its keys."""
+    curves = animation.curves()
+    for column in channels.stepped:
+        if curve := curves.get(channels.names[column]):
+            for key in curve.keyframe_points:
+                key.interpolation = "CONSTANT"
+
+
+def _protect(action: Action | None) -> None:
+    """Blender does not save an action that nothing uses."""
+    if action and not action.library:
+        action.use_fake_user = True

@@ -1,0 +1,94 @@
+"""A control rig cut down to its deform bones, for files that cannot hold constraints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from ...core.arrays import Floats, Indices
+from ...core.rigs.matrices import even_transforms
+from ...core.rigs.table import LOCATION, SCALE
+from ..common.not_none import not_none
+from ..common.transaction import Transaction
+from ..scene.actions.animation import Animation
+from ..scene.actions.channels import Channels
+from ..scene.actions.keys import whole_frames
+from ..scene.playing.reader import Reader
+from ..scene.playing.sources import drivers_of
+from ..scene.rigs.deform import Deform, deform_skeleton
+from ..scene.rigs.rig import Rig
+from ..scene.rigs.wiring import Wiring
+
+
+def has_rigging(obj: Any) -> bool:
+    is_constrained = any(bone.constraints for bone in obj.pose.bones)
+    return is_constrained or bool(Wiring(Channels(obj, ())).driven)
+
+
+def cut_to_deform_bones(obj: Object, animations: Sequence[Animation], scene: Scene) -> None:
+    """Rewrites the armature and the animations for good. A plain rig is left as it is.
+
+    Every joint stays where it was. A bone's stretch becomes an even scale, since an uneven one
+    would shear the bones below it.
+    """
+    if not has_rigging(obj):
+        return
+    reader = Reader(obj, animations, transaction := Transaction())
+    channels, wiring = reader.channels, Wiring(reader.channels)
+    for child in obj.children:  # such as a sword
+        if child.parent_type == "BONE" and child.parent_bone in wiring.index:
+            wiring.bones[wiring.index[child.parent_bone]].bone.use_deform = True
+    whole = Rig(channels, scene, channels.unscaled(channels.current), channels.mask(())).skeleton
+    deform = deform_skeleton(whole, wiring)
+
+    takes, every = [], channels.every
+    with transaction:
+        stand_in = reader.stand_in(animations[0])
+        for animation in animations:
+            frames = whole_frames(*animation.frame_range)
+            stand_in.play_values(frames, reader.values(animation, frames), every)
+            takes.append((animation, frames, stand_in.own_matrices(frames, deform.bones)))
+    _keep_only(obj, deform)
+    for animation, frames, posed in takes:
+        _key(obj, deform, animation, frames, posed)
+
+
+def _keep_only(obj: Any, deform: Deform) -> None:
+    for block in (obj, obj.data):
+        for curve in drivers_of(block):
+            block.animation_data.drivers.remove(curve)
+    for bone in obj.pose.bones:
+        bone.rotation_mode, bone.custom_shape = "QUATERNION", None
+        for constraint in list(bone.constraints):
+            bone.constraints.remove(constraint)
+    names, parents = deform.skeleton.names, deform.skeleton.parents
+    not_none(bpy.context.view_layer).objects.active = obj
+    bpy.ops.object.mode_set(mode="EDIT")
+    bones = obj.data.edit_bones
+    for bone in bones:
+        bone.use_connect, bone.parent = False, None
+    for name, parent in zip(names[1:], parents[1:], strict=True):
+        bone = bones[name]
+        bone.parent = bones[names[parent]] if parent else None
+        bone.use_inherit_rotation = bone.use_local_location = True
+        bone.inherit_scale, bone.bbone_segments = "FULL", 1
+    for name in {bone.name for bone in bones} - set(names):
+        bones.remove(bones[name])
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for collection in obj.data.collections_all:  # a control rig hides its deform bones
+        collection.is_visible = True
+
+
+def _key(obj: Object, deform: Deform, animation: Animation, frames: Indices, posed: Floats) -> None:
+    """`posed` is (frames, joints, 4, 4), in the armature's space."""
+    channels = Channels(obj, ())
+    joints = np.array([channels.index[name] for name in deform.skeleton.names[1:]])
+    own = even_transforms(posed, channels.rest_matrices[[0, *joints]], deform.skeleton.parents)
+    values = np.tile(channels.defaults, (len(frames), 1))
+    channels.set_turns(values, joints, own.rotations)
+    channels.by_joint(values)[:, joints, LOCATION] = own.positions.round(6)
+    channels.by_joint(values)[:, joints, SCALE] = own.sizes[..., None].round(5)
+    animation.keep_only(lambda path: not path.startswith("pose."))
+    channels.write(animation, frames.astype(float), values, ~channels.of_joints([0]))

@@ -1,0 +1,50 @@
+"""A scene as a picture, or with its sound as an MP4."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.errors import MotionsmithError
+from ...core.files import replacing
+from ..scene import versions
+
+_SAMPLES = 12
+
+
+def require_video() -> None:
+    if not (versions.HAS_AUDIO and versions.HAS_FFMPEG):
+        raise MotionsmithError(
+            f"This build of Blender {bpy.app.version_string} cannot write video with sound; "
+            "use the module of 4.5 or later"
+        )
+
+
+def set_up_video(scene: Any, height: int) -> None:
+    """Make Render Animation write a 16:9 MP4 with sound. Cycles needs no graphics driver."""
+    render, cycles = scene.render, scene.cycles
+    render.engine, render.use_persistent_data = "CYCLES", True
+    # H.264 takes only even sizes.
+    render.resolution_x, render.resolution_y = 2 * round(height * 8 / 9), height + height % 2
+    cycles.samples, cycles.max_bounces, cycles.filter_width = _SAMPLES, 2, 1.2
+    cycles.use_light_tree = cycles.use_denoising = False
+    scene.sync_mode = "AUDIO_SYNC"
+    if versions.HAS_FFMPEG:
+        versions.write_video(render.image_settings)
+        render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
+        render.ffmpeg.constant_rate_factor, render.ffmpeg.audio_codec = "HIGH", "AAC"
+
+
+def render_to(path: Path, scene: Any) -> None:
+    """Its animation if `path` is an MP4, and otherwise its current frame."""
+    original, is_video = scene.render.filepath, path.suffix == ".mp4"
+    # Blender reads "#" and "//" in a path as patterns, so it writes elsewhere first.
+    with replacing(path) as partial, tempfile.TemporaryDirectory() as folder:
+        scene.render.filepath = written = str(Path(folder, f"render{path.suffix}"))
+        try:
+            bpy.ops.render.render(animation=is_video, write_still=not is_video, scene=scene.name)
+        finally:
+            scene.render.filepath = original
+        shutil.copyfile(written, partial)

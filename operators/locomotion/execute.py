@@ -1,0 +1,213 @@
+"""What the operators of locomotion do."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import bpy
+from bpy.types import Context, Object, Scene
+
+from ...core.errors import MotionsmithError
+from ...core.locomotion import Facing, Gaits
+from ...core.samples import CLIP_NAMES, LIBRARY_NAMES, sample_clip
+from ..common import progress
+from ..common.base import naming
+from ..common.not_none import not_none
+from ..common.selection import require_editable, selected_armatures, source_armature
+from ..common.transaction import Transaction
+from ..common.wording import counted, first_few, with_slip
+from ..retarget import Retargeter
+from ..scene import stored
+from ..scene.actions.animation import keep_in_file
+from ..scene.actions.finding import named_action, own_actions
+from ..scene.playing.reader import Reader
+from ..scene.units import frame_rate
+from . import planning
+from .baking import Order, bake_walks
+from .library import ClipLibrary, entry_of
+from .settings import OBJECTS, OPTIONS
+from .speed import is_speed_keyed
+
+
+def bake_locomotion(op: Any, context: Context, transaction: Transaction) -> str:
+    characters = selected_armatures(context) if op.selected else [op.armature(context)]
+    orders = []
+    for obj in characters:
+        require_editable(obj)
+        with naming(obj, len(characters) > 1):
+            orders.append(_order(op, obj, transaction.scene))
+    baked = bake_walks(orders, context, transaction)
+    for order in orders:
+        transaction.on_success(partial(_remember, order))
+    if len(baked) == 1:
+        return baked[0].summary
+    for obj, walk in zip(characters, baked, strict=True):
+        op.inform(f'"{obj.name}": {walk.summary}')
+    text = with_slip(f"Baked {len(baked)} characters", (walk.slip for walk in baked))
+    beyond = sum(walk.is_beyond_library for walk in baked)
+    return f"{text}; {beyond} beyond their library, see the Info editor" if beyond else text
+
+
+def add_clip(op: Any, context: Context, transaction: Transaction) -> str:
+    obj, action = op.armature(context), named_action(op.action)
+    done, added = "Updated" if entry_of(obj, action) else "Added", action
+    if op.source not in ("", obj.name):
+        source = source_armature(op.source, obj)
+        (result,) = Retargeter(obj, transaction).renew(source, [action])
+        done, added = "Retargeted and added", result.action
+    gaits = ClipLibrary.adding(obj, [added], transaction).gaits(added)
+    return f'{done} "{action.name}": {_contents(gaits)}'
+
+
+def add_all_clips(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    actions = [action for action in own_actions(obj) if not entry_of(obj, action)]
+    if not actions:
+        raise MotionsmithError(
+            f'"{obj.name}" has no action that is not in its library: import or make one'
+        )
+    library, skipped = ClipLibrary.adding(obj, actions, transaction), []
+    for action in progress.steps(actions):
+        try:
+            library.gaits(action)
+        except MotionsmithError:
+            skipped.append(f'"{action.name}"')
+    names = first_few(skipped, 8)
+    if not (count := len(actions) - len(skipped)):
+        raise MotionsmithError(f"Found no steps or standing in {names}: use a walk or a run")
+    text = f"Added {counted(count, 'clip')}"
+    return f"{text}; skipped {len(skipped)} with no gait: {names}" if skipped else text
+
+
+def add_sample_clips(op: Any, context: Context, transaction: Transaction) -> str:
+    obj, fps = op.armature(context), frame_rate(transaction.scene)
+    retargeter, actions = Retargeter(obj, transaction), {}
+    for name in progress.steps(dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES)), 0, 0.8):
+        label = f"Sample {name.title()}"
+        actions[name] = retargeter.from_clip(sample_clip(name, fps), label).action
+        retargeter.replace(actions[name], label)
+    gaits = [actions[name] for name in LIBRARY_NAMES]
+    library = ClipLibrary.adding(obj, gaits, transaction)
+    for action in progress.steps(gaits, 0.8):
+        library.gaits(action)
+    return f'Put {len(actions)} sample clips on "{obj.name}", {len(gaits)} of them in its library'
+
+
+def remove_clip(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    data = stored.of(obj)
+    names = [(entry.action or entry).name for entry in data.clips]
+    if not names:
+        raise MotionsmithError(f'The library of "{obj.name}" is empty: nothing to remove')
+    if op.action and op.action not in names:
+        raise MotionsmithError(
+            f'The library of "{obj.name}" has no clip "{op.action}": choose one that it lists'
+        )
+    index = names.index(op.action) if op.action else data.active_clip % len(names)
+    override: Any = obj.override_library
+    if override and index < len(stored.of(override.reference).clips):
+        raise MotionsmithError(
+            f'Clip "{names[index]}" is linked with "{obj.name}": remove it in that file'
+        )
+    transaction.on_success(lambda: _remove_entry(data, index))
+    return f'Removed "{names[index]}"'
+
+
+def add_route(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    not_none(context.view_layer).update()
+    size = Reader(obj, (), transaction).anatomy().scale
+    planning.add_route(obj, obj.matrix_world.translation, size, transaction)
+    return f'Added a route for "{obj.name}": edit it as you like, and press Bake'
+
+
+def plan_path(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    goal = transaction.scene.objects.get(op.goal)
+    if not op.goal:
+        raise MotionsmithError("No goal is chosen: choose the object to walk to")
+    if goal is None or goal == obj:
+        raise MotionsmithError(f'"{op.goal}" is no other object of this scene: choose a goal')
+    path = planning.add_plan(obj, goal, context, transaction)
+    return f'Planned a path of {len(path.knots)} points to "{goal.name}"'
+
+
+def _order(op: Any, obj: Any, scene: Scene) -> Order:
+    """With `selected`, an option that is not given is the character's own."""
+    settings, given = obj.motionsmith_bake, op.is_given
+    options = OPTIONS.read(op)
+    names = {option: getattr(op, option) for option in OBJECTS}
+    start = op.frame_start if given("frame_start") else None
+    if op.selected:
+        overrides = {name: value for name, value in vars(options).items() if given(name)}
+        options = replace(OPTIONS.read(settings), **overrides)
+        names |= op.own_objects(settings)
+        if start is None and settings.is_property_set("chosen_start"):
+            start = settings.chosen_start
+    objects = _objects(names, options.facing, obj, scene)
+    return Order(obj, options, start, by_keys=not given("speed"), **objects)
+
+
+def _objects(
+    names: dict[str, str], facing: Facing, rig: Object, scene: Scene
+) -> dict[str, Object | None]:
+    if bool(names["curve"]) == bool(names["leader"]):
+        raise MotionsmithError(
+            "Both a curve and a leader are chosen: clear one"
+            if names["curve"]
+            else "There is nothing to follow: choose a curve or a leader"
+        )
+    if names["leader"] or facing is not Facing.TARGET:
+        names = names | {"target": ""}
+    elif not names["target"]:
+        raise MotionsmithError("There is no target to face: choose one, or another facing")
+    return {
+        option: _named(option, name, rig, scene) if name else None for option, name in names.items()
+    }
+
+
+def _named(option: str, name: str, rig: Object, scene: Scene) -> Object:
+    label, _, kinds = OBJECTS[option]
+    obj: Object | None = scene.objects.get(name)
+    if obj is None:
+        fault = "is not in this scene" if name in bpy.data.objects else "does not exist"
+        raise MotionsmithError(f'{label} "{name}" {fault}: choose another')
+    if obj == rig:
+        raise MotionsmithError(f'"{name}" cannot be its own {option}: choose another object')
+    if kinds and obj.type not in kinds:
+        raise MotionsmithError(f'{label} "{name}" is not a {kinds[0].lower()}: choose one that is')
+    return obj
+
+
+def _remember(order: Order) -> None:
+    """Leave the sidebar ready to bake the same again."""
+    settings = order.character.motionsmith_bake  # type: ignore[attr-defined]
+    values = vars(order.options) | {name: getattr(order, name) for name in OBJECTS}
+    values["facing"] = order.options.facing.value
+    if is_speed_keyed(order.character):
+        del values["speed"]
+    if not order.target:
+        del values["target"]
+    for name, value in values.items():
+        setattr(settings, name, value)
+    if order.start is None:
+        settings.property_unset("chosen_start")
+    else:
+        settings.chosen_start = order.start
+
+
+def _remove_entry(data: Any, index: int) -> None:
+    action = data.clips[index].action
+    data.clips.remove(index)
+    keep_in_file(action)
+    data.active_clip = max(min(data.active_clip, len(data.clips) - 1), 0)
+    data.last_bake.samples.clear()
+
+
+def _contents(gaits: Gaits) -> str:
+    if not gaits.cycles:
+        return "standing"
+    forward, angular, lateral = gaits.cycles[0].velocity.round(2) + 0.0
+    text = f"{forward:.2f} m/s forward, {lateral:.2f} m/s left, turning {angular:.2f} rad/s"
+    more = len(gaits.cycles) - 1
+    return f"{text}, and {counted(more, 'more cycle')}" if more else text

@@ -1,0 +1,102 @@
+"""The options of Bake Locomotion, and each character's own in the sidebar."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+from bpy.props import IntProperty, PointerProperty
+from bpy.types import Context, Object
+
+from ...core.locomotion import LocomotionOptions
+from ..common.not_none import not_none
+from ..common.options import Options
+from ..scene import stored
+from ..scene.playing.sources import moving_range
+
+OPTIONS = Options(
+    LocomotionOptions,
+    speed={
+        "name": "Speed (m/s)",
+        "description": "How fast to travel along the curve, in m/s. Key it to change pace",
+        "min": 0.0,
+        "soft_max": 8.0,
+    },
+    facing={
+        "name": "Facing",
+        "description": "Which way the character faces",
+        "items": [
+            ("PATH", "Path", "Face along the curve", 0),
+            ("FIXED", "Fixed", "Keep one heading, side-stepping and backing up as needed", 1),
+            ("TARGET", "Target", "Face an object", 2),
+        ],
+    },
+    heading={
+        "name": "Heading",
+        "description": "The fixed facing, from +X towards +Y",
+        "subtype": "ANGLE",
+    },
+    end_frame={
+        "name": "End Frame",
+        "description": "Arrive on this frame, whatever speed that takes; 0 goes by the speed",
+    },
+    mirror={
+        "name": "Mirror Clips",
+        "description": "Make up a missing left or right from the other side's clips",
+    },
+)
+# Label, tooltip, and the kinds of object that will do, if not all.
+OBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    "curve": ("Curve", "The curve to walk along", ("CURVE",)),
+    "leader": ("Leader", "An animated object to follow in place of a curve. It faces its -Y", ()),
+    "target": ("Target", "The object to face", ()),
+    "ground": ("Ground", "A mesh whose slopes and steps the feet follow", ("MESH", "SURFACE")),
+}
+FRAME_START: dict[str, Any] = {
+    "name": "Start Frame",
+    "description": "Where the walk begins; if not given, where the scene or the leader does",
+}
+
+
+def _properties() -> dict[str, Any]:
+    """For the sidebar: the operator's options, with objects as pointers and a speed to key."""
+
+    def pointer(name: str, rival: str | None) -> Any:
+        label, tooltip, kinds = OBJECTS[name]
+
+        def fits(settings: Any, obj: Object) -> bool:
+            return bool(obj != settings.id_data and (not kinds or obj.type in kinds))
+
+        def chosen(settings: Any, _context: Context) -> None:
+            if rival and getattr(settings, name):
+                setattr(settings, rival, None)
+
+        return PointerProperty(
+            type=Object, name=label, description=tooltip, poll=fits, update=chosen
+        )
+
+    rivals = {"curve": "leader", "leader": "curve"}
+    made = OPTIONS.properties() | {name: pointer(name, rivals.get(name)) for name in OBJECTS}
+    made["chosen_start"] = IntProperty(options={"HIDDEN"})  # unset while the start is automatic
+    made["speed"].keywords["options"] = {"ANIMATABLE"}
+    for declared in made.values():
+        declared.keywords["override"] = {"LIBRARY_OVERRIDABLE"}
+    start = IntProperty(**FRAME_START, options=set(), get=_shown_start, set=_choose_start)
+    return made | {"frame_start": start}
+
+
+def _shown_start(settings: Any) -> int:
+    if settings.is_property_set("chosen_start"):
+        return int(settings.chosen_start)
+    if settings.leader:
+        return moving_range(settings.leader, not_none(bpy.context.scene))[0]
+    return not_none(bpy.context.scene).frame_start
+
+
+def _choose_start(settings: Any, frame: int) -> None:
+    settings.chosen_start = frame
+
+
+Settings = stored.group(
+    "MotionsmithBake", format=IntProperty(default=1, options={"HIDDEN"}), **_properties()
+)

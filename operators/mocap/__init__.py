@@ -1,0 +1,1 @@
+"""Bringing takes and characters in from files."""

@@ -1,0 +1,144 @@
+"""An armature that imported takes go onto."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from bpy.types import Object
+
+from ...core.anatomy import build_anatomy, detect
+from ...core.errors import MotionsmithError
+from ...core.rigs.matching import (
+    MOST_STRETCH,
+    OtherSkeletonError,
+    copied_onto,
+    size_ratio,
+    with_proportions,
+)
+from ...core.rigs.table import WIDTH
+from ..common import progress
+from ..common.transaction import Transaction
+from ..retarget import Retargeter
+from ..scene.actions.animation import Animation, new_animation
+from ..scene.actions.channels import Channels
+from ..scene.nla.strips import NEAR
+from ..scene.playing.reader import Reader
+from ..scene.rigs.constrained import has_controls
+from ..scene.rigs.rig import Rig, rest_skeleton
+from .captures import CaptureFile, add_action, bind
+from .paths import take_name
+from .scene_files import SceneFile
+
+TakeFile: TypeAlias = CaptureFile | SceneFile
+
+
+class Recipient:
+    """Takes of its own skeleton are keyed exactly, and those of another biped are retargeted."""
+
+    def __init__(self, obj: Object, transaction: Transaction) -> None:
+        self.object, self._scene, self._transaction = obj, transaction.scene, transaction
+        self._has_controls = has_controls(obj, transaction.scene)
+        self.files: list[TakeFile] = []
+        self.foreign: set[TakeFile] = set()
+        self.warnings: list[str] = []
+
+    def admit(self, file: TakeFile) -> None:
+        """Raises if the armature can play it in no way."""
+        try:
+            self.files.append(self.matched(file))
+        except OtherSkeletonError as difference:
+            self.files.append(self._adapted(file, difference))
+
+    def matched(self, file: TakeFile) -> TakeFile:
+        """Raises OtherSkeletonError unless it can be keyed exactly."""
+        # An export of a control rig has its bones, but keys those that the controls would override.
+        is_rigged = isinstance(file, SceneFile) and has_controls(file.rig, self._scene)
+        if self._has_controls and not is_rigged:
+            raise OtherSkeletonError("controls drive the bones")
+        if isinstance(file, SceneFile):
+            self._size_ratio(file)
+            return file
+        hung = file.hung_like(rest_skeleton(self.object))
+        bind(self.object, hung.skeleton, 1.0)
+        return hung
+
+    def key(self) -> list[Animation]:
+        """An action for each take of the files, which is kept on saving."""
+        company = [file.capture for file in self.files if isinstance(file, CaptureFile)]
+        made = []
+        for file in progress.steps(self.files):
+            if isinstance(file, SceneFile):
+                made += self._from_scene_file(file)
+            elif file in self.foreign:
+                made.append(self._retargeter.from_clip(file.capture.clip, take_name(file.path)))
+            else:
+                take, notes = add_action(file, self.object, company, self._transaction)
+                made.append(take)
+                self.warnings += notes
+        for animation in made:
+            animation.action.use_fake_user = True
+        return made
+
+    def _adapted(self, file: TakeFile, difference: OtherSkeletonError) -> TakeFile:
+        if isinstance(file, SceneFile):
+            is_biped = build_anatomy(*self._reader(file.rig).detect_roles()).is_biped
+        elif not (is_biped := detect(file.skeleton).is_biped) and not self._has_controls:
+            with suppress(OtherSkeletonError):
+                clip = with_proportions(file.capture.clip, rest_skeleton(self.object))
+                self.warnings.append(f"{file.path.name}: {difference}, so only angles were copied")
+                return file.with_clip(clip)
+        if not is_biped:
+            raise MotionsmithError(
+                f"'{file.path.name}' has another skeleton than \"{self.object.name}\", where "
+                f"{difference}, and no pair of legs to retarget by: import it to a new armature"
+            )
+        self.foreign.add(file)
+        return file
+
+    def _from_scene_file(self, file: SceneFile) -> list[Animation]:
+        """Of the file's own armature, nothing is kept unless it is this one."""
+        if not (is_own := file.rig == self.object):
+            self._transaction.spare(file.blocks)
+        # Blender's own keys are meant for whichever rest the bone has.
+        if is_own or (file.is_blend and file not in self.foreign and self._has_units_of(file.rig)):
+            for take, name in file.takes.items():
+                self._transaction.created(take.action, name)
+            return list(file.takes)
+        self._transaction.spare(take.action for take in file.takes)
+        if file in self.foreign:
+            return self._retargeter.from_armature(file.rig, file.takes)
+        return [self._rekeyed(file, take) for take in file.takes]
+
+    def _rekeyed(self, file: SceneFile, take: Animation) -> Animation:
+        """Keys are relative to the rest pose, in which two files of one rig may differ."""
+        source, channels = self._reader(file.rig, take), Channels(self.object, take.curves())
+        frames = np.arange(take.frame_range[0], take.frame_range[1] + NEAR)
+        theirs, rest = source.values(take, frames), channels.at_rest(channels.current)
+        values = np.tile(rest, (len(frames), 1))
+        for channel, column in source.channels.columns.items():
+            if column >= WIDTH and channel in channels.columns:
+                values[:, channels.columns[channel]] = theirs[:, column]
+        rig = Rig(channels, self._scene, values[0], channels.every)
+        clip = copied_onto(rig.clip(values), source.plain_rig.clip(theirs), self._size_ratio(file))
+        values = rig.values(clip, values[0])
+        keyed = channels.with_whole_rotations(channels.mask(take.curves()))
+        animation = new_animation(file.takes[take], self.object, self._transaction)
+        channels.write(animation, frames, values, keyed | rig.changed(values, rest))
+        return animation
+
+    def _size_ratio(self, file: SceneFile) -> float:
+        theirs, ours = (self._reader(rig).plain_rig.skeleton for rig in (file.rig, self.object))
+        return size_ratio(detect(theirs), ours)
+
+    def _has_units_of(self, rig: Object) -> bool:
+        theirs, ours = (np.ptp(rest_skeleton(obj).rest.positions) for obj in (rig, self.object))
+        return math.isclose(theirs, ours, rel_tol=MOST_STRETCH)
+
+    def _reader(self, obj: Object, *sources: Animation) -> Reader:
+        return Reader(obj, sources, self._transaction)
+
+    @cached_property
+    def _retargeter(self) -> Retargeter:
+        return Retargeter(self.object, self._transaction)

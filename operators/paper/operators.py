@@ -1,0 +1,112 @@
+"""Tear Paper, Update Tear and Save Sound."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event
+
+from ...core.paper import PAPERS, Preset
+from ..common.base import AddingOperator, MotionsmithOperator
+from ..common.not_none import not_none
+from ..common.options import UNSAVED, as_form
+from ..scene import stored
+from ..scene.view import frame
+from .settings import FROM_HANDS, INPUTS, OPTIONS, PIECE, shown_options
+from .sheets import active_sheet, is_torn
+
+_APPLIED: dict[str, Any] = {"applied_preset": StringProperty(options={"HIDDEN", "SKIP_SAVE"})}
+
+
+class _Tearing(AddingOperator):
+    def follow_preset(self) -> None:
+        """A preset sets the roughness unless that was given, and in the redo panel when changed."""
+        given = self.is_given
+        changed = self.applied_preset not in ("", self.preset)
+        if changed or (given("preset") and not given("roughness")):
+            self.roughness = PAPERS[Preset(self.preset)].roughness
+
+
+class MOTIONSMITH_OT_tear_paper(_Tearing):
+    """Add a sheet of paper that two hands tear, with its sound. Resets an earlier one's hands"""
+
+    bl_idname = "motionsmith.tear_paper"
+    bl_label = "Tear Paper"
+    __annotations__ = {
+        **OPTIONS.properties(),
+        **{name: StringProperty(**UNSAVED, **look) for name, look in INPUTS.items()},
+        "piece": EnumProperty(**UNSAVED, **PIECE),
+        **_APPLIED,
+    }
+
+    def invoke(self, context: Any, _event: Event) -> set[Any]:
+        self.follow_preset()
+        OPTIONS.fill(self, shown_options(context))
+        inputs = context.scene.motionsmith.paper_inputs
+        for name in (*INPUTS, "piece"):
+            if (value := getattr(inputs, name)) and not self.is_given(name):
+                setattr(self, name, getattr(value, "name", value))
+        was_shown = active_sheet(context)
+        outcome: set[Any] = self.execute(context)
+        if "FINISHED" in outcome and active_sheet(context) not in (was_shown, None):
+            frame(context, active_sheet(context))
+        return outcome
+
+    def draw(self, _context: Context) -> None:
+        layout = as_form(self.layout)
+        for name in OPTIONS.properties():
+            layout.prop(self, name)
+        if is_torn(bpy.data.objects.get(self.sheet)):
+            layout.prop(self, "piece")
+
+
+class MOTIONSMITH_OT_update_tear(_Tearing):
+    """Tear the active sheet anew, as its hands now move and with its settings"""
+
+    bl_idname = "motionsmith.update_tear"
+    bl_label = "Update Tear"
+    __annotations__ = {
+        **{name: made for name, made in OPTIONS.properties().items() if name not in FROM_HANDS},
+        **_APPLIED,
+    }
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str:
+        reason = "Make a torn sheet or one of its hands active"
+        return super().obstacle(context) if active_sheet(context) else reason
+
+
+class MOTIONSMITH_OT_save_sound(MotionsmithOperator):
+    """Save the sound of the active sheet's tear as a WAV file"""
+
+    bl_idname = "motionsmith.save_sound"
+    bl_label = "Save Sound"
+    bl_options = set()  # the .blend does not change
+
+    __annotations__ = {
+        "filepath": StringProperty(
+            name="File Path", description="The WAV file", subtype="FILE_PATH"
+        ),
+        "filter_glob": StringProperty(default="*.wav", options={"HIDDEN"}),
+        "check_existing": BoolProperty(default=True, options={"HIDDEN"}),
+    }
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str:
+        has_sound = (sheet := active_sheet(context)) and sheet.motionsmith.tear.sound
+        return "" if has_sound else "Make a sheet active that was torn with Sound on"
+
+    def invoke(self: Any, context: Context, event: Event) -> set[Any]:
+        if not self.filepath:
+            self.filepath = (
+                f"{bpy.path.clean_name(stored.of(active_sheet(context)).tear.sound.name)}.wav"
+            )
+        not_none(context.window_manager).fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Context) -> bool:
+        """Show the real name in the file browser, so that it can warn of overwriting."""
+        typed = self.filepath
+        if bpy.path.basename(typed):
+            self.filepath = bpy.path.ensure_ext(typed, ".wav")
+        return bool(self.filepath != typed)

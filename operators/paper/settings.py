@@ -1,0 +1,98 @@
+"""The options of a tear, for the operators, the sidebar and each sheet."""
+
+import math
+from typing import Any
+
+from bpy.props import EnumProperty, IntProperty, PointerProperty
+from bpy.types import Context, Image, Object
+
+from ...core.paper import PAPERS, Preset, TearOptions
+from ..common.options import Options
+from ..scene import stored
+from .sheets import active_sheet
+
+_TURN = {"subtype": "ANGLE", "min": 0.0, "max": math.pi / 2, "soft_max": math.pi / 4}
+_PRESET: dict[str, Any] = {
+    "name": "Paper",
+    "description": "The kind of paper, which sets the roughness, grain, bend, rim and sound",
+    "items": [
+        ("NEWSPRINT", "Newsprint", "Thin and limp, with a strong grain", 0),
+        ("OFFICE", "Office", "Printer paper", 1),
+        ("CARD", "Card", "Stiff, with a wide rim of fibres", 2),
+    ],
+}
+OPTIONS = Options(
+    TearOptions,
+    frames={
+        "name": "Frames",
+        "description": "Length of the tear",
+        "min": 2,
+        "max": 100_000,
+        "soft_max": 500,
+    },
+    seed={"name": "Seed", "description": "Each number gives another tear", "min": 0},
+    left_angle={"name": "Left Turn", "description": "How far the left hand turns", **_TURN},
+    right_angle={"name": "Right Turn", "description": "How far the right hand turns", **_TURN},
+    preset=_PRESET,
+    roughness={
+        "name": "Roughness",
+        "description": "How ragged the torn edge is",
+        "subtype": "FACTOR",
+        "min": 0.0,
+        "max": 1.0,
+    },
+    fibre_angle={
+        "name": "Grain",
+        "description": "The direction of the fibres, from the sheet's X axis",
+        "subtype": "ANGLE",
+        "min": -2 * math.pi,
+        "max": 2 * math.pi,
+    },
+    through={"name": "Tear Through", "description": "Tear all the way, and pull the pieces apart"},
+    resolution={
+        "name": "Resolution",
+        "description": "Density of the mesh; twice as much makes a file up to four times as large",
+        "min": 0.2,
+        "soft_max": 3.0,
+    },
+    sound={"name": "Sound", "description": "Add the sound of the tear to the sequencer"},
+)
+FROM_HANDS = ("frames", "left_angle", "right_angle")
+PIECE: dict[str, Any] = {
+    "name": "Piece",
+    "description": "Which piece to tear, of a sheet that was torn through",
+    "items": [("LEFT", "Left", "The left hand's", 0), ("RIGHT", "Right", "The right hand's", 1)],
+}
+INPUTS: dict[str, dict[str, Any]] = {
+    "image": {"name": "Image", "description": "A picture to print on the paper"},
+    "sheet": {"name": "Sheet", "description": "A flat mesh or a torn sheet to tear; A4 if empty"},
+    "curve": {"name": "Curve", "description": "A curve over the sheet, for the tear to follow"},
+}
+
+
+def _apply_preset(settings: Any, _context: Context) -> None:
+    settings.roughness = PAPERS[Preset(settings.preset)].roughness
+
+
+def shown_options(context: Any) -> Any:
+    """The sidebar shows the active sheet's options, and otherwise the scene's."""
+    sheet = active_sheet(context)
+    return sheet.motionsmith_tear if sheet else context.scene.motionsmith.paper
+
+
+# In the sidebar, choosing a preset moves the Roughness slider.
+_preset = EnumProperty(
+    default=TearOptions.preset.value, options=set(), update=_apply_preset, **_PRESET
+)
+Settings = stored.group(
+    "MotionsmithPaper",
+    format=IntProperty(default=1, options={"HIDDEN"}),
+    **OPTIONS.properties() | {"preset": _preset},
+)
+Inputs = stored.group(
+    "MotionsmithPaperInputs",
+    image=PointerProperty(type=Image, **INPUTS["image"]),
+    sheet=PointerProperty(type=Object, poll=stored.only("MESH"), **INPUTS["sheet"]),
+    curve=PointerProperty(type=Object, poll=stored.only("CURVE"), **INPUTS["curve"]),
+    piece=EnumProperty(options=set(), **PIECE),
+)

@@ -1,0 +1,299 @@
+"""From what the user chose to a torn sheet in the scene."""
+
+import cmath
+import hashlib
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Material, Mesh, Object
+from mathutils import Matrix
+
+from ...core import vector
+from ...core.arrays import Floats, Planar
+from ...core.errors import MotionsmithError
+from ...core.paper import (
+    Hand,
+    Tear,
+    TearOptions,
+    fit_guide,
+    hands_along,
+    tear,
+    tear_sound,
+    usual_hands,
+)
+from ...core.paper.flat_sheet import FlatSheet
+from ...core.paper.hands import tear_heading
+from ...core.paper.pieces import FIRST_FRAME, LEFT, RIGHT, Piece, animation_of
+from ...core.paper.tearing import require_room
+from ..common import progress
+from ..common.not_none import not_none
+from ..common.selection import require_editable
+from ..common.transaction import Transaction
+from ..scene import stored
+from ..scene.geometry.curves import read_curve
+from ..scene.geometry.visibility import enabled
+from ..scene.units import frame_rate, metres_per_unit
+from . import torn
+from .hands import PARTS, add_hands, last_key, parts_of, read_hands
+from .material import paper_material, with_rim
+from .mesh import find_nearest, plane_of, read_flat_sheet, read_sheet, triangulate, write_sheet
+from .sheets import is_torn
+from .sound import add_sound
+
+
+@dataclass(frozen=True, eq=False)
+class PaperToTear:
+    """The paper to tear."""
+
+    flat: FlatSheet
+    metres: float  # to a unit of the sheet's space
+    first: int = FIRST_FRAME
+    heading: complex = -1j
+    piece: Piece | None = None
+
+    def frames(self, count: int, resolution: float) -> Floats:
+        require_room(count + self.first - FIRST_FRAME, resolution)
+        return np.arange(count) + float(self.first)
+
+
+def tear_paper(
+    context: Context,
+    options: TearOptions,
+    source: Object | None,
+    side: str,
+    curve: Object | None,
+    image: str,
+    transaction: Transaction,
+) -> tuple[Object, Tear]:
+    """Add a sheet with its hands, or make the earlier result over."""
+    scene = transaction.scene
+    made_from = side if is_torn(source) else "MESH" if source else "A4"
+    metres = stored.of(source).tear.metres if source and made_from == side else 0
+    metres = metres or metres_per_unit(scene)
+    world, from_source = _placing(context, source, metres)
+    paper = _paper_to_tear(context, made_from, source, from_source, metres)
+    frames, outline = paper.frames(options.frames, options.resolution), paper.flat.outline
+    to_sheet = np.linalg.pinv(world)
+    drawn = _drawn(context, curve, to_sheet, metres) if curve else None
+    guide = None if drawn is None else fit_guide(outline, drawn)
+    if guide is None:
+        hands = usual_hands(outline, options, paper.heading)
+    else:
+        hands = hands_along(outline, guide, options)
+
+    name = _name(source)
+    earlier = torn.earlier_result(scene, source)
+    if earlier:
+        require_editable(earlier)
+    sheet = earlier or _new_sheet(name, transaction)
+    parts, hands = add_hands(sheet, hands, frames, metres, transaction)
+    materials = _materials(source, image, options, frames, transaction)
+    if earlier:
+        torn.clear(earlier, transaction)
+    result = _build(context, sheet, paper, hands, guide, options, materials, transaction)
+
+    def finish() -> None:
+        data = stored.of(sheet).tear
+        data.made_from, data.source, data.from_source = made_from, source, from_source.ravel()
+        _remember_curve(data, curve, drawn, to_sheet)
+        for role, part in zip(PARTS, parts, strict=True):
+            setattr(data, role, part)
+        _show(context, sheet, parts, source, world)
+
+    transaction.on_success(finish)
+    return sheet, result
+
+
+def update_tear(
+    context: Context, sheet: Any, options: TearOptions, transaction: Transaction
+) -> Tear:
+    """Tear the sheet as its hands now move. It lasts until their last key."""
+    require_editable(sheet)
+    data = stored.of(sheet).tear
+    if data.made_from != "A4" and not data.source:
+        raise MotionsmithError(f'The original of "{sheet.name}" was deleted: tear a new sheet')
+    parts = parts_of(sheet, data)
+    from_source = np.reshape(data.from_source, (4, 4))
+    paper = _paper_to_tear(context, data.made_from, data.source, from_source, data.metres)
+    last = int(np.ceil(last_key(parts) or 0))
+    count = last - paper.first + 1 if last > paper.first else data.last - data.first + 1
+    frames = paper.frames(count, options.resolution)
+    hands = read_hands(sheet, parts, frames, data.metres)
+
+    guide = None
+    if data.curve and data.curve.users_scene:
+        # A sheet that was moved away from its curve keeps its tear.
+        to_sheet = np.reshape(data.to_sheet, (4, 4))
+        drawn = _drawn(context, data.curve, to_sheet, data.metres)
+        if _fingerprint(drawn) != data.drawn:
+            to_sheet = np.array(sheet.matrix_world.inverted_safe())
+            drawn = _drawn(context, data.curve, to_sheet, data.metres)
+        guide = fit_guide(paper.flat.outline, drawn)
+        transaction.on_success(lambda: _remember_curve(data, data.curve, drawn, to_sheet))
+    torn.discard_sound(sheet, transaction)
+    materials = list(sheet.data.materials)
+    return _build(context, sheet, paper, hands, guide, options, materials, transaction)
+
+
+def _build(
+    context: Context,
+    sheet: Any,
+    paper: PaperToTear,
+    hands: tuple[Hand, Hand],
+    guide: Planar | None,
+    options: TearOptions,
+    materials: list[Material | None],
+    transaction: Transaction,
+) -> Tear:
+    scene, piece, sound = transaction.scene, paper.piece, None
+    result = tear(
+        paper.flat.outline,
+        hands,
+        options,
+        partial(piece.triangulate, triangulate) if piece else triangulate,
+        guide,
+    )
+    progress.reach(0.5)
+    animated = animation_of(result, paper.flat, paper.first)
+    if piece:
+        animated = piece.followed_by(animated)
+    mesh: Mesh = write_sheet(animated, sheet.name, paper.metres, transaction)
+    for material in materials:
+        mesh.materials.append(material)
+    torn.set_mesh(sheet, mesh, transaction)
+    progress.reach(0.8)
+    if options.sound:
+        wav = tear_sound(
+            result.advances, result.cone_sizes, frame_rate(scene), options.preset, options.seed
+        )
+        sound = add_sound(f"{sheet.name} Tear", wav, paper.first, transaction)
+
+    def remember() -> None:
+        data = stored.for_writing(sheet).tear
+        data.first, data.last = paper.first, paper.first + len(result.positions) - 1
+        data.is_through, data.sound, data.metres = result.is_through, sound, paper.metres
+        data.heading = cmath.phase(tear_heading(hands))
+        # The preset comes before the roughness, which choosing it overwrites.
+        for field in fields(options):
+            value = getattr(options, field.name)
+            setattr(sheet.motionsmith_tear, field.name, getattr(value, "value", value))
+        sheet.motionsmith_tear.frames = len(result.positions)
+        scene.frame_end = max(scene.frame_end, data.last)
+
+    transaction.on_success(remember)
+    return result
+
+
+def _placing(context: Context, source: Object | None, metres: float) -> tuple[Floats, Floats]:
+    """The sheet's world matrix, and the matrix from the source's space to its own in metres."""
+    if source is None:
+        return np.eye(4), np.eye(4)
+    if source.mode == "EDIT":
+        raise MotionsmithError(f'"{source.name}" is in Edit Mode: switch to Object Mode')
+    with enabled([source], not_none(context.scene)):
+        depsgraph = context.evaluated_depsgraph_get()
+        own = np.array(source.evaluated_get(depsgraph).matrix_world)
+        world = own if is_torn(source) else plane_of(source, depsgraph)
+    # Rounded as it will be stored, so that Update finds the same paper.
+    return world, (metres * np.linalg.pinv(world) @ own).astype(np.float32).astype(float)
+
+
+def _paper_to_tear(
+    context: Context, made_from: str, source: Any, from_source: Floats, metres: float
+) -> PaperToTear:
+    if made_from == "A4":
+        return PaperToTear(FlatSheet.a4(find_nearest), metres)
+    if made_from == "MESH":
+        with enabled([source], not_none(context.scene)):
+            return PaperToTear(
+                read_flat_sheet(source, context.evaluated_depsgraph_get(), from_source), metres
+            )
+    before = stored.of(source).tear
+    if not before.is_through:
+        raise MotionsmithError(
+            f'"{source.name}" is still in one piece: tear it with Tear Through first'
+        )
+    piece = Piece(read_sheet(source, metres), LEFT if made_from == "LEFT" else RIGHT, find_nearest)
+    heading = piece.heading(cmath.rect(1, before.heading), before.first)
+    return PaperToTear(piece.flat, metres, before.last, heading, piece)
+
+
+def _drawn(context: Context, curve: Object, to_sheet: Floats, metres: float) -> Planar:
+    """The curve as seen from straight above the sheet."""
+    with enabled([curve], not_none(context.scene)):
+        space = to_sheet.astype(np.float32)
+        return vector.to_planar(
+            read_curve(curve, context.evaluated_depsgraph_get(), metres, space).points
+        )
+
+
+def _fingerprint(drawn: Planar) -> str:
+    return hashlib.sha256(drawn.tobytes()).hexdigest()
+
+
+def _remember_curve(data: Any, curve: Object | None, drawn: Planar | None, space: Floats) -> None:
+    data.curve, data.to_sheet = curve, space.ravel()
+    data.drawn = "" if drawn is None else _fingerprint(drawn)
+
+
+def _name(source: Object | None) -> str:
+    return f"{source.name} Torn" if source else "Paper"
+
+
+def _new_sheet(name: str, transaction: Transaction) -> Object:
+    """Its mesh is a stand-in."""
+    mesh = bpy.data.meshes.new(name)
+    transaction.on_failure(lambda: bpy.data.meshes.remove(mesh))
+    sheet = bpy.data.objects.new(name, mesh)
+    transaction.on_failure(lambda: bpy.data.objects.remove(sheet))
+    return sheet
+
+
+def _materials(
+    source: Object | None,
+    image: str,
+    options: TearOptions,
+    frames: Floats,
+    transaction: Transaction,
+) -> list[Material | None]:
+    """The source's with the rim mixed in. An image, or the lack of any, makes it paper."""
+    span = int(frames[0]), int(frames[-1])
+    own = [slot.material for slot in source.material_slots] if source else []
+    if any(own) and not image:
+        copies = {m: torn.mark(with_rim(m, *span, transaction)) for m in dict.fromkeys(own) if m}
+        return [material and copies[material] for material in own]
+    picture = torn.find_image(image, transaction) if image else None
+    paper = torn.mark(paper_material("Paper", picture, options.preset, *span, transaction))
+    return [paper] * max(len(own), 1)
+
+
+def _show(
+    context: Context, sheet: Object, parts: list[Object], source: Object | None, world: Floats
+) -> None:
+    """Put the sheet in its source's place, and make it active."""
+    layer = not_none(context.view_layer)
+    if not sheet.users_collection:
+        homes = [context.collection or not_none(context.scene).collection]
+        if source and source.visible_get():
+            homes = list(source.users_collection)
+        editable = [home for home in homes if not (home.library or home.override_library)]
+        for home in editable or [not_none(context.scene).collection]:
+            home.objects.link(sheet)
+    for part in parts:
+        sheet.users_collection[0].objects.link(part)
+    if source:
+        sheet.parent = source.parent
+        if source.parent:
+            sheet.matrix_parent_inverse = source.parent.matrix_world.inverted_safe()
+        sheet.matrix_basis = Matrix(world.tolist())
+    layer.update()
+    if source:
+        torn.set_hidden(source, True)
+    torn.set_hidden(sheet, False)
+    for obj in layer.objects:
+        obj.select_set(obj == sheet)
+    if sheet.name in layer.objects:
+        layer.objects.active = sheet

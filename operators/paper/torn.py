@@ -1,0 +1,102 @@
+"""The sheet's object, and all that belongs to it. Tearing again reuses the object."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Image, Material, Mesh, Object, Scene
+from mathutils import Matrix
+
+from ...core.errors import MotionsmithError
+from ..common.transaction import Transaction
+from ..scene import stored
+from .hands import PARTS, discard_hands
+from .mesh import discard_mesh
+from .sheets import is_torn
+from .sound import remove_sound
+
+_OURS = "motionsmith_tear"  # marks the materials and images that a tear added
+
+
+def earlier_result(scene: Scene, source: Object | None) -> Object | None:
+    """An A4 sheet that was moved away from the origin is in nobody's way, and is left alone."""
+    for obj in filter(is_torn, scene.objects):
+        tear = stored.of(obj).tear
+        if obj.library or obj.override_library or tear.source != source:
+            continue
+        if source or (tear.made_from == "A4" and not obj.parent and obj.matrix_basis == Matrix()):
+            return obj
+    return None
+
+
+def find_image(name: str, transaction: Transaction) -> Image:
+    """An image of the file by name, or else one from disk, which is packed."""
+    if (image := bpy.data.images.get(name)) is not None:
+        return image
+    path = Path(bpy.path.abspath(name))
+    try:
+        image = transaction.created(bpy.data.images.load(str(path)), path.name)
+    except RuntimeError:
+        raise MotionsmithError(f'There is no image or file "{name}": choose one') from None
+    if not image.depth:
+        raise MotionsmithError(f'"{name}" is not a picture that Blender reads: choose another')
+    if image.source == "FILE":
+        image.pack()
+    image[_OURS] = True
+    return image
+
+
+def mark(material: Material) -> Material:
+    material[_OURS] = True
+    return material
+
+
+def set_mesh(sheet: Any, mesh: Mesh, transaction: Transaction) -> None:
+    if sheet.data != mesh:
+        discard_mesh(sheet.data, transaction)
+        transaction.on_success(lambda: setattr(sheet, "data", mesh))
+
+
+def discard_sound(sheet: Object, transaction: Transaction) -> None:
+    """Unless a duplicate of the sheet still plays it."""
+    sound = stored.of(sheet).tear.sound
+    sheets = filter(is_torn, transaction.scene.objects)
+    if sound and sum(stored.of(obj).tear.sound == sound for obj in sheets) == 1:
+        remove_sound(sound, transaction)
+
+
+def clear(sheet: Any, transaction: Transaction) -> None:
+    """Discard a sheet's hands, sound and materials, and the tears of its pieces."""
+    if later := earlier_result(transaction.scene, sheet):
+        clear(later, transaction)
+        discard_mesh(later.data, transaction)
+        transaction.on_success(lambda: bpy.data.objects.remove(later))
+    discard_hands(sheet, stored.of(sheet).tear, transaction)
+    discard_sound(sheet, transaction)
+    if sheet.data.users > 1:
+        return
+    ours = {material for material in sheet.data.materials if material and material.get(_OURS)}
+    transaction.on_success(sheet.data.materials.clear)
+    transaction.on_success(lambda: _remove_unused(ours, transaction))
+
+
+def set_hidden(obj: Object, hidden: bool) -> None:
+    """A torn sheet goes with its hands."""
+    tear = stored.of(obj).tear
+    obj.hide_render = hidden
+    for part in filter(None, (obj, *(getattr(tear, name) for name in PARTS))):
+        if part.name in bpy.context.view_layer.objects:  # type: ignore[union-attr]
+            part.hide_set(hidden)
+
+
+def _remove_unused(materials: set[Any], transaction: Transaction) -> None:
+    for material in materials:
+        if material.users:
+            continue
+        tree = material.node_tree
+        for image in (getattr(node, "image", None) for node in tree.nodes):
+            if image and image.get(_OURS):
+                transaction.discard(image)
+        if tree.animation_data and tree.animation_data.action:
+            transaction.discard(tree.animation_data.action)
+        bpy.data.materials.remove(material)

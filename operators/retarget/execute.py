@@ -1,0 +1,64 @@
+"""What the operators of retargeting do."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bpy.types import Action, Context, Object
+
+from ...core.errors import MotionsmithError
+from ..common.selection import source_armature
+from ..common.transaction import Transaction
+from ..common.wording import with_slip
+from ..scene.actions.finding import named_action, suited_actions
+from ..scene.nla.active import ActiveAction, play
+from ..scene.nla.listing import solo_track
+from ..scene.playing.reader import Reader
+from ..scene.rigs.roles import settle
+from .retargeter import Retargeter
+
+
+def retarget(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    source = source_armature(op.source, obj)
+    names = [name for name in (op.action, *(item.name for item in op.actions)) if name]
+    if not names and (active := ActiveAction.of(source.animation_data).action):
+        return _retarget(obj, source, [active], context, transaction)
+    actions = [named_action(name) for name in dict.fromkeys(names or [""])]
+    return _retarget(obj, source, actions, context, transaction)
+
+
+def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    source = source_armature(op.source, obj)
+    if not (actions := suited_actions(source, obj)):
+        raise MotionsmithError(f'"{source.name}" has no action: import or make one')
+    return _retarget(obj, source, actions, context, transaction)
+
+
+def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
+    target, legless = op.armature(context), []
+    source = source_armature(op.source, target)
+    for obj in source, target:
+        found = Reader(obj, (), transaction).detect_roles()
+        if not settle(obj, *found, transaction).is_biped:
+            legless.append(f'"{obj.name}"')
+    if legless:
+        return f"Found no pair of legs on {' or '.join(legless)}: choose them in the bone map"
+    return f'Matched the bones of "{source.name}" to "{target.name}"'
+
+
+def _retarget(
+    obj: Object,
+    source: Object,
+    actions: Sequence[Action],
+    context: Context,
+    transaction: Transaction,
+) -> str:
+    retargeter = Retargeter(obj, transaction)
+    play(obj, retargeter.renew(source, actions)[0], transaction)
+    what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"
+    text = with_slip(f'Retargeted {what} onto "{obj.name}"', retargeter.slips)
+    if not retargeter.has_arms:
+        text += "; found no arms with hands to move: see Bone Roles"
+    solo = solo_track(obj)
+    return f'{text}; track "{solo.name}" is solo and hides the result' if solo else text

@@ -1,0 +1,1 @@
+"""Actions: their curves and keys, and the channels of an armature that they animate."""

@@ -1,0 +1,137 @@
+"""Reading and writing an action's keys in bulk."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from bpy.types import FCurve
+
+from ....core.arrays import Floats, Indices
+from .. import versions
+from .animation import Animation, Channel
+
+SAME_FRAME = 1e-4  # Blender takes a key this near as being on the frame
+_LINEAR = 1
+_KIND = np.uint8  # as Blender stores an interpolation; any other type is converted key by key
+
+
+def whole_frames(first: float, last: float) -> Indices:
+    """Those that take in a range, whose ends may be out by a rounding error."""
+    return np.arange(math.floor(first + 1e-3), math.ceil(last - 1e-3) + 1)
+
+
+def write(
+    animation: Animation,
+    frames: Floats,
+    channels: Iterable[tuple[Channel, str, Floats]],
+    as_samples: bool = False,
+) -> None:
+    """Replace curves, each given with its group and its values, by linear keys.
+
+    Samples play the same in under a quarter of the memory, but need consecutive whole frames.
+    """
+    owner = versions.curve_owner(*animation)
+    curves, was_empty = owner.fcurves, not owner.fcurves
+    groups = {group.name: group for group in owner.groups}
+    keys = np.empty((len(frames), 2), np.float32)
+    keys[:, 0] = frames
+    flat, linear = keys.ravel(), np.full(len(frames), _LINEAR, _KIND)
+    in_order = (np.diff(keys[:, 0]) > 0).all()
+    for (path, index), group, values in channels:
+        curve = None if was_empty else curves.find(path, index=index)
+        if curve is None:
+            curve = curves.new(path, index=index)
+            if group:
+                if group not in groups:
+                    groups[group] = owner.groups.new(group)
+                curve.group = groups[group]
+        else:
+            _clear(curve)
+        keys[:, 1] = values
+        count = len(frames) if (keys[:, 1] != keys[0, 1]).any() else 1
+        points = curve.keyframe_points
+        if as_samples and count > 1:
+            points.add(1)
+            curve.convert_to_samples(int(frames[0]), int(frames[-1]))
+            curve.sampled_points.foreach_set("co", flat)
+            continue
+        points.add(count)
+        points.foreach_set("co", flat[: 2 * count])
+        points.foreach_set("interpolation", linear[:count])
+        if in_order and count > 1:  # `update` also sorts, which takes as long again
+            points.handles_recalc()
+        else:
+            curve.update()
+
+
+def read(curve: FCurve, part: str = "co") -> Floats:
+    """(keys, 2): the frames and values of the keys or of their handles, or of the samples."""
+    points: Any = curve.keyframe_points or curve.sampled_points
+    found = np.empty((len(points), 2), np.float32)
+    points.foreach_get(part, found.ravel())
+    return found
+
+
+def retime(curve: FCurve, factor: float, offset: float) -> None:
+    """Each key's frame becomes that × `factor` + `offset`."""
+    if curve.sampled_points:
+        first, last = curve.range()[:]
+        curve.convert_to_keyframes(round(first), round(last) + 1)
+    for part in "co", "handle_left", "handle_right":
+        points = read(curve, part).astype(float)
+        points[:, 0] = (points[:, 0] * factor + offset).round(4)
+        curve.keyframe_points.foreach_set(part, points.astype(np.float32).ravel())
+    curve.update()
+
+
+def _clear(curve: FCurve) -> None:
+    if curve.sampled_points:
+        curve.convert_to_keyframes(0, 1)
+    curve.keyframe_points.clear()
+    for modifier in list(curve.modifiers):
+        curve.modifiers.remove(modifier)
+    curve.mute, curve.extrapolation = False, "CONSTANT"
+
+
+def sample(curves: Mapping[int, FCurve], frames: Floats, values: Floats) -> None:
+    """Fill columns of the (frames, columns) `values` with what their curves evaluate to."""
+    # Captured curves share their key times, so they are looked up together.
+    batches: dict[bytes, list[tuple[int, Floats]]] = {}
+    slow = []
+    for column, curve in curves.items():
+        count = len(curve.keyframe_points)
+        # Reading a key costs about a tenth of evaluating a frame.
+        if not count or count > 10 * len(frames) or curve.modifiers:
+            slow.append(column)
+            continue
+        keys = read(curve)
+        batches.setdefault(keys[:, 0].tobytes(), []).append((column, keys[:, 1]))
+
+    for packed, batch in batches.items():
+        times = np.frombuffer(packed, np.float32).astype(float)
+        columns = [column for column, _ in batch]
+        table = np.array([keyed for _, keyed in batch], float).T
+        below = np.clip(np.searchsorted(times, frames + SAME_FRAME) - 1, 0, len(times) - 1)
+        above = np.minimum(below + 1, len(times) - 1)
+        past = frames - times[below]
+        if len(times) == 1 or (abs(past) <= SAME_FRAME).all():
+            values[:, columns] = table[below]
+            continue
+        share = np.clip(past / np.maximum(times[above] - times[below], SAME_FRAME), 0, 1)
+        values[:, columns] = table[below] + (table[above] - table[below]) * share[:, None]
+        slow += [column for column in columns if not _is_linear(curves[column])]
+
+    listed = frames.tolist()
+    for column in slow:
+        values[:, column] = list(map(curves[column].evaluate, listed))
+
+
+def interpolations(curve: FCurve) -> Indices:
+    kinds = np.empty(len(curve.keyframe_points), _KIND)
+    curve.keyframe_points.foreach_get("interpolation", kinds)  # type: ignore[arg-type, unused-ignore]
+    return kinds
+
+
+def _is_linear(curve: FCurve) -> bool:
+    return curve.extrapolation == "CONSTANT" and bool((interpolations(curve) == _LINEAR).all())

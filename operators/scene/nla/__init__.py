@@ -1,0 +1,1 @@
+"""Tracks, strips and the active action: finding them, and arranging them."""

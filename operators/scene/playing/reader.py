@@ -1,0 +1,210 @@
+"""The one reader of what an armature plays. Its meaning is Blender's own evaluation."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from bpy.types import FCurve, Object
+
+from ....core.anatomy import Anatomy, detect_roles
+from ....core.arrays import Floats, Mask, Vectors
+from ....core.clip import Clip
+from ....core.placement import moving_joints
+from ....core.rigs.matrices import to_clip
+from ....core.rigs.table import SCALE
+from ....core.skeleton import Skeleton
+from ...common.not_none import not_none
+from ...common.transaction import Transaction
+from ..actions import keys
+from ..actions.animation import Animation, Channel
+from ..actions.channels import Channels
+from ..nla.listing import all_tracks
+from ..rigs.constrained import constrained_body
+from ..rigs.control_rig import ControlRig
+from ..rigs.rig import Rig, outer_matrix
+from ..rigs.roles import settle
+from ..units import metres_per_unit
+from .direct import plain_case
+from .sources import Source, Stack, animations_of, drivers_of, frame_range, is_still
+from .stand_in import StandIn
+
+PREVIEWED_SOURCES, _PREVIEWED_FRAMES = 4, 9  # enough to see which bones move, and which switches
+# On each frame Blender visits every action in the NLA, so a long one is played in parts.
+_STRIPS_IN_A_PART, _LEAST_FRAMES_IN_A_PART = 8, 16
+_EVEN = 1e-4  # scales that differ by less between their axes shear nothing
+
+
+class Reader:
+    """For one armature, and the `sources` that it is going to be asked about.
+
+    `clip` is what is seen. A feature that keys its result on the same armature works on
+    `rig.clip(values)` instead, which `rig.values` undoes: there the armature's parent stays where
+    it is now, and constraints outside the body act on top of the keys.
+    """
+
+    def __init__(
+        self,
+        obj: Object,
+        sources: Sequence[Source],
+        transaction: Transaction,
+        curves: Callable[[Animation], Mapping[Channel, FCurve]] | None = None,
+    ) -> None:
+        """`curves` stands in for `Animation.curves`, where several readers share those."""
+        self.object, self.scene, self.sources = obj, transaction.scene, sources
+        self._transaction, self.curves = transaction, curves or cache(Animation.curves)
+        self._stand_ins: dict[tuple[Source, bool], StandIn] = {}
+        keyed = self._channels_of(*sources)
+        self.channels = Channels(obj, keyed)
+        self.keyed = self.animated = self.channels.mask(keyed)
+        if not all(isinstance(source, Animation) for source in sources):
+            self.animated = self.keyed | self.keyed_by(Stack())
+        # What a source that plays alone leaves in the other channels. Features may set their own.
+        self.unkeyed = self.channels.unkeyed(self.animated)
+
+    def keyed_by(self, *sources: Source) -> Mask:
+        return self.channels.mask(self._channels_of(*sources))
+
+    def values(self, source: Source, frames: Floats, only: Mask | None = None) -> Floats:
+        """(frames, columns): what the keys give each channel, or at least those in `only`."""
+        channels, base = self.channels, self.unkeyed
+        wanted = channels.every if only is None else only
+        if isinstance(source, Stack):
+            is_layered = all_tracks(self.object) and not_none(self.object.animation_data).use_nla
+            base = channels.unkeyed(self.keyed_by(source) & bool(is_layered))
+            for channel, value in source.posed:
+                base[channels.columns[channel]] = value
+        plain = plain_case(self.object, source, frames, lambda a: any(self.keyed_by(a) & wanted))
+        values = np.tile(base, (len(frames), 1))
+        if plain:
+            found = ((channels.columns.get(c), curve) for c, curve in self.curves(plain[0]).items())
+            keys.sample(
+                {n: curve for n, curve in found if n is not None and wanted[n]}, plain[1], values
+            )
+        elif (columns := channels.with_whole_rotations(self.keyed_by(source)) & wanted).any():
+            parts = self._parts(source, frames, rigged=False)
+            stepped = np.concatenate([stand_in.values(part, columns) for stand_in, part in parts])
+            values[:, columns] = stepped[:, columns]
+        channels.require_numbers(values)
+        return values
+
+    def clip(self, source: Source, frames: Floats) -> Clip:
+        """The object and every bone in the world, on increasing frames."""
+        rig, is_stack = self.plain_rig, isinstance(source, Stack)
+        if self._keys_decide or not is_stack:
+            values = self.values(source, frames)
+            if self._keys_decide and _are_even(self.channels.by_joint(values)[..., SCALE]):
+                return rig.clip(values)
+        if is_stack:
+            parts = self._parts(source, frames, rigged=True)
+            world = np.concatenate([stand_in.matrices(part) for stand_in, part in parts])
+        else:
+            self._alone.play_values(frames, values, self.channels.every)
+            world = self._alone.matrices(frames)
+        world[..., :3, :] *= metres_per_unit(self.scene)
+        return to_clip(world, self.channels.rest_matrices, rig.skeleton, rig.fps)
+
+    def stand_in(self, source: Source, transaction: Transaction | None = None) -> StandIn:
+        """A new one, for asking Blender about keys that are yet to be written."""
+        stand_in = StandIn(self.channels, transaction or self._transaction)
+        stand_in.play(source)
+        return stand_in
+
+    @cached_property
+    def usual(self) -> Floats:
+        """A row of values that gives the armature its size and its place: the first that plays."""
+        return self._preview(self.sources[0], 1)[0] if self.sources else self.unkeyed
+
+    @cached_property
+    def plain_rig(self) -> Rig:
+        """Bone by bone, as if there were no constraints."""
+        return Rig(self.channels, self.scene, self.usual, self.keyed)
+
+    @cached_property
+    def rig(self) -> Rig:
+        """What to key through. Hips and legs that no control can pose are refused."""
+        return self.open_rig(arms=False)
+
+    def open_rig(self, *, arms: bool) -> Rig:
+        """With `arms`, those must be posable too."""
+        found = constrained_body(self.channels, self.scene, self.usual)
+        if found:
+            found.require_self_contained(arms=arms)
+        if not found or found.is_plain:
+            return self.plain_rig
+        switches = self.channels.switches
+        rows = [self._preview(source, _PREVIEWED_FRAMES, switches) for source in self.sources]
+        samples = np.concatenate([self.usual[None], *rows])
+        return ControlRig(self.channels, samples, self.keyed, found, self._transaction, arms)
+
+    def detect_roles(self, clips: Sequence[Clip] = ()) -> tuple[Skeleton, dict[str, str]]:
+        """The bones that make the body, and the roles found among them. Motion breaks ties."""
+        found = constrained_body(self.channels, self.scene, self.usual, corrected=False)
+        if found and not found.is_plain:
+            return found.deform, found.detected
+        return self.plain_rig.skeleton, self._plain_roles(clips)
+
+    def anatomy(self, rig: Rig | None = None, clips: Sequence[Clip] = ()) -> Anatomy:
+        """On the skeleton of `rig`, with the user's corrections. It is stored for the sidebar."""
+        rig = rig or self.rig
+        detected = rig.detected or self._plain_roles(clips)
+        return settle(self.object, rig.skeleton, detected, self._transaction)
+
+    def _plain_roles(self, clips: Sequence[Clip]) -> dict[str, str]:
+        rig, previewed = self.plain_rig, self.sources[:PREVIEWED_SOURCES]
+        clips = clips or [
+            rig.clip(self._preview(source, _PREVIEWED_FRAMES)) for source in previewed
+        ]
+        return detect_roles(rig.skeleton, moving_joints(clips) if clips else None)
+
+    def _preview(self, source: Source, count: int, only: Mask | None = None) -> Floats:
+        first, last = frame_range(self.object, source) or (0, 0)
+        return self.values(source, np.linspace(first, last, count), only)
+
+    def _channels_of(self, *sources: Source) -> set[Channel]:
+        animations = {each for source in sources for each in animations_of(self.object, source)}
+        return set().union(*map(self.curves, animations))
+
+    @cached_property
+    def _keys_decide(self) -> bool:
+        """The plain case of a pose: no constraints or drivers, and a parent that stands still."""
+        obj = self.object
+        owners: Any = [obj, *self.channels.bones]
+        if drivers_of(obj) or any(owner.constraints for owner in owners):
+            return False
+        has_deltas = any(path.startswith("delta_") for path, _ in self.channels.columns)
+        outer = np.array(outer_matrix(obj))[:3, :3] * obj.delta_scale[:]
+        is_even = np.linalg.det(outer) > 0 and _are_even(np.linalg.svd(outer, compute_uv=False))
+        return obj.parent_type == "OBJECT" and is_still(obj.parent) and is_even and not has_deltas
+
+    @cached_property
+    def _alone(self) -> StandIn:
+        return StandIn(self.channels, self._transaction)
+
+    def _parts(
+        self, source: Source, frames: Floats, rigged: bool
+    ) -> Iterator[tuple[StandIn, Floats]]:
+        """Stand-ins that play the source, each with the frames that it is right for."""
+
+        def opened(transaction: Transaction) -> StandIn:
+            stand_in = self.stand_in(source, transaction)
+            if not rigged:
+                stand_in.keep_rigging_of(())
+            return stand_in
+
+        strips = len(animations_of(self.object, source))
+        count = min(strips // _STRIPS_IN_A_PART, len(frames) // _LEAST_FRAMES_IN_A_PART) + 1
+        if count == 1:
+            if (source, rigged) not in self._stand_ins:
+                self._stand_ins[source, rigged] = opened(self._transaction)
+            yield self._stand_ins[source, rigged], frames
+            return
+        for part in np.array_split(frames, count):
+            with Transaction() as scratch:
+                stand_in = opened(scratch)
+                stand_in.drop_far_strips(part.min(), part.max(), self.curves)
+                yield stand_in, part
+
+
+def _are_even(scales: Vectors) -> bool:
+    return bool(scales.min() > 0 and (np.ptp(scales, axis=-1) < _EVEN * scales[..., 0]).all())

@@ -1,0 +1,228 @@
+"""An armature object as a Skeleton, and its channel values as Clips."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bpy.types import Object, Scene
+from mathutils import Matrix, Quaternion
+
+from ....core import quat
+from ....core.arrays import Floats, Indices, Mask, Quats, Vectors
+from ....core.clip import Clip
+from ....core.errors import MotionsmithError
+from ....core.placement import Placement, place
+from ....core.rigs import rotation_modes
+from ....core.rigs.matrices import decompose
+from ....core.rigs.table import LEAST_SCALE, LOCATION, ROTATION, SCALE
+from ....core.skeleton import OBJECT, Skeleton
+from ..actions.channels import Channels
+from ..units import frame_rate, metres_per_unit
+
+
+class Rig:
+    """Converts between Blender's channels and core's world: metres, no scale, joint 0 the object.
+
+    Scale is folded into the translations of the joints below it. That is exact for uniform scale;
+    under uneven scale the shear is left out, though channels still come back as they went in.
+    The object's parent counts as standing still. Constraints and drivers are for `ControlRig`.
+    """
+
+    detected: dict[str, str] | None = None  # bone roles, where they are settled from the outset
+
+    def __init__(self, channels: Channels, scene: Scene, usual: Floats, animated: Mask) -> None:
+        """`usual` is a row of values that gives the skeleton its size and its object's place."""
+        self.channels, self.fps, self._usual = channels, frame_rate(scene), usual
+        obj, bones = channels.object, [bone.bone for bone in channels.bones]
+        names = (OBJECT, *(bone.name for bone in bones))
+        index, self._parents = channels.index, np.array(channels.parents)
+        self._inherit_scale = ["FULL", *(bone.inherit_scale for bone in bones)]
+        self._hinged = [
+            index[bone.name] for bone in bones if bone.parent and not bone.use_inherit_rotation
+        ]
+        self._movable = np.array([True, *(not (b.use_connect and b.parent) for b in bones)])
+
+        rest = channels.rest_matrices
+        self._armature_rest = quat.from_matrix(rest[:, :3, :3])
+        local = np.linalg.inv(rest[np.maximum(self._parents, 0)]) @ rest
+        self._rest_turns, self._offsets = quat.from_matrix(local[:, :3, :3]), local[:, :3, 3]
+        # The axes that each joint's location runs along, in its parent's space.
+        own_axes = np.array([False, *(bone.use_local_location for bone in bones)])
+        self._axes = np.where(own_axes[:, None, None], local[:, :3, :3], np.eye(3))
+        self._spread = local[:, :3, :3] ** 2
+
+        origin, turn, scale = outer_matrix(obj).decompose()
+        metres = metres_per_unit(scene)
+        self._origin, self._outer_turn = np.array(origin) * metres, np.array(turn)
+        self._outer_scale = abs(np.array(scale)) * metres
+        self._delta_scale = abs(np.array(obj.delta_scale))
+        self._offsets[0] = obj.delta_location
+        self._rest_turns[0] = quat.mul(self._outer_turn, np.array(_delta_rotation(obj)))
+
+        extras = animated.copy()
+        channels.by_joint(extras)[:, : SCALE.start] = False
+        self._extras = np.flatnonzero(extras)
+
+        posed = channels.by_joint(usual[None])
+        if not (posed[0, 0, SCALE] * self._delta_scale * self._outer_scale).all():
+            raise MotionsmithError(f'"{obj.name}" is scaled to nothing: give it a size')
+        resting = channels.defaults[None].copy()
+        at_rest = channels.by_joint(resting)
+        at_rest[:, 0] = posed[:, 0]
+        at_rest[..., SCALE] = np.where(abs(posed[..., SCALE]) > LEAST_SCALE, posed[..., SCALE], 1)
+        turns, translations = self._transforms(resting)
+        lengths = np.array([0.0, *(bone.length for bone in bones)])
+        tails = self._scales(at_rest)[0][0] * lengths[:, None] * (0, 1, 0)
+        self.skeleton = Skeleton(
+            names, self._parents, turns[0], translations[0], tails, self._movable
+        )
+
+    def clip(self, values: Floats) -> Clip:
+        """The motion in a (frames, columns) table."""
+        extras = values[:, self._extras] if len(self._extras) else None
+        turns, translations = self._transforms(values)
+        return Clip(self.skeleton, self.fps, turns, translations, extras)
+
+    def values(self, clip: Clip, start: Floats) -> Floats:
+        """Undoes `clip`. Rotations carry on from the row `start`."""
+        return self._joint_values(clip, start, np.arange(len(self.skeleton)))
+
+    def switched(self, clip: Clip, early: Mask) -> Clip:
+        """With each switch as it begins on the `early` frames, and as it ends on the others."""
+        if clip.extras is None:
+            return clip
+        nearer = clip.extras[np.where(early, 0, -1)].round()
+        steps = np.isin(self._extras, self.channels.stepped)
+        return replace(clip, extras=np.where(steps, nearer, clip.extras))
+
+    def placed(
+        self, values: Floats, placement: Placement, carriers: Indices
+    ) -> tuple[Floats, Mask]:
+        """The same motion somewhere else, and the columns that this changes."""
+        joints, clip = self._keyed_to_move(carriers), self.clip(values)
+        new = self._joint_values(place(clip, placement, carriers), values[0], joints)
+        return new, self.changed(new, self._joint_values(clip, values[0], joints))
+
+    def columns_to_place(self, carriers: Indices) -> Mask:
+        """Those that `placed` needs."""
+        return self.columns_above(self._keyed_to_move(carriers))
+
+    def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
+        """Those to key for posing these joints, even where they stay at rest."""
+        columns = np.zeros(len(self.channels), bool)
+        self.channels.by_joint(columns)[turned, ROTATION] = True
+        self.channels.by_joint(columns)[moved[self._movable[moved]], LOCATION] = True
+        return self.channels.existing(columns)
+
+    def _joint_values(self, clip: Clip, start: Floats, chosen: Indices) -> Floats:
+        values = np.tile(start, (len(clip), 1))
+        if clip.extras is not None:
+            values[:, self._extras] = clip.extras
+        table = self.channels.by_joint(values)
+        turns = quat.mul(quat.inverse(self._rest_turns[chosen]), clip.rotations[:, chosen])
+        for n in np.flatnonzero(np.isin(chosen, self._hinged)):
+            loose = quat.inverse(self._hinge(clip.rotations, chosen[n]))
+            turns[:, n] = quat.mul(loose, clip.rotations[:, chosen[n]])
+        self.channels.set_turns(values, chosen, turns, start)
+
+        free = chosen[self._movable[chosen]]
+        translations = clip.translations.copy()
+        translations[:, 0] = quat.rotate(
+            quat.inverse(self._outer_turn), translations[:, 0] - self._origin
+        )
+        shifts = translations[:, free] / self._scales(table)[1][:, free] - self._offsets[free]
+        table[:, free, LOCATION] = (shifts.swapaxes(0, 1) @ self._axes[free]).swapaxes(0, 1)
+        return values
+
+    def changed(self, values: Floats, reference: Floats) -> Mask:
+        """The columns in which `values` differ from `reference` by more than rounding."""
+        limits = np.full(len(self.channels), 1e-6)
+        above = self._scales(self.channels.by_joint(self._usual[None]))[1][0]
+        self.channels.by_joint(limits)[:, LOCATION] /= above
+        if reference.ndim == 1:  # the extremes tell, and spare a copy of the table
+            values = np.array([values.min(0), values.max(0)])
+        return self.channels.with_whole_rotations((abs(values - reference) > limits).any(0))
+
+    def _keyed_to_move(self, carriers: Indices) -> Indices:
+        """The joints whose keys change when `carriers` turn: also bones that ignore their turn."""
+        return np.array(sorted({*carriers.tolist(), *self._hinged}))
+
+    def columns_above(self, joints: Indices) -> Mask:
+        """The columns that decide where `joints` are in the world."""
+        return self.channels.of_joints(self.skeleton.with_ancestors(joints))
+
+    def _object_transform(self, values: Floats) -> tuple[Quats, Vectors]:
+        own = self.channels.by_joint(values)[:, 0]
+        turns = rotation_modes.from_channels(own[:, ROTATION], self.channels.modes[0])
+        shifts = (self._offsets[0] + own[:, LOCATION]) * self._outer_scale
+        positions = self._origin + quat.rotate(self._outer_turn, shifts)
+        return quat.mul(self._rest_turns[0], turns), positions
+
+    def _transforms(self, values: Floats) -> tuple[Quats, Vectors]:
+        table = self.channels.by_joint(values)
+        own = self.channels.turns(values, np.arange(len(self._parents)))
+        turns = quat.mul(self._rest_turns, own)
+        for joint in self._hinged:
+            turns[:, joint] = quat.mul(self._hinge(turns, joint), own[:, joint])
+        locations = (table[..., LOCATION] * self._movable[:, None]).swapaxes(0, 1)
+        shifts = (locations @ self._axes.swapaxes(1, 2)).swapaxes(0, 1)
+        translations = (self._offsets + shifts) * self._scales(table)[1]
+        translations[:, 0] = self._origin + quat.rotate(self._outer_turn, translations[:, 0])
+        return turns, np.ascontiguousarray(translations)
+
+    def _hinge(self, turns: Quats, joint: int) -> Quats:
+        """The rest rotation, in its parent's space, of a bone that does not inherit rotation."""
+        parent, above = quat.IDENTITY, int(self._parents[joint])
+        while above > 0:
+            parent, above = quat.mul(turns[:, above], parent), int(self._parents[above])
+        return quat.mul(quat.inverse(parent), self._armature_rest[joint])
+
+    def _scales(self, table: Floats) -> tuple[Vectors, Vectors]:
+        """Metres per unit on each joint's axes, and on its parent's: (frames or 1, joints, 3)."""
+        # A mirrored rig is treated as its mirror image, which moves just as well.
+        own = np.maximum(abs(table[..., SCALE]), LEAST_SCALE)
+        if (own == own[0]).all():
+            own = own[:1]
+        own[:, 0] *= self._delta_scale * self._outer_scale
+        if (own[:, 1:] == 1).all() and (own[:, 0] == own[:, 0, :1]).all():
+            own[:, 1:] = own[:, :1]
+        else:
+            for joint in range(1, len(self._parents)):
+                parent, kind = own[:, self._parents[joint]], self._inherit_scale[joint]
+                if kind in ("NONE", "NONE_LEGACY"):
+                    parent = own[:, 0] @ quat.to_matrix(self._armature_rest[joint]) ** 2
+                elif kind == "AVERAGE":
+                    parent = np.cbrt(parent.prod(-1, keepdims=True))
+                elif kind != "ALIGNED":
+                    parent = parent @ self._spread[joint]
+                own[:, joint] *= parent
+        above = own[:, self._parents]
+        above[:, 0] = self._outer_scale
+        return own, above
+
+
+def outer_matrix(obj: Object) -> Any:
+    """The space that the object's own transform is in."""
+    if obj.parent is None:
+        return Matrix.Identity(4)
+    if obj.parent_type == "OBJECT":
+        return obj.parent.matrix_world @ obj.matrix_parent_inverse
+    return obj.matrix_world @ obj.matrix_basis.inverted_safe()
+
+
+def _delta_rotation(obj: Object) -> Quaternion:
+    if obj.rotation_mode == "QUATERNION":
+        return obj.delta_rotation_quaternion.normalized()
+    if obj.rotation_mode == "AXIS_ANGLE":
+        return Quaternion()
+    turn = quat.from_euler(np.array(obj.delta_rotation_euler), obj.rotation_mode)
+    return Quaternion(turn.tolist())
+
+
+def rest_skeleton(obj: Object) -> Skeleton:
+    """Only the bones, in the armature's own space and units."""
+    bones = list(obj.data.bones)  # type: ignore[union-attr]
+    names = tuple(bone.name for bone in bones)
+    parents = np.array([names.index(b.parent.name) if b.parent else -1 for b in bones], int)
+    rest = decompose(np.array([bone.matrix_local for bone in bones]).reshape(-1, 4, 4))
+    return Skeleton.resting_at(rest, names, parents, 0 * rest.positions, parents < 0)

@@ -1,0 +1,13 @@
+"""Transitions between NLA strips, and sets of them for games."""
+
+from typing import TYPE_CHECKING
+
+from ...core import lazy
+
+if TYPE_CHECKING:
+    from .recipe import source_actions
+    from .restoring import unjoin
+else:
+    __getattr__ = lazy.exports(__name__, "recipe", "restoring")
+
+__all__ = ["source_actions", "unjoin"]

@@ -1,0 +1,156 @@
+"""The strips of a chain as Clips, and the actions that play them somewhere else."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from bpy.types import NlaStrip, Object
+
+from ...core.arrays import Floats, Indices, Mask
+from ...core.clip import Clip, concatenate
+from ...core.errors import MotionsmithError
+from ...core.placement import Placement, place
+from ..common.transaction import Transaction
+from ..scene.actions.animation import Animation, new_animation
+from ..scene.nla.active import ActiveAction
+from ..scene.nla.listing import Located, all_strips, playing_strips, playing_tracks
+from ..scene.nla.strips import NEAR, StripState
+from ..scene.playing.direct import action_frames, passes
+from ..scene.playing.reader import Reader
+from ..scene.playing.sources import Stack
+
+_APART = 0.05  # frames; a placed copy needs no second key this near to another
+
+
+class ChainReader(Reader):
+    """For the strips of a chain, which are in order of time."""
+
+    def __init__(self, obj: Object, chain: Sequence[Located], transaction: Transaction) -> None:
+        super().__init__(obj, [strip for _, strip in chain], transaction)
+        for _, strip in chain:
+            if not self.keyed_by(strip).any():
+                raise MotionsmithError(
+                    f'Strip "{strip.name}" animates nothing that "{obj.name}" has: '
+                    "use an action made for this rig"
+                )
+        tracks = playing_tracks(obj)
+        lowest = min(tracks.index(track) for track, _ in chain)
+        lower = [strip for track, strip in playing_strips(obj) if track in tracks[:lowest]]
+        self._beneath = self.keyed_by(*lower)
+        # Keys on these would hide what a lower track plays, such as the legs under a gesture.
+        self.reserved = self._beneath & ~self.keyed
+        others = frozenset(strip for _, strip in all_strips(obj) if strip not in lower)
+        self._lower_tracks = Stack(others, ActiveAction())
+
+    def showing_through(self, frames: Floats, keyed: Mask) -> Floats:
+        """(frames, columns): what lower tracks add to `unkeyed`, in columns other than `keyed`."""
+        if not (shown := self._beneath & self.keyed & ~keyed).any():
+            return np.zeros((len(frames), len(shown)))
+        return np.where(shown, self.values(self._lower_tracks, frames, shown) - self.unkeyed, 0)
+
+
+class StripReader:
+    """One strip, until the chain is written. Its times are offsets: frames from its start."""
+
+    def __init__(self, reader: ChainReader, strip: NlaStrip) -> None:
+        self.reader, self.strip, self.state = reader, strip, StripState.of(strip)
+        self.keyed = reader.keyed_by(strip)
+        self._read: dict[bytes, tuple[Floats, Clip]] = {}
+
+    def offsets(self, through: float = 0.0) -> Floats:
+        """One for each frame of the strip, in step with the offset `through`."""
+        first = min((through + NEAR) % 1 - NEAR, self.state.length)
+        first = first if first > NEAR else 0.0
+        return first + np.arange(math.floor(self.state.length - first + NEAR) + 1)
+
+    def one_pass(self) -> Clip:
+        """From the first pose of a repeat to its last."""
+        state = self.state
+        frames = action_frames(state, np.linspace(0, state.cycle, max(round(state.cycle), 1) + 1))
+        return self.reader.rig.clip(self.reader.values(state.animation, frames))
+
+    def read(self, offsets: Floats) -> tuple[Floats, Clip]:
+        """Values and motion as Blender plays them, with every repeat starting from one place."""
+        if (key := offsets.tobytes()) not in self._read:
+            values = self.reader.values(self.strip, self.state.frame_start + offsets)
+            self._read[key] = values, self.reader.rig.clip(values)
+        return self._read[key]
+
+    def unrolled(self, offsets: Floats, loop: Placement, carriers: Indices) -> Clip:
+        """With each repeat moved by `loop` from the one before."""
+        _, clip = self.read(offsets)
+        if loop == Placement():
+            return clip
+        repeats, _ = passes(self.state, offsets)
+        parts, placement = [], Placement()
+        for number in range(int(repeats[-1]) + 1):
+            if (repeats == number).any():
+                parts.append(place(clip[np.flatnonzero(repeats == number)], placement, carriers))
+            placement = placement @ loop
+        return concatenate(*parts)
+
+    def trimmed(self, first: float, last: float, start: float) -> StripState:
+        """The strip cut down to these offsets, and moved to begin on the frame `start`."""
+        state = self.state
+        low, high = sorted(action_frames(state, np.array([first, last])).tolist())
+        if not state.plays_once:
+            state = replace(state, scale=1.0, repeat=1.0, use_reverse=False)
+            low, high = first, last
+        elif (first, last) == (0, state.length):
+            low, high = state.action_frame_start, state.action_frame_end
+        return replace(
+            state,
+            frame_start=0.0,
+            frame_end=last - first,
+            action_frame_start=low,
+            action_frame_end=high,
+            use_sync_length=False,
+        ).moved(start)
+
+    def placed_copy(
+        self, placement: Placement, carriers: Indices, marks: Floats, transaction: Transaction
+    ) -> tuple[Animation, Mask]:
+        """The action with new keys on the carriers, exact at the offsets `marks`; and which."""
+        reader, rig, state = self.reader, self.reader.rig, self.state
+        # The whole action is placed, so that the strip can be lengthened afterwards.
+        frames = action_frames(state, marks)
+        low, high = state.animation.frame_range
+        rest = np.arange(math.floor(low), math.ceil(high) + 1.0)
+        apart = abs(rest - np.sort(frames)[_nearest(np.sort(frames), rest)]) > _APART
+        frames = np.sort(np.concatenate([frames, rest[apart]]))
+
+        old = reader.values(state.animation, frames, rig.columns_to_place(carriers))
+        new, columns = rig.placed(old, placement, carriers)
+        columns &= ~reader.reserved
+        if not columns.any():
+            return state.animation, columns
+        copy = state.animation.copy(self.copy_name, transaction)
+        reader.channels.write(copy, frames, new, columns)
+        return copy, columns
+
+    def baked(
+        self, clip: Clip, offsets: Floats, transaction: Transaction
+    ) -> tuple[Animation, Mask]:
+        """A new action that has `clip` on the frames `offsets`; and the columns that it keys."""
+        reader = self.reader
+        values = reader.rig.values(clip, self.read(offsets)[0][0])
+        columns = (self.keyed | reader.rig.changed(values, reader.unkeyed)) & ~reader.reserved
+        animation = new_animation(self.copy_name, reader.channels.object, transaction)
+        reader.channels.write(animation, offsets, values, columns)
+        return animation, columns
+
+    @property
+    def copy_name(self) -> str:
+        return f"{self.state.animation.action.name} (placed)"
+
+
+def frames_between(first: float, last: float, start: float) -> Floats:
+    """`first`, `last`, and the offsets between that fall on whole frames if `first` is `start`."""
+    inner = np.arange(math.floor(start) + 1, start + last - first) - start + first
+    inner = inner[(inner > first + 10 * NEAR) & (inner < last - 10 * NEAR)]
+    return np.concatenate([[first], inner, [last]])
+
+
+def _nearest(ordered: Floats, values: Floats) -> Indices:
+    return np.searchsorted((ordered[1:] + ordered[:-1]) / 2, values)

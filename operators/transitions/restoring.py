@@ -1,0 +1,156 @@
+"""Taking a chain back to the user's strips, with what they have changed on those since."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+from bpy.types import Action, NlaTrack, Object
+
+from ...core.errors import MotionsmithError
+from ..common.transaction import Transaction
+from ..scene import stored
+from ..scene.actions.channels import set_channels
+from ..scene.nla.listing import Located, all_strips, require_unlocked
+from ..scene.nla.strips import Entry, StripState, arrange, whole_if_near, without_overlaps
+from .recipe import Chain, Change, Link, load
+
+_TIMING = "action_frame_start", "action_frame_end", "scale", "repeat", "use_reverse"
+
+
+def restore(
+    obj: Object, touching: Sequence[Located] | None, transaction: Transaction
+) -> tuple[dict[Located, Link], int]:
+    """Take back the chains that have one of these strips, or all chains.
+
+    Returns a link for each of the user's strips among `touching` and in those chains, and the
+    number of transitions removed.
+    """
+    entries, removed = stored.of(obj).chains, 0
+    strips: dict[Located, Link | None] = dict.fromkeys(touching or ())
+    for index in reversed(range(len(entries))):
+        chain = load(obj, entries[index])
+        found = _find(obj, chain)
+        members = [(change, at) for change, at in found if change.joined]
+        # A chain whose strips were all deleted has only its actions left to clear away.
+        if members and touching is not None and not any(at in strips for _, at in members):
+            continue
+        for change, at in members:
+            strips[at] = change.link
+            if not change.link:
+                del strips[at]
+                removed += 1
+        if members:
+            _put_back(obj, found, transaction)
+            # A channel that stops being animated would keep the value of the current frame.
+            was = set_channels(obj, [((path, n), value) for path, n, value in chain.posed])
+            transaction.on_failure(partial(set_channels, obj, was))
+        for change in chain.changes:
+            if change.made:
+                transaction.discard(change.made)
+        transaction.on_success(partial(entries.remove, index))
+    states = {at: StripState.of(at.strip) for at in strips}
+    return {at: replace(strips[at] or Link(s), strip=s) for at, s in states.items()}, removed
+
+
+def unjoin(obj: Object, actions: Collection[Action], transaction: Transaction) -> int:
+    """Take back the chains into which any of these actions was joined. Counts their transitions."""
+    chains = [load(obj, entry) for entry in stored.of(obj).chains]
+    touching = [
+        at
+        for chain in chains
+        if any(link.strip.action in actions for link in chain.recipe.links)
+        for change, at in _find(obj, chain)
+        if change.joined
+    ]
+    return restore(obj, touching, transaction)[1]
+
+
+def _find(obj: Object, chain: Chain) -> list[tuple[Change, Located]]:
+    """Strips carry no identity, and may since have been renamed, moved or deleted."""
+    strips = all_strips(obj)
+    states = [(track.name, StripState.of(strip)) for track, strip in strips]
+    matches = sorted(
+        (-likeness, n, m)
+        for n, change in enumerate(chain.changes)
+        for m, (track, state) in enumerate(states)
+        if (likeness := _likeness(change, track, state))
+    )
+    chosen: dict[int, int] = {}
+    for _, n, m in matches:
+        if n not in chosen and m not in chosen.values():
+            chosen[n] = m
+    found = [(chain.changes[n], strips[m]) for n, m in sorted(chosen.items())]
+    if any(change.made and change.made == at.strip.action for change, at in found):
+        return found
+    # With nothing of ours left, a strip that differs from the record may well be a new one.
+    return [(change, at) for change, at in found if StripState.of(at.strip) == change.after]
+
+
+def _likeness(change: Change, track: str, state: StripState) -> int:
+    """How sure it is that a strip is the recorded one; 0 if it is not."""
+    after = change.after
+    named, on_track = state.name == after.name, track == change.track
+    spans = (state.frame_start, state.frame_end) == (after.frame_start, after.frame_end)
+    if after.action is None and not change.joined:
+        possible = on_track and (named or spans)
+    else:
+        possible = state.action == after.action and bool(change.made or named or spans)
+    if not possible:  # the user may have given it another action
+        return int(bool(change.link and state.action and named and on_track))
+    return 2 + 2 * named + spans + on_track
+
+
+def _put_back(obj: Object, found: list[tuple[Change, Located]], transaction: Transaction) -> None:
+    # A chain that the user has moved as a whole stays where they put it.
+    first, (_, first_strip) = next(pair for pair in found if pair[0].joined)
+    shift = first_strip.frame_start - first.after.frame_start
+    changes = {at.strip: change for change, at in found}
+    tracks: list[NlaTrack] = list(dict.fromkeys(at.track for _, at in found))
+    for track in tracks:
+        require_unlocked(obj, track)
+        entries: list[Entry] = []
+        for strip in track.strips:
+            state, change = StripState.of(strip), changes.get(strip)
+            if change is None:
+                entries.append((strip, state))
+            elif change.before is not None:
+                entries.append((strip, _restored(obj, change, change.before, state, shift)))
+        arrange(track, without_overlaps(entries), transaction)
+
+
+def _restored(
+    obj: Object, change: Change, before: StripState, now: StripState, shift: float
+) -> StripState:
+    if before.action is None and change.made and now.action == change.made:
+        raise MotionsmithError(
+            f'The original action of strip "{now.name}" of "{obj.name}" was deleted: '
+            "give the strip another action"
+        )
+    if change.joined:
+        return _with_edits(before, change.after, now).moved(shift)
+    if change.made:
+        now = replace(now, action=before.action, slot=before.slot)
+    if (now.frame_start, now.frame_end) == (change.after.frame_start, change.after.frame_end):
+        return replace(now, frame_start=before.frame_start, frame_end=before.frame_end)
+    return now.moved(before.frame_start - change.after.frame_start)
+
+
+def _with_edits(before: StripState, after: StripState, now: StripState) -> StripState:
+    """The original strip, with the settings that the user has changed since it was joined."""
+    # Repeats were unrolled into one action, whose frames mean nothing to the original.
+    names = (
+        "blend_in",
+        "blend_out",
+        "extrapolation",
+        *(_TIMING if before.plays_once else ["repeat"]),
+    )
+    edits = {n: getattr(now, n) for n in names if getattr(now, n) != getattr(after, n)}
+    if now.action and now.action not in (before.action, after.action):
+        first, last = now.animation.frame_range
+        whole = {"action_frame_start": first, "action_frame_end": last}
+        edits = {"action": now.action, "slot": now.slot, **whole, **edits}
+    state = replace(before, **edits)
+    if edits.keys().isdisjoint(_TIMING):
+        return state
+    end = whole_if_near(state.frame_start + state.cycle * state.repeat)
+    return replace(state, frame_end=end, use_sync_length=False)

@@ -1,0 +1,159 @@
+"""Making a transition set: read the actions, let core join each pair, and stash a clip for each."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, permutations
+
+import bpy
+import numpy as np
+from bpy.types import Action, NlaTrack, Object
+
+from ...core.arrays import Floats, Mask
+from ...core.clip import Clip
+from ...core.placement import find_carriers
+from ...core.transition import Join, SetOptions, analyse, join_for_set
+from ..common import progress
+from ..common.not_none import not_none
+from ..common.transaction import Transaction
+from ..scene import stored
+from ..scene.actions.animation import Animation, new_animation
+from ..scene.actions.finding import animation_for
+from ..scene.actions.keys import SAME_FRAME
+from ..scene.nla.listing import all_tracks
+from ..scene.nla.tracks import add_own_track
+from ..scene.playing.reader import Reader
+
+_ENDS, _ENDS_FORMAT = "motionsmith_transition", 1
+_NAME_PART = 27  # bytes: two of them, "_to_" and a number fit the 63 of a name
+
+
+@dataclass(frozen=True)
+class SetClip:
+    description: str
+    frames: int
+    slip: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class SampledAction:
+    action: Action
+    keyed: Mask
+    frames: Floats
+    values: Floats
+    clip: Clip
+
+
+def make_set(
+    obj: Object,
+    actions: Sequence[Action],
+    options: SetOptions,
+    transaction: Transaction,
+) -> list[SetClip]:
+    animations = [animation_for(obj, action) for action in actions]
+    reader = Reader(obj, animations, transaction)
+    # As an exporter plays each: alone, on bones that are otherwise at rest.
+    reader.unkeyed = reader.channels.at_rest(reader.unkeyed)
+    pairs = [_left_and_entered(reader, each) for each in progress.steps(animations, 0, 0.2)]
+    clips = [left.clip for left, _ in pairs]
+    anatomy = reader.anatomy(clips=clips)
+    carriers = find_carriers(clips, anatomy)
+    takes = {
+        side: analyse(side.clip, anatomy, stored.chosen_class(side.action))
+        for pair in pairs
+        for side in dict.fromkeys(pair)
+    }
+    made, taken = [], set[str]()
+    for (left, _), (_, entered) in progress.steps(list(permutations(pairs, 2)), 0.2):
+        joined = join_for_set(takes[left], takes[entered], carriers, options)
+        made.append(_write(reader, left, entered, joined, taken, transaction))
+    return made
+
+
+def _left_and_entered(reader: Reader, animation: Animation) -> tuple[SampledAction, SampledAction]:
+    """Once a frame: in step with its last frame, and with its first."""
+
+    def sampled(frames: Floats) -> SampledAction:
+        values, keyed = reader.values(animation, frames), reader.keyed_by(animation)
+        return SampledAction(animation.action, keyed, frames, values, reader.rig.clip(values))
+
+    first, last = animation.frame_range
+    steps = np.arange(math.floor(last - first + SAME_FRAME) + 1.0)
+    entered = sampled(first + steps)
+    left = entered if last - entered.frames[-1] < SAME_FRAME else sampled(last - steps[::-1])
+    return left, entered
+
+
+def _write(
+    reader: Reader,
+    left: SampledAction,
+    entered: SampledAction,
+    joined: Join,
+    taken: set[str],
+    transaction: Transaction,
+) -> SetClip:
+    """Add the clip in place of any earlier one, under a name that is not `taken`."""
+    obj, rig, frames = reader.object, reader.rig, np.arange(len(joined.bridge), dtype=float)
+    bridge = rig.switched(joined.bridge, frames < frames[-1] / 2)
+    values = rig.values(bridge, left.values[joined.last])
+    columns = left.keyed | entered.keyed | rig.changed(values, reader.unkeyed)
+    earlier = _earlier(obj, left.action, entered.action)
+    taken.add(name := _free_name(left.action, entered.action, earlier, taken))
+    animation = new_animation(name, obj, transaction)
+    reader.channels.write(animation, frames + 1, values, columns)
+
+    action = animation.action
+    # Between two equal poses every channel has one key, which would give the clip no length.
+    action.use_fake_user = action.use_frame_range = True
+    action.frame_range = 1, len(frames)
+    stored.mark(action, source=left.action, leads_to=entered.action)
+    last, first = float(left.frames[joined.last]), float(entered.frames[joined.first])
+    action[_ENDS] = {
+        "format": _ENDS_FORMAT,
+        "from": left.action.name,
+        "from_frame": last,
+        "to": entered.action.name,
+        "to_frame": first,
+        "turn": joined.placement.turn,
+        "shift": joined.placement.shift,
+    }
+    transaction.on_success(lambda: _replace(obj, earlier, animation, name))
+    description = (
+        f'"{name}": {len(frames) - 1} frames, from frame {last:g} of "{left.action.name}" '
+        f'to frame {first:g} of "{entered.action.name}"'
+    )
+    return SetClip(description, len(frames) - 1, joined.slip)
+
+
+def _free_name(left: Action, entered: Action, earlier: Sequence[Action], taken: set[str]) -> str:
+    parts = [action.name.encode() for action in (left, entered)]
+    if sum(map(len, parts)) > 2 * _NAME_PART:
+        parts = [part[:_NAME_PART] for part in parts]
+    stem = "_to_".join(part.decode(errors="ignore") for part in parts)
+    names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+    return next(n for n in names if n not in taken and bpy.data.actions.get(n) in (None, *earlier))
+
+
+def _stashes(obj: Object, action: Action) -> list[NlaTrack]:
+    muted = [track for track in all_tracks(obj) if track.mute]
+    return [track for track in muted if len(track.strips) == 1 and track.strips[0].action == action]
+
+
+def _earlier(obj: Object, left: Action, entered: Action) -> list[Action]:
+    """This pair's clips, but for those of another character that plays the same actions."""
+    return [
+        action
+        for action in bpy.data.actions
+        if not action.library
+        and (stored.of(action).source, stored.of(action).leads_to) == (left, entered)
+        and (_stashes(obj, action) or not any(_stashes(o, action) for o in bpy.data.objects))
+    ]
+
+
+def _replace(obj: Object, earlier: Sequence[Action], animation: Animation, name: str) -> None:
+    for action in earlier:
+        for track in _stashes(obj, action):
+            not_none(obj.animation_data).nla_tracks.remove(track)
+        action.user_remap(animation.action)
+        bpy.data.actions.remove(action)
+    add_own_track(obj, animation, name).mute = True
