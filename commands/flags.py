@@ -3,7 +3,7 @@
 import argparse
 import math
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from enum import Enum
 from pathlib import Path
 from typing import Any
@@ -109,10 +109,8 @@ def options_of(args: argparse.Namespace, kind: Any) -> dict[str, Any]:
 
 
 def capture_options(args: argparse.Namespace) -> CaptureOptions:
-    given = options_of(args, CaptureOptions)
-    return CaptureOptions(
-        **given | {"up_axis": UpAxis(given.get("up_axis", CaptureOptions.up_axis))}
-    )
+    options = CaptureOptions(**options_of(args, CaptureOptions))
+    return replace(options, up_axis=UpAxis(options.up_axis))
 
 
 def _clips(parser: argparse.ArgumentParser, count: str, purpose: str) -> None:

@@ -88,8 +88,10 @@ def _imported(path: Path, context: Context, transaction: Transaction) -> tuple[s
         try:
             if suffix == ".blend":
                 _append(path, scene)
-            else:
-                call(f"import_scene.{'fbx' if suffix == '.fbx' else 'gltf'}", filepath=str(path))
+            elif suffix == ".fbx":
+                call("import_scene.fbx", filepath=str(path))
+            else:  # which would leave a sphere in the scene, to draw the bones with
+                call("import_scene.gltf", filepath=str(path), disable_bone_shape=True)
         except (MotionsmithError, OSError) as error:
             bpy.data.batch_remove(all_blocks() - known)
             raise MotionsmithError(

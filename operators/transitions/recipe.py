@@ -115,6 +115,8 @@ def load(obj: Object, entry: Any) -> Chain:
     with stored.chain_content(obj, entry) as content:
         links = [Link(**link | {"strip": decode(link["strip"])}) for link in content["links"]]
         recipe = Recipe(links, _with(TransitionOptions(), content["options"]))
+        for link in links:
+            recipe.seam_into(link)  # so that damage shows here
         return Chain(recipe, [change(**each) for each in content["changes"]], content["posed"])
 
 

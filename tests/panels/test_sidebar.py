@@ -12,8 +12,8 @@ import pytest
 from mathutils import Vector
 
 from motionsmith import core, operators, panels
-from motionsmith.operators import settings
 from motionsmith.operators.common import progress
+from motionsmith.operators.scene import stored
 from motionsmith.operators.scene.view import clear_spot
 from motionsmith.panels import sidebar
 
@@ -80,7 +80,7 @@ def press(name, operator):
 def shown_properties():
     for operator in OPERATORS:
         yield from ((operator.idname(), p) for p in operator.get_rna_type().properties)
-    for group in settings.CLASSES:
+    for group in stored.GROUPS:
         yield from ((group.__name__, p) for p in group.bl_rna.properties)
 
 

@@ -52,3 +52,12 @@ def gap(a, b):
 def slip(feet):
     """The mean speed of the slowest of (frames, points, 3), in m/s."""
     return np.linalg.norm(np.diff(feet, axis=0), axis=-1).min(1).mean() * FPS
+
+
+def in_nla_editor(operator, **options):
+    window = bpy.context.window_manager.windows[0]
+    area = window.screen.areas[0]
+    area.type = "NLA_EDITOR"
+    region = next(region for region in area.regions if region.type == "WINDOW")
+    with bpy.context.temp_override(window=window, area=area, region=region):
+        operator(**options)

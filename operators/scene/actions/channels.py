@@ -116,11 +116,11 @@ class Channels(Table):
 
         Blender resets all that is `animated` elsewhere in the NLA, and leaves the rest alone.
         """
-        reset = animated.copy()
-        quaternions = self.modes == "QUATERNION"
+        reset, defaults = animated.copy(), self.defaults.copy()
         turns = self.by_joint(reset)[:, ROTATION]
-        turns[quaternions & turns.any(1)] = True
-        return np.where(reset, self.defaults, self.current)
+        turns[(self.modes == "QUATERNION") & turns.any(1)] = True
+        self.by_joint(defaults)[self.modes == "AXIS_ANGLE", ROTATION] = 0  # the axis too
+        return np.where(reset, defaults, self.current)
 
     def require_numbers(self, values: Floats) -> None:
         if not np.isfinite(values).all():

@@ -53,7 +53,7 @@ def write(
         points = curve.keyframe_points
         if as_samples and count > 1:
             points.add(1)
-            curve.convert_to_samples(int(frames[0]), int(frames[-1]))
+            curve.convert_to_samples(int(frames[0]), int(frames[-1]) + 1)
             curve.sampled_points.foreach_set("co", flat)
             continue
         points.add(count)

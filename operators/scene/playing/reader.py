@@ -14,19 +14,25 @@ from ....core.placement import moving_joints
 from ....core.rigs.matrices import to_clip
 from ....core.rigs.table import SCALE
 from ....core.skeleton import Skeleton
-from ...common.not_none import not_none
 from ...common.transaction import Transaction
 from ..actions import keys
 from ..actions.animation import Animation, Channel
 from ..actions.channels import Channels
-from ..nla.listing import all_tracks
 from ..rigs.constrained import constrained_body
 from ..rigs.control_rig import ControlRig
 from ..rigs.rig import Rig, outer_matrix
 from ..rigs.roles import settle
 from ..units import metres_per_unit
 from .direct import plain_case
-from .sources import Source, Stack, animations_of, drivers_of, frame_range, is_still
+from .sources import (
+    Source,
+    Stack,
+    animations_of,
+    drivers_of,
+    evaluated_tracks,
+    frame_range,
+    is_still,
+)
 from .stand_in import StandIn
 
 PREVIEWED_SOURCES, _PREVIEWED_FRAMES = 4, 9  # enough to see which bones move, and which switches
@@ -54,13 +60,15 @@ class Reader:
         self.object, self.scene, self.sources = obj, transaction.scene, sources
         self._transaction, self.curves = transaction, curves or cache(Animation.curves)
         self._stand_ins: dict[tuple[Source, bool], StandIn] = {}
-        keyed = self._channels_of(*sources)
-        self.channels = Channels(obj, keyed)
-        self.keyed = self.animated = self.channels.mask(keyed)
-        if not all(isinstance(source, Animation) for source in sources):
-            self.animated = self.keyed | self.keyed_by(Stack())
+        keyed = animated = self._channels_of(*sources)
+        if in_nla := not all(isinstance(source, Animation) for source in sources):
+            animated = keyed | self._channels_of(Stack())
+        self.channels = Channels(obj, animated)
+        self.keyed, self.animated = self.channels.mask(keyed), self.channels.mask(animated)
         # What a source that plays alone leaves in the other channels. Features may set their own.
         self.unkeyed = self.channels.unkeyed(self.animated)
+        if not in_nla:
+            self.unkeyed = np.where(self.keyed, self.channels.defaults, self.channels.current)
 
     def keyed_by(self, *sources: Source) -> Mask:
         return self.channels.mask(self._channels_of(*sources))
@@ -69,9 +77,11 @@ class Reader:
         """(frames, columns): what the keys give each channel, or at least those in `only`."""
         channels, base = self.channels, self.unkeyed
         wanted = channels.every if only is None else only
+        keyed = self.keyed_by(source)
         if isinstance(source, Stack):
-            is_layered = all_tracks(self.object) and not_none(self.object.animation_data).use_nla
-            base = channels.unkeyed(self.keyed_by(source) & bool(is_layered))
+            is_layered = any(track.strips for track in evaluated_tracks(self.object))
+            base = channels.unkeyed(keyed & is_layered)
+            keyed = channels.with_whole_rotations(keyed)
             for channel, value in source.posed:
                 base[channels.columns[channel]] = value
         plain = plain_case(self.object, source, frames, lambda a: any(self.keyed_by(a) & wanted))
@@ -81,7 +91,7 @@ class Reader:
             keys.sample(
                 {n: curve for n, curve in found if n is not None and wanted[n]}, plain[1], values
             )
-        elif (columns := channels.with_whole_rotations(self.keyed_by(source)) & wanted).any():
+        elif (columns := keyed & wanted).any():
             parts = self._parts(source, frames, rigged=False)
             stepped = np.concatenate([stand_in.values(part, columns) for stand_in, part in parts])
             values[:, columns] = stepped[:, columns]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
-from ...support.playing import gap
+from ...support.playing import in_nla_editor, gap
 
 FRAMES = range(1, 62)
 
@@ -87,12 +87,9 @@ def test_a_layered_stack_plays_the_same_as_one_action(make_puppet, mode, blend):
 def test_meta_and_transition_strips_are_played(puppet):
     puppet.add(puppet.walk(), 1)
     puppet.add(puppet.walk("Other", heading=1), 40)
-    area = bpy.context.screen.areas[0]
-    area.type = "NLA_EDITOR"
-    with bpy.context.temp_override(area=area):
-        bpy.ops.nla.transition_add()
-        bpy.ops.nla.select_all(action="SELECT")
-        bpy.ops.nla.meta_add()
+    in_nla_editor(bpy.ops.nla.transition_add)
+    in_nla_editor(bpy.ops.nla.select_all, action="SELECT")
+    in_nla_editor(bpy.ops.nla.meta_add)
     assert [strip.type for strip in puppet.strips] == ["META"]
     before = points(puppet.object)
     flatten()

@@ -87,14 +87,13 @@ def test_copies_share_an_analysis_but_a_giant_gets_its_own(crowd, monkeypatch):
     assert speeds == pytest.approx([1.3, 1.3, 2.6], rel=0.04)
 
 
-def test_the_scene_is_stepped_through_once_for_all_leaders(crowd):
+def test_following_leaders_does_not_step_through_the_users_scene(crowd):
     for n, rig in enumerate(crowd):
         rig.motionsmith_bake.leader = add_leader((1, (0, n, 0), 0), (60, (2, n, 0), 0))
-    frames, handlers = [], bpy.app.handlers.frame_change_post
-    handlers.append(lambda scene, _: frames.append(scene.frame_current))
+    scenes, handlers = [], bpy.app.handlers.frame_change_post
+    handlers.append(lambda scene, _: scenes.append(scene.name))
     try:
         ops.bake_locomotion(selected=True)
     finally:
         handlers.pop()
-    assert frames.count(30) == 1
-    assert [hips(rig)[0][-1] for rig in crowd] == pytest.approx([2, 2 + 1j, 2 + 2j], abs=0.15)
+    assert scenes and bpy.context.scene.name not in scenes

@@ -121,10 +121,16 @@ def test_a_take_plays_on_bones_that_were_turned_rolled_and_hinged(take):
 def test_another_skeleton_is_refused(take, puppet):
     with pytest.raises(RuntimeError, match=r'walk\.bvh.*"Puppet".*no bone "Left Thigh"'):
         load(take(), target="ACTIVE")
-    load(take())
-    with pytest.raises(RuntimeError, match=r"tall\.bvh.*another skeleton"):
-        load(take("tall", shin=48), target="ACTIVE")
-    assert bpy.data.actions.keys() == ["walk"]
+    assert not bpy.data.actions
+
+
+def test_other_proportions_without_two_legs_take_the_angles_and_warn(take, capfd):
+    rig = load(take(seed=1))
+    expected = heads(rig)
+    load(take("tall", shin=48, seed=1), target="ACTIVE")
+    assert rig.animation_data.action.name == "tall"
+    assert "only angles were copied" in capfd.readouterr().out
+    same(np.diff(heads(rig), axis=1), np.diff(expected, axis=1))
 
 
 @pytest.mark.parametrize(

@@ -189,7 +189,7 @@ def test_the_video_has_pictures_and_sound_where_blender_can_write_them(tmp_path)
     ("flags", "message"),
     [
         ("--roughness 3", "--roughness is out of range"),
-        ("--image lost.png", "no picture in 'lost.png'"),
+        ("--image lost.png", 'lost.png": choose one'),
         ("--left-angle 0 --right-angle 0", "do not turn"),
     ],
 )

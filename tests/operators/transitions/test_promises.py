@@ -8,6 +8,8 @@ import pytest
 import motionsmith
 from motionsmith.core.transition import TransitionOptions
 
+from ...support.playing import in_nla_editor
+
 ops = bpy.ops.motionsmith
 
 
@@ -16,15 +18,6 @@ def walks(puppet):
     puppet.add(puppet.walk("A"), 1)
     puppet.add(puppet.walk("B", heading=2.0), 40)
     return puppet
-
-
-def in_nla_editor(operator):
-    window = bpy.context.window_manager.windows[0]
-    area = window.screen.areas[0]
-    area.type = "NLA_EDITOR"
-    region = next(region for region in area.regions if region.type == "WINDOW")
-    with bpy.context.temp_override(window=window, area=area, region=region):
-        operator()
 
 
 def reopen(path):
