@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import body, quat, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Indices, Quats
+from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
 from .limbs import Hinges, PosedLimbs
 from .plant import Ease, Goals, plant
@@ -16,6 +16,7 @@ TOE_TIME, HAND_TIME, BODY_TIME = 0.055, 0.1, 0.055  # seconds in which each give
 WRIST_CLEARANCE, FINGER_CLEARANCE, TOLERATED_SINK = 0.05, 0.01, 0.004  # metres, for a human
 SOFT_TOE = 0.03  # radians over which a toe begins to bend
 OVERTURNED, OVERTURNING = np.radians(140), np.radians(40)  # on their backs, as in kneeling
+HANGING = 0.3  # a sine: a hand this near to pointing down has no sure way to bend
 ROLLED, ROLLING = 0.8, 0.4  # sines: a foot this far on its side has no pitch
 
 
@@ -63,17 +64,33 @@ def lift_toes(clip: Clip, toes: Toes, floor: Floats, ease: Ease) -> Clip:
 
 
 def lift_hands(clip: Clip, anatomy: Anatomy, elbows: Hinges, floor: Floats, ease: Ease) -> Clip:
-    lifts = []
+    """Fingers clear the floor by a bend of the wrist where they can, which spares the arm."""
+    lifts, bends, points = [], [], clip.world.positions
     for wrist in elbows.limbs.ends:
-        hand = np.array(clip.skeleton.subtree(wrist))
-        clearances = np.where(hand == wrist, WRIST_CLEARANCE, FINGER_CLEARANCE) * anatomy.scale
-        depths = floor[:, None] + clearances - clip.world.positions[:, hand, 2]
-        lifts.append(ease(depths, HAND_TIME))
-    if not np.any(lifts):
+        fingers = points[:, clip.skeleton.subtree(wrist)] - points[:, [wrist]]
+        depth = (floor - points[:, wrist, 2])[:, None]
+        lift = ease(depth + WRIST_CLEARANCE * anatomy.scale, HAND_TIME)
+        level = depth - lift[:, None] + FINGER_CLEARANCE * anatomy.scale
+        bends.append(_raising(fingers, ease(level - fingers[..., 2], HAND_TIME)))
+        bent = quat.rotate(bends[-1][:, None], fingers)
+        lifts.append(lift + ease(level - bent[..., 2], HAND_TIME))
+    if not (np.any(lifts) or np.array(bends)[..., 1:].any()):
         return clip
     arms = PosedLimbs(elbows, clip.world)
     raised = arms.ends.positions + vector.Z * np.column_stack(lifts)[..., None]
-    return plant(clip, anatomy, arms, Goals(raised, arms.ends.rotations))
+    turns = quat.mul(np.stack(bends, 1), arms.ends.rotations)
+    return plant(clip, anatomy, arms, Goals(raised, turns))
+
+
+def _raising(fingers: Vectors, lifts: Floats) -> Quats:
+    """The turns that lift the longest of (frames, fingers, 3), as far as level."""
+    lengths = vector.length(fingers[0])
+    ahead = vector.unit(fingers[:, lengths.argmax()])
+    sines = ahead[:, 2].clip(-1, 0)
+    pitches = np.arcsin((sines + lifts / (lengths.max() + vector.TINY)).clip(-1, 0))
+    axes = vector.cross(ahead, vector.Z)
+    shares = (pitches - np.arcsin(sines)) / np.maximum(vector.length(axes), HANGING)
+    return quat.from_rotation_vector(axes * shares[:, None])
 
 
 def lift_body(clip: Clip, anatomy: Anatomy, floor: Floats, ease: Ease) -> Clip:
