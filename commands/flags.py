@@ -182,7 +182,7 @@ def _video(parser: argparse.ArgumentParser) -> None:
 
 
 def _options(parser: Any, defaults: object, **looks: Any) -> None:
-    """Flags for fields of one of core's dataclasses: a purpose each, after a number's unit and type.
+    """Flags for fields of core's dataclasses: a purpose each, after a number's unit and type.
 
     But for a switch, one that is not given is None, and is left to the operator.
     """

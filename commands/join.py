@@ -2,7 +2,6 @@
 
 import argparse
 
-from ..core.errors import MotionsmithError
 from ..core.transition import TransitionOptions
 from ..operators.common.calling import call
 from ..operators.common.transaction import Transaction
@@ -13,11 +12,7 @@ from .flags import options_of
 
 def execute(args: argparse.Namespace) -> None:
     with session.blender(args.fps):
-        rig, clips = session.import_clips(args)
-        if len(clips) < 2:
-            raise MotionsmithError(
-                f"There is nothing to join '{args.clips[-1].path}' to; add a clip"
-            )
+        rig, clips = session.import_clips(args, least=2)
         with Transaction() as transaction:
             lay_out(rig, clips, "Clips", transaction)
         call("motionsmith.insert_transitions", **options_of(args, TransitionOptions))

@@ -43,7 +43,7 @@ def blender(fps: float | None = None) -> Iterator[None]:
             unregister()
 
 
-def import_clips(args: argparse.Namespace) -> tuple[Object, list[Animation]]:
+def import_clips(args: argparse.Namespace, least: int = 0) -> tuple[Object, list[Animation]]:
     """The character, active and playing nothing, and the clips as its own."""
     clips: list[Animation] = []
     for number, source in enumerate(filter(None, [args.character, *args.clips])):
@@ -65,6 +65,9 @@ def import_clips(args: argparse.Namespace) -> tuple[Object, list[Animation]]:
         clip = ActiveAction.of(rig.animation_data).animation
         clips += [clip] if clip and source is not args.character else []
         stop_playing(rig)
+    if len(clips) < least:
+        fault = "is the only clip" if clips else "has no animation"
+        raise MotionsmithError(f"'{args.clips[-1].path}' {fault}; add a clip")
     return rig, clips
 
 

@@ -4,7 +4,6 @@ import argparse
 
 import bpy
 
-from ..core.errors import MotionsmithError
 from ..core.transition import SetOptions
 from ..operators.common.calling import call
 from ..operators.scene import stored
@@ -15,9 +14,7 @@ from .flags import options_of
 
 def execute(args: argparse.Namespace) -> None:
     with session.blender(args.fps):
-        rig, clips = session.import_clips(args)
-        if len(clips) < 2:
-            raise MotionsmithError(f"A set needs more than '{args.clips[-1].path}'; add a clip")
+        rig, clips = session.import_clips(args, least=2)
         for clip in clips:
             add_own_track(rig, clip, clip.action.name).mute = True
         actions = [clip.action for clip in clips]

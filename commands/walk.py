@@ -5,7 +5,6 @@ import argparse
 import bpy
 from bpy.types import Object
 
-from ..core.errors import MotionsmithError
 from ..core.locomotion import LocomotionOptions
 from ..operators.common.calling import call, quiet
 from ..operators.common.not_none import not_none
@@ -33,10 +32,8 @@ def _character(args: argparse.Namespace) -> Object:
         mannequin = not_none(bpy.context.object)
         mannequin.animation_data_clear()
         return mannequin
-    rig, clips = session.import_clips(args)
+    rig, clips = session.import_clips(args, least=bool(args.clips))
     stored.of(rig).clips.clear()  # a .blend may bring a library
-    if args.clips and not clips:
-        raise MotionsmithError(f"'{args.clips[0].path}' has no animation; add a walk or a run")
     for clip in clips:
         call("motionsmith.add_clip", action=clip.action.name)
     if not clips:

@@ -49,6 +49,8 @@ def join(before: Take, after: Take, carriers: Indices, options: TransitionOption
 
 def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) -> Clip:
     """One after another, with transitions between, on the skeleton and at the rate of the first."""
+    if not clips:
+        raise MotionsmithError("There are no clips to join: give one or more")
     skeleton, fps = clips[0].skeleton, clips[0].fps
     for number, clip in enumerate(clips, 1):
         try:

@@ -47,7 +47,7 @@ class MotionsmithOperator(Operator):
         return str(work(self, context, transaction))
 
     def is_given(self, option: str) -> bool:
-        return self.properties.is_property_set(option)
+        return hasattr(self, option) and self.properties.is_property_set(option)
 
     def execute(self, context: Context) -> set[Any]:
         manager = not_none(context.window_manager)

@@ -1,7 +1,7 @@
 """Blender properties made from core's option dataclasses, for operators and the sidebar alike."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from enum import Enum
 from typing import Any, Generic, TypeVar
 
@@ -47,14 +47,27 @@ class Options(Generic[Values]):
                 made[name] = _PROPERTY[type(default)](default=default, **look)
         return made
 
-    def read(self, owner: Any) -> Values:
-        return self._kind(**{n: type(d)(getattr(owner, n)) for n, d in self._defaults.items()})
+    def read(self, owner: Any, settings: Any = None) -> Values:
+        """With `settings`, the owner is an operator, and they have what its caller left out."""
+        values = {n: getattr(settings or owner, n) for n in self._defaults}
+        values |= {n: getattr(owner, n) for n in values if settings and owner.is_given(n)}
+        return with_values(self._kind(), values)
 
     def fill(self, operator: Any, settings: Any) -> None:
         """Give the operator the sidebar's value for each option that its caller left out."""
         for name in self._defaults:
-            if not operator.is_given(name):
+            if hasattr(operator, name) and not operator.is_given(name):
                 setattr(operator, name, getattr(settings, name))
+
+
+def with_values(options: Values, values: Mapping[str, Any]) -> Values:
+    """A dataclass of options, changed by plain values such as Blender and JSON hold."""
+    changes = {name: type(getattr(options, name))(value) for name, value in values.items()}
+    return replace(options, **changes)  # type: ignore[type-var]
+
+
+def plain_values(options: Any) -> dict[str, Any]:
+    return {name: getattr(value, "value", value) for name, value in vars(options).items()}
 
 
 def name_property(label: str, tooltip: str, flags: Any = UNSAVED) -> Any:

@@ -1,6 +1,6 @@
 """Which armatures an operator acts on, and why it cannot."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 
 import bpy
 from bpy.types import Context, Object
@@ -56,12 +56,16 @@ def require_editable(obj: Object) -> None:
         )
     if obj.override_library and obj.override_library.is_system_override:
         raise MotionsmithError(f'"{obj.name}" is a read-only override: make it editable')
-    if obj.mode == "EDIT":
-        raise MotionsmithError(f'"{obj.name}" is in Edit Mode: switch to Object or Pose Mode')
+    require_no_edit_mode(obj)
     if obj.animation_data and obj.animation_data.use_tweak_mode:
         raise MotionsmithError(
             f'"{obj.name}" is in tweak mode: press Tab in the NLA editor to leave it'
         )
+
+
+def require_no_edit_mode(obj: Object) -> None:
+    if obj.mode == "EDIT":
+        raise MotionsmithError(f'"{obj.name}" is in Edit Mode: switch to Object Mode')
 
 
 def update_parents(context: Context, *objects: Object) -> None:
@@ -70,14 +74,20 @@ def update_parents(context: Context, *objects: Object) -> None:
         not_none(context.view_layer).update()
 
 
-def source_armature(name: str, target: Object) -> Object:
+def named_object(label: str, name: str, kinds: Sequence[str] = ()) -> Object:
+    """`label` is that of the option, and `kinds` are the types that it takes, if not all."""
     if not name:
-        raise MotionsmithError("No source is chosen: choose the armature that the action is for")
-    source: Object | None = bpy.data.objects.get(name)
-    if source is None or source.type != "ARMATURE":
-        raise MotionsmithError(f'There is no armature "{name}": choose one as the source')
-    if source == target:
+        raise MotionsmithError(f"No {label.lower()} is chosen: choose one")
+    if (obj := bpy.data.objects.get(name)) is None:
+        raise MotionsmithError(f'{label} "{name}" does not exist: choose another')
+    if kinds and obj.type not in kinds:
+        kind = "an armature" if "ARMATURE" in kinds else f"a {kinds[0].lower()}"
+        raise MotionsmithError(f'{label} "{name}" is not {kind}: choose one that is')
+    return obj
+
+
+def source_armature(name: str, target: Object) -> Object:
+    if (source := named_object("Source", name, ["ARMATURE"])) == target:
         raise MotionsmithError(f'"{name}" is the active armature: make the other one active')
-    if source.mode == "EDIT":
-        raise MotionsmithError(f'"{name}" is in Edit Mode: switch to Object or Pose Mode')
+    require_no_edit_mode(source)
     return source

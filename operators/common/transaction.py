@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from types import TracebackType
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import bpy
 from bpy.types import ID
@@ -48,6 +48,11 @@ class Transaction:
     def discard(self, block: ID) -> None:
         """Delete data at the end, unless something still uses it then."""
         self._discarded.add(block)
+
+    def discard_action(self, owner: Any) -> None:
+        """Its active one, if it has any."""
+        if owner.animation_data and owner.animation_data.action:
+            self.discard(owner.animation_data.action)
 
     def spare(self, blocks: Iterable[ID]) -> None:
         """Data that was `created` is not wanted after all. It lasts until the end."""

@@ -6,8 +6,8 @@ from ...core import lazy
 
 if TYPE_CHECKING:
     from .files import write_character
-    from .rendering import render_to, require_video, set_up_video
+    from .rendering import render_to, require_video, set_up_render, set_up_video
 else:
     __getattr__ = lazy.exports(__name__, "files", "rendering")
 
-__all__ = ["render_to", "require_video", "set_up_video", "write_character"]
+__all__ = ["render_to", "require_video", "set_up_render", "set_up_video", "write_character"]

@@ -127,6 +127,5 @@ def _replace_earlier(source: Object, name: str, transaction: Transaction) -> Non
         return
     earlier = [rig, *(obj for obj in skin_of(rig) if stored.of(obj).game_copy_of == source)]
     transaction.discard(rig.data)
-    if rig.animation_data and rig.animation_data.action:
-        transaction.discard(rig.animation_data.action)
+    transaction.discard_action(rig)
     transaction.on_success(lambda: bpy.data.batch_remove(earlier))

@@ -18,7 +18,6 @@ from ..scene.actions.keys import whole_frames
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import drivers_of
 from ..scene.rigs.deform import Deform, deform_skeleton
-from ..scene.rigs.rig import Rig
 from ..scene.rigs.wiring import Wiring
 
 
@@ -40,8 +39,7 @@ def cut_to_deform_bones(obj: Object, animations: Sequence[Animation], scene: Sce
     for child in obj.children:  # such as a sword
         if child.parent_type == "BONE" and child.parent_bone in wiring.index:
             wiring.bones[wiring.index[child.parent_bone]].bone.use_deform = True
-    whole = Rig(channels, scene, channels.unscaled(channels.current), channels.mask(())).skeleton
-    deform = deform_skeleton(whole, wiring)
+    deform = deform_skeleton(channels, scene, channels.current, wiring)
 
     takes, every = [], channels.every
     with transaction:

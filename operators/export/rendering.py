@@ -22,15 +22,20 @@ def require_video() -> None:
         )
 
 
-def set_up_video(scene: Any, height: int) -> None:
-    """Make Render Animation write a 16:9 MP4 with sound. Cycles needs no graphics driver."""
+def set_up_render(scene: Any, width: int, height: int, samples: int, bounces: int) -> None:
+    """Cycles on the CPU needs no graphics driver. Denoising would take longer than the render."""
     render, cycles = scene.render, scene.cycles
-    render.engine, render.use_persistent_data = "CYCLES", True
-    # H.264 takes only even sizes.
-    render.resolution_x, render.resolution_y = 2 * round(height * 8 / 9), height + height % 2
-    cycles.samples, cycles.max_bounces, cycles.filter_width = _SAMPLES, 2, 1.2
+    render.engine, render.resolution_x, render.resolution_y = "CYCLES", width, height
+    cycles.samples, cycles.max_bounces, cycles.filter_width = samples, bounces, 1.2
     cycles.use_light_tree = cycles.use_denoising = False
-    scene.sync_mode = "AUDIO_SYNC"
+
+
+def set_up_video(scene: Any, height: int) -> None:
+    """Make Render Animation write a 16:9 MP4 with sound."""
+    # H.264 takes only even sizes.
+    set_up_render(scene, 2 * round(height * 8 / 9), height + height % 2, _SAMPLES, bounces=2)
+    render = scene.render
+    render.use_persistent_data, scene.sync_mode = True, "AUDIO_SYNC"
     if versions.HAS_FFMPEG:
         versions.write_video(render.image_settings)
         render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from bpy.types import Context, Depsgraph, Object
+from bpy.types import Depsgraph, Object
 
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Bake, Library, LocomotionOptions, bake, build_library
@@ -14,7 +14,7 @@ from ..common.base import naming
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored
-from ..scene.geometry.visibility import enabled
+from ..scene.geometry.visibility import evaluated
 from ..scene.units import metres_per_unit
 from .ground import Terrain
 from .library import AnalysisCache, ClipLibrary, library_actions
@@ -26,8 +26,8 @@ MOST_ASKED = 200  # velocities kept for the sidebar's picture
 
 
 @dataclass(frozen=True)
-class Order:
-    """What one character is to do. It has a curve or a leader."""
+class WalkRecipe:
+    """All that one character's walk is built from. It has a curve or a leader."""
 
     character: Object
     options: LocomotionOptions
@@ -48,74 +48,71 @@ class Baked:
 
 @dataclass(frozen=True)
 class _Walk:
-    order: Order
+    recipe: WalkRecipe
     clips: ClipLibrary
     route: Route
     terrain: Terrain | None
 
 
-def bake_walks(orders: Sequence[Order], context: Context, transaction: Transaction) -> list[Baked]:
+def bake_walks(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[Baked]:
     # All is read first, since each write would make Blender evaluate the whole scene again.
-    walks = _read(orders, context, transaction)
-    discard_unused_bakes({not_none(o.curve or o.leader) for o in orders}, transaction)
+    walks = _read(recipes, transaction)
+    discard_unused_bakes({not_none(o.curve or o.leader) for o in recipes}, transaction)
     baked = []
     for walk in progress.steps(walks, 0.1):
-        with naming(walk.order.character, len(orders) > 1):
+        with naming(walk.recipe.character, len(recipes) > 1):
             baked.append(_bake(walk, transaction))
     return baked
 
 
-def _read(orders: Sequence[Order], context: Context, transaction: Transaction) -> list[_Walk]:
+def _read(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[_Walk]:
     scene, walks = transaction.scene, []
-    lying = dict.fromkeys(obj for o in orders for obj in (o.curve, o.ground) if obj)
+    lying = dict.fromkeys(obj for o in recipes for obj in (o.curve, o.ground) if obj)
 
     @cache
     def terrain_of(ground: Object, reach: float) -> Terrain:
         return Terrain(ground, depsgraph, metres_per_unit(scene), reach)
 
-    with enabled(lying, scene):
-        depsgraph = (
-            context.evaluated_depsgraph_get()
-        )  # a script may have moved a character just now
+    with evaluated(lying) as depsgraph:
         libraries, shared = [], AnalysisCache()
-        for order in orders:
-            with naming(obj := order.character, len(orders) > 1):
+        for recipe in recipes:
+            with naming(obj := recipe.character, len(recipes) > 1):
                 libraries.append(ClipLibrary(obj, library_actions(obj), transaction, shared))
-        for order, clips in zip(orders, libraries, strict=True):
-            with naming(order.character, len(orders) > 1):
-                route, terrain = _route(order, clips, depsgraph, transaction), None
-                if order.ground:
-                    terrain = terrain_of(order.ground, clips.anatomy.size)
-                    route = _draped(route, terrain, order.ground.name)
-            walks.append(_Walk(order, clips, route, terrain))
+        for recipe, clips in zip(recipes, libraries, strict=True):
+            with naming(recipe.character, len(recipes) > 1):
+                route, terrain = _route(recipe, clips, depsgraph, transaction), None
+                if recipe.ground:
+                    terrain = terrain_of(recipe.ground, clips.anatomy.size)
+                    route = _draped(route, terrain, recipe.ground.name)
+            walks.append(_Walk(recipe, clips, route, terrain))
     return walks
 
 
 def _route(
-    order: Order, clips: ClipLibrary, depsgraph: Depsgraph, transaction: Transaction
+    recipe: WalkRecipe, clips: ClipLibrary, depsgraph: Depsgraph, transaction: Transaction
 ) -> Route:
-    options, obj, start, speed_at = order.options, order.character, order.start, None
-    if order.leader:
+    options, obj, start, speed_at = recipe.options, recipe.character, recipe.start, None
+    if recipe.leader:
         return behind_leader(
-            clips, order.leader, start, options.end_frame, on_floor=not order.ground
+            clips, recipe.leader, start, options.end_frame, on_floor=not recipe.ground
         )
-    if order.by_keys and is_speed_keyed(obj):
+    if recipe.by_keys and is_speed_keyed(obj):
         speed_at = speed_reader(obj, transaction)
     elif not (options.end_frame or options.speed > 0):
         raise MotionsmithError("The speed is zero: raise it, or set an end frame")
-    curve = not_none(order.curve)
-    return along_curve(clips, curve, depsgraph, order.target, options, speed_at, start)
+    curve = not_none(recipe.curve)
+    return along_curve(clips, curve, depsgraph, recipe.target, options, speed_at, start)
 
 
 def _bake(walk: _Walk, transaction: Transaction) -> Baked:
-    order, clips, route, obj = walk.order, walk.clips, walk.route, walk.order.character
+    recipe, clips, route, obj = walk.recipe, walk.clips, walk.route, walk.recipe.character
     gaits = [clips.gaits(action) for action in progress.steps(library_actions(obj), 0, 0.4)]
-    library = build_library(gaits, clips.anatomy, order.options.mirror)
+    library = build_library(gaits, clips.anatomy, recipe.options.mirror)
     result = bake(library, route.trajectory, walk.terrain.heights if walk.terrain else None)
     progress.reach(0.7)
 
-    followed = not_none(order.curve or order.leader)
-    name = f"Walk {'along' if order.curve else 'with'} {followed.name}"
+    followed = not_none(recipe.curve or recipe.leader)
+    name = f"Walk {'along' if recipe.curve else 'with'} {followed.name}"
     if write_bake(clips, result.clip, followed, name, route.start, transaction):
         note = "removed the transitions of the earlier strip: insert them again"
         route = replace(route, notes=(*route.notes, note))
@@ -134,12 +131,7 @@ def _draped(route: Route, terrain: Terrain, name: str) -> Route:
 
 
 def _record(
-    obj: Object,
-    name: str,
-    start: int,
-    library: Library,
-    result: Bake,
-    transaction: Transaction,
+    obj: Object, name: str, start: int, library: Library, result: Bake, transaction: Transaction
 ) -> None:
     # Only these are held until the end, where a crowd's clips would fill the memory.
     end, slip, shortfalls = start + len(result.clip) - 1, result.slip, result.shortfalls

@@ -1,10 +1,9 @@
 """What the operators of locomotion do."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import bpy
 from bpy.types import Context, Object, Scene
 
 from ...core.errors import MotionsmithError
@@ -13,7 +12,8 @@ from ...core.samples import CLIP_NAMES, LIBRARY_NAMES, sample_clip
 from ..common import progress
 from ..common.base import naming
 from ..common.not_none import not_none
-from ..common.selection import require_editable, selected_armatures, source_armature
+from ..common.options import plain_values
+from ..common.selection import named_object, require_editable, selected_armatures, source_armature
 from ..common.transaction import Transaction
 from ..common.wording import counted, first_few, with_slip
 from ..retarget import Retargeter
@@ -23,7 +23,7 @@ from ..scene.actions.finding import named_action, own_actions
 from ..scene.playing.reader import Reader
 from ..scene.units import frame_rate
 from . import planning
-from .baking import Order, bake_walks
+from .baking import WalkRecipe, bake_walks
 from .library import ClipLibrary, entry_of
 from .settings import OBJECTS, OPTIONS
 from .speed import is_speed_keyed
@@ -31,14 +31,14 @@ from .speed import is_speed_keyed
 
 def bake_locomotion(op: Any, context: Context, transaction: Transaction) -> str:
     characters = selected_armatures(context) if op.selected else [op.armature(context)]
-    orders = []
+    recipes = []
     for obj in characters:
         require_editable(obj)
         with naming(obj, len(characters) > 1):
-            orders.append(_order(op, obj, transaction.scene))
-    baked = bake_walks(orders, context, transaction)
-    for order in orders:
-        transaction.on_success(partial(_remember, order))
+            recipes.append(_recipe(op, obj, transaction.scene))
+    baked = bake_walks(recipes, transaction)
+    for recipe in recipes:
+        transaction.on_success(partial(_remember, recipe))
     if len(baked) == 1:
         return baked[0].summary
     for obj, walk in zip(characters, baked, strict=True):
@@ -123,29 +123,23 @@ def add_route(op: Any, context: Context, transaction: Transaction) -> str:
 
 def plan_path(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
-    goal = transaction.scene.objects.get(op.goal)
-    if not op.goal:
-        raise MotionsmithError("No goal is chosen: choose the object to walk to")
-    if goal is None or goal == obj:
-        raise MotionsmithError(f'"{op.goal}" is no other object of this scene: choose a goal')
+    goal = _in_scene("Goal", op.goal, obj, transaction.scene)
     path = planning.add_plan(obj, goal, context, transaction)
     return f'Planned a path of {len(path.knots)} points to "{goal.name}"'
 
 
-def _order(op: Any, obj: Any, scene: Scene) -> Order:
+def _recipe(op: Any, obj: Any, scene: Scene) -> WalkRecipe:
     """With `selected`, an option that is not given is the character's own."""
     settings, given = obj.motionsmith_bake, op.is_given
-    options = OPTIONS.read(op)
+    options = OPTIONS.read(op, settings if op.selected else None)
     names = {option: getattr(op, option) for option in OBJECTS}
     start = op.frame_start if given("frame_start") else None
     if op.selected:
-        overrides = {name: value for name, value in vars(options).items() if given(name)}
-        options = replace(OPTIONS.read(settings), **overrides)
         names |= op.own_objects(settings)
         if start is None and settings.is_property_set("chosen_start"):
             start = settings.chosen_start
     objects = _objects(names, options.facing, obj, scene)
-    return Order(obj, options, start, by_keys=not given("speed"), **objects)
+    return WalkRecipe(obj, options, start, by_keys=not given("speed"), **objects)
 
 
 def _objects(
@@ -162,38 +156,35 @@ def _objects(
     elif not names["target"]:
         raise MotionsmithError("There is no target to face: choose one, or another facing")
     return {
-        option: _named(option, name, rig, scene) if name else None for option, name in names.items()
+        option: _in_scene(label, names[option], rig, scene, kinds) if names[option] else None
+        for option, (label, _, kinds) in OBJECTS.items()
     }
 
 
-def _named(option: str, name: str, rig: Object, scene: Scene) -> Object:
-    label, _, kinds = OBJECTS[option]
-    obj: Object | None = scene.objects.get(name)
-    if obj is None:
-        fault = "is not in this scene" if name in bpy.data.objects else "does not exist"
-        raise MotionsmithError(f'{label} "{name}" {fault}: choose another')
-    if obj == rig:
-        raise MotionsmithError(f'"{name}" cannot be its own {option}: choose another object')
-    if kinds and obj.type not in kinds:
-        raise MotionsmithError(f'{label} "{name}" is not a {kinds[0].lower()}: choose one that is')
+def _in_scene(
+    label: str, name: str, rig: Object, scene: Scene, kinds: Sequence[str] = ()
+) -> Object:
+    if (obj := named_object(label, name, kinds)) == rig:
+        raise MotionsmithError(f'"{name}" cannot be its own {label.lower()}: choose another object')
+    if scene not in obj.users_scene:
+        raise MotionsmithError(f'{label} "{name}" is not in this scene: choose another')
     return obj
 
 
-def _remember(order: Order) -> None:
+def _remember(recipe: WalkRecipe) -> None:
     """Leave the sidebar ready to bake the same again."""
-    settings = order.character.motionsmith_bake  # type: ignore[attr-defined]
-    values = vars(order.options) | {name: getattr(order, name) for name in OBJECTS}
-    values["facing"] = order.options.facing.value
-    if is_speed_keyed(order.character):
+    settings = recipe.character.motionsmith_bake  # type: ignore[attr-defined]
+    values = plain_values(recipe.options) | {name: getattr(recipe, name) for name in OBJECTS}
+    if is_speed_keyed(recipe.character):
         del values["speed"]
-    if not order.target:
+    if not recipe.target:
         del values["target"]
     for name, value in values.items():
         setattr(settings, name, value)
-    if order.start is None:
+    if recipe.start is None:
         settings.property_unset("chosen_start")
     else:
-        settings.chosen_start = order.start
+        settings.chosen_start = recipe.start
 
 
 def _remove_entry(data: Any, index: int) -> None:

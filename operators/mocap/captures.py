@@ -149,10 +149,7 @@ def bind(obj: Object, skeleton: Skeleton, units: float) -> tuple[list[PoseBone],
 
 
 def add_action(
-    file: CaptureFile,
-    obj: Object,
-    company: Sequence[Capture],
-    transaction: Transaction,
+    file: CaptureFile, obj: Object, company: Sequence[Capture], transaction: Transaction
 ) -> tuple[Animation, list[str]]:
     """Key a take from frame 1. Also returns warnings.
 

@@ -25,7 +25,7 @@ from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.channels import Channels
 from ..scene.nla.strips import NEAR
 from ..scene.playing.reader import Reader
-from ..scene.rigs.constrained import has_controls
+from ..scene.rigs.body import has_controls
 from ..scene.rigs.rig import Rig, rest_skeleton
 from .captures import CaptureFile, add_action, bind
 from .paths import take_name

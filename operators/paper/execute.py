@@ -1,6 +1,5 @@
 """What the operators of paper do."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,11 @@ from bpy.types import Context, Object
 from ...core.errors import MotionsmithError
 from ...core.files import replacing
 from ...core.paper import Tear, TearOptions
+from ..common.selection import named_object
 from ..common.transaction import Transaction
 from ..scene import stored
 from . import tearing
-from .settings import FROM_HANDS, OPTIONS
+from .settings import OPTIONS
 from .sheets import active_sheet
 from .sound import wav_of
 
@@ -21,7 +21,8 @@ from .sound import wav_of
 def tear_paper(op: Any, context: Context, transaction: Transaction) -> str:
     op.follow_preset()
     op.applied_preset = op.preset
-    source, curve = _named(op.sheet, "MESH"), _named(op.curve, "CURVE")
+    source = named_object("Sheet", op.sheet, ["MESH"]) if op.sheet else None
+    curve = named_object("Curve", op.curve, ["CURVE"]) if op.curve else None
     options = OPTIONS.read(op)
     sheet, result = tearing.tear_paper(
         context, options, source, op.piece, curve, op.image, transaction
@@ -32,14 +33,9 @@ def tear_paper(op: Any, context: Context, transaction: Transaction) -> str:
 def update_tear(op: Any, context: Context, transaction: Transaction) -> str:
     sheet = active_sheet(context)
     op.follow_preset()
-    options, given = OPTIONS.read(sheet.motionsmith_tear), {}
-    for name in OPTIONS.properties().keys() - FROM_HANDS:
-        if not op.is_given(name):
-            setattr(op, name, getattr(sheet.motionsmith_tear, name))
-        given[name] = type(getattr(options, name))(getattr(op, name))
-    op.applied_preset = op.preset
-    options = replace(options, **given)
-    return _summary(sheet, tearing.update_tear(context, sheet, options, transaction), options)
+    OPTIONS.fill(op, sheet.motionsmith_tear)
+    op.applied_preset, options = op.preset, OPTIONS.read(op, sheet.motionsmith_tear)
+    return _summary(sheet, tearing.update_tear(sheet, options, transaction), options)
 
 
 def save_sound(op: Any, context: Context, transaction: Transaction) -> str:
@@ -50,13 +46,6 @@ def save_sound(op: Any, context: Context, transaction: Transaction) -> str:
     with replacing(path) as partial:
         partial.write_bytes(wav)
     return f"Saved {path}"
-
-
-def _named(name: str, kind: str) -> Object | None:
-    obj = bpy.data.objects.get(name)
-    if name and (obj is None or obj.type != kind):
-        raise MotionsmithError(f'There is no {kind.lower()} "{name}": choose one that exists')
-    return obj
 
 
 def _summary(sheet: Object, result: Tear, options: TearOptions) -> str:

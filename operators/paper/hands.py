@@ -24,11 +24,7 @@ _KEYS = 25  # few enough to edit, and enough to keep the tugs
 
 
 def add_hands(
-    sheet: Object,
-    hands: tuple[Hand, Hand],
-    frames: Floats,
-    metres: float,
-    transaction: Transaction,
+    sheet: Object, hands: tuple[Hand, Hand], frames: Floats, metres: float, transaction: Transaction
 ) -> tuple[list[Object], tuple[Hand, Hand]]:
     """The empties in the order of PARTS, not yet in a scene, and the hands as their keys play."""
     objects, played = [], []
@@ -93,8 +89,7 @@ def discard_hands(sheet: Object, tear: Any, transaction: Transaction) -> None:
     if any(part.parent not in (None, sheet) and part.parent.type == "MESH" for part in parts):
         return
     for part in parts:
-        if part.animation_data and part.animation_data.action:
-            transaction.discard(part.animation_data.action)
+        transaction.discard_action(part)
         transaction.on_success(partial(bpy.data.objects.remove, part))
 
 

@@ -98,9 +98,8 @@ class MOTIONSMITH_OT_save_sound(MotionsmithOperator):
 
     def invoke(self: Any, context: Context, event: Event) -> set[Any]:
         if not self.filepath:
-            self.filepath = (
-                f"{bpy.path.clean_name(stored.of(active_sheet(context)).tear.sound.name)}.wav"
-            )
+            sound = stored.of(active_sheet(context)).tear.sound
+            self.filepath = f"{bpy.path.clean_name(sound.name)}.wav"
         not_none(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}
 

@@ -2,7 +2,7 @@
 
 import cmath
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -30,11 +30,12 @@ from ...core.paper.pieces import FIRST_FRAME, LEFT, RIGHT, Piece, animation_of
 from ...core.paper.tearing import require_room
 from ..common import progress
 from ..common.not_none import not_none
-from ..common.selection import require_editable
+from ..common.options import plain_values
+from ..common.selection import require_editable, require_no_edit_mode, select_only
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.geometry.curves import read_curve
-from ..scene.geometry.visibility import enabled
+from ..scene.geometry.visibility import evaluated
 from ..scene.units import frame_rate, metres_per_unit
 from . import torn
 from .hands import PARTS, add_hands, last_key, parts_of, read_hands
@@ -46,8 +47,6 @@ from .sound import add_sound
 
 @dataclass(frozen=True, eq=False)
 class PaperToTear:
-    """The paper to tear."""
-
     flat: FlatSheet
     metres: float  # to a unit of the sheet's space
     first: int = FIRST_FRAME
@@ -73,27 +72,26 @@ def tear_paper(
     made_from = side if is_torn(source) else "MESH" if source else "A4"
     metres = stored.of(source).tear.metres if source and made_from == side else 0
     metres = metres or metres_per_unit(scene)
-    world, from_source = _placing(context, source, metres)
-    paper = _paper_to_tear(context, made_from, source, from_source, metres)
+    world, from_source = _placing(source, metres)
+    paper = _paper_to_tear(made_from, source, from_source, metres)
     frames, outline = paper.frames(options.frames, options.resolution), paper.flat.outline
     to_sheet = np.linalg.pinv(world)
-    drawn = _drawn(context, curve, to_sheet, metres) if curve else None
+    drawn = _drawn(curve, to_sheet, metres) if curve else None
     guide = None if drawn is None else fit_guide(outline, drawn)
     if guide is None:
         hands = usual_hands(outline, options, paper.heading)
     else:
         hands = hands_along(outline, guide, options)
 
-    name = _name(source)
     earlier = torn.earlier_result(scene, source)
     if earlier:
         require_editable(earlier)
-    sheet = earlier or _new_sheet(name, transaction)
+    sheet = earlier or _new_sheet(f"{source.name} Torn" if source else "Paper", transaction)
     parts, hands = add_hands(sheet, hands, frames, metres, transaction)
     materials = _materials(source, image, options, frames, transaction)
     if earlier:
         torn.clear(earlier, transaction)
-    result = _build(context, sheet, paper, hands, guide, options, materials, transaction)
+    result = _build(sheet, paper, hands, guide, options, materials, transaction)
 
     def finish() -> None:
         data = stored.of(sheet).tear
@@ -107,9 +105,7 @@ def tear_paper(
     return sheet, result
 
 
-def update_tear(
-    context: Context, sheet: Any, options: TearOptions, transaction: Transaction
-) -> Tear:
+def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> Tear:
     """Tear the sheet as its hands now move. It lasts until their last key."""
     require_editable(sheet)
     data = stored.of(sheet).tear
@@ -117,7 +113,7 @@ def update_tear(
         raise MotionsmithError(f'The original of "{sheet.name}" was deleted: tear a new sheet')
     parts = parts_of(sheet, data)
     from_source = np.reshape(data.from_source, (4, 4))
-    paper = _paper_to_tear(context, data.made_from, data.source, from_source, data.metres)
+    paper = _paper_to_tear(data.made_from, data.source, from_source, data.metres)
     last = int(np.ceil(last_key(parts) or 0))
     count = last - paper.first + 1 if last > paper.first else data.last - data.first + 1
     frames = paper.frames(count, options.resolution)
@@ -127,19 +123,18 @@ def update_tear(
     if data.curve and data.curve.users_scene:
         # A sheet that was moved away from its curve keeps its tear.
         to_sheet = np.reshape(data.to_sheet, (4, 4))
-        drawn = _drawn(context, data.curve, to_sheet, data.metres)
+        drawn = _drawn(data.curve, to_sheet, data.metres)
         if _fingerprint(drawn) != data.drawn:
             to_sheet = np.array(sheet.matrix_world.inverted_safe())
-            drawn = _drawn(context, data.curve, to_sheet, data.metres)
+            drawn = _drawn(data.curve, to_sheet, data.metres)
         guide = fit_guide(paper.flat.outline, drawn)
         transaction.on_success(lambda: _remember_curve(data, data.curve, drawn, to_sheet))
     torn.discard_sound(sheet, transaction)
     materials = list(sheet.data.materials)
-    return _build(context, sheet, paper, hands, guide, options, materials, transaction)
+    return _build(sheet, paper, hands, guide, options, materials, transaction)
 
 
 def _build(
-    context: Context,
     sheet: Any,
     paper: PaperToTear,
     hands: tuple[Hand, Hand],
@@ -177,40 +172,32 @@ def _build(
         data.is_through, data.sound, data.metres = result.is_through, sound, paper.metres
         data.heading = cmath.phase(tear_heading(hands))
         # The preset comes before the roughness, which choosing it overwrites.
-        for field in fields(options):
-            value = getattr(options, field.name)
-            setattr(sheet.motionsmith_tear, field.name, getattr(value, "value", value))
-        sheet.motionsmith_tear.frames = len(result.positions)
+        for name, value in (plain_values(options) | {"frames": len(result.positions)}).items():
+            setattr(sheet.motionsmith_tear, name, value)
         scene.frame_end = max(scene.frame_end, data.last)
 
     transaction.on_success(remember)
     return result
 
 
-def _placing(context: Context, source: Object | None, metres: float) -> tuple[Floats, Floats]:
+def _placing(source: Object | None, metres: float) -> tuple[Floats, Floats]:
     """The sheet's world matrix, and the matrix from the source's space to its own in metres."""
     if source is None:
         return np.eye(4), np.eye(4)
-    if source.mode == "EDIT":
-        raise MotionsmithError(f'"{source.name}" is in Edit Mode: switch to Object Mode')
-    with enabled([source], not_none(context.scene)):
-        depsgraph = context.evaluated_depsgraph_get()
+    require_no_edit_mode(source)
+    with evaluated([source]) as depsgraph:
         own = np.array(source.evaluated_get(depsgraph).matrix_world)
         world = own if is_torn(source) else plane_of(source, depsgraph)
     # Rounded as it will be stored, so that Update finds the same paper.
     return world, (metres * np.linalg.pinv(world) @ own).astype(np.float32).astype(float)
 
 
-def _paper_to_tear(
-    context: Context, made_from: str, source: Any, from_source: Floats, metres: float
-) -> PaperToTear:
+def _paper_to_tear(made_from: str, source: Any, from_source: Floats, metres: float) -> PaperToTear:
     if made_from == "A4":
         return PaperToTear(FlatSheet.a4(find_nearest), metres)
     if made_from == "MESH":
-        with enabled([source], not_none(context.scene)):
-            return PaperToTear(
-                read_flat_sheet(source, context.evaluated_depsgraph_get(), from_source), metres
-            )
+        with evaluated([source]) as depsgraph:
+            return PaperToTear(read_flat_sheet(source, depsgraph, from_source), metres)
     before = stored.of(source).tear
     if not before.is_through:
         raise MotionsmithError(
@@ -221,13 +208,11 @@ def _paper_to_tear(
     return PaperToTear(piece.flat, metres, before.last, heading, piece)
 
 
-def _drawn(context: Context, curve: Object, to_sheet: Floats, metres: float) -> Planar:
+def _drawn(curve: Object, to_sheet: Floats, metres: float) -> Planar:
     """The curve as seen from straight above the sheet."""
-    with enabled([curve], not_none(context.scene)):
-        space = to_sheet.astype(np.float32)
-        return vector.to_planar(
-            read_curve(curve, context.evaluated_depsgraph_get(), metres, space).points
-        )
+    with evaluated([curve]) as depsgraph:
+        line = read_curve(curve, depsgraph, metres, to_sheet.astype(np.float32))
+    return vector.to_planar(line.points)
 
 
 def _fingerprint(drawn: Planar) -> str:
@@ -237,10 +222,6 @@ def _fingerprint(drawn: Planar) -> str:
 def _remember_curve(data: Any, curve: Object | None, drawn: Planar | None, space: Floats) -> None:
     data.curve, data.to_sheet = curve, space.ravel()
     data.drawn = "" if drawn is None else _fingerprint(drawn)
-
-
-def _name(source: Object | None) -> str:
-    return f"{source.name} Torn" if source else "Paper"
 
 
 def _new_sheet(name: str, transaction: Transaction) -> Object:
@@ -293,7 +274,4 @@ def _show(
     if source:
         torn.set_hidden(source, True)
     torn.set_hidden(sheet, False)
-    for obj in layer.objects:
-        obj.select_set(obj == sheet)
-    if sheet.name in layer.objects:
-        layer.objects.active = sheet
+    select_only(context, [sheet], sheet if sheet.name in layer.objects else layer.objects.active)

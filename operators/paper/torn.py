@@ -97,6 +97,5 @@ def _remove_unused(materials: set[Any], transaction: Transaction) -> None:
         for image in (getattr(node, "image", None) for node in tree.nodes):
             if image and image.get(_OURS):
                 transaction.discard(image)
-        if tree.animation_data and tree.animation_data.action:
-            transaction.discard(tree.animation_data.action)
+        transaction.discard_action(tree)
         bpy.data.materials.remove(material)

@@ -30,7 +30,7 @@ from ..scene.actions.keys import whole_frames
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import all_strips
 from ..scene.playing.reader import Reader
-from ..scene.rigs.constrained import constrained_body
+from ..scene.rigs.body import constrained_body
 from ..scene.rigs.roles import require_biped, settle
 
 # This much of its own motion shows how a rig is built, where the rest pose does not stand.
@@ -144,7 +144,7 @@ def _body_of(reader: Reader, transaction: Transaction) -> tuple[Anatomy, Indices
     if not found or found.is_plain:
         return reader.anatomy(reader.plain_rig), None
     settle(reader.object, found.deform, found.detected, transaction)
-    return found.body.anatomy, found.body.bones
+    return found.anatomy, found.bones
 
 
 def _unstretch(channels: Channels, row: Floats, keyed: Mask) -> None:

@@ -12,14 +12,14 @@ from bpy.types import Material, Mesh, Object, Scene
 from ...core import vector
 from ..common.not_none import not_none
 from ..common.transaction import Transaction, all_blocks
-from ..export import render_to
+from ..export import render_to, set_up_render
 from ..scene.geometry.meshes import points_of, skin_of
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Stack
 from ..scene.playing.stepping import Stepper
 from .stage import best_aspect, build_stage
 
-_PIXELS = 600_000
+_PIXELS, _ASPECTS = 600_000, (0.75, 3.5)
 _SAMPLES = 16
 _GHOST = (0.62, 0.72, 0.85)
 _PALEST = 0.7  # the share of the ghost's colour in the first copy
@@ -32,8 +32,11 @@ def render_sequence(rig: Object, frames: Sequence[int], path: Path) -> None:
     with _scratch():
         copies = freeze(rig, frames)
         figures = [points_of(*meshes) for meshes in copies]
-        scene = bpy.data.scenes.new("Picture")
-        _set_up_render(scene, float(np.clip(best_aspect(figures), 0.75, 3.5)))
+        scene: Any = bpy.data.scenes.new("Picture")
+        width = round((_PIXELS * np.clip(best_aspect(figures), *_ASPECTS)) ** 0.5)
+        set_up_render(scene, width, _PIXELS // width, _SAMPLES, bounces=1)
+        scene.cycles.adaptive_min_samples, scene.cycles.adaptive_threshold = 4, 0.03
+        scene.render.image_settings.color_mode = "RGB"
         build_stage(scene, figures)
         _add_copies(scene, copies, _NUDGE * np.ptp(figures[-1], axis=0).max())
         render_to(path, scene)
@@ -63,7 +66,6 @@ def frames_apart(
 
     They are counted from the first, or outwards from the highest, so that a jump shows.
     """
-
     with Transaction() as transaction:
         reader = Reader(rig, [Stack()], transaction)
         clip = reader.clip(Stack(), np.array(frames, float))
@@ -118,17 +120,3 @@ def _paler(material: Any, share: float) -> Material:
         tree.links.new(pale.outputs[0], mix.inputs[2])
         tree.links.new(mix.outputs[0], output.inputs["Surface"])
     return copy
-
-
-def _set_up_render(scene: Any, aspect: float) -> None:
-    """Cycles on the CPU is the one renderer that needs no graphics driver."""
-    render, cycles = scene.render, scene.cycles
-    render.engine, cycles.device = "CYCLES", "CPU"
-    render.resolution_x = round((_PIXELS * aspect) ** 0.5)
-    render.resolution_y = round((_PIXELS / aspect) ** 0.5)
-    render.resolution_percentage = 100
-    render.image_settings.file_format, render.image_settings.color_mode = "PNG", "RGB"
-    cycles.samples, cycles.max_bounces, cycles.filter_width = _SAMPLES, 1, 1.2
-    cycles.adaptive_min_samples, cycles.adaptive_threshold = 4, 0.03
-    cycles.use_light_tree = False
-    cycles.use_denoising = False  # it takes several times as long as the render

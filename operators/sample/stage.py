@@ -29,8 +29,6 @@ def build_stage(scene: Scene, figures: list[Vectors], elevation: float = _ELEVAT
     _add_plane(scene, "Floor", points, _floor_height(figures, size), size, grid)
     _add_daylight(scene, view)
     _add_camera(scene, points, view)
-    assert scene.view_settings
-    scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
 
 
 def build_table(scene: Scene, points: Vectors) -> None:
@@ -40,8 +38,6 @@ def build_table(scene: Scene, points: Vectors) -> None:
     _add_plane(scene, "Table", points, -1e-3 * size, size, new_material("Table", _TABLE, 0.8))
     _add_daylight(scene, vector.from_planar(np.array(1.3 * np.exp(-2.9j)), 0.0))
     _add_camera(scene, points, vector.unit(np.array([0.0, -0.7, 1.0])))
-    assert scene.view_settings
-    scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
 
 
 def best_aspect(figures: list[Vectors]) -> float:
@@ -120,7 +116,7 @@ def _grid(cell: float) -> Material:
     return material
 
 
-def _add_daylight(scene: Scene, view: Vectors) -> None:
+def _add_daylight(scene: Any, view: Vectors) -> None:
     sun: Any = bpy.data.lights.new("Sun", "SUN")
     sun.energy, sun.angle, sun.color = 2.8, math.radians(8), (1.0, 0.96, 0.9)
     towards = vector.from_planar(vector.to_planar(view) * np.exp(0.8j), 1.15)
@@ -128,6 +124,7 @@ def _add_daylight(scene: Scene, view: Vectors) -> None:
     scene.world = sky = bpy.data.worlds.new("Sky")
     if hasattr(sky, "cycles"):
         sky.cycles.sampling_method = "NONE"  # aiming rays at an even sky only adds noise
+    scene.view_settings.view_transform = "Standard"
     inputs = node_of(sky, "BACKGROUND").inputs
     inputs["Color"].default_value, inputs["Strength"].default_value = (*_SKY, 1.0), 0.55
 

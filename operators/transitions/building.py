@@ -21,10 +21,7 @@ from .writing import Member, transition_name, write_chain
 
 
 def build(
-    obj: Object,
-    links: Mapping[Located, Link],
-    options: TransitionOptions,
-    transaction: Transaction,
+    obj: Object, links: Mapping[Located, Link], options: TransitionOptions, transaction: Transaction
 ) -> list[Seam]:
     """`links` are the strips as they stand, unjoined."""
     if not links:

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from bpy.types import Action, Object
 
 from ...core.transition import TransitionOptions
+from ..common.options import plain_values, with_values
 from ..scene import stored
 from ..scene.nla.listing import selected_strips
 from ..scene.nla.strips import StripState
@@ -28,7 +29,7 @@ class Recipe:
     options: TransitionOptions
 
     def seam_into(self, link: Link) -> TransitionOptions:
-        return _with(self.options, link.seam_options)
+        return with_values(self.options, link.seam_options)
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def save(obj: Object, chain: Chain, seams: Sequence[Seam]) -> None:
         return vars(state) | {"action": actions.index(state.action)} if state else None
 
     content = {
-        "options": {n: getattr(v, "value", v) for n, v in vars(chain.recipe.options).items()},
+        "options": plain_values(chain.recipe.options),
         "links": [vars(link) | {"strip": encode(link.strip)} for link in links],
         "changes": [
             {
@@ -114,7 +115,7 @@ def load(obj: Object, entry: Any) -> Chain:
 
     with stored.chain_content(obj, entry) as content:
         links = [Link(**link | {"strip": decode(link["strip"])}) for link in content["links"]]
-        recipe = Recipe(links, _with(TransitionOptions(), content["options"]))
+        recipe = Recipe(links, with_values(TransitionOptions(), content["options"]))
         for link in links:
             recipe.seam_into(link)  # so that damage shows here
         return Chain(recipe, [change(**each) for each in content["changes"]], content["posed"])
@@ -129,7 +130,3 @@ def source_actions(obj: Object) -> list[Action]:
     }
     actions = [sources.get(strip.action, strip.action) for _, strip in selected_strips(obj)]
     return [action for action in dict.fromkeys(actions) if action]
-
-
-def _with(options: TransitionOptions, values: Mapping[str, Any]) -> TransitionOptions:
-    return replace(options, **{n: type(getattr(options, n))(v) for n, v in values.items()})

@@ -45,10 +45,7 @@ class SampledAction:
 
 
 def make_set(
-    obj: Object,
-    actions: Sequence[Action],
-    options: SetOptions,
-    transaction: Transaction,
+    obj: Object, actions: Sequence[Action], options: SetOptions, transaction: Transaction
 ) -> list[SetClip]:
     animations = [animation_for(obj, action) for action in actions]
     reader = Reader(obj, animations, transaction)

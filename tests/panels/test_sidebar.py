@@ -80,7 +80,8 @@ def press(name, operator):
 def shown_properties():
     for operator in OPERATORS:
         yield from ((operator.idname(), p) for p in operator.get_rna_type().properties)
-    for group in stored.GROUPS:
+    # Those of `stored` hold results rather than settings.
+    for group in (group for group in stored.GROUPS if group not in vars(stored).values()):
         yield from ((group.__name__, p) for p in group.bl_rna.properties)
 
 

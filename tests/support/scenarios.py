@@ -173,6 +173,17 @@ def take_for_puppet(make, folder):
     return take(make, folder) | {"target": "ACTIVE"}
 
 
+def exported(make, folder):
+    puppet = make()
+    play(puppet.object, puppet.walk(frames=range(8)))
+    bpy.ops.export_scene.fbx(filepath=str(folder / "walk.fbx"))
+    return {"filepath": str(folder / "walk.fbx")}
+
+
+def exported_for_puppet(make, folder):
+    return exported(make, folder) | {"target": "ACTIVE"}
+
+
 def paper(make, folder):
     return TEAR
 
@@ -201,7 +212,6 @@ SCENARIOS = {
         Scenario("add_clip", foreign_clip),
         Scenario("add_game_rig", skinned_controls, rearm=hero),
         Scenario("add_route", bare, adds=True),
-        Scenario("add_route", bare, adds=True),
         Scenario("add_sample", nothing, adds=True, failures=2),
         Scenario("add_sample_clips", bare, failures=2),
         Scenario("bake_locomotion", route),
@@ -209,6 +219,8 @@ SCENARIOS = {
         Scenario("flatten", travelling),
         Scenario("import_mocap", take, adds=True),
         Scenario("import_mocap", take_for_puppet, adds=True),
+        Scenario("import_mocap", exported, adds=True),
+        Scenario("import_mocap", exported_for_puppet, adds=True),
         Scenario("insert_transitions", strips),
         Scenario("layer_clip", wave),
         Scenario("match_bones", pair),

@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from bpy.types import Object, Scene
+import bpy
+from bpy.types import Depsgraph, Object, Scene
+
+from ...common.not_none import not_none
 
 
 @contextmanager
@@ -18,3 +21,10 @@ def enabled(objects: Iterable[Object], scene: Scene) -> Iterator[None]:
                 scene.collection.objects.link(obj)
                 stack.callback(scene.collection.objects.unlink, obj)
         yield
+
+
+@contextmanager
+def evaluated(objects: Iterable[Object]) -> Iterator[Depsgraph]:
+    """On the current frame, with whatever a script has just changed."""
+    with enabled(objects, not_none(bpy.context.scene)):
+        yield bpy.context.evaluated_depsgraph_get()

@@ -18,7 +18,7 @@ from ...common.transaction import Transaction
 from ..actions import keys
 from ..actions.animation import Animation, Channel
 from ..actions.channels import Channels
-from ..rigs.constrained import constrained_body
+from ..rigs.body import constrained_body
 from ..rigs.control_rig import ControlRig
 from ..rigs.rig import Rig, outer_matrix
 from ..rigs.roles import settle
@@ -149,7 +149,7 @@ class Reader:
 
     def detect_roles(self, clips: Sequence[Clip] = ()) -> tuple[Skeleton, dict[str, str]]:
         """The bones that make the body, and the roles found among them. Motion breaks ties."""
-        found = constrained_body(self.channels, self.scene, self.usual, corrected=False)
+        found = constrained_body(self.channels, self.scene, self.usual, as_corrected=False)
         if found and not found.is_plain:
             return found.deform, found.detected
         return self.plain_rig.skeleton, self._plain_roles(clips)

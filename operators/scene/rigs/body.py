@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from bpy.types import Object, Scene
 
 from ....core import quat, vector
-from ....core.anatomy import Anatomy, build_anatomy
+from ....core.anatomy import Anatomy, build_anatomy, detect_roles
 from ....core.arrays import Floats, Indices, Vectors
 from ....core.errors import MotionsmithError
 from ....core.reparenting import nearest_above, rehung
@@ -16,7 +17,9 @@ from ....core.rigs.assignment import Assignment, Control, IkLimb, is_straight
 from ....core.rigs.probing import TURN, Probes
 from ....core.rigs.table import Table
 from ....core.skeleton import Skeleton
-from .deform import Deform, Layout
+from ..actions.channels import Channels
+from .deform import Deform, deform_skeleton
+from .roles import corrected, corrections
 from .wiring import Wiring
 
 
@@ -25,11 +28,16 @@ class Body:
     anatomy: Anatomy
     roles: dict[str, str]
     bones: Indices  # for each joint, the bone of the rig that shows its pose
+    wiring: Wiring
+    deform: Skeleton  # the bones that move the skin
+    detected: dict[str, str]  # the roles found among those
 
     @classmethod
-    def of(cls, whole: Skeleton, deform: Deform, roles: dict[str, str], wiring: Wiring) -> "Body":
+    def of(
+        cls, deform: Deform, detected: dict[str, str], roles: dict[str, str], wiring: Wiring
+    ) -> "Body":
         """The joints that have a role, all above them, and the fingers."""
-        skeleton, layout = deform.skeleton, Layout(whole)
+        skeleton, layout = deform.skeleton, deform.layout
         anatomy = build_anatomy(skeleton, roles)
         ends = [*map(skeleton.names.index, roles.values()), *anatomy.fingers, *anatomy.spine]
         kept = skeleton.with_ancestors(ends).tolist()
@@ -41,12 +49,29 @@ class Body:
                     bone, end = deform.bones[[joint, following]]
                     twins = layout.twins(bone, wiring.upstream([bone]))
                     bones[joint] = next((n for n in twins if layout.reaches(n, end)), bone)
-        return cls(anatomy, roles, bones).keeping(kept)
+        return cls(anatomy, roles, bones, wiring, skeleton, detected).keeping(kept)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether those within the rig act only outside the body, as on a tail."""
+        return self.wiring.is_plain(self.bones[1:].tolist())
+
+    def require_self_contained(self, *, arms: bool) -> None:
+        """An action cannot key another object. Off the limbs, one may act on top of the keys."""
+        wiring, limbs = self.wiring, self.anatomy.limbs[: None if arms else len(self.anatomy.legs)]
+        for bone in wiring.upstream(self.bones[[j for limb in limbs for j in limb]].tolist()):
+            for constraint in wiring.outside.get(bone, ()):
+                target = wiring.outside_targets(constraint)[0].name
+                raise MotionsmithError(
+                    f'"{wiring.object.name}" cannot be driven, because '
+                    f'{wiring.describe(constraint)} follows the object "{target}": '
+                    "mute it, or aim it at a bone of the rig"
+                )
 
     def keeping(self, joints: Sequence[int]) -> "Body":
         old, kept = self.anatomy.skeleton, np.array(joints)
         skeleton = rehung(old, kept, nearest_above(old, kept))
-        return Body(build_anatomy(skeleton, self.roles), self.roles, self.bones[list(joints)])
+        return replace(self, anatomy=build_anatomy(skeleton, self.roles), bones=self.bones[kept])
 
     def without_idle(self, found: Assignment) -> tuple["Body", list[Control], list[IkLimb]]:
         """Joints that no control poses, such as twist bones, only follow their neighbours."""
@@ -59,32 +84,26 @@ class Body:
         ]
         return self.keeping(joints), controls, ik_limbs
 
-    def require_driven(self, found: Assignment, wiring: Wiring, *, arms: bool) -> None:
+    def require_driven(self, found: Assignment, *, arms: bool) -> None:
         anatomy, turned = self.anatomy, found.turned()
-        legs, hands = anatomy.limbs[: len(anatomy.legs)], anatomy.limbs[len(anatomy.legs) :] * arms
-        needed = [
-            anatomy.hips,
-            *(j for limb in legs for j in limb),
-            *(j for h in hands for j in h[:2]),
-        ]
+        needed = [anatomy.hips, *(j for leg in anatomy.limbs[: len(anatomy.legs)] for j in leg)]
+        needed += [j for arm in anatomy.arms * arms for j in (arm.upper_arm, arm.forearm)]
         stuck = [joint for joint in needed if joint not in turned]
         if not found.moved() & {anatomy.hips, *anatomy.skeleton.ancestors(anatomy.hips)}:
             stuck.insert(0, anatomy.hips)
         if stuck:
-            raise self.refusal(stuck[0], wiring)
+            raise self.refusal(stuck[0])
 
-    def refusal(self, joint: int, wiring: Wiring) -> MotionsmithError:
-        name = self.anatomy.skeleton.names[joint]
+    def refusal(self, joint: int) -> MotionsmithError:
+        name, wiring = self.anatomy.skeleton.names[joint], self.wiring
         return MotionsmithError(
             f'No control of "{wiring.object.name}" can pose bone "{name}", '
             f"because {wiring.obstacle(self.bones[joint])}"
         )
 
-    def add_followers(
-        self, found: Assignment, keyed: Sequence[int], probes: Probes, wiring: Wiring
-    ) -> None:
+    def add_followers(self, found: Assignment, keyed: Sequence[int], probes: Probes) -> None:
         """Keyed bones that the body would leave behind, such as a look-at target, come along."""
-        above = set(self.anatomy.skeleton.ancestors(self.anatomy.hips))
+        above, wiring = set(self.anatomy.skeleton.ancestors(self.anatomy.hips)), self.wiring
         riding = [control.bone for control in found.controls.values() if control.joint not in above]
         loose = [
             n
@@ -100,9 +119,9 @@ class Body:
                 moves = not (line and wiring.bones[bone].bone.use_connect)
                 found.add(Control(bone, self.anatomy.hips, turns=True, moves=moves))
 
-    def bend_straight_limbs(self, row: Floats, table: Table, wiring: Wiring) -> None:
+    def bend_straight_limbs(self, row: Floats, table: Table) -> None:
         """Blender's IK leaves a straight limb straight, however near its target comes."""
-        build, rest = Build(self.anatomy), self.anatomy.skeleton.rest
+        build, rest, wiring = Build(self.anatomy), self.anatomy.skeleton.rest, self.wiring
         hinges = [build.knees, *([build.elbows] if self.anatomy.arms else [])]
         axes = np.concatenate([each.state(build.seen)[2][0] for each in hinges])
         for limb, axis in zip(self.anatomy.limbs, axes, strict=True):
@@ -116,3 +135,26 @@ class Body:
         skeleton = self.anatomy.skeleton
         joints = skeleton.subtree(self.anatomy.hips)
         return joints[vector.length(skeleton.rest.positions[joints] - point).round(5).argmin()]
+
+
+def constrained_body(
+    channels: Channels, scene: Scene, usual: Floats, *, as_corrected: bool = True
+) -> Body | None:
+    """None for an armature without constraints and drivers, or without legs."""
+    wiring = Wiring(channels)
+    if not (wiring.constraints or wiring.driven or wiring.outside):
+        return None
+    deform = deform_skeleton(channels, scene, usual, wiring)
+    detected = detect_roles(deform.skeleton)
+    changes = corrections(channels.object) if as_corrected else {}
+    if not wiring.constraints and not set(changes.values()) <= {*deform.skeleton.names}:
+        return None
+    anatomy, chosen = corrected(channels.object, deform.skeleton, detected, changes)
+    return Body.of(deform, detected, chosen, wiring) if anatomy.is_biped else None
+
+
+def has_controls(obj: Object, scene: Scene) -> bool:
+    """Whether its body follows controls."""
+    channels = Channels(obj, ())
+    found = constrained_body(channels, scene, channels.current, as_corrected=False)
+    return bool(found and not found.is_plain)

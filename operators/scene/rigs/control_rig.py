@@ -18,7 +18,6 @@ from ...common.transaction import Transaction
 from ..actions.channels import Channels
 from ..playing.stand_in import StandIn
 from .body import Body
-from .constrained import ConstrainedBody
 from .rig import Rig
 
 MOST_MISS = 0.04  # of a leg's length: how far a hip or an ankle may be out, on average
@@ -36,13 +35,12 @@ class ControlRig(Rig):
         channels: Channels,
         samples: Floats,
         animated: Mask,
-        constrained: ConstrainedBody,
+        body: Body,
         transaction: Transaction,
         arms: bool,
     ) -> None:
         super().__init__(channels, transaction.scene, channels.unscaled(samples[0]), animated)
-        body, wiring = constrained.body, constrained.wiring
-        self.detected, self._wiring, whole = constrained.detected, wiring, self.skeleton
+        self.detected, wiring, whole = body.detected, body.wiring, self.skeleton
         table = channels.by_joint(animated)
         keyed = [n for n in np.flatnonzero(table[:, : SCALE.start].any(1)).tolist() if n]
         needed = wiring.upstream([*body.bones[1:].tolist(), *keyed])
@@ -50,16 +48,14 @@ class ControlRig(Rig):
         self._stand_in = StandIn(channels, transaction)
         self._stand_in.keep_rigging_of({wiring.bones[bone].name for bone in needed})
         self._stand_in.object.matrix_basis = channels.object.matrix_world
-        self._posing = (channels.of_joints(needed) | channels.switches) & channels.mask(
-            channels.columns
-        )
+        self._posing = channels.existing(channels.of_joints(needed) | channels.switches)
 
         neutrals, found = _neutrals(channels, samples), Assignment()
         probes = [self._probe(body, row) for row in neutrals]
         for probe in probes:
             Assigner(probe, body.anatomy, body.bones.tolist()).assign(found)
-        body.require_driven(found, wiring, arms=arms)
-        body.add_followers(found, keyed, probes[0], wiring)
+        body.require_driven(found, arms=arms)
+        body.add_followers(found, keyed, probes[0])
         self._body, controls, ik_limbs = body.without_idle(found)
         controls.sort(key=lambda control: (control.joint, wiring.bones[control.bone].name))
         bones = self._body.bones.tolist()
@@ -121,9 +117,8 @@ class ControlRig(Rig):
         return self._posing | self.channels.of_joints([0])
 
     def columns_above(self, joints: Indices) -> Mask:
-        return self.channels.of_joints(
-            [0, *self._wiring.upstream(self._body.bones[joints].tolist())]
-        )
+        bones = self._body.bones[joints].tolist()
+        return self.channels.of_joints([0, *self._body.wiring.upstream(bones)])
 
     def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
         columns = np.zeros(len(self.channels), bool)
@@ -140,8 +135,8 @@ class ControlRig(Rig):
 
     def _probe(self, body: Body, neutral: Floats) -> Probes:
         heads, anatomy = self.skeleton.rest.positions, body.anatomy
-        body.bend_straight_limbs(neutral, self.channels, self._wiring)
-        candidates = sorted(self._wiring.upstream(body.bones[1:].tolist()))
+        body.bend_straight_limbs(neutral, self.channels)
+        candidates = sorted(body.wiring.upstream(body.bones[1:].tolist()))
         roots = heads[body.bones[[limb[0] for limb in anatomy.limbs]]]
         gaps = vector.length(heads[candidates][:, None] - roots).min(1)
         twisted = [n for n, gap in zip(candidates, gaps, strict=True) if gap < 0.01 * anatomy.size]
@@ -222,7 +217,7 @@ class ControlRig(Rig):
         for leg in anatomy.legs:
             for joint, culprit in ((leg.thigh, anatomy.hips), (leg.foot, leg.shin)):
                 if misses[joint] > MOST_MISS * anatomy.size:
-                    raise self._body.refusal(culprit, self._wiring)
+                    raise self._body.refusal(culprit)
 
 
 def _neutrals(channels: Channels, samples: Floats) -> list[Floats]:

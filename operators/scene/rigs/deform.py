@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from bpy.types import Scene
 
 from ....core import quat, vector
-from ....core.arrays import Indices
+from ....core.arrays import Floats, Indices
 from ....core.reparenting import rehung
 from ....core.skeleton import Skeleton
+from ..actions.channels import Channels
+from .rig import Rig
 from .wiring import Wiring
 
 _NEAR = 1e-3  # of the rig's extent
@@ -17,6 +20,7 @@ _NEAR = 1e-3  # of the rig's extent
 class Deform:
     skeleton: Skeleton
     bones: Indices  # each joint's number in the whole rig
+    layout: "Layout"  # of the whole rig
 
 
 class Layout:
@@ -38,8 +42,9 @@ class Layout:
         return bool(vector.length(self.tails[bone] - self.heads[other]) < self.near)
 
 
-def deform_skeleton(whole: Skeleton, wiring: Wiring) -> Deform:
+def deform_skeleton(channels: Channels, scene: Scene, usual: Floats, wiring: Wiring) -> Deform:
     """A deform bone often hangs from a hidden copy of the one that it really follows."""
+    whole = Rig(channels, scene, channels.unscaled(usual), channels.mask(())).skeleton
     layout, every = Layout(whole), list(range(1, len(whole)))
     deforming = [n for n in every if wiring.bones[n].bone.use_deform] or every
     parents = {0: -1}
@@ -73,4 +78,4 @@ def deform_skeleton(whole: Skeleton, wiring: Wiring) -> Deform:
         order += [child for child in sorted(parents) if parents[child] == bone]
     bones = np.array(order)
     above = np.array([-1, *(order.index(parents[bone]) for bone in order[1:])])
-    return Deform(rehung(whole, bones, above), bones)
+    return Deform(rehung(whole, bones, above), bones, layout)

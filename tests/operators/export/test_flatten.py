@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
-from ...support.playing import in_nla_editor, gap
+from ...support.playing import gap, in_nla_editor
 
 FRAMES = range(1, 62)
 

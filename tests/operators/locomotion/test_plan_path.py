@@ -67,7 +67,7 @@ def test_planning_again_redraws_the_same_curve(rig):
     assert bpy.context.object == rig
 
 
-@pytest.mark.parametrize(("goal", "message"), [("Nothing", "choose a goal"), ("Goal", "already")])
+@pytest.mark.parametrize(("goal", "message"), [("Nothing", "does not exist"), ("Goal", "already")])
 def test_a_refusal_adds_nothing(rig, goal, message):
     add_goal(0j)
     with pytest.raises(RuntimeError, match=message):

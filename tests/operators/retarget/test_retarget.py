@@ -280,6 +280,40 @@ def test_travel_is_taken_from_wherever_it_is_keyed(puppet, make, carrier):
     assert travel(ours) * leg(ours) == pytest.approx([2 * math.sin(1), -2 * math.cos(1)], abs=0.03)
 
 
+def ride_on_a_parent(source):
+    source.parent = vehicle = bpy.data.objects.new("Vehicle", None)
+    bpy.context.collection.objects.link(vehicle)
+    for frame in (0, 30):
+        vehicle.location.y, vehicle.rotation_euler.z = -frame / 30, 1
+        vehicle.keyframe_insert("location", frame=frame)
+
+
+def point_at_an_object(source):
+    goal = bpy.data.objects.new("Goal", None)
+    goal.location = 3, -2, 2
+    bpy.context.collection.objects.link(goal)
+    source.pose.bones["LeftArm"].constraints.new("DAMPED_TRACK").target = goal
+
+
+@pytest.mark.parametrize("change", [ride_on_a_parent, point_at_an_object])
+def test_the_source_is_taken_as_it_is_seen(puppet, make, change):
+    play(source := puppet.object, puppet.walk(), alone=True)
+    change(source)
+    retarget(source, target := make().object)
+    theirs, ours = joints(source), joints(target)
+    assert misses(theirs, ours, ARMS).max() < 5
+    assert travel(ours) == pytest.approx(travel(theirs), abs=0.02)
+
+
+def test_a_mirrored_source_moves_the_limbs_of_the_side_that_it_is_seen_on(puppet, make):
+    play(source := puppet.object, puppet.walk(heading=0.5), alone=True)
+    source.scale.x = -1
+    retarget(source, target := make().object)
+    theirs, ours = np.roll(joints(source), len(PARTS), axis=1), joints(target)
+    assert misses(theirs, ours, ARMS).max() < 5
+    assert np.median(misses(theirs, ours, LEGS)) < 5
+
+
 def test_each_finger_curls_as_its_like(make):
     source, target = make(fingers=True), make(fingers=True, droop=45, size=0.7).object
     curls = {"Thumb": 0.2, "Index": 0.0, "Middle": 0.5, "Pinky": 0.9}
@@ -428,8 +462,8 @@ def test_a_linked_target_is_refused(mannequin, make, tmp_path):
     ("active", "options", "complaint"),
     [
         ("Target", {}, "No source is chosen"),
-        ("Target", {"source": "Nobody"}, 'no armature "Nobody"'),
-        ("Target", {"source": "Empty"}, 'no armature "Empty"'),
+        ("Target", {"source": "Nobody"}, '"Nobody" does not exist'),
+        ("Target", {"source": "Empty"}, '"Empty" is not an armature'),
         ("Target", {"source": "Target"}, '"Target" is the active armature'),
         ("Target", {"source": "Puppet"}, "No action is chosen"),
         ("Target", {"source": "Puppet", "action": "Hop"}, 'no action "Hop"'),

@@ -1,4 +1,4 @@
-"""A file saved in stored format 1 opens and can be edited. The values are those of its script."""
+"""A file of each stored format opens and can be edited. The values are those of its script."""
 
 from pathlib import Path
 
@@ -6,17 +6,25 @@ import bpy
 import numpy as np
 import pytest
 
+from motionsmith.operators.scene import stored
+from motionsmith.operators.transitions import recipe
+
 from ...support import contents
 from ...support.playing import activate, gap, heads
 
-FILE = Path(__file__).resolve().parents[2] / "fixtures" / "format-1.blend"
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 BAKE = "Walk along Path"
 ops = bpy.ops.motionsmith
 
 
+@pytest.fixture(params=range(1, stored.FORMAT + 1))
+def saved_format(request):
+    return request.param
+
+
 @pytest.fixture
-def rig(empty_file):
-    bpy.ops.wm.open_mainfile(filepath=str(FILE))
+def rig(empty_file, saved_format):
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / f"format-{saved_format}.blend"))
     activate(bpy.data.objects["Mannequin"])
     return bpy.context.object
 
@@ -29,7 +37,7 @@ def layout(rig):
     return [(s.action.name, s.frame_start, s.frame_end) for s in strips(rig).values()]
 
 
-def test_the_settings_roles_and_results_are_whole(rig):
+def test_the_settings_roles_and_results_are_whole(rig, saved_format):
     assert bpy.data.version[:2] == (4, 2)
     settings, data, bake = bpy.context.scene.motionsmith, rig.motionsmith, rig.motionsmith_bake
     assert (settings.transitions.method, settings.transitions.cut_search) == ("PUBLISHED", 0.25)
@@ -38,7 +46,7 @@ def test_the_settings_roles_and_results_are_whole(rig):
     assert (bake.curve.name, bake.speed, bake.frame_start) == ("Path", pytest.approx(1.1), 101)
     assert bpy.data.actions["Run"].motionsmith.motion_class == "PLANE"
 
-    assert data.format == 1
+    assert data.format == saved_format
     assert (data.roles["left_toe"].bone, data.roles["left_toe"].detected) == ("", "toe.L")
     assert (data.roles["hips"].bone, data.roles["right_toe"].bone) == ("hips", "toe.R")
     idle, walk = data.clips
@@ -51,6 +59,18 @@ def test_the_settings_roles_and_results_are_whole(rig):
     tear = bpy.data.objects["Paper"].motionsmith_tear
     assert (tear.frames, tear.seed, tear.preset) == (6, 7, "CARD")
     assert (tear.roughness, tear.resolution) == pytest.approx((0.6, 0.25))
+
+
+def test_the_chain_reads_as_a_recipe_and_is_saved_as_one_once_rebuilt(rig):
+    def inputs():
+        links = recipe.load(rig, rig.motionsmith.chains[0]).recipe.links
+        return [(k.strip.action.name, k.strip.frame_start, k.strip.frame_end) for k in links]
+
+    assert inputs() == [("Walk", 1, 34), ("Run", 50, 71)]
+    ops.insert_transitions()
+    (chain,) = rig.motionsmith.chains
+    assert (rig.motionsmith.format, bool(chain.recipe), chain.changes) == (stored.FORMAT, True, "")
+    assert inputs() == [("Walk", 1, 34), ("Run", 50, 71)]
 
 
 def test_removing_the_transitions_restores_the_strips(rig):
