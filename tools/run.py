@@ -1,7 +1,7 @@
 """Run a command in an environment that has Motionsmith and Blender, making it on first use.
 
     python tools/run.py motionsmith demo
-    python tools/run.py --blender 4.2 pytest tests/blender
+    python tools/run.py --blender 4.2 pytest tests/operators
 
 Any Python 3.8 or later can start this. pip does the installing, so its configuration applies.
 """

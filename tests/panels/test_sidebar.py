@@ -5,7 +5,6 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-import blf
 import bpy
 import numpy as np
 import pytest
@@ -16,6 +15,8 @@ from motionsmith.operators.common import progress
 from motionsmith.operators.scene import stored
 from motionsmith.operators.scene.view import clear_spot
 from motionsmith.panels import sidebar
+
+import blf  # isort: skip  # importable only after bpy
 
 ops = bpy.ops.motionsmith
 PANELS = [p for p in panels.CLASSES if getattr(p, "bl_space_type", "") == "VIEW_3D"]
@@ -44,6 +45,7 @@ def flattened(items):
 
 def items_of(draw):
     with in_sidebar():
+        # Closing it would crash without a window, so it is never freed.
         layout = bpy.context.window_manager.popmenu_begin__internal("").layout
         draw(layout)
         found = layout.introspect()

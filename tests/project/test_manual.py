@@ -4,7 +4,10 @@ import argparse
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from contextlib import chdir
+from importlib import import_module
 from pathlib import Path
 
 import bpy
@@ -27,7 +30,7 @@ FEATURES = "transitions", "locomotion", "mocap", "paper", "retarget", "export"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"(?:python tools/run\.py |blender --command )?motionsmith (.*)")
 # What the steps of .ci/run do themselves.
-LEFT_TO_CI = "python tools/run.py pytest", "blender --command extension "
+LEFT_TO_CI = "python tools/run.py pytest -n 2", "blender --command extension "
 # Properties that only carry a dialog's state.
 INTERNAL = {
     "rna_type",
@@ -130,6 +133,23 @@ def test_each_feature_has_a_screenshot_and_an_example_that_needs_no_files(featur
     run_blocks(example, tmp_path)
 
 
+def test_the_librarys_examples_run_without_blender(inputs, tmp_path):
+    blocks = [block for _, block in FENCE.findall(read(ROOT / "docs" / "library.md"))]
+    assert len(blocks) == 2
+    for block in blocks:
+        script = f"import sys; sys.modules.update(bpy=None, mathutils=None)\n{block}"
+        folder = shutil.copytree(inputs, tmp_path / "work", dirs_exist_ok=True)
+        subprocess.run([sys.executable, "-c", script], cwd=folder, check=True, timeout=120)
+
+
+def test_the_library_lists_exactly_what_core_exports():
+    table, _ = split(read(ROOT / "docs" / "library.md"), "Released names")
+    packages = [path.parent.relative_to(ROOT).parts for path in ROOT.glob("core/**/__init__.py")]
+    modules = [import_module(".".join(["motionsmith", *parts])) for parts in packages]
+    exported = {module.__name__: module.__all__ for module in modules if hasattr(module, "__all__")}
+    assert {package.strip("`"): code_in(names) for package, names in rows(table)} == exported
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 @pytest.mark.slow
 def test_the_other_scripts_and_command_lines_run(page, inputs, tmp_path):
@@ -215,5 +235,6 @@ def test_the_architecture_shows_the_tree():
         shown.add(ROOT.joinpath(*above))
     assert all(path.exists() for path in shown)
     sources = [path for top in shown if top.parent == ROOT for path in top.rglob("*.py")]
-    assert {path.parent for path in sources} <= shown
+    mirrors = {ROOT / "tests" / path.relative_to(ROOT) for path in shown}
+    assert {path.parent for path in sources} <= shown | mirrors
     assert {path.parent for path in ROOT.glob("[!.]*/__init__.py")} <= shown

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from importlib import import_module
 
+import bpy
 import pytest
 
 SCRIPT = """
@@ -13,6 +14,15 @@ import motionsmith
 motionsmith.register()
 print("loaded:", *sys.modules, flush=True)
 os._exit(0)
+"""
+USE = """
+import bpy, motionsmith
+motionsmith.register()
+ops = bpy.ops.motionsmith
+bpy.context.scene.render.fps = 10
+ops.add_sample(route=True), ops.insert_transitions(), ops.bake_locomotion(curve="Route")
+ops.flatten(), ops.tear_paper(frames=8, resolution=0.25)
+motionsmith.unregister()
 """
 LIGHT_CORE = {"errors", "lazy", "layering", "options", "role_names"}
 PACKAGES = ("anatomy", "flattening", "formats", "locomotion", "paper", "transition")
@@ -24,6 +34,19 @@ def test_enabling_loads_neither_numpy_nor_the_methods():
     assert "motionsmith.panels" in loaded
     core = {name.rpartition(".")[2] for name in loaded if name.startswith("motionsmith.core.")}
     assert core <= {*LIGHT_CORE, *PACKAGES}
+
+
+@pytest.mark.skipif(bpy.app.version < (5, 0), reason="bpy 4.x can crash in an ordinary exit")
+@pytest.mark.parametrize("leaks", [False, True])
+def test_using_it_leaves_no_memory_unfreed(leaks):
+    menu = """
+window = bpy.context.window_manager.windows[0]
+with bpy.context.temp_override(window=window, area=window.screen.areas[0]):
+    bpy.context.window_manager.popmenu_begin__internal("")
+"""
+    command = [sys.executable, "-c", f"import bpy{menu}" if leaks else USE]
+    output = subprocess.check_output(command, stderr=subprocess.STDOUT, text=True, timeout=120)
+    assert ("Not freed memory" in output) == leaks
 
 
 @pytest.mark.parametrize("name", PACKAGES)

@@ -275,7 +275,7 @@ def doubled():
         (doubled, "overlap"),
         (lambda: {"sheet": link("Bare", bpy.data.meshes.new("Bare")).name}, "no faces"),
         (lambda: {"sheet": "Paper"}, "still in one piece"),
-        (lambda: {"sheet": "Left Hand"}, "no mesh"),
+        (lambda: {"sheet": "Left Hand"}, "not a mesh"),
         (lambda: {"left_angle": 0, "right_angle": 0}, "do not turn"),
         (lambda: {"resolution": 50}, "exhaust memory"),
         (lambda: {"frames": 100_000}, "exhaust memory"),
