@@ -66,16 +66,18 @@ def lift_toes(clip: Clip, toes: Toes, floor: Floats, ease: Ease) -> Clip:
 def lift_hands(clip: Clip, anatomy: Anatomy, elbows: Hinges, floor: Floats, ease: Ease) -> Clip:
     """Fingers clear the floor by a bend of the wrist where they can, which spares the arm."""
     lifts, bends, points = [], [], clip.world.positions
-    for wrist in elbows.limbs.ends:
-        fingers = points[:, clip.skeleton.subtree(wrist)] - points[:, [wrist]]
+    hands = {wrist: points[:, clip.skeleton.subtree(wrist)] for wrist in elbows.limbs.ends}
+    clear = floor[:, None] + WRIST_CLEARANCE * anatomy.scale
+    if all((hand[..., 2] > clear).all() for hand in hands.values()):
+        return clip
+    for wrist, hand in hands.items():
+        fingers = hand - points[:, [wrist]]
         depth = (floor - points[:, wrist, 2])[:, None]
         lift = ease(depth + WRIST_CLEARANCE * anatomy.scale, HAND_TIME)
         level = depth - lift[:, None] + FINGER_CLEARANCE * anatomy.scale
         bends.append(_raising(fingers, ease(level - fingers[..., 2], HAND_TIME)))
         bent = quat.rotate(bends[-1][:, None], fingers)
         lifts.append(lift + ease(level - bent[..., 2], HAND_TIME))
-    if not (np.any(lifts) or np.array(bends)[..., 1:].any()):
-        return clip
     arms = PosedLimbs(elbows, clip.world)
     raised = arms.ends.positions + vector.Z * np.column_stack(lifts)[..., None]
     turns = quat.mul(np.stack(bends, 1), arms.ends.rotations)

@@ -12,6 +12,7 @@ from .. import body, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Mask, Planar, Vectors
 from ..clip import Clip
+from ..skeleton import Pose
 from .soles import Soles, find_soles, foot_points
 
 
@@ -107,18 +108,18 @@ def find_planted(clip: Clip, anatomy: Anatomy, joints: Indices, feet: Contacts) 
     return stillness.touching(stillness.speeds(points), heights, PLANTED)
 
 
-def support_slip(clip: Clip, anatomy: Anatomy, belt: Planar | complex = 0j) -> Floats:
+def support_slip(legs: Pose, anatomy: Anatomy, fps: float, belt: Planar | complex = 0j) -> Floats:
     """(frames - 1,): the speed of the slowest ankle or ball, m/s."""
-    points = np.concatenate(foot_points(body.legs_of(clip, anatomy), anatomy), axis=1)
-    steps = (points[1:] - points[:-1]) * clip.fps + vector.from_planar(belt)[..., None, :]
+    points = np.concatenate(foot_points(legs, anatomy), axis=1)
+    steps = (points[1:] - points[:-1]) * fps + vector.from_planar(belt)[..., None, :]
     slowest: Floats = vector.length(steps).min(1)
     return slowest
 
 
-def mean_slip(clip: Clip, anatomy: Anatomy, down: Mask, belt: Planar | complex = 0j) -> float:
+def mean_slip(slips: Floats, down: Mask) -> float:
     """Over the frames through which one of the (frames, feet) stays `down`."""
     supported = (down[1:] & down[:-1]).any(1)
-    return float(support_slip(clip, anatomy, belt)[supported].mean()) if supported.any() else 0.0
+    return float(slips[supported].mean()) if supported.any() else 0.0
 
 
 def _belt(pelvis: Vectors, balls: Vectors, levels: Floats, fps: float, scale: float) -> complex:

@@ -6,8 +6,9 @@ import numpy as np
 
 from .. import series, vector
 from ..arrays import Floats, Indices
+from ..body import legs_of
 from ..clip import Clip
-from ..contact.detect import mean_slip
+from ..contact.detect import mean_slip, support_slip
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import posing, terrain
@@ -63,7 +64,8 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
     clip, legs = poser.carry(motion, vector.from_planar(track, floor), settled.facing, tilt, fps)
     goals, drop, soles = _within_reach(library, poser, legs, soles, swung, fps)
     clip = poser.planted(clip, legs, goals, drop, soles)
-    slip = mean_slip(clip, library.anatomy, swung == 0)
+    slips = support_slip(legs_of(clip, library.anatomy), library.anatomy, fps)
+    slip = mean_slip(slips, swung == 0)
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))

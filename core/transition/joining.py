@@ -10,7 +10,7 @@ from ..anatomy import detect
 from ..arrays import Indices, Planar
 from ..body import legs_of
 from ..clip import Clip, concatenate
-from ..contact.detect import mean_slip
+from ..contact.detect import mean_slip, support_slip
 from ..contact.soles import foot_points
 from ..errors import MotionsmithError
 from ..placement import Placement, find_carriers, place
@@ -74,7 +74,7 @@ def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) 
 def _slip(bridge: Clip, before: Take, last: int, belt: Planar) -> float | None:
     if before.contacts is None:
         return None
-    anatomy = before.anatomy
-    heights = before.contacts.soles.heights(*foot_points(legs_of(bridge, anatomy), anatomy))
+    anatomy, legs = before.anatomy, legs_of(bridge, before.anatomy)
+    heights = before.contacts.soles.heights(*foot_points(legs, anatomy))
     down = heights.min(1, keepdims=True) < before.floor[last] + ON_FLOOR * anatomy.scale
-    return mean_slip(bridge, anatomy, down, belt)
+    return mean_slip(support_slip(legs, anatomy, bridge.fps, belt), down)

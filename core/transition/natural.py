@@ -78,10 +78,11 @@ def _with_weight_and_feet(
 
         clip = swing_with_steps(clip, gap, extra, (before, after), (plan.last, plan.first))
         clip = limbs.on_feet(clip, gap, anatomy, knees, footwork)
-        clip = lift_toes(clip, Toes.of(anatomy, contacts.soles), floor, gap.cover)
     if anatomy.arms:
         elbows = limbs.find_elbows(before, after)
         clip = lift_hands(limbs.limit_bends(clip, gap, elbows), anatomy, elbows, floor, gap.cover)
+    if options.plant_feet:
+        clip = lift_toes(clip, Toes.of(anatomy, contacts.soles), floor, gap.cover)
     return lift_body(clip, anatomy, floor, gap.cover)
 
 

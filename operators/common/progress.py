@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 Item = TypeVar("Item")
 
 
-@dataclass(frozen=True)
-class _Span:
+class _Span(NamedTuple):
     """The share of the whole that the work in hand takes up."""
 
     show: Callable[[float], object]

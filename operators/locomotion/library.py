@@ -155,10 +155,9 @@ def _motion(animation: Animation) -> Mapping[Channel, FCurve]:
 
 
 def _keys(curve: FCurve) -> bytes:
-    if not curve.keyframe_points:
-        return keys.read(curve).tobytes()
-    places = [keys.read(curve, part) for part in ("co", "handle_left", "handle_right")]
-    return b"".join(array.tobytes() for array in (*places, keys.interpolations(curve)))
+    kinds = keys.interpolations(curve)
+    parts = ["co"] + ["handle_left", "handle_right"] * (keys.BEZIER in kinds.tobytes())
+    return b"".join(array.tobytes() for array in (kinds, *(keys.read(curve, p) for p in parts)))
 
 
 def _settings(modifier: Any) -> list[object]:

@@ -12,7 +12,6 @@ from ...core.locomotion import LocomotionOptions
 from ..common.not_none import not_none
 from ..common.options import Options
 from ..scene import stored
-from ..scene.playing.sources import moving_range
 
 OPTIONS = Options(
     LocomotionOptions,
@@ -89,6 +88,8 @@ def _shown_start(settings: Any) -> int:
     if settings.is_property_set("chosen_start"):
         return int(settings.chosen_start)
     if settings.leader:
+        from ..scene.playing.sources import moving_range
+
         return moving_range(settings.leader, not_none(bpy.context.scene))[0]
     return not_none(bpy.context.scene).frame_start
 

@@ -113,8 +113,8 @@ def _new_recipients(
 ) -> list[Recipient]:
     """An armature for each skeleton. A file's own is used, and one with a skin before others."""
     recipients: list[Recipient] = []
-    not_none(context.view_layer).update()
-    characters = [file for file in files if isinstance(file, SceneFile)]
+    if characters := [file for file in files if isinstance(file, SceneFile)]:
+        not_none(context.view_layer).update()
     for file in sorted(characters, key=lambda file: (not skin_of(file.rig), bool(file.takes))):
         for recipient in recipients if file.takes else ():
             with suppress(OtherSkeletonError):

@@ -13,7 +13,7 @@ from ...core.anatomy import Anatomy, detect
 from ...core.anatomy.roles import resized
 from ...core.arrays import Floats, Indices, Mask
 from ...core.clip import Clip, concatenate
-from ...core.contact.detect import mean_slip
+from ...core.contact.detect import mean_slip, support_slip
 from ...core.errors import MotionsmithError
 from ...core.reparenting import reparented
 from ...core.resampling import resample
@@ -110,7 +110,8 @@ class Retargeter:
         progress.reach(0.4)
         assert source.contacts
         belt = source.contacts.belt * anatomy.size / source.anatomy.size
-        self.slips.append(mean_slip(clip, anatomy, source.contacts.planted, belt))
+        slips = support_slip(body.legs_of(clip, anatomy), anatomy, clip.fps, belt)
+        self.slips.append(mean_slip(slips, source.contacts.planted))
         values = rig.values(clip, self._neutral)
 
         # Whatever else bears on these joints is keyed too, or another pose would linger in it.

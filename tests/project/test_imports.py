@@ -21,6 +21,7 @@ FEATURES = {name for name in PACKAGES - SHARED if name.count(".") == 1}
 LATE = {
     "__init__": {"operators", "panels", "console"},
     "console": {"cli.main"},
+    "operators.locomotion.settings": {"operators.scene.playing.sources.moving_range"},
     "panels.icons": {"numpy"},
     "panels.locomotion": {"panels.coverage.draw_coverage"},
 }

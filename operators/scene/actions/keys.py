@@ -12,7 +12,7 @@ from .. import versions
 from .animation import Animation, Channel
 
 SAME_FRAME = 1e-4  # Blender takes a key this near as being on the frame
-_LINEAR = 1
+_LINEAR, BEZIER = 1, 2
 _KIND = np.uint8  # as Blender stores an interpolation; any other type is converted key by key
 
 

@@ -77,11 +77,9 @@ class Reader:
         """(frames, columns): what the keys give each channel, or at least those in `only`."""
         channels, base = self.channels, self.unkeyed
         wanted = channels.every if only is None else only
-        keyed = self.keyed_by(source)
         if isinstance(source, Stack):
             is_layered = any(track.strips for track in evaluated_tracks(self.object))
-            base = channels.unkeyed(keyed & is_layered)
-            keyed = channels.with_whole_rotations(keyed)
+            base = channels.unkeyed(self.keyed_by(source) & is_layered)
             for channel, value in source.posed:
                 base[channels.columns[channel]] = value
         plain = plain_case(self.object, source, frames, lambda a: any(self.keyed_by(a) & wanted))
@@ -91,7 +89,7 @@ class Reader:
             keys.sample(
                 {n: curve for n, curve in found if n is not None and wanted[n]}, plain[1], values
             )
-        elif (columns := keyed & wanted).any():
+        elif (columns := self._decided_by(source) & wanted).any():
             parts = self._parts(source, frames, rigged=False)
             stepped = np.concatenate([stand_in.values(part, columns) for stand_in, part in parts])
             values[:, columns] = stepped[:, columns]
@@ -169,7 +167,12 @@ class Reader:
 
     def _preview(self, source: Source, count: int, only: Mask | None = None) -> Floats:
         first, last = frame_range(self.object, source) or (0, 0)
-        return self.values(source, np.linspace(first, last, count), only)
+        return self.values(source, first + np.linspace(0, last - first, count).round(), only)
+
+    def _decided_by(self, source: Source) -> Mask:
+        """Layers can mix the parts of a rotation. A strip alone leaves the rest `unkeyed`."""
+        keyed = self.keyed_by(source)
+        return self.channels.with_whole_rotations(keyed) if isinstance(source, Stack) else keyed
 
     def _channels_of(self, *sources: Source) -> set[Channel]:
         animations = {each for source in sources for each in animations_of(self.object, source)}

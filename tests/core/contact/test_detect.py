@@ -83,5 +83,5 @@ def test_an_in_place_gait_gives_back_its_travel(speeds):
 
 def test_slip_is_the_speed_of_the_slowest_foot_over_the_ground():
     clip = moved(sample_clip("idle")[np.zeros(4, int)], np.outer(range(4), [0.01, 0, 0]))
-    assert_allclose(support_slip(clip, ANATOMY), 0.3)
-    assert_allclose(support_slip(clip, ANATOMY, -0.3 + 0j), 0, atol=1e-9)
+    assert_allclose(support_slip(clip.world, ANATOMY, clip.fps), 0.3)
+    assert_allclose(support_slip(clip.world, ANATOMY, clip.fps, -0.3 + 0j), 0, atol=1e-9)

@@ -160,7 +160,7 @@ def test_any_library_walks_any_way_on_planted_feet(velocities, seed):
     clip = bake(library(*velocities), course).clip
     pelvis = body.pelvis(clip.world, ANATOMY)[: len(course.facing)]
     assert abs(vector.to_planar(pelvis - course.positions)).max() < 0.1
-    assert support_slip(clip, ANATOMY).mean() < 0.01
+    assert support_slip(clip.world, ANATOMY, clip.fps).mean() < 0.01
     assert peak_acceleration(clip) < 20
     assert np.degrees(ik.bend(*library(*velocities).knees.state(clip.world))).min() > 3
     assert (
@@ -183,7 +183,7 @@ def test_side_steps_never_cross_even_without_a_clip_for_them():
 
 def test_a_walk_keeps_a_foot_down_and_a_run_does_not():
     clip = bake(library(*FULL), trajectory(((1.6, 0, 0), 5), ((2.6, 0, 0), 5), ((1, 0, 0), 2))).clip
-    flying = support_slip(clip, ANATOMY) > 0.5
+    flying = support_slip(clip.world, ANATOMY, clip.fps) > 0.5
     assert not flying[70:150].any()
     assert flying[220:300].mean() > 0.15
 
@@ -217,7 +217,7 @@ def test_feet_follow_the_ground(stairs, sign):
     above = balls(clip)[..., 2] - ground(balls(clip)) - library(WALK).ball_height
     assert above.min() > -0.01
     assert np.percentile(above.min(1), 80) < 0.01
-    assert support_slip(clip, ANATOMY).mean() < 0.01
+    assert support_slip(clip.world, ANATOMY, clip.fps).mean() < 0.01
 
 
 def test_the_controller_answers_sudden_changes_smoothly():
@@ -227,7 +227,7 @@ def test_the_controller_answers_sudden_changes_smoothly():
         np.testing.assert_allclose(controller.velocity, wanted, atol=0.01)
     clip = concatenate(*frames)
     assert peak_acceleration(clip) < 20
-    assert support_slip(clip, ANATOMY).mean() < 0.01
+    assert support_slip(clip.world, ANATOMY, clip.fps).mean() < 0.01
     assert np.ptp(balls(clip[-10:]), axis=0).max() < 1e-3
     pelvis = vector.to_planar(body.pelvis(clip.world, ANATOMY))
     assert abs(pelvis[115] - pelvis[85]) == pytest.approx(1.3, abs=0.05)
