@@ -80,7 +80,7 @@ def interpolate(tail: Clip, head: Clip, anatomy: Anatomy, h: Floats, threshold: 
     weight = h[:, None]
 
     rotations = np.empty((len(h), *start.shape))
-    linear = np.linspace(0, 1, len(h))[:, None]
+    linear = np.arange(len(h))[:, None] / (len(h) - 1)
     rotations[:, fingers] = quat.lerp(start[fingers], end[fingers], linear)
     rotations[:, small] = quat.slerp(start[small], end[small], weight)
     inner_start, inner_end = _inner(keys[:2, large], keys[1:3, large], keys[2:, large])
