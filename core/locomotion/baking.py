@@ -120,7 +120,7 @@ def _levelled(
     """On the ground if there is one, and else at the trajectory's own height."""
     middles = (np.append(0, steps.lands) + np.append(steps.lifts, 2 * len(trajectory.facing))) / 2
     middles[0] = 0
-    level = np.interp(middles, np.arange(len(trajectory.facing)), trajectory.positions[:, 2])
+    level = series.at(trajectory.positions[:, 2], middles)
     prints = replace(steps.prints, level=level)
     if ground is None:
         return prints

@@ -111,5 +111,5 @@ def _extended(line: Planar, direction: complex, outline: Outline) -> Planar:
 
 def _length_within(outline: Outline, line: Planar) -> float:
     crossings, _ = outline.crossings(line)
-    length = np.interp(crossings.max(initial=0), np.arange(len(line)), series.lengths_along(line))
+    length = series.at(series.lengths_along(line), crossings.max(initial=0))
     return max(float(length), SHORTEST * outline.scale)

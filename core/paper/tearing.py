@@ -58,9 +58,7 @@ def tear(
     sheet = build_sheet(outline, crack, spacing, triangulate)
     positions = _animate(sheet, crack, cones, hands, PAPERS[options.preset].bend)
 
-    lengths = np.interp(
-        crack.reached, np.arange(len(crack.points)), series.lengths_along(crack.points)
-    )
+    lengths = series.at(series.lengths_along(crack.points), crack.reached)
     rim, torn_at = _rim(sheet, crack, PAPERS[options.preset].rim, outline.scale, random)
     return Tear(
         sheet,

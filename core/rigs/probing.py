@@ -27,7 +27,7 @@ class Freedom(NamedTuple):
     has_own_axes: bool  # its location runs along them, rather than its parent's
     rest_turn: Quats  # in its parent's space
     roomy_signs: Vectors  # the way about each axis in which its limits let it turn farther
-    ik_goal: int | None  # the bone that its own IK constraint ik_limbs for
+    ik_goal: int | None  # the bone that its own IK constraint reaches for
 
     def location_for(self, shift: Vectors) -> Vectors:
         """From a shift along the bone's resting axes."""

@@ -15,15 +15,15 @@ from ...core.errors import MotionsmithError
 
 
 @contextmanager
-def quiet() -> Iterator[io.StringIO]:
+def quiet() -> Iterator[None]:
     """Hides the progress lines that Blender prints, from C as well as from Python."""
     sys.stdout.flush()
     original = os.dup(1)
     with Path(os.devnull).open("w") as sink:
         os.dup2(sink.fileno(), 1)
     try:
-        with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()):
-            yield printed
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            yield
     finally:
         if sys.__stdout__:
             sys.__stdout__.flush()

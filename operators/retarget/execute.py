@@ -22,9 +22,9 @@ def retarget(op: Any, context: Context, transaction: Transaction) -> str:
     source = source_armature(op.source, obj)
     names = [name for name in (op.action, *(item.name for item in op.actions)) if name]
     if not names and (active := ActiveAction.of(source.animation_data).action):
-        return _retarget(obj, source, [active], context, transaction)
+        return _retarget(obj, source, [active], transaction)
     actions = [named_action(name) for name in dict.fromkeys(names or [""])]
-    return _retarget(obj, source, actions, context, transaction)
+    return _retarget(obj, source, actions, transaction)
 
 
 def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
@@ -32,7 +32,7 @@ def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
     source = source_armature(op.source, obj)
     if not (actions := suited_actions(source, obj)):
         raise MotionsmithError(f'"{source.name}" has no action: import or make one')
-    return _retarget(obj, source, actions, context, transaction)
+    return _retarget(obj, source, actions, transaction)
 
 
 def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
@@ -48,11 +48,7 @@ def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
 
 
 def _retarget(
-    obj: Object,
-    source: Object,
-    actions: Sequence[Action],
-    context: Context,
-    transaction: Transaction,
+    obj: Object, source: Object, actions: Sequence[Action], transaction: Transaction
 ) -> str:
     retargeter = Retargeter(obj, transaction)
     play(obj, retargeter.renew(source, actions)[0], transaction)

@@ -10,15 +10,13 @@ from ..common.not_none import not_none
 from ..scene import versions
 from ..scene.actions.animation import Animation
 from ..scene.nla.active import ActiveAction
-from ..scene.nla.listing import Located, playing_tracks, require_unlocked, solo_track
+from ..scene.nla.listing import Located, playing_tracks, require_nla, require_unlocked, solo_track
 from ..scene.nla.strips import StripState
 
 
 def require_joinable(obj: Object, chain: Sequence[Located]) -> None:
     """`chain` is in order of time."""
-    data = not_none(obj.animation_data)
-    if not data.use_nla:
-        raise MotionsmithError(f'The NLA of "{obj.name}" is switched off: switch it on')
+    require_nla(obj)
     playing = playing_tracks(obj)
     for track, strip in chain:
         require_unlocked(obj, track)

@@ -30,6 +30,11 @@ def selected_strips(obj: Object) -> list[Located]:
     return [at for at in playing_strips(obj) if at.strip.select]
 
 
+def require_nla(obj: Object) -> None:
+    if obj.animation_data and not obj.animation_data.use_nla:
+        raise MotionsmithError(f'The NLA of "{obj.name}" is switched off: switch it on')
+
+
 def require_unlocked(obj: Object, track: NlaTrack) -> None:
     if track.lock:
         raise MotionsmithError(f'Track "{track.name}" of "{obj.name}" is locked: unlock it')

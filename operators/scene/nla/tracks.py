@@ -12,7 +12,7 @@ from ...common.transaction import Transaction
 from .. import versions
 from ..actions.animation import Animation
 from .active import ActiveAction, play
-from .listing import all_strips, playing_tracks, require_unlocked, solo_track
+from .listing import all_strips, playing_tracks, require_nla, require_unlocked, solo_track
 from .strips import NEAR, StripState, arrange, new_strip
 
 
@@ -37,8 +37,7 @@ def new_track(obj: Object, name: str, transaction: Transaction) -> NlaTrack:
 def add_top_track(obj: Object, name: str, state: StripState, transaction: Transaction) -> NlaStrip:
     """An active action would hide the new strip, so it is pushed down beneath it first."""
     data = animation_data(obj, transaction)
-    if not data.use_nla:
-        raise MotionsmithError(f'The NLA of "{obj.name}" is switched off: switch it on')
+    require_nla(obj)
     if solo := solo_track(obj):
         raise MotionsmithError(f'Track "{solo.name}" of "{obj.name}" is solo: switch that off')
     if ActiveAction.of(data).covers:

@@ -66,8 +66,9 @@ class Reader:
         self.channels = Channels(obj, animated)
         self.keyed, self.animated = self.channels.mask(keyed), self.channels.mask(animated)
         # What a source that plays alone leaves in the other channels. Features may set their own.
-        self.unkeyed = self.channels.unkeyed(self.animated)
-        if not in_nla:
+        if in_nla:
+            self.unkeyed = self.channels.unkeyed(self.animated)
+        else:
             self.unkeyed = np.where(self.keyed, self.channels.defaults, self.channels.current)
 
     def keyed_by(self, *sources: Source) -> Mask:
