@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,6 +11,7 @@ from typing import Any, NoReturn
 
 from .commands import checks, flags
 from .core.errors import MotionsmithError
+from .core.files import remove_unfinished
 
 # Each has a module in `commands`, and a function of that name in `flags`.
 COMMANDS = {name: name for name in ("demo", "join", "walk", "set", "tear", "info", "convert")}
@@ -33,7 +35,22 @@ def main(arguments: Sequence[str] | None = None, program: str = "motionsmith") -
         for error in failures.exceptions:
             print(f"motionsmith: {error}", file=sys.stderr)
         status = 1
+    except* MemoryError:
+        print("motionsmith: There is not enough memory; use shorter takes", file=sys.stderr)
+        status = 1
     return status
+
+
+def stop_on_signals() -> None:
+    """An exception would be caught and printed by whichever of Blender's scripts is running."""
+
+    def stop(number: int, _frame: object) -> NoReturn:
+        remove_unfinished()
+        os.write(2, b"motionsmith: Interrupted; the file in hand was not written\n")
+        os._exit(128 + number)
+
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, stop)
 
 
 def _load(module: str) -> Any:
@@ -49,7 +66,8 @@ def _load(module: str) -> Any:
 
 def run() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a bone's letters
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    stop_on_signals()
     status = main()
     sys.stdout.flush()
     sys.stderr.flush()

@@ -10,9 +10,10 @@ _handles: list[Any] = []
 
 
 def _execute(arguments: list[str]) -> int:
-    from .cli import main
+    from .cli import main, stop_on_signals
 
     MotionsmithOperator.prints_reports = True
+    stop_on_signals()
     return main(arguments, "blender --command motionsmith")
 
 

@@ -156,7 +156,7 @@ def _captures(parser: argparse.ArgumentParser, *, drop_t_pose: bool = False) -> 
         CaptureOptions(drop_t_pose=drop_t_pose),
         scale=("METRES", numbers.amount, "the length of the file's unit; 0 works it out"),
         up_axis="the file's up axis",
-        amc_fps=("FPS", numbers.rate, "the frame rate of AMC files, which state none"),
+        amc_fps=("FPS", numbers.rate, "the frame rate of AMC files that state none"),
         drop_t_pose="leave out a T-pose before the motion",
     )
 

@@ -13,7 +13,7 @@ from .. import register, unregister
 from ..core.errors import MotionsmithError
 from ..core.flattening import FlattenOptions
 from ..core.formats import CaptureOptions
-from ..operators.common.calling import call, quiet
+from ..operators.common.calling import call, quiet, writing
 from ..operators.common.not_none import not_none
 from ..operators.export import write_character
 from ..operators.scene.actions.animation import Animation
@@ -79,8 +79,8 @@ def fit_frame_range(rig: Object) -> None:
 
 
 def save(path: Path) -> None:
-    with quiet():
-        call("wm.save_as_mainfile", filepath=str(path.resolve()), compress=True)
+    with writing(path) as partial:
+        call("wm.save_as_mainfile", filepath=str(partial), compress=True, copy=True)
     print(f"Saved {path}")
 
 

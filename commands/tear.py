@@ -1,7 +1,6 @@
 """motionsmith tear"""
 
 import argparse
-import math
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,6 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Vectors
-from ..core.errors import MotionsmithError
 from ..core.paper import TearOptions
 from ..core.samples.poster import HEIGHT, WIDTH, poster
 from ..operators.common.calling import call, quiet
@@ -28,7 +26,6 @@ def execute(args: argparse.Namespace) -> None:
     with session.blender(args.fps):
         if args.video:
             require_video()
-        _require_in_range(options)
         add_sheet(str(args.image.resolve()) if args.image else "", **options)
         save_shot(args.output, args)
 
@@ -63,22 +60,6 @@ def save_shot(path: Path, args: argparse.Namespace) -> None:
         with quiet():
             render_to(mp4, scene)
         print(f"Saved {mp4}")
-
-
-def _require_in_range(options: dict[str, Any]) -> None:
-    """Blender would clamp the values without a word."""
-    operators: Any = bpy.ops
-    properties = operators.motionsmith.tear_paper.get_rna_type().properties
-    for name, value in options.items():
-        limits = properties[name]
-        if limits.type in ("INT", "FLOAT") and not (
-            limits.hard_min - 1e-6 <= value <= limits.hard_max + 1e-6
-        ):
-            unit = math.degrees(1) if limits.subtype == "ANGLE" else 1
-            raise MotionsmithError(
-                f"--{name.replace('_', '-')} is out of range; give a value "
-                f"from {limits.hard_min * unit:g} to {limits.hard_max * unit:g}"
-            )
 
 
 def _points_of(sheet: Any) -> Vectors:

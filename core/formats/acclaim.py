@@ -12,9 +12,10 @@ from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
 from ..errors import MotionsmithError
 from ..skeleton import Skeleton
-from .amc import Amc, BoneValues, first_frame, read_amc
+from .amc import Amc, BoneValues, first_frame, read_amc, stated_rate
 from .asf import Asf, Bone, read_asf
 from .asf_search import find_asf
+from .options import CaptureOptions
 from .recording import Recording
 from .text import MAX_FPS, MIN_FPS, quoted, read_text
 
@@ -23,10 +24,15 @@ _PERSON = (0.9, 2.4)  # metres, from end to end
 
 
 def read_acclaim(amc: Path, asf: Path | None, fps: float) -> Recording:
-    """With no `asf`, the skeleton is looked for beside the motion."""
+    """With no `asf`, the skeleton is looked for beside the motion.
+
+    A rate that the file states holds, unless `fps` is other than the default.
+    """
     if not MIN_FPS <= fps <= MAX_FPS:
         raise MotionsmithError(f"{amc.name} cannot play at {fps:g} fps; give a rate such as 120.")
     text = read_text(amc)
+    if fps == CaptureOptions.amc_fps:
+        fps = stated_rate(text) or fps
     rows = first_frame(text)
     rest = read_asf(asf) if asf else find_asf(amc, rows)
     motion = read_amc(text, rest)

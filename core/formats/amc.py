@@ -1,6 +1,7 @@
 """Acclaim's motion file: numbered frames, each with a row of values for every moving bone."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from .asf import Asf, Names
-from .text import Text, quoted, to_number, uncommented
+from .text import MAX_FPS, MIN_FPS, Text, quoted, to_number, uncommented, without_punctuation
 
 _ANGLE_UNITS = {"degrees": math.radians(1), "radians": 1.0}
+_RATE = re.compile(r":\s*samples[-_ ]per[-_ ]second[\s:=]*(\S+)", re.IGNORECASE)
 # Frames spanned per frame given. Beyond this a number is damaged, and filling in would eat memory.
 _SPARSEST = 1000
 
@@ -47,10 +49,23 @@ def first_frame(text: Text) -> list[list[str]]:
         if line.isdecimal():
             started = True
         elif started and not line.startswith(":"):
-            rows.append(line.split())
+            name, _, values = line.partition(" ")
+            rows.append(f"{name} {without_punctuation(values)}".split())
     if not rows:
         raise text.error(0, "there is no numbered frame with rows of bones; choose an AMC motion")
     return rows
+
+
+def stated_rate(text: Text) -> float | None:
+    """Frames a second, from the header."""
+    for index, line in _content(text):
+        if line.isdecimal():
+            break
+        if found := _RATE.match(line):
+            if not MIN_FPS <= (fps := text.number(index, found[1])) <= MAX_FPS:
+                raise text.error(index, f"{fps:g} samples a second cannot be played; correct it")
+            return fps
+    return None
 
 
 def read_amc(text: Text, asf: Asf) -> Amc:
@@ -67,7 +82,7 @@ def read_amc(text: Text, asf: Asf) -> Amc:
     for number, (bone, found) in enumerate(zip(asf.bones, rows, strict=True)):
         if found.frames and bone.dofs:
             units = [angle_unit if dof.startswith("r") else 1 for dof in bone.dofs]
-            values = text.table(found.lines, len(units), found.values) * units
+            values = text.table(found.lines, len(units), found.values, notes) * units
             tracks[number] = BoneValues(np.array(found.frames) - numbers[0], values)
     if not tracks:
         raise text.error(0, "no frame moves a bone; export the motion again")
@@ -143,7 +158,7 @@ def _gather(text: Text, asf: Asf, notes: list[str]) -> tuple[list[int], list[_Ro
             )
         found.frames.append(numbers[-1])
         found.lines.append(index)
-        found.values.append(values)
+        found.values.append(without_punctuation(values))
 
     if stray:
         notes.append(f"Text after the motion, from line {stray[0] + 1} of {text.name}, is ignored.")
@@ -151,6 +166,7 @@ def _gather(text: Text, asf: Asf, notes: list[str]) -> tuple[list[int], list[_Ro
 
 
 def _are_numbers(words: list[str]) -> bool:
+    words = without_punctuation(" ".join(words)).split()
     return bool(words) and all(to_number(word) is not None for word in words)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .. import quat, vector
 from ..arrays import Quats, Vectors
 from .recording import Limits
-from .text import Text, quoted, read_text, to_number, uncommented
+from .text import Text, quoted, read_text, to_number, uncommented, without_punctuation
 
 DOFS = ("tx", "ty", "tz", "rx", "ry", "rz", "l")
 
@@ -18,8 +18,11 @@ _KEYWORDS = frozenset(
     ("id", "name", "direction", "length", "axis", "dof", "limits", "bodymass", "cofmass")
 )
 _SECTION = re.compile(r":\s*(\S*)\s*(.*)")
-# A comma between digits is a decimal comma; any other separates, as brackets do.
-_PUNCTUATION = re.compile(r"[()]|(?<!\d),|,(?!\d)")
+_NAMING = (
+    "name",
+    "hierarchy",
+    "documentation",
+)  # in which brackets and commas may belong to a name
 
 Line = tuple[int, list[str]]  # its index, and its words
 Fields = dict[str, Line]  # by keyword, which is left out of the words
@@ -91,12 +94,15 @@ def read_asf(path: Path) -> Asf:
 
 def _sections(text: Text) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {}
-    current: list[Line] = []
+    section = ""
     for index, line in enumerate(map(uncommented, text.lines)):
         if heading := _SECTION.match(line):
-            current, line = sections.setdefault(heading[1].lower(), []), heading[2]
+            section, line = heading[1].lower(), heading[2]
+        if section not in _NAMING and not line.lower().startswith("name"):
+            line = without_punctuation(line)
+        lines = sections.setdefault(section, [])
         if words := line.split():
-            current.append((index, words))
+            lines.append((index, words))
     return sections
 
 
@@ -133,7 +139,7 @@ def _blocks(text: Text, lines: list[Line]) -> list[tuple[int, Fields]]:
             continue
         elif keyword in fields and keyword != "limits":
             raise text.error(index, f"the bone has a second {quoted(keyword)}; remove one")
-        elif "limits" in fields and (keyword == "limits" or not keyword.isalpha()):
+        elif "limits" in fields and (keyword in ("limits", "inf") or not keyword.isalpha()):
             fields["limits"][1].extend(words[keyword == "limits" :])
         else:
             fields[keyword] = index, words[1:]
@@ -188,7 +194,6 @@ def _bone(text: Text, begin: int, fields: Fields, angle_unit: float) -> Bone:
 def _limits(
     text: Text, index: int, words: list[str], dofs: tuple[str, ...], angle_unit: float
 ) -> Limits:
-    words = _PUNCTUATION.sub(" ", " ".join(words)).split()
     if words and len(words) != 2 * len(dofs):
         raise text.error(
             index, f"{len(words)} limits do not suit {len(dofs)} dof; give a pair for each"
@@ -215,6 +220,9 @@ def _parents(text: Text, lines: list[Line], bones: list[Bone]) -> dict[int, int]
         parent = None
         while words:
             namesakes, words = names.leading(words)
+            if not namesakes and (bare := without_punctuation(" ".join(words)).split()) != words:
+                words = bare
+                continue
             if not namesakes:
                 raise text.error(index, f"{quoted(words[0])} is not in :bonedata; correct the name")
             if parent is None:  # of bones that share a name, the one that was hung last

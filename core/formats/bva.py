@@ -50,7 +50,9 @@ def read_bva(path: Path) -> Recording:
     fps = _frame_rate(text, segments)
     frames = _frame_count(text, segments, notes)
     metres = next(filter(None, (s.metres(c) for s in segments for c in _CHANNELS[:3])), None)
-    values = np.stack([_values(text, segment, frames, metres) for segment in segments], axis=1)
+    values = np.stack(
+        [_values(text, segment, frames, metres, notes) for segment in segments], axis=1
+    )
     # Z, X, Y about moving axes, as in BVH, is Y, X, Z about fixed ones.
     rotations = quat.continuous(quat.from_euler(values[..., 3:6], "YXZ"))
 
@@ -153,9 +155,11 @@ def _frame_count(text: Text, segments: list[_Segment], notes: list[str]) -> int:
     return len(last.rows)
 
 
-def _values(text: Text, segment: _Segment, frames: int, metres: float | None) -> Floats:
+def _values(
+    text: Text, segment: _Segment, frames: int, metres: float | None, notes: list[str]
+) -> Floats:
     """(frames, 9) in the order of `_CHANNELS`, in radians and the file's first unit of length."""
-    table = text.table(segment.lines, len(segment.channels), segment.rows)[:frames]
+    table = text.table(segment.lines, len(segment.channels), segment.rows, notes)[:frames]
     values = np.tile([0.0] * 6 + [1.0] * 3, (frames, 1))
     for channel, column in zip(segment.channels, table.T, strict=True):
         if channel.endswith("ROT"):

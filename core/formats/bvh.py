@@ -116,7 +116,7 @@ def _read_frames(
         )
     if claimed is not None and claimed != count:
         notes.append(f"The header counts {claimed:,.0f} frames, but the file holds {count:,}.")
-    return text.table(indices[:count], columns, rows[:count])
+    return text.table(indices[:count], columns, rows[:count], notes)
 
 
 def _unwrap(indices: list[int], rows: list[str], columns: int) -> tuple[list[int], list[str]]:

@@ -28,6 +28,7 @@ _PLAUSIBLE = 4.0  # how many times larger or smaller than an adult a stated unit
 _SAMPLES = 48  # frames that are looked at
 _SINKING, _HOVERING, _LYING, _WANDERING = 0.08, 0.2, 0.25, 0.3  # metres from a floor
 _TOUCH_WEIGHT, _WANDER_WEIGHT, _REST_WEIGHT = 1.2, 0.8, 0.5  # against 1 for moving upright
+_CENTRED, _UPRIGHT = 0.25, 0.9  # metres from the origin; of `_uprightness`
 _BIPED_Y_BIAS, _Y_BIAS = 0.2, 0.6  # most files are Y up
 _LEAP = np.radians(4)  # the least mean turn of the joints out of an added pose
 _LEAP_RATIO = 4  # and how many times the next frames' turns that is
@@ -54,6 +55,8 @@ def find_up_axis(clip: Clip) -> UpAxis:
     # A root that stays at the origin, above the hips, would pass for a foot on the floor.
     body = clip.skeleton.subtree(anatomy.hips) if anatomy.is_biped else slice(None)
     positions = clip[frames].world.positions / size
+    if anatomy.is_biped and (standing := _stands_about_origin(positions, anatomy)):
+        return standing
     lowest, centre = positions[:, body].min(axis=1), positions[:, body].mean(axis=1)
 
     # Joints hover a little above a floor, but hardly sink below it.
@@ -121,6 +124,16 @@ def _span(skeleton: Skeleton) -> float:
             span = max(span, reach[parent] + reach[joint] + steps[joint])
             reach[parent] = max(reach[parent], reach[joint] + steps[joint])
     return float(span)
+
+
+def _stands_about_origin(positions: Vectors, anatomy: Anatomy) -> UpAxis | None:
+    """Many files have the hips at the origin, and no floor. Seen from behind, such a body lies."""
+    is_centred = abs(positions[0, anatomy.hips]) < _CENTRED
+    stands = is_centred & (np.median(_uprightness(positions, anatomy), axis=0) > _UPRIGHT)
+    if stands[1]:
+        return UpAxis.Y
+    rests_so = _uprightness(anatomy.skeleton.rest.positions, anatomy)[2] > _UPRIGHT
+    return UpAxis.Z if stands[2] and rests_so else None
 
 
 def _uprightness(positions: Vectors, anatomy: Anatomy) -> Vectors:

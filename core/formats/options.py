@@ -17,5 +17,5 @@ class UpAxis(Enum):
 class CaptureOptions:
     scale: float = 0.0  # metres per file unit; 0 works it out
     up_axis: UpAxis = UpAxis.AUTO
-    amc_fps: float = 120.0  # an AMC file does not state its rate
+    amc_fps: float = 120.0  # most AMC files do not state their rate
     drop_t_pose: bool = False  # leave out a T-pose that precedes the motion

@@ -5,11 +5,13 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
+from .. import series
+from ..arrays import Floats, Mask
 from ..errors import MotionsmithError
 
 MAX_BYTES = 1024**3
@@ -29,6 +31,13 @@ _MARKS = (
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _PADDING = "\x00\x1a"  # what C programs and DOS leave at the end of a file
+# A comma between digits is a decimal comma; any other separates, as brackets do.
+_PUNCTUATION = re.compile(r"[()]|(?<!\d),|,(?!\d)")
+_LEAP = 90  # degrees
+_SHORT_SHARE, _SHORT_RUN = (
+    0.05,
+    5,
+)  # the most rows that are filled in: of all, and one after another
 _COMMENT = re.compile(r"(?:^|\s)(?:#|//)")
 # Western text often decodes as Shift-JIS too, but into rare kanji. Kana and the common kanji
 # start with bytes that it uses only for punctuation, such as the apostrophe in a word.
@@ -64,22 +73,33 @@ class Text:
         return np.array([self.number(index, word) for word in words], float)
 
     def table(
-        self, indices: Sequence[int], columns: int, rows: Sequence[str] | None = None
+        self, indices: Sequence[int], columns: int, rows: Sequence[str], notes: list[str]
     ) -> Floats:
-        """(len(indices), columns), in bulk. `rows` stands in for lines that hold other things."""
-        if rows is None:
-            rows = [self.lines[index] for index in indices]
+        """(len(indices), columns), in bulk. `rows` are the numbers of the lines at `indices`.
+
+        A few short rows are filled in, since there is no telling which of their numbers is missing.
+        """
         values = _parse_quickly(rows)
         if values is not None and values.shape == (len(rows), columns):
             return values
         # Row by row, so that the fault has a line, and memory is taken only for what is there.
+        short = np.array([len(row.split()) < columns for row in rows], bool)
+        longest = np.diff(series.runs(short)).max(initial=0)
+        if short.all() or short.sum() > _SHORT_SHARE * len(rows) or longest > _SHORT_RUN:
+            short[:] = False
         found = []
-        for index, row in zip(indices, rows, strict=True):
+        for index, row in compress(zip(indices, rows, strict=True), ~short):
             values = _parse_quickly([row])
             if values is None or values.size != columns:
                 values = self.numbers(index, row.split(), columns)
             found.append(values.ravel())
-        return np.array(found, float).reshape(len(rows), columns)
+        values = np.array(found, float).reshape(len(found), columns)
+        if not short.any():
+            return values
+        lines = [str(index + 1) for index in compress(indices, short)]
+        shown = ", ".join(lines[:5]) + ", …" * (len(lines) > 5)
+        notes.append(f"Filled in short rows of {self.name} from their neighbours: line {shown}.")
+        return _filled_in(values, short)
 
     def rate(self, index: int, word: str) -> float:
         """Frames per second, from a frame time."""
@@ -128,6 +148,15 @@ def uncommented(line: str) -> str:
     return line.strip()
 
 
+def without_punctuation(numbers: str) -> str:
+    """Acclaim's files may write 1.5 0 2 as (1.5, 0, 2), or as 1.5,0,2."""
+    if not any(mark in numbers for mark in "(),"):
+        return numbers
+    words = _PUNCTUATION.sub(" ", numbers).split()
+    is_list = "." in numbers or any(word.count(",") > 1 for word in words)
+    return " ".join(words).replace(",", " " if is_list else ",")
+
+
 def to_number(word: str) -> float | None:
     """None for a word that is no number. NaN and infinity are left for the caller to judge."""
     if "_" in word:  # Python's own digit grouping
@@ -142,6 +171,22 @@ def quoted(word: str) -> str:
     """Text from a file, made short and printable for a message."""
     shown = "".join(letter if letter.isprintable() else "?" for letter in word[:40])
     return f'"{shown}…"' if len(word) > 40 else f'"{shown}"'
+
+
+def _filled_in(values: Floats, missing: Mask) -> Floats:
+    """With the missing rows between their neighbours.
+
+    Where a number leaps, as an angle does from 180° to -180°, the nearer row is the safer guess.
+    """
+    places = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), np.arange(len(values)))
+    before, after = values[np.floor(places).astype(int)], values[np.ceil(places).astype(int)]
+    shares = (places % 1)[:, None]
+    spans = np.maximum(abs(before), abs(after))
+    leaps = (abs(after - before) > _LEAP) | ((before * after < 0) & (abs(spans - np.pi) < 0.5))
+    whole = np.empty((len(missing), values.shape[1]))
+    whole[~missing] = values
+    whole[missing] = before + (after - before) * np.where(leaps, shares.round(), shares)
+    return whole
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -5,13 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import series
+from .. import banded, series
 from ..arrays import Floats
 
 PAD = 2  # known frames beyond each cut, which give it a velocity and an acceleration
 JERK_TIME = 0.045  # seconds for which an acceleration at a cut carries on
 FREEDOM_TIME = 0.25  # seconds of a gap's length over which rules take over from momentum
-_BOUND_WEIGHT = 1e8
+_BOUND_WEIGHT, _MOST_ROUNDS = 1e8, 64
+_REACH = 3  # frames that the highest derivative, jerk, links
+_DIFFERENCES = [np.diff(np.eye(order + 1), order, axis=0)[0] for order in range(_REACH + 1)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +56,24 @@ class Gap:
     def progress(self) -> Floats:
         return np.clip(self.times / self.seconds, 0, 1)
 
-    @cached_property
-    def _derivatives(self) -> list[Floats]:
-        return [np.diff(np.eye(len(self)), n, axis=0) * self.fps**n for n in range(4)]
+    def _stencil(self, order: int) -> Floats:
+        """What a derivative makes of consecutive frames."""
+        stencil: Floats = _DIFFERENCES[order] * self.fps**order
+        return stencil
+
+    def _stiffness(self, order: int, weight: Floats | float) -> Floats:
+        """The banded matrix of a derivative's weighted squares."""
+        stencil, bands = self._stencil(order), np.zeros((len(self), 2 * _REACH + 1))
+        weighted = np.multiply.outer(weight, stencil)
+        for n, factor in enumerate(stencil):
+            bands[n : len(self) - order + n, _REACH - n : _REACH - n + order + 1] += (
+                factor * weighted
+            )
+        return bands
 
     @cached_property
     def _smoothness(self) -> Floats:
-        _, _, second, third = self._derivatives
-        matrix: Floats = second.T @ second + JERK_TIME**2 * third.T @ third
-        return matrix
+        return self._stiffness(2, 1.0) + self._stiffness(3, JERK_TIME**2)
 
     def share(self, start: float, stop: float, order: int = 0) -> Floats:
         """How much of each difference of an order lies between two times, 0 to 1."""
@@ -96,14 +107,13 @@ class Gap:
             return filled
         matrix, pull = self._smoothness, np.zeros_like(filled)
         for wanted in targets:
-            derivative = self._derivatives[wanted.order]
-            weighted = derivative.T * wanted.weight
-            matrix = matrix + weighted @ derivative
+            matrix = matrix + self._stiffness(wanted.order, wanted.weight)
             if np.ndim(wanted.target) or wanted.target:
-                pull = pull + weighted @ (wanted.target + np.zeros(len(derivative)))
+                weighted = wanted.weight * wanted.target + np.zeros(len(self) - wanted.order)
+                pull = pull + np.convolve(weighted, self._stencil(wanted.order))
         filled[inner] = 0
-        system, pull = matrix[inner, inner], (pull - matrix @ filled)[inner]
-        filled[inner] = np.linalg.solve(system, pull)
+        system, pull = matrix[inner], (pull - banded.product(matrix, filled))[inner]
+        filled[inner] = banded.solve(system, pull)
         if low is not None or high is not None:
             bounds = [None if bound is None else bound[inner] for bound in (low, high)]
             filled[inner] = _bounded(system, pull, filled[inner], *bounds)
@@ -115,13 +125,15 @@ def _bounded(
 ) -> Floats:
     """Stiff springs hold the values that pass a bound, and let go of those that no longer do."""
     held = np.zeros(len(values), bool)
-    stiffness = max(_BOUND_WEIGHT, 20 * system.diagonal().max())
-    for _ in range(8 + len(values)):
+    stiffness = max(_BOUND_WEIGHT, 20 * system[:, _REACH].max())
+    for _ in range(min(8 + len(values), _MOST_ROUNDS)):
         allowed = np.clip(values, low, high)
         passing = allowed != values
         if np.array_equal(passing, held):
             break
         held = passing
         springs = stiffness * held
-        values = np.linalg.solve(system + np.diag(springs), pull + springs * allowed)
+        sprung = system.copy()
+        sprung[:, _REACH] += springs
+        values = banded.solve(sprung, pull + springs * allowed)
     return np.clip(values, low, high)

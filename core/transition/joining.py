@@ -33,14 +33,24 @@ class Join:
     slip: float | None  # m/s of the support foot; None without legs
 
 
-def join(before: Take, after: Take, carriers: Indices, options: TransitionOptions) -> Join:
-    """Bridge two takes, and place the second where the bridge ends."""
+def join(
+    before: Take,
+    after: Take,
+    carriers: Indices,
+    options: TransitionOptions,
+    delay: int | None = None,
+) -> Join:
+    """Bridge two takes, and place the second where the bridge ends.
+
+    `delay` asks for the second to play so many frames later than if it followed at once.
+    """
     if options.method is Method.PUBLISHED:
+        options = replace(options, frames=delay) if delay and delay > 0 else options
         last, first = len(before.clip) - 1, 0
         bridge, placement = published.bridge(before, after, carriers, options)
         belt: Planar = np.linspace(before.belt, after.belt, len(bridge) - 1)
     else:
-        plan = choose_plan(before, after, options)
+        plan = choose_plan(before, after, options, delay)
         last, first = plan.last, plan.first
         bridge, placement, drift = natural.bridge(before, after, plan, carriers, options)
         belt = np.diff(drift) * bridge.fps

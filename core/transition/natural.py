@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import body, quat, series, vector
+from .. import body, series, vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
 from ..contact.clear import Toes, lift_body, lift_hands, lift_toes
 from ..placement import Placement, place
 from . import limbs, trunk
 from .blend import blend
+from .ends import end_of
 from .footwork import SeamGround, move_feet
 from .gap import PAD, Gap
 from .options import MotionClass, TransitionOptions
@@ -29,8 +30,8 @@ def bridge(
     """
     anatomy, gap = before.anatomy, Gap(plan.frames, before.clip.fps)
     placement, drift = _placement(before, after, plan, gap, options)
-    tail = _padded(before.clip, plan.last + np.arange(-PAD, 1))
-    head = place(_padded(after.clip, plan.first + np.arange(PAD + 1)), placement, carriers)
+    tail = end_of(before.clip, plan.last, -1, anatomy.size)
+    head = place(end_of(after.clip, plan.first, 1, anatomy.size), placement, carriers)
     if is_in_place := abs(drift).max() > 1e-9:
         tail = tail.shifted(carriers, vector.from_planar(drift[: PAD + 1]))
         head = head.shifted(carriers, vector.from_planar(drift[-PAD - 1 :]))
@@ -103,19 +104,3 @@ def _placement(
         gap.progress < 0.5, belts[0] * gap.times, left_out + belts[1] * (gap.times - gap.seconds)
     )
     return placement, gap.fill(drift)
-
-
-def _padded(clip: Clip, frames: Indices) -> Clip:
-    """These frames; any beyond a very short clip carry on at its speed."""
-    inside = np.clip(frames, 0, len(clip) - 1)
-    padded = clip[inside]
-    if len(clip) < 2 or np.array_equal(inside, frames):
-        return padded
-    beyond, edge = (frames - inside)[:, None, None], min(int(inside[0]), len(clip) - 2)
-    turn = quat.difference(*clip.rotations[edge : edge + 2])
-    step = clip.translations[edge + 1] - clip.translations[edge]
-    return replace(
-        padded,
-        rotations=quat.turn(padded.rotations, turn * beyond),
-        translations=padded.translations + step * beyond,
-    )

@@ -20,6 +20,8 @@ BRISK = 0.6  # seconds; a longer transition reads as a move of its own
 LINGER_COST, POSE_COST = 0.3, 0.5  # for being longer than that; on the effort of changing pose
 STEP_COST = 0.15  # about the least that a step adds, for leaving out hopeless sequences
 BEAM = 90  # the most seams for which long sequences of steps are costed
+MOST_COUNTS = 16  # numbers of steps that are tried, however long the seam
+GRID, FINE_GRID = 4, 8  # cuts that are tried on each side; and where each has only one length
 NO_STEPS_COST = 1e3  # gliding over the ground is the last resort
 LOOK_AHEAD, LANDING_TIME = 0.1, 0.3  # seconds: to carry poses on for comparing; after a fall
 WALKING_SPEED, LONGEST_WALK = 1.2, 6  # m/s and seconds, to a clip that is left where it is
@@ -37,22 +39,38 @@ class Plan:
     cost: float
 
 
-def choose_plan(before: Take, after: Take, options: TransitionOptions) -> Plan:
-    """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours."""
+def choose_plan(
+    before: Take, after: Take, options: TransitionOptions, delay: int | None = None
+) -> Plan:
+    """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours.
+
+    `delay` is the seam's length less the frames that it cuts off. It is met wherever it can be.
+    """
     leaving, arriving = CutFeatures.of(before, options, 1), CutFeatures.of(after, options, -1)
     end = len(before.clip) - 1
     lasts = np.arange(end - _leeway(before, options), end + 1)
     firsts = np.arange(_leeway(after, options) + 1)
 
     def best(cuts: Indices, durations: Indices) -> Plan:
-        seams = list_seams(leaving, arriving, np.unique(cuts, axis=0), durations, options)
-        return _cheapest(seams, before, options)
+        cuts = np.unique(cuts, axis=0)
+        rows = np.repeat(cuts, len(durations), axis=0), np.tile(durations, len(cuts))
+        return _cheapest(list_seams(leaving, arriving, *rows, options), before, options)
 
+    if delay is not None:
+        grid = _pairs(_spread(lasts, FINE_GRID), _spread(firsts, FINE_GRID))
+        cuts = np.unique([*grid, *_most_alike(leaving, arriving, lasts, firsts)], axis=0)
+        frames = delay + end - cuts[:, 0] + cuts[:, 1]
+        # The length that was asked for holds if it can, and the delay if there is any room.
+        misses = abs(frames - options.frames) * bool(options.frames)
+        if (fits := frames >= max(int(DURATIONS[0] * before.clip.fps), 2)).any():
+            fits &= misses == misses[fits].min()
+            seams = list_seams(leaving, arriving, cuts[fits], frames[fits], options)
+            return _cheapest(seams, before, options)
     durations = _durations(leaving, arriving, lasts, firsts, options)
     if len(lasts) * len(firsts) == 1:
         return best(_pairs(lasts, firsts), durations)
     coarse = durations[1::2] if len(durations) > 4 else durations
-    grid = _pairs(_spread(lasts), _spread(firsts))
+    grid = _pairs(_spread(lasts, GRID), _spread(firsts, GRID))
     plan = best(np.concatenate([grid, _most_alike(leaving, arriving, lasts, firsts)]), coarse)
 
     nudges = np.array([-2, 0, 2]) * max(round(before.clip.fps / 30), 1)
@@ -73,8 +91,8 @@ def _pairs(lasts: Indices, firsts: Indices) -> Indices:
     return pairs
 
 
-def _spread(frames: Indices) -> Indices:
-    spread: Indices = np.linspace(frames[0], frames[-1], 4).round().astype(int)
+def _spread(frames: Indices, count: int) -> Indices:
+    spread: Indices = np.linspace(frames[0], frames[-1], count).round().astype(int)
     return spread
 
 
@@ -167,7 +185,10 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
 def _support_counts(seams: Seams) -> list[int]:
     fewest = max(int(seams.seconds.min() / LONGEST_STEP), 2)
     most = int(seams.seconds.max() / (1.6 * SHORTEST_STEP)) + 2
-    return [1, *range(fewest, max(most, fewest) + 1)]
+    counts = range(fewest, max(most, fewest) + 1)
+    # The feet at the cuts may call for an odd number or an even one, so neighbours go together.
+    stride = max(2 * len(counts) // MOST_COUNTS, 2)
+    return [1, *(count for count in counts if (count - fewest) % stride < 2)]
 
 
 def _flights(

@@ -97,13 +97,12 @@ def list_seams(
     before: CutFeatures,
     after: CutFeatures,
     cuts: Indices,
-    durations: Indices,
+    frames: Indices,
     options: TransitionOptions,
 ) -> Seams:
-    """Every (last, first) pair of `cuts` with every duration, in frames."""
+    """One for each (last, first) pair of `cuts`, with its length in `frames`."""
     anatomy, contacts = before.take.anatomy, before.take.contacts
-    lasts, firsts = np.repeat(cuts, len(durations), axis=0).T
-    frames = np.tile(durations, len(cuts))
+    lasts, firsts = cuts.T
     seconds = frames / before.take.clip.fps
 
     turns = np.zeros(len(frames))

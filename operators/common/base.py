@@ -11,6 +11,7 @@ from bpy.types import Context, Object, Operator
 from ...core.errors import MotionsmithError
 from . import progress
 from .not_none import not_none
+from .options import require_numbers
 from .selection import active_armature, require_editable, update_parents
 from .transaction import Transaction
 
@@ -55,16 +56,18 @@ class MotionsmithOperator(Operator):
         try:
             with progress.shown(manager.progress_update), Transaction() as transaction:
                 transaction.on_success(_drop_stale_copies)
+                require_numbers(self.properties)
                 summary = self.run(context, transaction)
-        except MotionsmithError as error:
-            self.report({"ERROR"}, str(error))
+                transaction.check()
+        except (MotionsmithError, OSError, MemoryError, KeyboardInterrupt) as error:
+            self.report({"ERROR"}, _sentence(error))
             return {"CANCELLED"}
         finally:
             manager.progress_end()
         for window in manager.windows:
             for area in window.screen.areas:
                 area.tag_redraw()
-        self.inform(summary)
+        self.inform("; ".join([summary, *dict.fromkeys(transaction.notes)]))
         return {"FINISHED"}
 
     def inform(self, text: str) -> None:
@@ -106,6 +109,14 @@ def naming(obj: Object, among_several: bool) -> Iterator[None]:
         raise MotionsmithError(f'"{obj.name}": {error}') from error
 
 
+def _sentence(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return f"There is not enough memory ({error}): use fewer frames"
+    if isinstance(error, OSError):
+        return f"A file cannot be read or written ({error.strerror}): check the free space"
+    return str(error) or "Interrupted: nothing was changed"
+
+
 def _drop_stale_copies() -> None:
     """From 5.0 an add-on's properties are stored apart from the user's custom properties.
 
@@ -117,4 +128,8 @@ def _drop_stale_copies() -> None:
     for block in (*bpy.data.objects, *bpy.data.actions, *bpy.data.scenes):
         for name in ("motionsmith", "motionsmith_bake", "motionsmith_tear"):
             if name in block and not (block.library or block.override_library):
-                del block[name]
+                # One that holds anything else is the user's own.
+                keys = getattr(block[name], "keys", lambda: None)()
+                known = getattr(block, name).bl_rna.properties if hasattr(block, name) else {}
+                if keys and all(key in known for key in keys):
+                    del block[name]

@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeVar
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
+from ...core.errors import MotionsmithError
+
 Values = TypeVar("Values")
 Others = TypeVar("Others")
 
@@ -14,6 +16,7 @@ _PROPERTY: dict[type, Any] = {bool: BoolProperty, int: IntProperty, float: Float
 
 
 LAST_FRAME = 1_048_574  # of Blender's timeline
+LARGEST = 1e9  # no option, key or place in a scene is beyond this, but by a fault
 # Neither animatable nor remembered: a script gets the defaults, a button the sidebar's settings.
 UNSAVED: Any = {"options": {"SKIP_SAVE"}}
 HIDDEN: Any = {"options": {"SKIP_SAVE", "HIDDEN"}}
@@ -49,6 +52,8 @@ class Options(Generic[Values]):
 
     def read(self, owner: Any, settings: Any = None) -> Values:
         """With `settings`, the owner is an operator, and they have what its caller left out."""
+        if settings:
+            require_numbers(settings)
         values = {n: getattr(settings or owner, n) for n in self._defaults}
         values |= {n: getattr(owner, n) for n in values if settings and owner.is_given(n)}
         return with_values(self._kind(), values)
@@ -64,6 +69,15 @@ def with_values(options: Values, values: Mapping[str, Any]) -> Values:
     """A dataclass of options, changed by plain values such as Blender and JSON hold."""
     changes = {name: type(getattr(options, name))(value) for name, value in values.items()}
     return replace(options, **changes)  # type: ignore[type-var]
+
+
+def require_numbers(owner: Any) -> None:
+    """Blender lets NaN past a property's limits, and stores infinity as its largest number."""
+    for about in owner.bl_rna.properties:
+        if about.type == "FLOAT":
+            value = getattr(owner, about.identifier)
+            if not all(abs(part) < LARGEST for part in (value if about.is_array else [value])):
+                raise MotionsmithError(f"{about.name} is infinite or not a number: correct it")
 
 
 def plain_values(options: Any) -> dict[str, Any]:

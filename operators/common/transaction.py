@@ -17,8 +17,10 @@ class Transaction:
 
     def __init__(self) -> None:
         self.scene = not_none(bpy.context.scene)  # whose rate and units apply
+        self.notes: list[str] = []  # for the report: what was done besides the task itself
         self._undo: list[Callable[[], object]] = []
         self._finish: list[Callable[[], object]] = []
+        self._checks: list[Callable[[], object]] = []
         self._created: dict[ID, str] = {}
         self._scratch: list[ID] = []
         self._discarded: set[ID] = set()
@@ -30,6 +32,15 @@ class Transaction:
 
     def on_success(self, finish: Callable[[], object]) -> None:
         self._finish.append(finish)
+
+    def expect(self, check: Callable[[], object]) -> None:
+        """It compares what Blender plays with what was meant, and raises if they differ."""
+        self._checks.append(check)
+
+    def check(self) -> None:
+        """Once all is written, and while it can still be taken back."""
+        for check in self._checks:
+            check()
 
     def created(self, block: Block, name: str) -> Block:
         """Own new data. It is named at the end, when the data it replaces has freed the name."""

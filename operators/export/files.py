@@ -1,5 +1,7 @@
 """Write a character and its clips in the format that the file's name asks for."""
 
+import json
+import struct
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,9 +9,8 @@ import bpy
 from bpy.types import Action, Object
 
 from ...core.errors import MotionsmithError
-from ...core.files import replacing
 from ...core.formats import write_bvh
-from ..common.calling import call, quiet
+from ..common.calling import call, writing
 from ..common.not_none import not_none
 from ..common.selection import select_only
 from ..common.transaction import Transaction
@@ -21,6 +22,7 @@ from ..scene.actions.keys import whole_frames
 from ..scene.geometry.meshes import skin_of
 from ..scene.nla.tracks import add_own_track, stop_playing
 from ..scene.playing.reader import Reader
+from ..scene.units import frame_rate
 from .game_rig import cut_to_deform_bones
 
 
@@ -44,13 +46,11 @@ def write_character(
     if is_thinned := tolerance > 0 and suffix == ".glb":
         animations = [_thinned(rig, animation, tolerance) for animation in animations]
     _stack(rig, animations)
-    with replacing(path) as partial, quiet():
-        lower = partial.with_suffix(suffix)  # or the exporters would add their own
+    with writing(path) as partial:
         if suffix == ".glb":
-            _write_gltf(lower, sampled=not is_thinned)
+            _write_gltf(partial, animations, sampled=not is_thinned)
         else:
-            _write_fbx(lower)
-        lower.replace(partial)
+            _write_fbx(partial)
 
 
 def _animation(rig: Object, action: Action) -> Animation:
@@ -91,14 +91,33 @@ def _stack(rig: Object, animations: Sequence[Animation]) -> None:
         add_own_track(rig, animation, animation.action.name)
 
 
-def _write_gltf(path: Path, *, sampled: bool) -> None:
-    call(
-        "export_scene.gltf",
-        filepath=str(path),
-        use_selection=True,
-        export_anim_slide_to_zero=True,
-        export_force_sampling=sampled,
-    )
+def _write_gltf(path: Path, animations: Sequence[Animation], *, sampled: bool) -> None:
+    """Up to 5.2 at least, the exporter multiplies by the rate's base where it should divide."""
+    scene = not_none(bpy.context.scene)
+    frames = max(last - first for first, last in (each.frame_range for each in animations))
+    fps, base = frame_rate(scene), scene.render.fps_base
+    for scene.render.fps_base in dict.fromkeys([1 / base, base]):
+        call(
+            "export_scene.gltf",
+            filepath=str(path),
+            use_selection=True,
+            export_anim_slide_to_zero=True,
+            export_force_sampling=sampled,
+        )
+        # Were the exporter corrected, the length would be out by the square of the base.
+        written = _seconds_of(path) * fps
+        if abs(written - frames) <= abs(written * base**2 - frames):
+            break
+    scene.render.fps_base = base
+
+
+def _seconds_of(glb: Path) -> float:
+    """Of its longest clip."""
+    with glb.open("rb") as file:
+        (length,) = struct.unpack("<12xI4x", file.read(20))
+        content = json.loads(file.read(length))
+    samplers = [each for clip in content.get("animations", ()) for each in clip["samplers"]]
+    return float(max((content["accessors"][s["input"]]["max"][0] for s in samplers), default=0))
 
 
 def _write_fbx(path: Path) -> None:

@@ -8,8 +8,10 @@ from typing import Any
 import bpy
 
 from ...core.errors import MotionsmithError
-from ...core.files import replacing
+from ..common.calling import call, writing
 from ..scene import versions
+
+import addon_utils  # isort: skip  # importable only after bpy
 
 _SAMPLES = 12
 
@@ -24,6 +26,8 @@ def require_video() -> None:
 
 def set_up_render(scene: Any, width: int, height: int, samples: int, bounces: int) -> None:
     """Cycles on the CPU needs no graphics driver. Denoising would take longer than the render."""
+    if not hasattr(scene, "cycles"):
+        addon_utils.enable("cycles")
     render, cycles = scene.render, scene.cycles
     render.engine, render.resolution_x, render.resolution_y = "CYCLES", width, height
     cycles.samples, cycles.max_bounces, cycles.filter_width = samples, bounces, 1.2
@@ -46,10 +50,10 @@ def render_to(path: Path, scene: Any) -> None:
     """Its animation if `path` is an MP4, and otherwise its current frame."""
     original, is_video = scene.render.filepath, path.suffix == ".mp4"
     # Blender reads "#" and "//" in a path as patterns, so it writes elsewhere first.
-    with replacing(path) as partial, tempfile.TemporaryDirectory() as folder:
+    with writing(path) as partial, tempfile.TemporaryDirectory() as folder:
         scene.render.filepath = written = str(Path(folder, f"render{path.suffix}"))
         try:
-            bpy.ops.render.render(animation=is_video, write_still=not is_video, scene=scene.name)
+            call("render.render", animation=is_video, write_still=not is_video, scene=scene.name)
         finally:
             scene.render.filepath = original
         shutil.copyfile(written, partial)

@@ -1,5 +1,6 @@
 """FBX, glTF and .blend files, which Blender reads: a character, with its actions as takes."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
@@ -20,7 +21,7 @@ from ..scene.actions import keys
 from ..scene.actions.animation import Animation
 from ..scene.actions.finding import animation_for
 from ..scene.nla.tracks import stop_playing
-from ..scene.units import frame_rate, rate_restorer, set_frame_rate
+from ..scene.units import frame_rate, metres_per_unit, rate_restorer, set_frame_rate
 from .paths import take_name
 
 _GLTF_FPS = 30  # it counts in seconds
@@ -70,6 +71,8 @@ class SceneFile:
             for slot in versions.all_slots(action):
                 for curve in versions.fcurves(action, slot):
                     keys.retime(curve, factor, offset)
+            for marker in action.pose_markers:
+                marker.frame = round(marker.frame * factor + offset)
             if action.use_frame_range:
                 action.frame_range = [frame * factor + offset for frame in action.frame_range[:]]
         return replace(self, fps=fps)
@@ -108,11 +111,24 @@ def _append(path: Path, scene: Scene) -> None:
         wanted.scenes, wanted.actions = available.scenes[:1], available.actions
     for theirs in wanted.scenes:
         set_frame_rate(scene, frame_rate(theirs))
+        _resize(theirs, metres_per_unit(theirs) / metres_per_unit(scene), path)
         for obj in theirs.collection.objects:
             scene.collection.objects.link(obj)
         for collection in theirs.collection.children:
             scene.collection.children.link(collection)
         bpy.data.scenes.remove(theirs)
+
+
+def _resize(scene: Scene, factor: float, path: Path) -> None:
+    """By a parent for all that it holds, which scales keyed places too."""
+    if math.isclose(factor, 1, rel_tol=1e-6):
+        return
+    holder = bpy.data.objects.new(take_name(path), None)
+    holder.scale = (factor,) * 3
+    for obj in scene.objects:
+        if not (obj.parent or obj.library or any(c.type == "CHILD_OF" for c in obj.constraints)):
+            obj.parent = holder
+    scene.collection.objects.link(holder)
 
 
 def _merit(rig: Any) -> tuple[bool, int, str]:
