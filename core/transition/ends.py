@@ -1,19 +1,22 @@
 """The frames at a cut, from which a transition takes its velocity and acceleration."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from .. import quat
+from .. import quat, series, vector
 from ..arrays import Floats, Indices
 from ..clip import Clip
 from .gap import PAD
 
 JITTER_TIME = 0.8  # seconds from the cut, in which jitter is measured
 _JITTER_ORDER = 6  # differences this high hold little of a body's own motion
-_SPREAD = 0.6745 * np.sqrt(924)  # the median size of one, for jitter of 1
+_LIVELY, _SHAKY = 0.5, 0.8  # of a joint's accelerations, that jitter accounts for
+_ALONE = 5
+_MEDIAN_LENGTH = 1.54  # of three normally distributed numbers
 USUAL_SPIN, USUAL_PUSH = 8.0, 3.0  # rad/s² and leg lengths/s² that are believed beside jitter
-CLEAN_TURN, CLEAN_SHIFT = 0.003, 0.001  # radians and leg lengths of jitter that do no harm
+CLEAN_TURN, CLEAN_SHIFT = 0.004, 0.001  # radians and leg lengths of jitter that do no harm
 
 
 def end_of(clip: Clip, cut: int, inwards: int, size: float) -> Clip:
@@ -37,14 +40,27 @@ def end_of(clip: Clip, cut: int, inwards: int, size: float) -> Clip:
 
 def _steadying(values: Floats, usual: float, harmless: float) -> Floats:
     """What to add to the first of (frames, joints, 3). The shakier a joint, the stiffer its fit."""
-    jitter = np.median(abs(np.diff(values, _JITTER_ORDER, axis=0)), axis=0) / _SPREAD
-    stiffness = (np.maximum(jitter - harmless, 0) / usual) ** 2
+    jitter, bending = (_as_jitter(values, order) for order in (_JITTER_ORDER, 2))
+    # A lively joint has large differences too, but they fall off with their order.
+    share = series.smoothstep((jitter / (bending + vector.TINY) - _LIVELY) / (_SHAKY - _LIVELY))
+    jitter *= share
+    # Impacts shake a foot in any take, so one joint alone needs more to count.
+    common = np.median(jitter[bending > vector.TINY]) if (bending > vector.TINY).any() else 0.0
+    excess = np.maximum(np.minimum(jitter, common) - harmless, jitter - _ALONE * harmless)
+    stiffness = (np.maximum(excess, 0) / usual)[:, None] ** 2
     bends = np.diff(np.eye(len(values)), 2, axis=0)
     roughness, shapes = np.linalg.eigh(bends.T @ bends)
     removed = 1 - 1 / (1 + np.multiply.outer(roughness, stiffness))
     change = -np.tensordot(shapes[: PAD + 1], removed * np.tensordot(shapes.T, values, 1), 1)
     steadying: Floats = change - change[0]
     return steadying
+
+
+def _as_jitter(values: Floats, order: int) -> Floats:
+    """(joints,): the jitter that would give differences of this order their usual size."""
+    sizes = np.median(vector.length(np.diff(values, order, axis=0)), axis=0)
+    jitter: Floats = sizes / (_MEDIAN_LENGTH * math.sqrt(math.comb(2 * order, order)))
+    return jitter
 
 
 def _padded(clip: Clip, frames: Indices) -> Clip:
