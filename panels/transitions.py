@@ -42,7 +42,7 @@ class Transitions(Section):
             paragraph(layout.box(), context, text, "ERROR" if poor else "CHECKMARK", BOX)
         elif seams:
             _draw_seams(layout, context, seams)
-        if seams:
+        if any(stored.of(obj).chains for obj in armatures):
             layout.operator("motionsmith.remove_transitions", icon="X")
 
 
@@ -97,9 +97,11 @@ def obstacle(armatures: list[Any]) -> str:
     """Why nothing can be joined yet, if there is a reason."""
     if not armatures:
         return "Select an armature"
-    # One strip of a joined chain stands for all of it.
-    if any(len(selected_strips(obj)) > (not stored.of(obj).chains) for obj in armatures):
-        return ""
+    for obj in armatures:
+        # One strip of a joined chain stands for all of it, and one that repeats for its repeats.
+        counts = [1 + (strip.repeat > 1) for _, strip in selected_strips(obj)]
+        if sum(counts) > (not stored.of(obj).chains):
+            return ""
     return "Select two or more strips in the NLA editor"
 
 

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from .. import body, quat, vector
+from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Planar, Quats, Vectors
+from ..clip import Clip
+from ..contact.detect import find_contacts
 from ..rigs.table import LEAST_SCALE
 from ..skeleton import Pose
 from .track import Track
 
 _NEAR = 5e-5  # of a leg's length: not worth a key
 _NEAR_TURN = 1e-4  # radians
+_FLOOR_TIME = 0.6  # seconds over which its steps are smoothed
+_LEAST_SPEED, _LEAST_CLIMB = 0.1, 0.12  # m/s and m; capture floors tilt by less
 _PRECISION = 5e-7  # single precision is coarser far from the origin
 
 
@@ -34,6 +38,29 @@ def body_motion(
     else:
         facings = np.exp(1j * joint_track(world, rest, joints[anatomy.hips]).headings)
     return vector.to_planar(body.pelvis(pose, anatomy)), facings
+
+
+def climb(pose: Pose, anatomy: Anatomy, track: Planar, fps: float) -> Floats:
+    """(frames,): how far the ground has risen along the track. Zero on a floor that is level."""
+    if not anatomy.is_biped or len(track) < 3:
+        return np.zeros(len(track))
+    clip = Clip(anatomy.skeleton, fps, *anatomy.skeleton.localize(pose))
+    contacts, frames = find_contacts(clip, anatomy), np.arange(len(track))
+    # Between the footprints before and behind. The contacts' own floor is that of the lower foot.
+    levels = [
+        np.interp(frames, frames[planted], level[planted])
+        for planted, level in zip(
+            contacts.planted.T, (contacts.heights.T + contacts.floor), strict=True
+        )
+        if planted.any()
+    ]
+    floor = series.smooth_within_ends(
+        np.mean(levels or [contacts.floor], axis=0), _FLOOR_TIME * fps
+    )
+    # Feet that come to rest higher up while the body stays are on a chair, not a hill.
+    travels = abs(np.diff(track)) * fps > _LEAST_SPEED * anatomy.scale
+    rise = np.append(0, np.cumsum(np.diff(floor) * travels))
+    return rise if np.ptp(rise) > _LEAST_CLIMB * anatomy.scale else np.zeros(len(track))
 
 
 def displaced(now: Floats, wanted: Floats, size: float) -> tuple[Mask, Mask]:

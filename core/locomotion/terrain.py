@@ -6,8 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .. import series, vector
+from .. import body, series, vector
+from ..anatomy import Anatomy
 from ..arrays import Floats, Vectors
+from ..clip import Clip
+from ..contact.limbs import Hinges, PosedLimbs
+from ..contact.plant import Goals, easing, pelvis_drop, plant
 from ..contact.soles import Soles
 from . import feet
 from .feet import PlacedFeet, Prints
@@ -19,6 +23,7 @@ TOE = 0.07  # metres beyond the ball, for a human
 STEEPEST = 0.6  # radians that a planted foot follows a slope
 ROUGH, SHIFT_STEP = 0.01, 0.04  # metres: bumps that move a print, and between the places tried
 SHIFT_COST = 0.05  # metres of bump that a metre of that move is worth
+RIDING_TIME = 0.2  # seconds in which the hips follow a ground that swells
 CLEARING_TIME, CLEARING_SWING = 0.1, 0.22  # seconds, and the share of a swing, to rise in
 
 
@@ -69,3 +74,13 @@ def clearing(
     raised = np.column_stack([series.envelope(foot, CLEARING_TIME * fps) for foot in needed.T])
     raised *= series.smoothstep(np.minimum(swung, 1 - swung) / CLEARING_SWING)
     return replace(placed, height=placed.height + raised)
+
+
+def riding(clip: Clip, anatomy: Anatomy, knees: Hinges, rises: Floats) -> Clip:
+    """On a ground that swells, by (frames, legs) beneath each foot."""
+    ends = PosedLimbs(knees, clip.world_near(knees.limbs.ends)).ends
+    goals = Goals(ends.positions + vector.Z * rises[..., None], ends.rotations)
+    lift = series.smooth_within_ends(rises.mean(1), RIDING_TIME * clip.fps)
+    clip = clip.shifted(body.hip_mover(anatomy), vector.Z * lift[:, None])
+    legs = PosedLimbs(knees, clip.world_near(knees.limbs.ends))
+    return plant(clip, anatomy, legs, goals, pelvis_drop(legs, goals, easing(clip.fps)))

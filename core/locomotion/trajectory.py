@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import series, vector
 from ..arrays import Floats, Vectors
+from ..rigs.matrices import transformed
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,12 @@ class Trajectory:
     fps: float
     positions: Vectors  # (frames, 3): the point on the floor beneath the pelvis
     facing: Floats  # (frames,): from +X, unwrapped
+
+    def carried(self, matrices: Floats) -> "Trajectory":
+        """Through one 4×4 matrix, or one for each frame."""
+        ahead = self.positions + vector.from_planar(np.exp(1j * self.facing))
+        here, there = transformed(np.stack([self.positions, ahead], 1), matrices).swapaxes(0, 1)
+        return Trajectory(self.fps, here, np.unwrap(np.angle(vector.to_planar(there - here))))
 
     @cached_property
     def velocities(self) -> Floats:

@@ -1,6 +1,6 @@
 """The flat paper that a tear starts from: an A4 sheet, or the user's own mesh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -15,6 +15,7 @@ from ...core.paper.outline import cross
 from ..rigs.matrices import transformed
 
 FLAT = 1e-3  # of its size: how far a mesh may stray from its plane
+_THICKEST, _SLAB_FACE = 0.25, 0.3  # of its size; of its area seen face on, that each side has
 _SAME = 1e-6  # of its size: importers split vertices along seams
 # Vertices, their triangles and some points -> the triangle that is nearest to each point.
 FindNearest: TypeAlias = Callable[[Planar, Indices, Planar], Indices]
@@ -117,6 +118,25 @@ class FlatSheet:
 
 def part_of(surface: Surface, chosen: Indices) -> Surface:
     return Surface(surface.slots[chosen], {name: uv[chosen] for name, uv in surface.uvs.items()})
+
+
+def front_of(points: Vectors, triangles: Indices, scale: Sequence[float]) -> Indices | None:
+    """All triangles of a flat mesh, or those on the face of a slab. None for any other shape."""
+    corners = (points * scale)[triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas, size = vector.length(normals), vector.length(np.ptp(corners, axis=(0, 1)))
+    _, axes = np.linalg.eigh(normals.T @ vector.unit(normals))
+    # The front faces the object's +Z, or its -Y if it was modelled upright.
+    normal = axes[:, -1] * np.sign(axes[:, -1] @ (0.25, -0.5, 1) or 1)
+    depths = corners @ normal
+    if np.ptp(depths) <= FLAT * size / 100:
+        return np.arange(len(triangles))
+    near = min(FLAT * size, np.ptp(depths) / 4)
+    front, back = (depths > depths.max() - near).all(1), (depths < depths.min() + near).all(1)
+    covers = min(areas[front].sum(), areas[back].sum()) > _SLAB_FACE * abs(normals @ normal).sum()
+    if covers and np.ptp(depths) < _THICKEST * size:
+        return np.flatnonzero(front)
+    return np.arange(len(triangles)) if np.ptp(depths) <= FLAT * size else None
 
 
 def fit_plane(points: Vectors, triangles: Indices, matrix: Floats, name: str) -> Floats:

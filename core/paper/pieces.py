@@ -12,7 +12,6 @@ from .flat_sheet import FindNearest, FlatSheet, Surface, part_of
 from .meshing import Triangulate
 from .tearing import Tear
 
-FIRST_FRAME = 1
 LEFT, RIGHT, EARLIER = range(3)  # values of the `piece` attribute
 _RIM_ROOM, _ROOM = 5e-5, 6e-4  # metres on A4, that an old vertex keeps from the new ones
 
@@ -21,12 +20,13 @@ _RIM_ROOM, _ROOM = 5e-5, 6e-4  # metres on A4, that an old vertex keeps from the
 class SheetAnimation:
     """All that the mesh holds."""
 
-    positions: Vectors  # (frames, vertices, 3), metres, from FIRST_FRAME
+    positions: Vectors  # (frames, vertices, 3), metres
     triangles: Indices
     surface: Surface
     rim: Floats  # (vertices,), as are the rest
     torn_at: Floats  # scene frames
     piece: Indices
+    first: int  # the scene frame of the first positions
 
 
 def animation_of(tear: Tear, flat: FlatSheet, first_frame: int) -> SheetAnimation:
@@ -38,6 +38,7 @@ def animation_of(tear: Tear, flat: FlatSheet, first_frame: int) -> SheetAnimatio
         tear.rim,
         tear.torn_at + first_frame,
         np.where(sheet.on_left, LEFT, RIGHT),
+        first_frame,
     )
 
 
@@ -58,7 +59,7 @@ class Piece:
     def heading(self, earlier: complex, began: int) -> complex:
         """Across the earlier tear and away from it, so that the halves miss the other piece."""
         points = self.flat.points
-        start = vector.to_planar(self.before.positions[began - FIRST_FRAME, self._vertices])
+        start = vector.to_planar(self.before.positions[began - self.before.first, self._vertices])
         turn = np.vdot(start - start.mean(), points - points.mean())
         return complex(earlier * turn / abs(turn) * (-1j if self._side == LEFT else 1j))
 
@@ -101,6 +102,7 @@ class Piece:
             joined(np.maximum(after.rim, rim.clip(0, 1)), before.rim[rest]),
             joined(np.where(rim > after.rim + 1e-3, torn_at, after.torn_at), before.torn_at[rest]),
             joined(after.piece, np.full(len(rest), EARLIER)),
+            before.first,
         )
 
     def _renumbered(self, chosen: Indices) -> tuple[Indices, Indices]:

@@ -26,7 +26,8 @@ Evaluate: TypeAlias = Callable[[Floats, Indices], ScaledPose]
 
 
 def transformed(points: Vectors, matrix: Floats) -> Vectors:
-    moved: Vectors = points @ matrix[:3, :3].T + matrix[:3, 3]
+    """(points, 3) by one matrix, or (frames, points, 3) by one for each frame."""
+    moved: Vectors = points @ matrix[..., :3, :3].swapaxes(-1, -2) + matrix[..., None, :3, 3]
     return moved
 
 

@@ -45,7 +45,7 @@ def join(
     `delay` asks for the second to play so many frames later than if it followed at once.
     """
     if options.method is Method.PUBLISHED:
-        options = replace(options, frames=delay) if delay and delay > 0 else options
+        options = replace(options, frames=options.frames or max(delay or 0, 0))
         last, first = len(before.clip) - 1, 0
         bridge, placement = published.bridge(before, after, carriers, options)
         belt: Planar = np.linspace(before.belt, after.belt, len(bridge) - 1)

@@ -44,7 +44,8 @@ def choose_plan(
 ) -> Plan:
     """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours.
 
-    `delay` is the seam's length less the frames that it cuts off. It is met wherever it can be.
+    `delay` is the seam's length less the frames that it cuts off. It is met if there is room,
+    and if `options.frames` allows.
     """
     leaving, arriving = CutFeatures.of(before, options, 1), CutFeatures.of(after, options, -1)
     end = len(before.clip) - 1
@@ -59,11 +60,10 @@ def choose_plan(
     if delay is not None:
         grid = _pairs(_spread(lasts, FINE_GRID), _spread(firsts, FINE_GRID))
         cuts = np.unique([*grid, *_most_alike(leaving, arriving, lasts, firsts)], axis=0)
+        cuts = _pairs(lasts, firsts) if options.frames else cuts
         frames = delay + end - cuts[:, 0] + cuts[:, 1]
-        # The length that was asked for holds if it can, and the delay if there is any room.
-        misses = abs(frames - options.frames) * bool(options.frames)
-        if (fits := frames >= max(int(DURATIONS[0] * before.clip.fps), 2)).any():
-            fits &= misses == misses[fits].min()
+        shortest = max(int(DURATIONS[0] * before.clip.fps), 2)
+        if (fits := frames == options.frames if options.frames else frames >= shortest).any():
             seams = list_seams(leaving, arriving, cuts[fits], frames[fits], options)
             return _cheapest(seams, before, options)
     durations = _durations(leaving, arriving, lasts, firsts, options)

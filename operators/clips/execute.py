@@ -16,21 +16,29 @@ from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.animation import Animation
 from ..scene.actions.finding import animation_for, named_action
+from ..scene.actions.keys import require_length
 from ..scene.nla import tracks
+from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import all_strips
 from ..scene.nla.strips import StripState
+from ..scene.playing.checking import Meant, as_it_plays, expect_stack
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Stack
-from ..scene.units import frame_rate
+from ..scene.preparing import prepare_for_motion
+from ..scene.rigs.wiring import Wiring
+from ..scene.units import current_frame, frame_rate, playing_range
 from .settings import OPTIONS
 
 
 def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
     obj, scene = op.armature(context), transaction.scene
+    prepare_for_motion(obj, transaction, keeps_flat=True)
+    tracks.require_room(obj)
     source = animation_for(obj, named_action(op.action))
-    start = op.frame_start if op.is_given("frame_start") else scene.frame_current
+    start = op.frame_start if op.is_given("frame_start") else current_frame(scene)
     name = f"{source.action.name} on {op.bone}"
     state = StripState.whole(source, name, start)
+    require_length(state.length)
     layer = _cut_layer(source, obj, op.bone, name, transaction)
 
     def is_old(strip: NlaStrip) -> bool:
@@ -41,12 +49,29 @@ def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
     beneath = Stack(frozenset(s for _, s in all_strips(obj) if s.action and is_old(s)))
     reader = Reader(obj, [layer, beneath], transaction)
     _match_turns(reader, layer, *reader.values(beneath, np.array([start, state.frame_end])))
-    tracks.replace_strips(obj, is_old, transaction)
+    before = _other_bones(reader, beneath, op.bone, state)
+    earlier_tracks = tracks.replace_strips(obj, is_old, transaction)
+    if ActiveAction.of(obj.animation_data).covers:  # it would hide the layer
+        tracks.push_down(obj, transaction, until=state.frame_end)
+        earlier_tracks = []
     fade = min(OPTIONS.read(op).fade * frame_rate(scene), state.length / 2)
     state = replace(state.playing(layer), blend_in=fade, blend_out=fade)
     # Insert Transitions acts on selected strips, and a layer is not one to join.
-    tracks.add_top_track(obj, name, state, transaction).select = False
+    tracks.add_strip(obj, state, transaction, *earlier_tracks[-1:]).select = False
+    expect_stack(reader, before)
     return f'Layered "{name}" over frames {start} to {state.frame_end:g}'
+
+
+def _other_bones(reader: Reader, beneath: Stack, bone: str, state: StripState) -> Meant:
+    """Those that the layer has no say in, which are to play on as they do."""
+    wiring, (first, last) = Wiring(reader.channels), playing_range(reader.scene)
+    top = wiring.bones[wiring.index[bone]]
+    layered = {wiring.index[each.name] for each in (top, *top.children_recursive)}
+    others = np.array(
+        [n for n in range(len(wiring.bones)) if layered.isdisjoint(wiring.upstream([n]))]
+    )
+    frames = np.unique([*np.linspace(first, last, 5).round(), state.frame_start, state.frame_end])
+    return as_it_plays(reader, reader.stand_in(beneath), frames, bones=others)
 
 
 def _cut_layer(
@@ -62,6 +87,7 @@ def _cut_layer(
             f'Action "{source.action.name}" animates nothing from "{bone}" down: choose another'
         )
     layer = source.copy(name, transaction)
+    layer.action.property_unset("motionsmith")  # it is no bake, say, as its source may be
     layer.keep_only(lambda path: path.startswith(paths))
     stored.mark(layer.action, source=source.action, bone=bone)
     return layer

@@ -8,6 +8,7 @@ from bpy.types import Event
 
 from ..common.base import ArmatureOperator
 from ..common.options import UNSAVED, as_form
+from ..scene.units import current_frame
 from .settings import OPTIONS
 
 
@@ -28,7 +29,7 @@ class MOTIONSMITH_OT_layer_clip(ArmatureOperator):
     }
 
     def invoke(self: Any, context: Any, _event: Event) -> set[Any]:
-        self.frame_start = context.scene.frame_current
+        self.frame_start = current_frame(context.scene)
         if context.active_bone and not self.bone:
             self.bone = context.active_bone.name
         return set(context.window_manager.invoke_props_dialog(self))

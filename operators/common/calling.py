@@ -72,7 +72,8 @@ def switched_on(add_on: str) -> Iterator[None]:
         yield
         return
     # The glTF add-on reads its own preferences, which it has only as one of the defaults.
-    if not addon_utils.enable(add_on, default_set=True, handle_error=lambda _: None):
+    addon_utils.enable(add_on, default_set=True, handle_error=lambda _: None)
+    if not addon_utils.check(add_on)[1]:
         raise MotionsmithError(f'Blender\'s add-on "{add_on}" does not load: reinstall Blender')
     try:
         yield

@@ -57,10 +57,6 @@ def require_editable(obj: Object) -> None:
     if obj.override_library and obj.override_library.is_system_override:
         raise MotionsmithError(f'"{obj.name}" is a read-only override: make it editable')
     require_no_edit_mode(obj)
-    if obj.animation_data and obj.animation_data.use_tweak_mode:
-        raise MotionsmithError(
-            f'"{obj.name}" is in tweak mode: press Tab in the NLA editor to leave it'
-        )
 
 
 def require_no_edit_mode(obj: Object) -> None:

@@ -1,6 +1,7 @@
 """All or nothing: changes to the file that are taken back if anything fails."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
@@ -29,6 +30,11 @@ class Transaction:
     def on_failure(self, undo: Callable[[], object]) -> None:
         """These run last to first."""
         self._undo.append(undo)
+
+    def change(self, owner: Any, name: str, value: Any) -> None:
+        """Set a property, and on failure put it back."""
+        self.on_failure(partial(setattr, owner, name, getattr(owner, name)))
+        setattr(owner, name, value)
 
     def on_success(self, finish: Callable[[], object]) -> None:
         self._finish.append(finish)

@@ -1,5 +1,6 @@
 """Phrases that several operators' summaries use."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 
@@ -15,3 +16,8 @@ def with_slip(text: str, slips: Iterable[float | None]) -> str:
     """Slips are in m/s, and None for a character without legs."""
     known = [slip for slip in slips if slip is not None]
     return f"{text}; foot slip at most {100 * max(known):.1f} cm/s" if known else text
+
+
+def unnumbered(name: str) -> str:
+    """Without the number that Blender adds where a name is taken."""
+    return re.sub(r"\.\d{3,}$", "", name)

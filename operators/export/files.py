@@ -23,7 +23,7 @@ from ..scene.geometry.meshes import skin_of
 from ..scene.nla.tracks import add_own_track, stop_playing
 from ..scene.playing.reader import Reader
 from ..scene.units import frame_rate
-from .game_rig import cut_to_deform_bones
+from .deform_rig import cut_to_deform_bones
 
 
 def write_character(
@@ -77,7 +77,7 @@ def _thinned(rig: Object, animation: Animation, tolerance: float) -> Animation:
     stop_playing(rig)
     first, last = thinned.frame_range
     for curve in versions.fcurves(*thinned):  # the glTF exporter slides only those that it samples
-        keys.retime(curve, 1, -first)
+        keys.retime(curve, lambda frames: frames - first)
     thinned.action.frame_start, thinned.action.frame_end = 0, last - first
     bpy.data.actions.remove(animation.action)
     thinned.action.name, thinned.action.use_fake_user = name, True

@@ -1,6 +1,7 @@
 """What an object's NLA and active action play together, and one action in their place."""
 
 import json
+import math
 import re
 from functools import partial
 
@@ -8,18 +9,19 @@ import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core import quat
-from ...core.arrays import Floats, Indices, Mask
+from ...core.arrays import Mask
 from ...core.errors import MotionsmithError
 from ...core.rigs.table import LOCATION, ROTATION, SCALE
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.animation import Animation
-from ..scene.actions.channels import Channels, set_channels
-from ..scene.actions.keys import whole_frames
+from ..scene.actions.channels import set_channels
 from ..scene.nla.active import ActiveAction
+from ..scene.nla.covering import covered, hold_pose, release_pose
 from ..scene.nla.listing import solo_track
+from ..scene.nla.strips import NEAR
+from ..scene.nla.tracks import set_active
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Stack, drivers_of, frame_range
 
@@ -33,14 +35,12 @@ class Flattening:
                 f'Track "{solo.name}" of "{obj.name}" is solo, and would hide the result: '
                 "switch that off, and mute the other tracks"
             )
-        self._object, self.active, held = obj, ActiveAction.of(obj.animation_data), []
-        if self.active.action and (record := stored.of(self.active.action).flat).name:
-            settings, held = json.loads(record.state)
-            self.active = ActiveAction(record.displaced, *settings)
+        self._object, (self.active, held) = obj, covered(obj)
+        held += release_pose(obj, transaction)
         self.reader = Reader(obj, [Stack(active=self.active)], transaction)
         self.channels = channels = self.reader.channels
         # What only the earlier result keys goes back to what it was.
-        posed = {(path, n): value for path, n, value in held if (path, n) in channels.columns}
+        posed = {channel: value for channel, value in held if channel in channels.columns}
         channels.current[[channels.columns[channel] for channel in posed]] = list(posed.values())
         self.stack = Stack(active=self.active, posed=tuple(posed.items()))
         self.columns = channels.with_whole_rotations(self.reader.keyed)
@@ -48,13 +48,13 @@ class Flattening:
             raise MotionsmithError(
                 f'"{obj.name}" plays no animation: give it an action or an NLA strip'
             )
-        self.frame_range = whole_frames(*span)[[0, -1]].tolist()
+        self.frame_range = math.floor(span[0] + NEAR), math.ceil(span[1] - NEAR)
 
     @property
     def posed(self) -> Mask:
         """The columns of bones that are away from rest, keyed or not. glTF would reset those."""
         channels = self.channels
-        posed = ~(channels.of_joints([0]) | channels.switches)
+        posed = ~(channels.of_object | channels.switches)
         posed &= abs(channels.current - channels.defaults) > 1e-6
         posed &= ~channels.mask((c.data_path, c.array_index) for c in drivers_of(self._object))
         for part in LOCATION, ROTATION, SCALE:
@@ -62,16 +62,8 @@ class Flattening:
             own[:] = own.any(1, keepdims=True)
         return channels.with_whole_rotations(posed)
 
-    def sample(self, frames: Indices) -> Floats:
-        """(frames, columns)."""
-        values = self.reader.values(self.stack, frames.astype(float))
-        # Where one strip has q and the next -q, the bone would spin between the two frames.
-        table, uses = self.channels.by_joint(values), self.channels.modes == "QUATERNION"
-        table[:, uses, ROTATION] = quat.continuous(table[:, uses, ROTATION])
-        return values
-
-    def cover(self, result: Animation, name: str, transaction: Transaction) -> None:
-        """Make the result active, in place of any earlier one."""
+    def cover(self, result: Animation, name: str, moved: Mask, transaction: Transaction) -> None:
+        """Make the result active, in place of any earlier one. It has `moved` these columns."""
         obj, active, channels = self._object, self.active, self.channels
         data = not_none(obj.animation_data)
         for action in bpy.data.actions:
@@ -88,20 +80,11 @@ class Flattening:
         record.name, record.owner = name, obj.name
         record.displaced, record.state = active.action, json.dumps([active[1:], held])
 
-        before = ActiveAction.of(data)
-        transaction.on_failure(lambda: before.assign(data))
-        ActiveAction(*result).assign(data)
-        transaction.on_success(lambda: set_channels(obj, self.stack.posed))
+        if (moved := moved & ~self.columns).any():
+            hold_pose(channels, moved, result.frame_range[0], transaction)
+        set_active(obj, ActiveAction(*result), transaction)
+        transaction.on_failure(partial(set_channels, obj, set_channels(obj, self.stack.posed)))
         transaction.on_success(lambda: _protect(active.action))
-
-
-def hold_steps(animation: Animation, channels: Channels) -> None:
-    """A switch or a menu has no values between its keys."""
-    curves = animation.curves()
-    for column in channels.stepped:
-        if curve := curves.get(channels.names[column]):
-            for key in curve.keyframe_points:
-                key.interpolation = "CONSTANT"
 
 
 def _protect(action: Action | None) -> None:

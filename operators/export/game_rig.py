@@ -1,92 +1,161 @@
-"""A control rig cut down to its deform bones, for files that cannot hold constraints."""
+"""A copy of a character, with its meshes and props, that needs nothing of the control rig."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Context, Object
 
 from ...core.arrays import Floats, Indices
-from ...core.rigs.matrices import even_transforms
-from ...core.rigs.table import LOCATION, SCALE
-from ..common.not_none import not_none
+from ...core.errors import MotionsmithError
+from ..common.selection import select_only, selection_restorer
 from ..common.transaction import Transaction
-from ..scene.actions.animation import Animation
-from ..scene.actions.channels import Channels
-from ..scene.actions.keys import whole_frames
+from ..scene import stored, versions
+from ..scene.actions import keys
+from ..scene.actions.animation import Animation, new_animation
+from ..scene.actions.channels import number_at
+from ..scene.geometry.meshes import discard_mesh, skin_of
+from ..scene.nla.active import ActiveAction
+from ..scene.nla.listing import solo_track
+from ..scene.nla.tracks import stop_playing
+from ..scene.playing.checking import as_it_plays, compare, some_of
 from ..scene.playing.reader import Reader
-from ..scene.playing.sources import drivers_of
-from ..scene.rigs.deform import Deform, deform_skeleton
-from ..scene.rigs.wiring import Wiring
+from ..scene.playing.sources import Stack, drivers_of, frame_range, inputs_of
+from ..scene.playing.stepping import Stepper
+from ..scene.units import in_metres
+from .deform_rig import cut_to_deform_bones
+from .sampling import finish, sample
+
+_CHECKED_FRAMES = 5
 
 
-def has_rigging(obj: Any) -> bool:
-    is_constrained = any(bone.constraints for bone in obj.pose.bones)
-    return is_constrained or bool(Wiring(Channels(obj, ())).driven)
+def add_game_rig(obj: Object, name: str, context: Context, transaction: Transaction) -> Any:
+    """It is left selected, with all that it moves."""
+    reader = Reader(obj, [Stack()], transaction)
+    animation = _playing(reader, name)
+    frames = keys.whole_frames(*animation.frame_range)
+    _replace_earlier(obj, name, transaction)
+    copies = {old: _copy(old, obj, transaction) for old in (obj, *skin_of(obj))}
+    for original, copy in copies.items():
+        _point_to_copies(copy, copies)
+        copy.matrix_parent_inverse = original.matrix_parent_inverse  # a new parent clears it
+        _bake_shapes(original, copy, copies, frames, transaction)
+    rig = copies[obj]
+    rig.data = transaction.created(rig.data.copy(), name)
+    rig.data.pose_position = "POSE"
+    stop_playing(rig)
+    ActiveAction(*animation).assign(rig.animation_data_create())
+
+    transaction.on_failure(selection_restorer(context))
+    select_only(context, list(copies.values()), rig)
+    cut_to_deform_bones(rig, [animation], transaction.scene)
+    _expect_same(reader, rig, frames[some_of(len(frames), _CHECKED_FRAMES)].astype(float))
+    return rig
 
 
-def cut_to_deform_bones(obj: Object, animations: Sequence[Animation], scene: Scene) -> None:
-    """Rewrites the armature and the animations for good. A plain rig is left as it is.
+def _playing(reader: Reader, name: str) -> Animation:
+    """A new action of all that the armature plays."""
+    obj, active = reader.object, ActiveAction.of(reader.object.animation_data)
+    if not (span := frame_range(obj, Stack())):
+        raise MotionsmithError(
+            f'"{obj.name}" plays no animation: give it an action or an NLA strip'
+        )
+    is_plain = active.covers and not (active.loops or solo_track(obj))
+    if active.animation and is_plain and (reader.keyed <= reader.keyed_by(active.animation)).all():
+        animation = active.animation.copy(name, reader.transaction)
+        animation.action.property_unset("motionsmith")
+        return animation
+    animation, frames = new_animation(name, obj, reader.transaction), keys.whole_frames(*span)
+    values, held = sample(reader, Stack(), frames)
+    columns = reader.channels.with_whole_rotations(reader.keyed)
+    reader.channels.write(animation, frames.astype(float), values, columns)
+    finish(animation, reader, Stack(), frames, held)
+    return animation
 
-    Every joint stays where it was. A bone's stretch becomes an even scale, since an uneven one
-    would shear the bones below it.
-    """
-    if not has_rigging(obj):
+
+def _copy(original: Object, source: Object, transaction: Transaction) -> Any:
+    copy: Any = original.copy()
+    if copy.override_library:
+        copy = copy.make_local(clear_liboverride=True)
+    transaction.created(copy, f"{original.name[:50]} Game")
+    copy.property_unset("motionsmith")
+    stored.for_writing(copy).game_copy_of = source
+    transaction.scene.collection.objects.link(copy)
+    return copy
+
+
+def _point_to_copies(copy: Any, copies: Mapping[Object, Object]) -> None:
+    """Its parent, modifiers, constraints and drivers."""
+    holders = [copy, *copy.modifiers, *copy.constraints]
+    holders += [target for each in copy.constraints for target in getattr(each, "targets", ())]
+    holders += [target for curve in drivers_of(copy) for target in inputs_of(curve)]
+    for holder in holders:
+        for about in holder.bl_rna.properties:
+            is_pointer = about.type == "POINTER" and not about.is_readonly
+            if is_pointer and (old := getattr(holder, about.identifier)) in copies:
+                setattr(holder, about.identifier, copies[old])
+
+
+def _bake_shapes(
+    original: Any,
+    copy: Any,
+    copies: Mapping[Object, Object],
+    frames: Indices,
+    transaction: Transaction,
+) -> None:
+    """Shape keys that the character drives, such as correctives, get keys, on a copied mesh."""
+
+    def driven(shapes: Any) -> list[Any]:
+        read = [*copies, *(each.data for each in copies if each.type == "ARMATURE")]
+        return [
+            curve
+            for curve in (drivers_of(shapes) if shapes else ())
+            if curve.is_valid
+            and not curve.mute
+            and any(target.id in read for target in inputs_of(curve))
+        ]
+
+    shapes: Any = getattr(original.data, "shape_keys", None)
+    if not (channels := [(curve.data_path, curve.array_index) for curve in driven(shapes)]):
         return
-    reader = Reader(obj, animations, transaction := Transaction())
-    channels, wiring = reader.channels, Wiring(reader.channels)
-    for child in obj.children:  # such as a sword
-        if child.parent_type == "BONE" and child.parent_bone in wiring.index:
-            wiring.bones[wiring.index[child.parent_bone]].bone.use_deform = True
-    deform = deform_skeleton(channels, scene, channels.current, wiring)
-
-    takes, every = [], channels.every
-    with transaction:
-        stand_in = reader.stand_in(animations[0])
-        for animation in animations:
-            frames = whole_frames(*animation.frame_range)
-            stand_in.play_values(frames, reader.values(animation, frames), every)
-            takes.append((animation, frames, stand_in.own_matrices(frames, deform.bones)))
-    _keep_only(obj, deform)
-    for animation, frames, posed in takes:
-        _key(obj, deform, animation, frames, posed)
+    steps = Stepper([original], transaction).at(frames)
+    rows = [[number_at(shapes.evaluated_get(graph), each) for each in channels] for graph in steps]
+    name = transaction.name_of(copy)
+    copy.data = transaction.created(original.data.copy(), name)
+    data = copy.data.shape_keys.animation_data
+    for curve in driven(copy.data.shape_keys):
+        data.drivers.remove(curve)
+    if data.action and versions.curve_owner(*Animation.of(data)):
+        animation = Animation.of(data).copy(f"{name} Shapes", transaction)
+    else:
+        animation = new_animation(f"{name} Shapes", copy.data.shape_keys, transaction)
+    curves = [(each, "", values) for each, values in zip(channels, np.array(rows).T, strict=True)]
+    keys.write(animation, frames.astype(float), curves)
+    versions.assign(data, *animation)
 
 
-def _keep_only(obj: Any, deform: Deform) -> None:
-    for block in (obj, obj.data):
-        for curve in drivers_of(block):
-            block.animation_data.drivers.remove(curve)
-    for bone in obj.pose.bones:
-        bone.rotation_mode, bone.custom_shape = "QUATERNION", None
-        for constraint in list(bone.constraints):
-            bone.constraints.remove(constraint)
-    names, parents = deform.skeleton.names, deform.skeleton.parents
-    not_none(bpy.context.view_layer).objects.active = obj
-    bpy.ops.object.mode_set(mode="EDIT")
-    bones = obj.data.edit_bones
-    for bone in bones:
-        bone.use_connect, bone.parent = False, None
-    for name, parent in zip(names[1:], parents[1:], strict=True):
-        bone = bones[name]
-        bone.parent = bones[names[parent]] if parent else None
-        bone.use_inherit_rotation = bone.use_local_location = True
-        bone.inherit_scale, bone.bbone_segments = "FULL", 1
-    for name in {bone.name for bone in bones} - set(names):
-        bones.remove(bones[name])
-    bpy.ops.object.mode_set(mode="OBJECT")
-    for collection in obj.data.collections_all:  # a control rig hides its deform bones
-        collection.is_visible = True
+def _expect_same(source: Reader, rig: Object, frames: Floats) -> None:
+    def check() -> None:
+        reader = Reader(rig, [Stack()], source.transaction)
+        meant = as_it_plays(source, source.stand_in(Stack()), frames)
+        theirs = [0, *(source.channels.index[bone.name] for bone in reader.channels.bones)]
+        meant = replace(meant, bones=np.arange(len(theirs)), heads=meant.heads[:, theirs])
+        compare(reader, meant, in_metres(reader.stand_in(Stack()).matrices(frames), reader.scene))
+
+    source.transaction.expect(check)
 
 
-def _key(obj: Object, deform: Deform, animation: Animation, frames: Indices, posed: Floats) -> None:
-    """`posed` is (frames, joints, 4, 4), in the armature's space."""
-    channels = Channels(obj, ())
-    joints = np.array([channels.index[name] for name in deform.skeleton.names[1:]])
-    own = even_transforms(posed, channels.rest_matrices[[0, *joints]], deform.skeleton.parents)
-    values = np.tile(channels.defaults, (len(frames), 1))
-    channels.set_turns(values, joints, own.rotations)
-    channels.by_joint(values)[:, joints, LOCATION] = own.positions.round(6)
-    channels.by_joint(values)[:, joints, SCALE] = own.sizes[..., None].round(5)
-    animation.keep_only(lambda path: not path.startswith("pose."))
-    channels.write(animation, frames.astype(float), values, ~channels.of_joints([0]))
+def _replace_earlier(source: Object, name: str, transaction: Transaction) -> None:
+    """One that has been renamed is the user's own."""
+    rig: Any = bpy.data.objects.get(name)
+    if rig is None or stored.of(rig).game_copy_of != source:
+        return
+    earlier = [rig, *(obj for obj in skin_of(rig) if stored.of(obj).game_copy_of == source)]
+    for obj in earlier[1:]:
+        if obj.type == "MESH":
+            discard_mesh(obj.data, transaction)
+    transaction.discard(rig.data)
+    transaction.discard_action(rig)
+    transaction.on_success(lambda: bpy.data.batch_remove(earlier))

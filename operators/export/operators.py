@@ -28,7 +28,7 @@ class MOTIONSMITH_OT_flatten(ArmatureOperator):
 
 
 class MOTIONSMITH_OT_add_game_rig(ArmatureOperator):
-    """Add a copy of the character that has only deform bones, and plays the active action"""
+    """Add a copy of the character that has only deform bones, and plays what it does"""
 
     bl_idname = "motionsmith.add_game_rig"
     bl_label = "Add Game Rig"

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import MotionsmithError
-from ...core.flattening import Travel, ground_track
-from ...core.flattening.travel import body_motion, correction, displaced, joint_track
+from ...core.flattening import Track, Travel, ground_track
+from ...core.flattening.travel import body_motion, climb, correction, displaced, joint_track
+from ...core.rigs.matrices import decompose
 from ...core.rigs.table import LOCATION, ROTATION, SCALE
 from ..scene.actions.channels import is_connected
 from ..scene.playing.reader import Reader
@@ -38,6 +39,9 @@ class TravelMover:
         self._anatomy = anatomy = roles.corrected(obj, *found, roles.corrections(obj))[0]
         self._joints = [self._wiring.index.get(name, 0) for name in anatomy.skeleton.names]
         self._size, self._rest = anatomy.size / self._stand_in.metres, reader.channels.rest_matrices
+        # Travel is over the deck that carries the character, if one does.
+        self._outer = np.linalg.solve(rig.place.to_world, rig.place.outer)
+        self._outer[:3] /= self._stand_in.metres
         self.root = self._chosen_root(root_bone) if root_bone else self._detected_root()
 
     def moved(self, travel: Travel, columns: Mask) -> tuple[Floats, Mask]:
@@ -52,10 +56,16 @@ class TravelMover:
         else:
             wanted, goal = ground.onto(ground.start)[:, None] @ before, own.start
         wanted[:, root] = own.onto(goal) @ before[:, root]
+        if (rise := self._rise(before, ground)).any():
+            wanted[..., 2, 3] -= rise[:, None] * (travel is Travel.IN_PLACE)
+            wanted[:, root, 2, 3] = before[0, root, 2, 3] + rise * (travel is Travel.ROOT)
 
-        table = self._channels.by_joint(values)
         if root or travel is Travel.IN_PLACE:
-            table[:, 0, : SCALE.start] = table[0, 0, : SCALE.start]
+            scales = self._channels.mask(
+                c for c in self._channels.columns if c[0].endswith("scale")
+            )
+            placing = self._channels.of_object & ~scales
+            values[:, placing] = values[0, placing]
         now = before if np.array_equal(values, self._values) else self._evaluate(values, columns)
         if not root and travel is Travel.ROOT:
             self._correct(0, values, columns, now, wanted)
@@ -74,6 +84,18 @@ class TravelMover:
             now = self._evaluate(values, columns)
         self._require_kept(skin, now, wanted)
         return values, columns
+
+    def describe(self, travel: Travel) -> str:
+        if travel is Travel.IN_PLACE:
+            return "in place"
+        if self.root:
+            return f'the travel is on "{self._wiring.bones[self.root].name}"'
+        return "there is no root bone, so the travel is on the object"
+
+    def _rise(self, world: Floats, ground: Track) -> Floats:
+        metres = self._stand_in.metres
+        pose = decompose(world[:, self._joints] * [[metres], [metres], [metres], [1]])
+        return climb(pose, self._anatomy, ground.positions * metres, self._fps) / metres
 
     def _line(self) -> list[int]:
         """From the top of the rig down to the hips."""
@@ -118,7 +140,7 @@ class TravelMover:
 
     def _evaluate(self, values: Floats, columns: Mask) -> Floats:
         self._stand_in.play_values(self._frames, values, columns)
-        return self._stand_in.matrices(self._frames)
+        return self._stand_in.matrices(self._frames, self._outer)
 
     def _topmost_astray(self, free: list[int], now: Floats, wanted: Floats) -> list[int]:
         shifted, turned = displaced(now, wanted, self._size)
@@ -145,10 +167,7 @@ class TravelMover:
     def _to_location(self, joint: int, to_own: Floats, now: Floats) -> Floats:
         """(frames, 3, 3): from the world's axes to those that the joint's location runs along."""
         if not joint:
-            obj = self._channels.object
-            if obj.parent is None:
-                return np.eye(3)
-            return to_own
+            return np.linalg.inv(self._outer[:3, :3])
         bone, parent = self._wiring.bones[joint], self._wiring.parents[joint]
         local = (np.linalg.inv(self._rest[parent]) @ self._rest[joint])[:3, :3]
         if not any(constraint.type == "CHILD_OF" for constraint in bone.constraints):

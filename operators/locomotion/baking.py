@@ -2,41 +2,34 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Depsgraph
 
+from ...core.arrays import Floats
+from ...core.clip import Clip
 from ...core.errors import MotionsmithError
-from ...core.locomotion import Bake, Library, LocomotionOptions, bake, build_library
+from ...core.locomotion import Bake, Library, bake, build_library
+from ...core.locomotion.terrain import riding
+from ...core.rigs.spaces import is_identity
 from ..common import progress
 from ..common.base import naming
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored
+from ..scene.actions.keys import require_length
 from ..scene.geometry.visibility import evaluated
-from ..scene.units import metres_per_unit
-from .ground import Terrain
+from ..scene.preparing import prepare_for_motion
+from ..scene.units import extend_range
+from .ground import Grounds, Terrain, heights_over_time
 from .library import AnalysisCache, ClipLibrary, library_actions
+from .recipe import WalkRecipe
 from .routes import Route, along_curve, behind_leader
+from .space import WalkSpace
 from .speed import is_speed_keyed, speed_reader
 from .writing import discard_unused_bakes, write_bake
 
 MOST_ASKED = 200  # velocities kept for the sidebar's picture
-
-
-@dataclass(frozen=True)
-class WalkRecipe:
-    """All that one character's walk is built from. It has a curve or a leader."""
-
-    character: Object
-    options: LocomotionOptions
-    start: int | None  # None: where the scene or the leader does
-    by_keys: bool  # whether keys on the speed count
-    curve: Object | None
-    leader: Object | None
-    target: Object | None
-    ground: Object | None
 
 
 @dataclass(frozen=True)
@@ -50,14 +43,18 @@ class Baked:
 class _Walk:
     recipe: WalkRecipe
     clips: ClipLibrary
-    route: Route
+    space: WalkSpace
+    route: Route  # without the character's own stretch, as is the terrain
     terrain: Terrain | None
+    swells: bool  # whether the ground changes its shape
 
 
 def bake_walks(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[Baked]:
+    for recipe in recipes:
+        prepare_for_motion(recipe.character, transaction, keeps_flat=True)
     # All is read first, since each write would make Blender evaluate the whole scene again.
     walks = _read(recipes, transaction)
-    discard_unused_bakes({not_none(o.curve or o.leader) for o in recipes}, transaction)
+    discard_unused_bakes({recipe.followed for recipe in recipes}, transaction)
     baked = []
     for walk in progress.steps(walks, 0.1):
         with naming(walk.recipe.character, len(recipes) > 1):
@@ -66,42 +63,64 @@ def bake_walks(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[
 
 
 def _read(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[_Walk]:
-    scene, walks = transaction.scene, []
     lying = dict.fromkeys(obj for o in recipes for obj in (o.curve, o.ground) if obj)
-
-    @cache
-    def terrain_of(ground: Object, reach: float) -> Terrain:
-        return Terrain(ground, depsgraph, metres_per_unit(scene), reach)
-
     with evaluated(lying) as depsgraph:
-        libraries, shared = [], AnalysisCache()
+        libraries, shared, walks = [], AnalysisCache(), []
         for recipe in recipes:
             with naming(obj := recipe.character, len(recipes) > 1):
                 libraries.append(ClipLibrary(obj, library_actions(obj), transaction, shared))
+        grounds = Grounds(depsgraph, transaction)
         for recipe, clips in zip(recipes, libraries, strict=True):
             with naming(recipe.character, len(recipes) > 1):
-                route, terrain = _route(recipe, clips, depsgraph, transaction), None
-                if recipe.ground:
-                    terrain = terrain_of(recipe.ground, clips.anatomy.size)
-                    route = _draped(route, terrain, recipe.ground.name)
-            walks.append(_Walk(recipe, clips, route, terrain))
+                space = WalkSpace(recipe, clips.rig.place, transaction.scene)
+                route = _route(recipe, clips, space, depsgraph)
+                walks.append(_on_ground(_Walk(recipe, clips, space, route, None, False), grounds))
     return walks
 
 
-def _route(
-    recipe: WalkRecipe, clips: ClipLibrary, depsgraph: Depsgraph, transaction: Transaction
-) -> Route:
-    options, obj, start, speed_at = recipe.options, recipe.character, recipe.start, None
+def _route(recipe: WalkRecipe, clips: ClipLibrary, space: WalkSpace, depsgraph: Depsgraph) -> Route:
+    options, obj, speed_at = recipe.options, recipe.character, None
     if recipe.leader:
-        return behind_leader(
-            clips, recipe.leader, start, options.end_frame, on_floor=not recipe.ground
-        )
-    if recipe.by_keys and is_speed_keyed(obj):
-        speed_at = speed_reader(obj, transaction)
-    elif not (options.end_frame or options.speed > 0):
-        raise MotionsmithError("The speed is zero: raise it, or set an end frame")
-    curve = not_none(recipe.curve)
-    return along_curve(clips, curve, depsgraph, recipe.target, options, speed_at, start)
+        route = behind_leader(recipe, clips, space)
+    else:
+        if recipe.by_keys and is_speed_keyed(obj):
+            speed_at = speed_reader(obj, clips.reader.transaction)
+        elif not (options.end_frame or options.speed > 0):
+            raise MotionsmithError("The speed is zero: raise it, or set an end frame")
+        route = along_curve(recipe, clips, space, depsgraph, speed_at)
+    require_length(len(route.trajectory.facing) - 1, len(clips.rig.channels.modes))
+    if is_identity(stretch := clips.rig.place.stretch):
+        return route
+    return replace(route, trajectory=route.trajectory.carried(np.linalg.inv(stretch)))
+
+
+def _on_ground(walk: _Walk, grounds: Grounds) -> _Walk:
+    if not (ground := walk.recipe.ground):
+        return walk
+    route, (to_world,) = walk.route, _to_world(walk, 1)
+    terrain = grounds.terrain(ground, route.start, to_world, walk.clips.anatomy.size)
+    swells = grounds.changes_shape(ground, route.start, route.start + len(route.trajectory.facing))
+    route = replace(_draped(route, terrain, ground.name), keeps_time=route.keeps_time or swells)
+    return replace(walk, route=route, terrain=terrain, swells=swells)
+
+
+def _to_world(walk: _Walk, count: int) -> Floats:
+    """From core's space, on the walk's first so many frames."""
+    frames = walk.route.start + np.arange(count, dtype=float)
+    matrices: Floats = walk.space.to_world(frames) @ walk.clips.rig.place.stretch
+    return matrices
+
+
+def _on_swell(walk: _Walk, library: Library, clip: Clip, to_world: Floats) -> Clip:
+    """It was walked on the ground as that is at the start, and now rises and falls with it."""
+    ends, frames = library.knees.limbs.ends, walk.route.start + np.arange(len(clip), dtype=float)
+    ankles, ground = clip.world_near(ends).positions[:, ends], not_none(walk.recipe.ground)
+    reach, transaction = library.anatomy.size, walk.clips.reader.transaction
+    heights = heights_over_time(
+        ground, frames, np.linalg.pinv(to_world), ankles, reach, transaction
+    )
+    rises = heights - not_none(walk.terrain).heights(ankles)
+    return riding(clip, library.anatomy, library.knees, rises)
 
 
 def _bake(walk: _Walk, transaction: Transaction) -> Baked:
@@ -111,12 +130,12 @@ def _bake(walk: _Walk, transaction: Transaction) -> Baked:
     result = bake(library, route.trajectory, walk.terrain.heights if walk.terrain else None)
     progress.reach(0.7)
 
-    followed = not_none(recipe.curve or recipe.leader)
-    name = f"Walk {'along' if recipe.curve else 'with'} {followed.name}"
-    if write_bake(clips, result.clip, followed, name, route.start, transaction):
-        note = "removed the transitions of the earlier strip: insert them again"
-        route = replace(route, notes=(*route.notes, note))
-    _record(obj, name, route.start, library, result, transaction)
+    to_world = _to_world(walk, len(result.clip))
+    clip = _on_swell(walk, library, result.clip, to_world) if walk.swells else result.clip
+
+    name = f"Walk {'along' if recipe.curve else 'with'} {recipe.followed.name}"
+    write_bake(clips, clip, to_world, route, recipe.followed, name)
+    _record(recipe, name, route.start, library, result, transaction)
     return Baked(_summary(name, route, result), result.slip, bool(result.shortfalls))
 
 
@@ -131,7 +150,12 @@ def _draped(route: Route, terrain: Terrain, name: str) -> Route:
 
 
 def _record(
-    obj: Object, name: str, start: int, library: Library, result: Bake, transaction: Transaction
+    recipe: WalkRecipe,
+    name: str,
+    start: int,
+    library: Library,
+    result: Bake,
+    transaction: Transaction,
 ) -> None:
     # Only these are held until the end, where a crowd's clips would fill the memory.
     end, slip, shortfalls = start + len(result.clip) - 1, result.slip, result.shortfalls
@@ -140,9 +164,9 @@ def _record(
     scale = library.anatomy.scale
 
     def store() -> None:
-        last = stored.for_writing(obj).last_bake
+        last = stored.for_writing(recipe.character).last_bake
         last.name, last.first, last.last, last.slip = name, start, end, slip
-        last.scale = scale
+        last.scale, last.route = scale, recipe.followed
         last.shortfalls.clear()
         for n, shortfall in enumerate(shortfalls):
             row = last.shortfalls.add()
@@ -150,8 +174,7 @@ def _record(
             row.first, row.last = start + shortfall.first, start + shortfall.last
         stored.set_samples(last.asked, asked)
         stored.set_samples(last.samples, *samples)
-        transaction.scene.frame_start = min(transaction.scene.frame_start, start)
-        transaction.scene.frame_end = max(transaction.scene.frame_end, end)
+        extend_range(transaction.scene, end, start)
 
     transaction.on_success(store)
 

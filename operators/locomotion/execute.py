@@ -21,10 +21,12 @@ from ..scene import stored
 from ..scene.actions.animation import keep_in_file
 from ..scene.actions.finding import named_action, own_actions
 from ..scene.playing.reader import Reader
+from ..scene.preparing import prepare
 from ..scene.units import frame_rate
 from . import planning
-from .baking import WalkRecipe, bake_walks
+from .baking import bake_walks
 from .library import ClipLibrary, entry_of
+from .recipe import WalkRecipe
 from .settings import OBJECTS, OPTIONS
 from .speed import is_speed_keyed
 
@@ -50,6 +52,7 @@ def bake_locomotion(op: Any, context: Context, transaction: Transaction) -> str:
 
 def add_clip(op: Any, context: Context, transaction: Transaction) -> str:
     obj, action = op.armature(context), named_action(op.action)
+    prepare(obj, transaction)
     done, added = "Updated" if entry_of(obj, action) else "Added", action
     if op.source not in ("", obj.name):
         source = source_armature(op.source, obj)
@@ -60,7 +63,7 @@ def add_clip(op: Any, context: Context, transaction: Transaction) -> str:
 
 
 def add_all_clips(op: Any, context: Context, transaction: Transaction) -> str:
-    obj = op.armature(context)
+    prepare(obj := op.armature(context), transaction)
     actions = [action for action in own_actions(obj) if not entry_of(obj, action)]
     if not actions:
         raise MotionsmithError(
@@ -81,6 +84,7 @@ def add_all_clips(op: Any, context: Context, transaction: Transaction) -> str:
 
 def add_sample_clips(op: Any, context: Context, transaction: Transaction) -> str:
     obj, fps = op.armature(context), frame_rate(transaction.scene)
+    prepare(obj, transaction)
     retargeter, actions = Retargeter(obj, transaction), {}
     for name in progress.steps(dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES)), 0, 0.8):
         label = f"Sample {name.title()}"
@@ -109,7 +113,7 @@ def remove_clip(op: Any, context: Context, transaction: Transaction) -> str:
         raise MotionsmithError(
             f'Clip "{names[index]}" is linked with "{obj.name}": remove it in that file'
         )
-    transaction.on_success(lambda: _remove_entry(data, index))
+    transaction.on_success(lambda: _remove_entry(data, index, transaction))
     return f'Removed "{names[index]}"'
 
 
@@ -187,10 +191,10 @@ def _remember(recipe: WalkRecipe) -> None:
         settings.chosen_start = recipe.start
 
 
-def _remove_entry(data: Any, index: int) -> None:
+def _remove_entry(data: Any, index: int, transaction: Transaction) -> None:
     action = data.clips[index].action
     data.clips.remove(index)
-    keep_in_file(action)
+    keep_in_file(action, transaction)
     data.active_clip = max(min(data.active_clip, len(data.clips) - 1), 0)
     data.last_bake.samples.clear()
 

@@ -1,34 +1,83 @@
-"""The height of a mesh beneath a walk."""
+"""The height of the ground beneath a walk."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Depsgraph, Object, Scene
 from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
-from ...core.arrays import Floats, Mask, Vectors
+from ...core.arrays import Floats, Indices, Mask, Vectors
 from ...core.errors import MotionsmithError
 from ...core.rigs.matrices import transformed
-from ..scene.geometry.meshes import evaluated_mesh, points_of, triangles_of
+from ..common.not_none import not_none
+from ..common.options import LARGEST
+from ..common.transaction import Transaction
+from ..scene.geometry.meshes import can_deform, points_of, shape_at, triangles_of
+from ..scene.playing.sources import is_still
+from ..scene.playing.stepping import Stepper
+from ..scene.units import in_metres
 
 _UP, _DOWN = (0, 0, 1), (0, 0, -1)
+MOST_FACES, _SURVEYED_FRAMES = 10_000_000, 9
+_TUFT, _STILL = 0.3, 1e-3  # metres: an upright instance this narrow is walked through; no change
+
+
+class Surface(NamedTuple):
+    corners: Vectors  # metres
+    faces: Indices  # (faces, 3)
+
+    def through(self, matrix: Floats) -> "Surface":
+        is_mirrored = np.linalg.det(matrix) < 0
+        return Surface(
+            transformed(self.corners, matrix), self.faces[:, :: -1 if is_mirrored else 1]
+        )
+
+
+def read_surface(obj: Object, depsgraph: Depsgraph, scene: Scene) -> Surface:
+    """In the world, with all that it instances, but for grass and the like."""
+    parts: list[Surface] = []
+    scattered: list[Surface] = []
+    shapes, count = {}, 0
+    for each in depsgraph.object_instances:
+        shown: Any = each.object
+        owner = not_none(each.parent) if each.is_instance else shown
+        if owner.original != obj or shown.type != "MESH":  # a curve's mesh is listed as an instance
+            continue
+        if (key := shown.data.as_pointer()) not in shapes:
+            shapes[key] = Surface(points_of(shown.data), triangles_of(shown.data))
+        if not len(shapes[key].faces):
+            continue
+        part = shapes[key].through(in_metres(np.array(each.matrix_world), scene))
+        is_scatter = each.is_instance and _is_scatter(part)
+        (scattered if is_scatter else parts).append(part)
+        if (count := count + len(part.faces)) > MOST_FACES:
+            raise MotionsmithError(
+                f'Ground "{obj.name}" has over {MOST_FACES:,} triangles: choose a simpler stand-in'
+            )
+    if not (parts := parts or scattered):
+        raise MotionsmithError(f'Ground "{obj.name}" has no faces: choose a mesh to walk on')
+    starts = np.cumsum([0, *(len(part.corners) for part in parts[:-1])])
+    corners = np.concatenate([part.corners for part in parts])
+    if not (abs(corners) < LARGEST).all():
+        raise MotionsmithError(f'Ground "{obj.name}" has a vertex that is not a number: correct it')
+    return Surface(
+        corners, np.concatenate([p.faces + n for p, n in zip(parts, starts, strict=True)])
+    )
+
+
+def _is_scatter(part: Surface) -> bool:
+    *sides, height = np.ptp(part.corners, axis=0)
+    return bool(max(sides) < _TUFT and height > max(sides) / 2)
 
 
 class Terrain:
-    """In world space and metres. A level more than `reach` above a guess is a ceiling."""
+    """A level more than `reach` above a guess is a ceiling."""
 
-    def __init__(self, obj: Object, depsgraph: Depsgraph, metres: float, reach: float) -> None:
-        with evaluated_mesh(obj, depsgraph) as mesh:
-            corners, faces = points_of(mesh), triangles_of(mesh)
-        if not len(faces):
-            raise MotionsmithError(f'Ground "{obj.name}" has no faces: choose a mesh to walk on')
-        matrix = np.array(obj.evaluated_get(depsgraph).matrix_world) * metres
-        world = transformed(corners, matrix)
-        if np.linalg.det(matrix[:3, :3]) < 0:
-            faces = faces[:, ::-1]
-        self._tree: Any = BVHTree.FromPolygons(world.tolist(), faces.tolist(), all_triangles=True)
-        self._reach, self._sky = reach, float(world[:, 2].max()) + reach
+    def __init__(self, surface: Surface, reach: float) -> None:
+        corners, faces = surface
+        self._tree: Any = BVHTree.FromPolygons(corners.tolist(), faces.tolist(), all_triangles=True)
+        self._reach, self._sky = reach, float(corners[:, 2].max()) + reach
 
     def heights(self, points: Vectors) -> Floats:
         """(..., 3) -> (...). A point's own height is a first guess."""
@@ -69,3 +118,65 @@ class Terrain:
             if above is not None and normal.z > 0:
                 return float(above.z)
         return float(below.z)
+
+
+class Grounds:
+    """Those of one bake, each read once however many walk on it."""
+
+    def __init__(self, depsgraph: Depsgraph, transaction: Transaction) -> None:
+        self._depsgraph, self._transaction = depsgraph, transaction
+        self._terrains: dict[tuple[object, ...], Terrain] = {}
+        self._changes: dict[Object, bool] = {}
+
+    def terrain(self, obj: Object, frame: int, to_world: Floats, reach: float) -> Terrain:
+        """As it is on a frame, in the space that `to_world` leads from."""
+        if (
+            key := (
+                obj,
+                frame * (can_deform(obj) or not is_still(obj)),
+                to_world.round(4).tobytes(),
+                reach,
+            )
+        ) not in self._terrains:
+            with shape_at(obj, frame, self._depsgraph) as depsgraph:
+                surface = read_surface(obj, depsgraph, self._transaction.scene)
+            self._terrains[key] = Terrain(surface.through(np.linalg.pinv(to_world)), reach)
+        return self._terrains[key]
+
+    def changes_shape(self, obj: Object, first: int, last: int) -> bool:
+        """Apart from moving as a whole."""
+        if obj not in self._changes and can_deform(obj):
+            # Unevenly, so as not to be in step with a wave.
+            frames = first + (last - first) * np.linspace(0, 1, _SURVEYED_FRAMES) ** 1.3
+            steps = Stepper([obj], self._transaction).at(frames)
+            usual, *others = (self._own_corners(obj, depsgraph) for depsgraph in steps)
+            self._changes[obj] = any(
+                each.shape != usual.shape or abs(each - usual).max() > _STILL for each in others
+            )
+        return self._changes.get(obj, False)
+
+    def _own_corners(self, obj: Object, depsgraph: Depsgraph) -> Vectors:
+        scene = self._transaction.scene
+        own = in_metres(np.array(obj.evaluated_get(depsgraph).matrix_world), scene)
+        corners = read_surface(obj, depsgraph, scene).through(np.linalg.pinv(own)).corners
+        in_scale: Vectors = corners * np.cbrt(np.linalg.det(own))
+        return in_scale
+
+
+def heights_over_time(
+    obj: Object,
+    frames: Floats,
+    from_world: Floats,
+    points: Vectors,
+    reach: float,
+    transaction: Transaction,
+) -> Floats:
+    """Beneath (frames, points, 3), of the ground as it is on each frame, in their own space."""
+    heights, steps = np.empty(points.shape[:-1]), Stepper([obj], transaction).at(frames)
+    for depsgraph, row, matrix, near in zip(steps, heights, from_world, points, strict=True):
+        corners, faces = read_surface(obj, depsgraph, transaction.scene).through(matrix)
+        spans = corners[faces][..., :2]
+        beneath = ((spans.min(1) <= near.max(0)[:2]) & (spans.max(1) >= near.min(0)[:2])).all(1)
+        kept = corners[faces[beneath] if beneath.any() else faces].reshape(-1, 3)
+        row[:] = Terrain(Surface(kept, np.arange(len(kept)).reshape(-1, 3)), reach).heights(near)
+    return heights

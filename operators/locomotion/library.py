@@ -72,7 +72,7 @@ class ClipLibrary:
         self.reader = reader = Reader(obj, animations, transaction, shared.curves)
         # The pose that bones happen to be in must not matter, but the rig's place and size do.
         channels = reader.channels
-        kept = channels.of_joints([0])
+        kept = channels.of_object
         channels.by_joint(kept)[:, SCALE] = True
         reader.unkeyed = np.where(kept & ~reader.keyed, channels.current, channels.defaults)
         for animation in reversed(animations[:PREVIEWED_SOURCES]):
@@ -106,7 +106,8 @@ class ClipLibrary:
         return self._unpack(text)  # rounded as it is saved, so that every bake is the same
 
     def _analyse(self, action: Action) -> Gaits:
-        first, last = action.frame_range[:]
+        first, last = self._animations[action].frame_range
+        keys.require_length(last - first)
         count = max(round(last - first), 1) + 1
         values = self.reader.values(self._animations[action], np.linspace(first, last, count))
         clip = self.rig.clip(values)
@@ -139,11 +140,11 @@ class ClipLibrary:
         return repr(facts).encode() + bytes(rounded.round().astype("<i8"))
 
     def _fingerprint(self, action: Action) -> str:
-        digest = hashlib.sha256(self._build + repr(action.frame_range[:]).encode())
+        digest = hashlib.sha256(self._build + repr(self._animations[action].frame_range).encode())
         for channel, curve in self._shared.curves(self._animations[action]).items():
             modifiers = [_settings(modifier) for modifier in curve.modifiers]
             digest.update(repr((channel, curve.extrapolation, modifiers)).encode())
-            digest.update(_keys(curve))
+            digest.update(keys.packed(curve))
         return digest.hexdigest()
 
 
@@ -152,12 +153,6 @@ def _motion(animation: Animation) -> Mapping[Channel, FCurve]:
     return {
         c: curve for c, curve in animation.curves().items() if not c[0].startswith("motionsmith")
     }
-
-
-def _keys(curve: FCurve) -> bytes:
-    kinds = keys.interpolations(curve)
-    parts = ["co"] + ["handle_left", "handle_right"] * (keys.BEZIER in kinds.tobytes())
-    return b"".join(array.tobytes() for array in (kinds, *(keys.read(curve, p) for p in parts)))
 
 
 def _settings(modifier: Any) -> list[object]:

@@ -8,13 +8,14 @@ from mathutils import Vector
 
 from ...core import body, vector
 from ...core.errors import MotionsmithError
-from ...core.locomotion import PlannedPath, plan_path
+from ...core.locomotion import PlannedPath, Trajectory, plan_path
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene.geometry.curves import FACING, draw_route, new_curve
 from ..scene.playing.reader import Reader
+from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.roles import require_biped
-from ..scene.units import metres_per_unit, time_stretch
+from ..scene.units import in_metres, metres_per_unit, time_stretch
 from .routes import places_of
 
 PLANNED = "motionsmith_planned"  # on curve data: the character and the goal that it was made for
@@ -39,10 +40,13 @@ def add_plan(obj: Any, goal: Object, context: Context, transaction: Transaction)
     reader = Reader(obj, (), transaction)
     anatomy = require_biped(reader.anatomy(), obj.name)
     pose = reader.rig.clip(reader.unkeyed[None]).world
-    start = complex(vector.to_planar(body.pelvis(pose, anatomy))[0])
-    facing = float(np.angle(body.facing(pose, anatomy))[0])
     now = np.array([scene.frame_current * time_stretch(scene)])
-    (place,), (heading,) = places_of(goal, now, scene)
+    own, theirs = in_metres(world_matrices([obj, goal], now)[0], scene)
+    to_world = own @ np.linalg.inv(reader.rig.place.matrices(reader.unkeyed[None])[0])
+    standing = Trajectory(1, body.pelvis(pose, anatomy), np.angle(body.facing(pose, anatomy)))
+    standing = standing.carried(to_world @ reader.rig.place.to_world)
+    start, facing = complex(vector.to_planar(standing.positions[0])), float(standing.facing[0])
+    (place,), (heading,) = places_of(theirs[None])
     end = complex(vector.to_planar(place))
     if abs(end - start) < _THERE * anatomy.scale and np.cos(heading - facing) > np.cos(_FACING_IT):
         raise MotionsmithError(f'"{obj.name}" is at "{goal.name}" already: move the goal')

@@ -4,17 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Depsgraph
 
 from ...core import vector
 from ...core.arrays import Floats, Vectors
 from ...core.errors import MotionsmithError
-from ...core.locomotion import LocomotionOptions, Trajectory, follow_leader, follow_path
+from ...core.locomotion import Trajectory, follow_leader, follow_path
+from ...core.rigs.matrices import transformed
+from ...core.rigs.spaces import is_identity
+from ..scene.actions.keys import require_length
 from ..scene.geometry.curves import read_curve
-from ..scene.playing.sources import moving_range
-from ..scene.playing.stepping import world_matrices
-from ..scene.units import metres_per_unit
+from ..scene.geometry.meshes import shape_at
+from ..scene.playing.sources import is_still, moving_range
+from ..scene.units import metres_per_unit, playing_range
 from .library import ClipLibrary
+from .recipe import WalkRecipe
+from .space import WalkSpace
 
 
 @dataclass(frozen=True)
@@ -22,31 +27,37 @@ class Route:
     trajectory: Trajectory
     start: int  # the scene frame of its first
     notes: tuple[str, ...] = ()
+    keeps_time: bool = False  # whether it is in step with something that moves
 
 
 def along_curve(
+    recipe: WalkRecipe,
     clips: ClipLibrary,
-    curve: Object,
+    space: WalkSpace,
     depsgraph: Depsgraph,
-    target: Object | None,
-    options: LocomotionOptions,
     speed_at: Callable[[Floats], Floats] | None,
-    start: int | None,
 ) -> Route:
     """`speed_at` takes scene frames."""
-    scene = clips.reader.scene
-    first = scene.frame_start if start is None else start
-    line = read_curve(curve, depsgraph, metres_per_unit(scene))
+    scene, options, curve, target = (
+        clips.reader.scene,
+        recipe.options,
+        recipe.followed,
+        recipe.target,
+    )
+    first = playing_range(scene)[0] if recipe.start is None else recipe.start
+    from_world = np.linalg.pinv(space.to_world(np.array([first]))[0])
+    with shape_at(curve, first, depsgraph) as at_start:
+        line = read_curve(curve, at_start, metres_per_unit(scene))
     frames = _span(first, options.end_frame) if options.end_frame else None
     try:
         trajectory = follow_path(
-            line.points,
+            transformed(line.points, from_world),
             line.cyclic,
             options,
             clips.rig.fps,
             clips.anatomy.scale,
             speed_at=(lambda offsets: speed_at(first + offsets)) if speed_at else None,
-            target_at=(lambda offsets: places_of(target, first + offsets, scene)[0])
+            target_at=(lambda offsets: space.matrices_of(target, first + offsets)[:, :3, 3])
             if target
             else None,
             frames=frames,
@@ -54,36 +65,40 @@ def along_curve(
         )
     except MotionsmithError as error:
         raise MotionsmithError(f'Curve "{curve.name}": {error}') from error
+    if slides := bool(recipe.ground) and not (is_still(recipe.ground) and is_still(curve)):
+        matrices = space.matrices_of(curve, first + np.arange(len(trajectory.facing)))
+        if slides := not is_identity(sliding := matrices @ np.linalg.pinv(matrices[0])):
+            trajectory = trajectory.carried(sliding)
     notes = (f'took the longest of the {line.splines} splines of "{curve.name}"',)
-    return Route(trajectory, first, notes if line.splines > 1 else ())
+    return Route(trajectory, first, notes * (line.splines > 1), slides or not is_still(target))
 
 
-def behind_leader(
-    clips: ClipLibrary, leader: Object, start: int | None, end: int, *, on_floor: bool
-) -> Route:
-    """An `end` of 0 is that of the leader's animation."""
+def behind_leader(recipe: WalkRecipe, clips: ClipLibrary, space: WalkSpace) -> Route:
+    """An end frame of 0 is that of the leader's animation."""
+    leader, end = recipe.followed, recipe.options.end_frame
     first, last = moving_range(leader, clips.reader.scene)
-    first = first if start is None else start
+    first = first if recipe.start is None else recipe.start
     frames = first + np.arange(_span(first, end or last) + 1.0)
-    positions, headings = places_of(leader, frames, clips.reader.scene)
+    positions, headings = places_of(space.matrices_of(leader, frames))
     if abs(vector.to_planar(positions - positions[0])).max() < 1e-4 and np.ptp(headings) < 1e-4:
         raise MotionsmithError(
             f'Leader "{leader.name}" neither travels nor turns from frame {first} to '
             f"{end or last}: animate it"
         )
-    if on_floor:
+    if not recipe.ground:
         positions[:, 2] = clips.floor
-    return Route(follow_leader(positions, headings, clips.rig.fps, clips.anatomy.scale), first)
+    trajectory = follow_leader(positions, headings, clips.rig.fps, clips.anatomy.scale)
+    return Route(trajectory, first, keeps_time=True)
 
 
-def places_of(obj: Object, frames: Floats, scene: Scene) -> tuple[Vectors, Floats]:
-    """Its positions in metres, and the unwrapped headings of its -Y axis from +X."""
-    matrices = world_matrices([obj], frames)[:, 0]
+def places_of(matrices: Floats) -> tuple[Vectors, Floats]:
+    """An object's positions, and the unwrapped headings of its -Y axis from +X."""
     headings = np.unwrap(np.angle(vector.to_planar(-matrices[:, :3, 1])))
-    return matrices[:, :3, 3] * metres_per_unit(scene), headings
+    return matrices[:, :3, 3].copy(), headings
 
 
 def _span(first: int, last: int) -> int:
     if last <= first:
         raise MotionsmithError(f"The walk would end on frame {last}: end it after frame {first}")
+    require_length(last - first)
     return last - first

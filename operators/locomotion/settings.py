@@ -12,6 +12,7 @@ from ...core.locomotion import LocomotionOptions
 from ..common.not_none import not_none
 from ..common.options import Options
 from ..scene import stored
+from ..scene.units import playing_range
 
 OPTIONS = Options(
     LocomotionOptions,
@@ -44,12 +45,17 @@ OPTIONS = Options(
         "description": "Make up a missing left or right from the other side's clips",
     },
 )
+GROUNDS = "MESH", "SURFACE", "EMPTY", "CURVE", "FONT", "META"
 # Label, tooltip, and the kinds of object that will do, if not all.
 OBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "curve": ("Curve", "The curve to walk along", ("CURVE",)),
     "leader": ("Leader", "An animated object to follow in place of a curve. It faces its -Y", ()),
     "target": ("Target", "The object to face", ()),
-    "ground": ("Ground", "A mesh whose slopes and steps the feet follow", ("MESH", "SURFACE")),
+    "ground": (
+        "Ground",
+        "A mesh or an instanced set, whose slopes and steps the feet follow",
+        GROUNDS,
+    ),
 }
 FRAME_START: dict[str, Any] = {
     "name": "Start Frame",
@@ -91,7 +97,7 @@ def _shown_start(settings: Any) -> int:
         from ..scene.playing.sources import moving_range
 
         return moving_range(settings.leader, not_none(bpy.context.scene))[0]
-    return not_none(bpy.context.scene).frame_start
+    return playing_range(not_none(bpy.context.scene))[0]
 
 
 def _choose_start(settings: Any, frame: int) -> None:

@@ -32,12 +32,16 @@ from ..common.options import LAST_FRAME
 from ..common.transaction import Transaction
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.keying import Keying
+from ..scene.playing.checking import Meant, compare, some_of
+from ..scene.playing.reader import Reader
 from ..scene.rigs.new_armature import new_armature
 from ..scene.rigs.rig import rest_skeleton
+from ..scene.rigs.wiring import Wiring
 from ..scene.units import metres_per_unit
 from .paths import take_name
 
 _MOST_POSES = 20_000_000  # frames × joints that a slow file may be stretched to
+_CHECKED_FRAMES, _MOST_MISS = 3, 0.05  # of its size; its proportions may differ a little
 _NO_HIERARCHY = "BVA"  # its parents are inferred from the motion, and can differ between takes
 _LIMITS, _LIMITS_FORMAT = "motionsmith_limits", 1
 
@@ -163,7 +167,8 @@ def add_action(
             if scales is None and other.scales is not None:
                 scales = np.ones((1, len(clip.skeleton), 3))
     animation = new_animation(name, obj, transaction)
-    keying = Keying(*bind(obj, clip.skeleton, 1 / metres_per_unit(transaction.scene)), clip, scales)
+    bones, space = bind(obj, clip.skeleton, 1 / metres_per_unit(transaction.scene))
+    keying = Keying(bones, space, clip, scales)
     keying.write(animation, 1.0 + np.arange(len(clip)), located)
     warnings = [
         f'"{name}" moves bone "{bone}", which is connected and stays put: '
@@ -172,4 +177,30 @@ def add_action(
     ]
     if keying.is_long:
         warnings.append(f'"{name}" is long, so it has samples: use Samples to Keys to edit it')
+    if not warnings and scales is None:  # playing a long take would double its memory
+        transaction.expect(lambda: _check(obj, animation, clip, bones, space, transaction))
     return animation, warnings
+
+
+def _check(
+    obj: Object,
+    take: Animation,
+    clip: Clip,
+    bones: list[PoseBone],
+    space: Similarity,
+    transaction: Transaction,
+) -> None:
+    """On the bones that only the take moves, in the armature's own space."""
+    reader, rows = Reader(obj, [take], transaction), some_of(len(clip), _CHECKED_FRAMES)
+    wiring, size = Wiring(reader.channels), reader.plain_rig.place.size
+    joints = np.array([wiring.index[bone.name] for bone in bones])
+    own = {*joints.tolist()} - {*wiring.constraints, *wiring.outside, *wiring.driven}
+    kept = np.array([own.issuperset(wiring.upstream([joint])) for joint in joints.tolist()])
+    heads = size * space.scale * quat.rotate(space.turn, clip[rows].world.positions)
+    tolerance = _MOST_MISS * float(np.ptp(heads, axis=1).max())
+    meant = Meant(rows + 1.0, joints[kept], heads[:, kept], tolerance)
+    compare(
+        reader,
+        meant,
+        size * reader.stand_in(take).own_matrices(meant.frames, np.arange(len(wiring.bones))),
+    )

@@ -13,14 +13,14 @@ from ...core.resampling import intended_rate
 from ...core.rigs.matching import OtherSkeletonError
 from ..common import progress
 from ..common.not_none import not_none
-from ..common.options import LAST_FRAME
 from ..common.selection import active_armature, require_editable, select_only
 from ..common.transaction import Transaction
 from ..scene.geometry.meshes import skin_of
-from ..scene.nla.active import play
+from ..scene.nla.listing import solo_track
 from ..scene.nla.strips import NEAR
-from ..scene.nla.tracks import lay_out
-from ..scene.units import frame_rate, rate_restorer, set_frame_rate
+from ..scene.nla.tracks import lay_out, play
+from ..scene.preparing import prepare_for_motion
+from ..scene.units import extend_range, frame_rate, rate_restorer, set_frame_rate
 from .captures import CaptureFile, armature_for, by_skeleton
 from .paths import absolute_path, chosen_paths, split_skeletons, take_name
 from .recipient import Recipient, TakeFile
@@ -30,11 +30,13 @@ from .settings import OPTIONS
 
 def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
     scene = transaction.scene
-    target = Recipient(_active(context), transaction) if op.target == "ACTIVE" else None
+    target = (
+        Recipient(_active(context, transaction), transaction) if op.target == "ACTIVE" else None
+    )
     files, failed = _read(op, target, context, transaction)
     recipients = [target] if target else _new_recipients(files, context, transaction)
 
-    ends, count = [scene.frame_end], 0
+    ends, count = [0], 0
     for recipient in progress.steps(recipients, 0.5):
         count += len(takes := recipient.key())
         if takes and op.as_strips:
@@ -42,10 +44,12 @@ def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
         elif takes:
             play(recipient.object, takes[0], transaction)
             ends.append(math.ceil(takes[0].frame_range[1] - NEAR))
+        if takes and (solo := solo_track(recipient.object)):
+            transaction.notes.append(f'track "{solo.name}" is solo and hides the result')
     armatures = [recipient.object for recipient in recipients]
     if not target:
         transaction.on_success(lambda: select_only(context, armatures, armatures[0]))
-    transaction.on_success(lambda: setattr(scene, "frame_end", min(max(ends), LAST_FRAME)))
+    transaction.on_success(lambda: extend_range(scene, max(ends)))
 
     warnings = [
         note if file.path.name in note else f"{file.path.name}: {note}"
@@ -61,11 +65,12 @@ def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
     return f"{text}; see the warnings in the Info editor" if warnings else text
 
 
-def _active(context: Context) -> Object:
+def _active(context: Context, transaction: Transaction) -> Object:
     obj = active_armature(context)
     if obj is None:
         raise MotionsmithError("No armature is active: select one, or import to a new armature")
     require_editable(obj)
+    prepare_for_motion(obj, transaction)
     return obj
 
 

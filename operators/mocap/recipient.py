@@ -23,6 +23,7 @@ from ..common.transaction import Transaction
 from ..retarget import Retargeter
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.channels import Channels
+from ..scene.actions.keys import require_length
 from ..scene.nla.strips import NEAR
 from ..scene.playing.reader import Reader
 from ..scene.rigs.body import has_controls
@@ -114,6 +115,7 @@ class Recipient:
     def _rekeyed(self, file: SceneFile, take: Animation) -> Animation:
         """Keys are relative to the rest pose, in which two files of one rig may differ."""
         source, channels = self._reader(file.rig, take), Channels(self.object, take.curves())
+        require_length(take.frame_range[1] - take.frame_range[0])
         frames = np.arange(take.frame_range[0], take.frame_range[1] + NEAR)
         theirs, rest = source.values(take, frames), channels.at_rest(channels.current)
         values = np.tile(rest, (len(frames), 1))
@@ -126,6 +128,8 @@ class Recipient:
         keyed = channels.with_whole_rotations(channels.mask(take.curves()))
         animation = new_animation(file.takes[take], self.object, self._transaction)
         channels.write(animation, frames, values, keyed | rig.changed(values, rest))
+        animation.set_range(frames[0], frames[-1])
+        animation.add_markers(take.markers)
         return animation
 
     def _size_ratio(self, file: SceneFile) -> float:

@@ -16,6 +16,7 @@ from ...core.resampling import intended_rate
 from ..common.calling import call, quiet
 from ..common.selection import select_only, selection_restorer
 from ..common.transaction import Transaction, all_blocks
+from ..common.wording import unnumbered
 from ..scene import stored, versions
 from ..scene.actions import keys
 from ..scene.actions.animation import Animation
@@ -70,7 +71,7 @@ class SceneFile:
         for action in (b for b in blocks if isinstance(b, Action) and (factor != 1 or offset)):
             for slot in versions.all_slots(action):
                 for curve in versions.fcurves(action, slot):
-                    keys.retime(curve, factor, offset)
+                    keys.retime(curve, lambda frames: frames * factor + offset)
             for marker in action.pose_markers:
                 marker.frame = round(marker.frame * factor + offset)
             if action.use_frame_range:
@@ -137,18 +138,14 @@ def _merit(rig: Any) -> tuple[bool, int, str]:
 
 def _takes(rig: Object, actions: Sequence[Action]) -> dict[Animation, str]:
     """Those that move its bones, under the names that the file has for them."""
-    found, owner = {}, _unnumbered(rig.name)
+    found, owner = {}, unnumbered(rig.name)
     for action in actions:
         with suppress(MotionsmithError):
             # Importers add the armature's name, and Blender a number where a name is taken.
-            parts = [_unnumbered(part) for part in action.name.split("|")]
+            parts = [unnumbered(part) for part in action.name.split("|")]
             name = next((part for part in parts if part != owner), parts[0])
             found[animation_for(rig, action)] = re.sub(rf"_{re.escape(owner)}$", "", name)
     return found
-
-
-def _unnumbered(name: str) -> str:
-    return re.sub(r"\.\d{3,}$", "", name)
 
 
 def _chosen(

@@ -30,7 +30,7 @@ OPTIONS = Options(
     },
     amc_fps={
         "name": "AMC Rate (fps)",
-        "description": "Frames a second in AMC files. At the default, a rate that the file states holds",
+        "description": "Frames a second in AMC files. At 120, a file's own rate holds",
         "min": 1.0,
         "max": 10_000.0,
         "soft_max": 240.0,

@@ -13,7 +13,7 @@ from ..common.selection import named_object
 from ..common.transaction import Transaction
 from ..scene import stored
 from . import tearing
-from .settings import OPTIONS
+from .settings import OPTIONS, SHEETS
 from .sheets import active_sheet
 from .sound import wav_of
 
@@ -21,7 +21,7 @@ from .sound import wav_of
 def tear_paper(op: Any, context: Context, transaction: Transaction) -> str:
     op.follow_preset()
     op.applied_preset = op.preset
-    source = named_object("Sheet", op.sheet, ["MESH"]) if op.sheet else None
+    source = named_object("Sheet", op.sheet, SHEETS) if op.sheet else None
     curve = named_object("Curve", op.curve, ["CURVE"]) if op.curve else None
     options = OPTIONS.read(op)
     sheet, result = tearing.tear_paper(

@@ -4,21 +4,20 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Mesh, Object
+from bpy.types import Mesh, Object
 from mathutils.bvhtree import BVHTree
 from mathutils.geometry import delaunay_2d_cdt
 
 from ...core import vector
-from ...core.arrays import Floats, Indices, Planar, Vectors
+from ...core.arrays import Indices, Planar, Vectors
 from ...core.errors import MotionsmithError
-from ...core.paper.flat_sheet import FlatSheet, Surface, fit_plane
-from ...core.paper.pieces import FIRST_FRAME, SheetAnimation
-from ...core.rigs.matrices import transformed
+from ...core.paper.flat_sheet import Surface
+from ...core.paper.pieces import SheetAnimation
 from ..common.transaction import Transaction
-from ..scene import versions
+from ..scene import stored, versions
 from ..scene.actions import keys
 from ..scene.actions.animation import new_animation
-from ..scene.geometry.meshes import attribute, evaluated_mesh, points_of, triangles_of
+from ..scene.geometry.meshes import attribute, triangles_of
 
 
 def triangulate(points: Planar, edges: Indices) -> tuple[Planar, Indices]:
@@ -41,7 +40,7 @@ def write_sheet(
     for label in "rim", "torn_at", "piece":
         data = mesh.attributes.new(label, "FLOAT", "POINT").data
         data.foreach_set("value", getattr(animated, label).astype(np.float32))
-    _add_shapes(mesh, animated.positions, metres, transaction)
+    _add_shapes(mesh, animated.positions, animated.first, metres, transaction)
     return mesh  # type: ignore[no-any-return]
 
 
@@ -52,25 +51,21 @@ def read_sheet(obj: Object, metres: float) -> SheetAnimation:
         raise MotionsmithError(f'"{obj.name}" has lost its shape keys or attributes: update it')
     shapes = np.array([attribute(block.data, "co", 3) for block in mesh.shape_keys.key_blocks])
     rim, torn_at, piece = (attribute(found.data, "value", 1)[:, 0] for found in attributes)
-    return SheetAnimation(shapes * metres, *read_surface(mesh), rim, torn_at, piece.astype(int))
+    first = stored.of(obj).tear.last - len(shapes) + 1
+    return SheetAnimation(
+        shapes * metres, *read_surface(mesh), rim, torn_at, piece.astype(int), first
+    )
 
 
-def discard_mesh(mesh: Any, transaction: Transaction) -> None:
-    """With its shape keys' action, unless another object shares them."""
-    played = mesh.shape_keys and mesh.shape_keys.animation_data
-    if mesh.users == 1 and played and played.action:
-        transaction.discard(played.action)
-        transaction.on_success(mesh.shape_keys.animation_data_clear)
-    transaction.discard(mesh)
-
-
-def _add_shapes(mesh: Any, positions: Vectors, metres: float, transaction: Transaction) -> None:
+def _add_shapes(
+    mesh: Any, positions: Vectors, first: int, metres: float, transaction: Transaction
+) -> None:
     """The basis is the first frame. Each other key is 1 on its frame and 0 on those beside it."""
     # Only an object can add shape keys, and the sheet's own keeps its old mesh until the end.
     holder = bpy.data.objects.new(mesh.name, mesh)
     try:
         for n, points in enumerate(positions):
-            name = f"Frame {FIRST_FRAME + n}" if n else "Basis"
+            name = f"Frame {first + n}" if n else "Basis"
             block: Any = holder.shape_key_add(name=name, from_mix=False)
             block.points.foreach_set("co", (points / metres).astype(np.float32).ravel())
             block.value = 0
@@ -80,7 +75,7 @@ def _add_shapes(mesh: Any, positions: Vectors, metres: float, transaction: Trans
     animation = new_animation("Tear", mesh.shape_keys, transaction)
     for n, block in enumerate(mesh.shape_keys.key_blocks[1:], 1):
         weights = np.array([0.0, 1, 0])[: len(positions) - n + 1]
-        frames = FIRST_FRAME + n - 1 + np.arange(len(weights))
+        frames = first + n - 1 + np.arange(len(weights))
         keys.write(animation, frames, [((block.path_from_id("value"), 0), "", weights)])
     versions.assign(mesh.shape_keys.animation_data_create(), *animation)
 
@@ -88,19 +83,6 @@ def _add_shapes(mesh: Any, positions: Vectors, metres: float, transaction: Trans
 def find_nearest(vertices: Planar, triangles: Indices, points: Planar) -> Indices:
     tree = BVHTree.FromPolygons(vector.from_planar(vertices).tolist(), triangles.tolist())
     return np.array([tree.find_nearest(point)[2] for point in vector.from_planar(points).tolist()])
-
-
-def read_flat_sheet(obj: Object, depsgraph: Depsgraph, to_sheet: Floats) -> FlatSheet:
-    """With its modifiers. `to_sheet` takes the mesh's coordinates to the sheet's, in metres."""
-    points, triangles, surface = _evaluated(obj, depsgraph)
-    points = transformed(points, to_sheet)
-    return FlatSheet.from_mesh(points, triangles, surface, find_nearest, obj.name)
-
-
-def plane_of(obj: Object, depsgraph: Depsgraph) -> Floats:
-    points, triangles, _ = _evaluated(obj, depsgraph)
-    matrix = np.array(obj.evaluated_get(depsgraph).matrix_world)
-    return fit_plane(points, triangles, matrix, obj.name)
 
 
 def read_surface(mesh: Any) -> tuple[Indices, Surface]:
@@ -112,13 +94,3 @@ def read_surface(mesh: Any) -> tuple[Indices, Surface]:
         attribute(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0],
         {layer.name: attribute(layer.uv, "vector", 2)[loops] for layer in layers},
     )
-
-
-def _evaluated(obj: Object, depsgraph: Depsgraph) -> tuple[Vectors, Indices, Surface]:
-    with evaluated_mesh(obj, depsgraph) as mesh:
-        points, (triangles, surface) = points_of(mesh), read_surface(mesh)
-    if not len(triangles):
-        raise MotionsmithError(f'"{obj.name}" has no faces to tear: fill it, or choose a plane')
-    if not np.isfinite(points).all():
-        raise MotionsmithError(f'"{obj.name}" has a vertex that is not a number: correct it')
-    return points, triangles, surface

@@ -21,6 +21,7 @@ _PRESET: dict[str, Any] = {
         ("CARD", "Card", "Stiff, with a wide rim of fibres", 2),
     ],
 }
+SHEETS = "MESH", "FONT", "CURVE", "SURFACE"  # the kinds of object that can have faces
 OPTIONS = Options(
     TearOptions,
     frames={
@@ -92,7 +93,7 @@ Settings = stored.group(
 Inputs = stored.group(
     "MotionsmithPaperInputs",
     image=PointerProperty(type=Image, **INPUTS["image"]),
-    sheet=PointerProperty(type=Object, poll=stored.only("MESH"), **INPUTS["sheet"]),
+    sheet=PointerProperty(type=Object, poll=stored.only(*SHEETS), **INPUTS["sheet"]),
     curve=PointerProperty(type=Object, poll=stored.only("CURVE"), **INPUTS["curve"]),
     piece=EnumProperty(options=set(), **PIECE),
 )

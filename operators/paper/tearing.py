@@ -26,7 +26,7 @@ from ...core.paper import (
 )
 from ...core.paper.flat_sheet import FlatSheet
 from ...core.paper.hands import tear_heading
-from ...core.paper.pieces import FIRST_FRAME, LEFT, RIGHT, Piece, animation_of
+from ...core.paper.pieces import LEFT, RIGHT, Piece, animation_of
 from ...core.paper.tearing import require_room
 from ..common import progress
 from ..common.not_none import not_none
@@ -36,11 +36,12 @@ from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.geometry.curves import read_curve
 from ..scene.geometry.visibility import evaluated
-from ..scene.units import frame_rate, metres_per_unit
+from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_range, time_stretch
 from . import torn
 from .hands import PARTS, add_hands, last_key, parts_of, read_hands
 from .material import paper_material, with_rim
-from .mesh import find_nearest, plane_of, read_flat_sheet, read_sheet, triangulate, write_sheet
+from .mesh import find_nearest, read_sheet, triangulate, write_sheet
+from .own_sheet import plane_of, read_flat_sheet
 from .sheets import is_torn
 from .sound import add_sound
 
@@ -49,12 +50,14 @@ from .sound import add_sound
 class PaperToTear:
     flat: FlatSheet
     metres: float  # to a unit of the sheet's space
-    first: int = FIRST_FRAME
+    first: int  # the frame on which this tear starts
     heading: complex = -1j
     piece: Piece | None = None
 
     def frames(self, count: int, resolution: float) -> Floats:
-        require_room(count + self.first - FIRST_FRAME, resolution)
+        require_room(
+            count + self.first - (self.piece.before.first if self.piece else self.first), resolution
+        )
         return np.arange(count) + float(self.first)
 
 
@@ -72,8 +75,9 @@ def tear_paper(
     made_from = side if is_torn(source) else "MESH" if source else "A4"
     metres = stored.of(source).tear.metres if source and made_from == side else 0
     metres = metres or metres_per_unit(scene)
-    world, from_source = _placing(source, metres)
-    paper = _paper_to_tear(made_from, source, from_source, metres)
+    world, from_source = _placing(source, metres, transaction)
+    first = playing_range(scene)[0]
+    paper = _paper_to_tear(made_from, source, from_source, metres, first, transaction)
     frames, outline = paper.frames(options.frames, options.resolution), paper.flat.outline
     to_sheet = np.linalg.pinv(world)
     drawn = _drawn(curve, to_sheet, metres) if curve else None
@@ -113,7 +117,9 @@ def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> T
         raise MotionsmithError(f'The original of "{sheet.name}" was deleted: tear a new sheet')
     parts = parts_of(sheet, data)
     from_source = np.reshape(data.from_source, (4, 4))
-    paper = _paper_to_tear(data.made_from, data.source, from_source, data.metres)
+    paper = _paper_to_tear(
+        data.made_from, data.source, from_source, data.metres, data.first, transaction
+    )
     last = int(np.ceil(last_key(parts) or 0))
     count = last - paper.first + 1 if last > paper.first else data.last - data.first + 1
     frames = paper.frames(count, options.resolution)
@@ -161,10 +167,10 @@ def _build(
     torn.set_mesh(sheet, mesh, transaction)
     progress.reach(0.8)
     if options.sound:
-        wav = tear_sound(
-            result.advances, result.cone_sizes, frame_rate(scene), options.preset, options.seed
-        )
-        sound = add_sound(f"{sheet.name} Tear", wav, paper.first, transaction)
+        stretch = time_stretch(scene)  # which the sequencer knows nothing of
+        fps = frame_rate(scene) * stretch
+        wav = tear_sound(result.advances, result.cone_sizes, fps, options.preset, options.seed)
+        sound = add_sound(f"{sheet.name} Tear", wav, round(paper.first / stretch), transaction)
 
     def remember() -> None:
         data = stored.for_writing(sheet).tear
@@ -174,30 +180,38 @@ def _build(
         # The preset comes before the roughness, which choosing it overwrites.
         for name, value in (plain_values(options) | {"frames": len(result.positions)}).items():
             setattr(sheet.motionsmith_tear, name, value)
-        scene.frame_end = max(scene.frame_end, data.last)
+        extend_range(scene, data.last)
 
     transaction.on_success(remember)
     return result
 
 
-def _placing(source: Object | None, metres: float) -> tuple[Floats, Floats]:
+def _placing(
+    source: Object | None, metres: float, transaction: Transaction
+) -> tuple[Floats, Floats]:
     """The sheet's world matrix, and the matrix from the source's space to its own in metres."""
     if source is None:
         return np.eye(4), np.eye(4)
     require_no_edit_mode(source)
     with evaluated([source]) as depsgraph:
         own = np.array(source.evaluated_get(depsgraph).matrix_world)
-        world = own if is_torn(source) else plane_of(source, depsgraph)
+    world = own if is_torn(source) else plane_of(source, own, transaction)
     # Rounded as it will be stored, so that Update finds the same paper.
     return world, (metres * np.linalg.pinv(world) @ own).astype(np.float32).astype(float)
 
 
-def _paper_to_tear(made_from: str, source: Any, from_source: Floats, metres: float) -> PaperToTear:
+def _paper_to_tear(
+    made_from: str,
+    source: Any,
+    from_source: Floats,
+    metres: float,
+    first: int,
+    transaction: Transaction,
+) -> PaperToTear:
     if made_from == "A4":
-        return PaperToTear(FlatSheet.a4(find_nearest), metres)
+        return PaperToTear(FlatSheet.a4(find_nearest), metres, first)
     if made_from == "MESH":
-        with evaluated([source]) as depsgraph:
-            return PaperToTear(read_flat_sheet(source, depsgraph, from_source), metres)
+        return PaperToTear(read_flat_sheet(source, from_source, transaction), metres, first)
     before = stored.of(source).tear
     if not before.is_through:
         raise MotionsmithError(

@@ -10,8 +10,8 @@ from mathutils import Matrix
 from ...core.errors import MotionsmithError
 from ..common.transaction import Transaction
 from ..scene import stored
+from ..scene.geometry.meshes import discard_mesh
 from .hands import PARTS, discard_hands
-from .mesh import discard_mesh
 from .sheets import is_torn
 from .sound import remove_sound
 

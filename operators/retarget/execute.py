@@ -10,9 +10,12 @@ from ..common.selection import source_armature
 from ..common.transaction import Transaction
 from ..common.wording import with_slip
 from ..scene.actions.finding import named_action, suited_actions
-from ..scene.nla.active import ActiveAction, play
+from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import solo_track
+from ..scene.nla.tracks import play
 from ..scene.playing.reader import Reader
+from ..scene.preparing import prepare_for_motion
+from ..scene.rigs.renaming import follow_renames
 from ..scene.rigs.roles import settle
 from .retargeter import Retargeter
 
@@ -30,6 +33,7 @@ def retarget(op: Any, context: Context, transaction: Transaction) -> str:
 def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
     source = source_armature(op.source, obj)
+    follow_renames(source, transaction)
     if not (actions := suited_actions(source, obj)):
         raise MotionsmithError(f'"{source.name}" has no action: import or make one')
     return _retarget(obj, source, actions, transaction)
@@ -39,6 +43,7 @@ def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
     target, legless = op.armature(context), []
     source = source_armature(op.source, target)
     for obj in source, target:
+        follow_renames(obj, transaction)
         found = Reader(obj, (), transaction).detect_roles()
         if not settle(obj, *found, transaction).is_biped:
             legless.append(f'"{obj.name}"')
@@ -50,6 +55,7 @@ def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
 def _retarget(
     obj: Object, source: Object, actions: Sequence[Action], transaction: Transaction
 ) -> str:
+    prepare_for_motion(obj, transaction)
     retargeter = Retargeter(obj, transaction)
     play(obj, retargeter.renew(source, actions)[0], transaction)
     what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"

@@ -16,7 +16,7 @@ from ...core.clip import Clip, concatenate
 from ...core.contact.detect import mean_slip, support_slip
 from ...core.errors import MotionsmithError
 from ...core.reparenting import reparented
-from ...core.resampling import resample
+from ...core.resampling import resample, resampled_length
 from ...core.retarget import Build, needs_motion, retarget
 from ...core.rigs.table import SCALE
 from ..common import progress
@@ -26,15 +26,21 @@ from ..scene import stored
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.channels import Channels
 from ..scene.actions.finding import animation_for
-from ..scene.actions.keys import whole_frames
+from ..scene.actions.keys import require_length, whole_frames
 from ..scene.nla.active import ActiveAction
-from ..scene.nla.listing import all_strips
+from ..scene.nla.listing import all_strips, solo_track
+from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.reader import Reader
+from ..scene.playing.sources import Stack, shared_carrier
+from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.body import constrained_body
+from ..scene.rigs.renaming import follow_renames
 from ..scene.rigs.roles import require_biped, settle
+from ..scene.units import in_metres, playing_range
 
 # This much of its own motion shows how a rig is built, where the rest pose does not stand.
 EXAMPLES, EXAMPLE_FRAMES = 12, 200
+_CHECKED_FRAMES = 5
 
 
 class Retargeter:
@@ -48,16 +54,20 @@ class Retargeter:
         active = [*filter(None, [ActiveAction.of(obj.animation_data).animation])]
         in_strips = [Animation.of(strip) for _, strip in all_strips(obj) if strip.action]
         # What an active action does not key shows through from the strips.
-        self._beneath = channels.with_whole_rotations(reader.keyed_by(*in_strips))
+        # That is as it should be for one that only stages the object.
+        clips = [animation for animation in in_strips if animation.moves_bones]
+        self._beneath = channels.with_whole_rotations(reader.keyed_by(*clips))
         _unstretch(channels, self._neutral, reader.keyed_by(*in_strips, *active))
         self._rig = reader.open_rig(arms=True)
         anatomy = require_biped(reader.anatomy(self._rig), obj.name)
         motion = self._own_motion([*active, *in_strips]) if needs_motion(anatomy) else None
         self._build, self.has_arms = Build(anatomy, motion), bool(anatomy.arms)
+        self._is_mirrored = bool(np.linalg.det(self._rig.place.to_world) < 0)
         self.slips: list[float] = []  # m/s, of each result's planted foot
 
     def renew(self, source: Object, actions: Sequence[Action]) -> list[Animation]:
         """Each in place of the action that an earlier run made of it."""
+        follow_renames(source, self._transaction)
         named = {animation_for(source, a): f"{a.name} on {self._object.name}" for a in actions}
         results = self.from_armature(source, named)
         for action, result in zip(actions, results, strict=True):
@@ -73,18 +83,21 @@ class Retargeter:
         results = []
         for animation in progress.steps(names):
             frames = whole_frames(*animation.frame_range).astype(float)
-            clip = reader.clip(animation, frames)
+            require_length(len(frames) - 1, len(self._rig.channels.modes))
+            clip = reader.clip(animation, frames, self._space_of(source, frames))
             if bones is not None:
                 clip = reparented(clip, bones, anatomy.skeleton.parents)
             seen = resized(anatomy, replace(clip.skeleton, names=anatomy.skeleton.names))
-            if source.matrix_world.is_negative:
+            if source.matrix_world.is_negative != self._is_mirrored:
                 seen = replace(seen, legs=seen.legs[::-1], arms=seen.arms[::-1])
             results.append(self._keyed(Build(seen, clip), names[animation], frames[0]))
+            results[-1].add_markers(animation.markers)
         return results
 
     def from_clip(self, clip: Clip, name: str) -> Animation:
         """Keyed from frame 1."""
         anatomy = require_biped(detect(clip.skeleton), name)
+        require_length(resampled_length(clip, self._rig.fps) - 1, len(self._rig.channels.modes))
         return self._keyed(Build(anatomy, resample(clip, self._rig.fps)), name, 1)
 
     def replace(self, action: Action, origin: str) -> None:
@@ -123,8 +136,41 @@ class Retargeter:
         columns |= self._beneath & rig.columns_above(joints)
         animation = new_animation(name, self._object, self._transaction)
         animation.action.use_fake_user = True
-        channels.write(animation, first + np.arange(len(clip)), values, columns)
+        channels.write(animation, frames := first + np.arange(len(clip)), values, columns)
+        animation.set_range(frames[0], frames[-1])
+        self._expect(
+            animation, clip, frames, ~columns & (posed | self._beneath | channels.of_object)
+        )
         return animation
+
+    def _expect(self, animation: Animation, clip: Clip, frames: Floats, others: Mask) -> None:
+        reader, obj, rows = self._reader, self._object, some_of(len(clip), _CHECKED_FRAMES)
+        others = others | (reader.keyed_by(Stack()) & ~reader.keyed_by(animation))
+        check = MotionCheck(reader, self._rig, self._build.anatomy, others)
+        meant = check.meant(clip[rows], frames[rows])
+
+        def compare() -> None:
+            is_shown = ActiveAction.of(
+                obj.animation_data
+            ).animation == animation and not solo_track(obj)
+            check.compare(meant, reader.stand_in(Stack() if is_shown else animation))
+
+        self._transaction.expect(compare)
+
+    def _space_of(self, source: Object, frames: Floats) -> Floats | None:
+        """From the world to where the source is to be seen, if that is elsewhere.
+
+        The result is mirrored with its armature, and rides on what carries that.
+        """
+        space, scene = np.eye(4), self._transaction.scene
+        if self._is_mirrored:
+            space[0, 0] = -1
+        if carrier := shared_carrier(self._object, source):
+            with_start = np.append(playing_range(scene)[0], frames)
+            start, *moving = in_metres(world_matrices([carrier], with_start)[:, 0], scene)
+            level = self._rig.place.stretch @ np.linalg.inv(self._rig.place.to_world)
+            return np.asarray(space @ level @ start @ np.linalg.pinv(moving))
+        return space if self._is_mirrored else None
 
     def _own_motion(self, found: list[Animation]) -> Clip | None:
         """Some of what the armature plays or could play, other than earlier results."""
@@ -134,7 +180,8 @@ class Retargeter:
         own = [a for a in dict.fromkeys(found) if not stored.of(a.action).made_for][:EXAMPLES]
         clips = []
         for animation in own:
-            frames = whole_frames(*animation.frame_range)[:EXAMPLE_FRAMES].astype(float)
+            first, last = animation.frame_range
+            frames = whole_frames(first, min(last, first + EXAMPLE_FRAMES - 1)).astype(float)
             clips.append(self._rig.clip(self._reader.values(animation, frames)))
         return concatenate(*clips) if clips else None
 

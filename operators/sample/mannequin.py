@@ -16,8 +16,9 @@ from ..common.transaction import Transaction
 from ..locomotion import ClipLibrary
 from ..scene.geometry.materials import new_material
 from ..scene.nla.tracks import lay_out
+from ..scene.preparing import prepare
 from ..scene.rigs.new_armature import new_action, new_armature
-from ..scene.units import frame_rate, metres_per_unit
+from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_range
 
 _NAME = "Mannequin"
 
@@ -34,13 +35,14 @@ def add_mannequin(context: Context, transaction: Transaction) -> Object:
         for name in dict.fromkeys((*CLIP_NAMES, *LIBRARY_NAMES))
     }
     actions = [animations[name].action for name in LIBRARY_NAMES]
+    prepare(rig, transaction)
     library = ClipLibrary(rig, actions, transaction)
     for action in actions:
         library.gaits(action)
     clips = [animations[name] for name in CLIP_NAMES]
-    end = lay_out(rig, clips, "Clips", transaction, scene.frame_start)
+    end = lay_out(rig, clips, "Clips", transaction, playing_range(scene)[0])
     rig.location = scene.cursor.location
-    transaction.on_success(lambda: setattr(scene, "frame_end", max(scene.frame_end, end)))
+    transaction.on_success(lambda: extend_range(scene, end))
     return rig
 
 

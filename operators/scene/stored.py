@@ -42,9 +42,9 @@ def group(name: str, **properties: Any) -> Any:
     return GROUPS[-1]
 
 
-def only(kind: str) -> Any:
-    """A pointer's poll, for objects of one type."""
-    return lambda _, obj: obj.type == kind
+def only(*kinds: str) -> Any:
+    """A pointer's poll, for objects of these types."""
+    return lambda _, obj: obj.type in kinds
 
 
 Role = group(
@@ -88,6 +88,7 @@ Shortfall = group(
 )
 LastBake = group(
     "MotionsmithLastBake",  # named for its strip; nameless before the first bake
+    route=PointerProperty(type=Object, **_VALUE),  # in a copy of the character, the route's copy
     first=IntProperty(**_VALUE),  # scene frames
     last=IntProperty(**_VALUE),
     slip=FloatProperty(**_VALUE),  # m/s
@@ -124,6 +125,7 @@ ObjectData = group(
     "MotionsmithObject",
     format=IntProperty(**_VALUE),
     fingers=IntProperty(**_VALUE),
+    bones=StringProperty(**_VALUE),  # JSON: each name, parent and rest, to know one that is renamed
     roles=CollectionProperty(type=Role, **_LIST),
     chains=CollectionProperty(type=Chain, **_LIST),
     # The locomotion library. The settings of Bake are in `object.motionsmith_bake`.
@@ -146,6 +148,12 @@ Flat = group(
     owner=StringProperty(),
     displaced=PointerProperty(type=Action),  # the action that was active
     state=StringProperty(),  # JSON: how that was layered, and values that nothing else keys
+    is_pose=BoolProperty(),  # this action only puts those values back, once the result is unlinked
+)
+Retimed = group(
+    "MotionsmithRetimed",  # a copy whose keys follow a chain's clips in time
+    source=PointerProperty(type=Action),
+    state=StringProperty(),  # JSON: how its frames moved, the strip before and after, a fingerprint
 )
 ActionData = group(
     "MotionsmithAction",
@@ -166,7 +174,9 @@ ActionData = group(
     bone=StringProperty(),
     leads_to=PointerProperty(type=Action),  # on a clip of a transition set, which leaves `source`
     route=PointerProperty(type=Object),  # on a bake: the curve or leader that it follows
+    keeps_time=BoolProperty(),  # and whether it is in step with something that moves
     flat=PointerProperty(type=Flat),
+    retimed=PointerProperty(type=Retimed),
     # On a retargeted action: its armature, and the name of what it was made from.
     made_for=PointerProperty(type=Object),
     origin=StringProperty(),

@@ -1,8 +1,17 @@
 """A scene's units of time and length."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from bpy.types import Scene
+
+from ..common.options import LAST_FRAME
+
+if TYPE_CHECKING:  # enabling loads no numpy
+    from ...core.arrays import Floats
 
 
 def frame_rate(scene: Scene) -> float:
@@ -31,3 +40,30 @@ def rate_restorer(scene: Scene) -> Callable[[], None]:
         render.fps, render.fps_base = before
 
     return restore
+
+
+def in_metres(matrices: Floats, scene: Scene) -> Floats:
+    """(..., 4, 4) world matrices, so that they lead from an object's own space to metres."""
+    scaled: Floats = matrices * ([[metres_per_unit(scene)]] * 3 + [[1.0]])
+    return scaled
+
+
+def playing_range(scene: Scene) -> tuple[int, int]:
+    """The scene's first and last frame, as keys and strips count."""
+    stretch = time_stretch(scene)
+    return math.ceil(scene.frame_start * stretch - 1e-3), math.ceil(
+        scene.frame_end * stretch - 1e-3
+    )
+
+
+def current_frame(scene: Scene) -> int:
+    """As keys and strips count."""
+    return round(scene.frame_current * time_stretch(scene))
+
+
+def extend_range(scene: Scene, last: float, first: float = math.inf) -> None:
+    """So that the scene plays these frames of keys and strips."""
+    if first < playing_range(scene)[0]:
+        scene.frame_start = max(math.floor(first / time_stretch(scene)), 0)
+    end = math.ceil(last / time_stretch(scene) - 1e-3)
+    scene.frame_end = min(max(scene.frame_end, end), LAST_FRAME)

@@ -6,36 +6,37 @@ from typing import Any
 from bpy.types import Context, Object
 
 from ...core.errors import MotionsmithError
-from ..common import progress
 from ..common.selection import require_editable, selected_armatures, update_parents
 from ..common.transaction import Transaction
 from ..common.wording import counted, first_few, with_slip
 from ..scene import stored
 from ..scene.actions.finding import named_action, suited_actions
 from ..scene.nla.listing import all_strips, selected_strips
+from ..scene.preparing import prepare, prepare_for_motion
+from ..scene.units import extend_range, playing_range
 from .building import build
 from .recipe import source_actions
-from .restoring import restore
-from .sets import make_set
+from .restoring import remove, restore
+from .sets import MOST_ACTIONS, make_set
 from .settings import OPTIONS, SET_OPTIONS
 
 
 def insert_transitions(op: Any, context: Context, transaction: Transaction) -> str:
-    armatures = selected_armatures(context)
+    armatures, restored = selected_armatures(context), {}
     update_parents(context, *armatures)
     _keep_in_range(armatures, transaction)
-    seams = []
-    for obj in progress.steps(armatures):
-        if selected := selected_strips(obj):
-            require_editable(obj)
-            # What the user has changed since an earlier run comes into the recipe on the way back.
-            links, _ = restore(obj, selected, transaction)
-            seams += build(obj, links, OPTIONS.read(op), transaction)
-    if not seams:
+    for obj in filter(selected_strips, armatures):
+        require_editable(obj)
+        prepare_for_motion(obj, transaction)
+        # What the user has changed since an earlier run comes into the recipe on the way back.
+        restored[obj] = restore(obj, selected_strips(obj), transaction)
+    if not restored:
         raise MotionsmithError(
             f'"{armatures[0].name}" has no unmuted strip selected: '
             "select two or more in the NLA editor"
         )
+    if not (seams := build(restored, OPTIONS.read(op), transaction)):
+        return "Made each repeat carry on from the one before"
     shown = [f"{seam.frames} frames ({seam.classes})" for seam in seams]
     text = f"Inserted {counted(len(seams), 'transition')}: {first_few(shown, 3)}"
     return with_slip(text, (seam.slip for seam in seams))
@@ -44,22 +45,34 @@ def insert_transitions(op: Any, context: Context, transaction: Transaction) -> s
 def remove_transitions(op: Any, context: Context, transaction: Transaction) -> str:
     armatures = selected_armatures(context)
     selected = [selected_strips(obj) for obj in armatures]
-    removed = 0
+    results = []
     for obj, strips in zip(armatures, selected, strict=True):
         if stored.of(obj).chains:
             require_editable(obj)
-            removed += restore(obj, strips if any(selected) else None, transaction)[1]
-    return f"Removed {counted(removed, 'transition')}" if removed else "No transitions to remove"
+            prepare(obj, transaction)
+            results.append(remove(obj, strips if any(selected) else None, transaction))
+    if removed := sum(each.transitions for each in results):
+        return f"Removed {counted(removed, 'transition')}"
+    return (
+        "Put the strips back"
+        if any(each.chains for each in results)
+        else "No transitions to remove"
+    )
 
 
 def transition_set(op: Any, context: Context, transaction: Transaction) -> str:
-    obj = op.armature(context)
+    prepare(obj := op.armature(context), transaction)
     named = [*op.actions, *(choice for choice in op.choices if choice.use)]
     actions = [named_action(name) for name in dict.fromkeys(item.name for item in named)]
     if not (op.actions or op.choices):
         actions = source_actions(obj)
     if len(actions) < 2:
         raise MotionsmithError(f'A set needs two or more actions of "{obj.name}": choose them')
+    if len(actions) > MOST_ACTIONS:
+        raise MotionsmithError(
+            f"{len(actions)} actions would make {len(actions) * (len(actions) - 1):,} clips: "
+            f"choose at most {MOST_ACTIONS} at a time"
+        )
     made = make_set(obj, actions, SET_OPTIONS.read(op), transaction)
     for clip in made:
         op.inform(clip.description)
@@ -77,13 +90,16 @@ def set_choices(obj: Object) -> dict[str, bool]:
 
 
 def _keep_in_range(armatures: Sequence[Object], transaction: Transaction) -> None:
-    """Joining moves strips later. If the scene played all of them, it still does."""
+    """Joining moves strips. If the scene played all of them, it still does."""
 
-    def end() -> int:
-        ends = [strip.frame_end for obj in armatures for _, strip in selected_strips(obj)]
-        return round(max(ends, default=0))
+    def span() -> tuple[float, float]:
+        strips = [strip for obj in armatures for _, strip in selected_strips(obj)]
+        ends = [round(end) for strip in strips for end in (strip.frame_start, strip.frame_end)]
+        return min(ends, default=0), max(ends, default=0)
 
-    if end() <= transaction.scene.frame_end:
-        transaction.on_success(
-            lambda: setattr(transaction.scene, "frame_end", max(transaction.scene.frame_end, end()))
+    (first, last), (start, end) = span(), playing_range(scene := transaction.scene)
+    transaction.on_success(
+        lambda: extend_range(
+            scene, span()[1] * (last <= end), span()[0] if first >= start else start
         )
+    )

@@ -8,10 +8,9 @@ from bpy.types import NlaStrip, Object
 from ...core.errors import MotionsmithError
 from ..common.not_none import not_none
 from ..scene import versions
-from ..scene.actions.animation import Animation
-from ..scene.nla.active import ActiveAction
-from ..scene.nla.listing import Located, playing_tracks, require_nla, require_unlocked, solo_track
-from ..scene.nla.strips import StripState
+from ..scene.actions.keys import require_length
+from ..scene.nla.listing import Located, playing_tracks, require_nla, require_unlocked
+from .choosing import is_partial
 
 
 def require_joinable(obj: Object, chain: Sequence[Located]) -> None:
@@ -23,18 +22,19 @@ def require_joinable(obj: Object, chain: Sequence[Located]) -> None:
         muted = strip.mute or track not in playing
         if fault := "is muted: unmute it" if muted else _fault(strip):
             raise MotionsmithError(f'Strip "{strip.name}" of "{obj.name}" {fault}')
-    if len(chain) < 2:
+    if len(chain) < 2 and chain[0].strip.repeat <= 1:
         raise MotionsmithError(
             f'Only strip "{chain[0].strip.name}" of "{obj.name}" is selected: '
-            "select two or more unmuted strips"
+            "select two or more unmuted strips, or one with a Repeat"
         )
     _require_neighbours(obj, chain)
-    _require_visible(obj, chain)
+    require_length(
+        sum(strip.frame_end - strip.frame_start for _, strip in chain),
+        len(not_none(obj.pose).bones) + 1,
+    )
 
 
 def _fault(strip: NlaStrip) -> str | None:
-    if strip.type == "TRANSITION":
-        return "is one of Blender's own transitions: delete it"
     if strip.type == "META":
         return "is a meta strip: remove the meta and select the strips inside"
     if strip.action is None:
@@ -43,12 +43,8 @@ def _fault(strip: NlaStrip) -> str | None:
         return "has no action slot: choose one in the NLA editor's sidebar"
     if strip.blend_type != "REPLACE":
         return "is a layer over other strips: deselect it, or set its blending to Replace"
-    if strip.use_animated_time:
-        return "has Animated Strip Time: switch that off, or bake the strip"
-    if strip.use_animated_influence:
-        return "has Animated Influence: switch that off, or deselect the strip"
-    if any(not modifier.mute for modifier in strip.modifiers):
-        return "has modifiers: mute them, or bake the strip"
+    if is_partial(strip):
+        return "never has full influence: switch Animated Influence off, or deselect the strip"
     return None
 
 
@@ -56,22 +52,9 @@ def _require_neighbours(obj: Object, chain: Sequence[Located]) -> None:
     members = [strip for _, strip in chain]
     for (track, before), (other_track, after) in pairwise(chain):
         for strip in [*track.strips, *other_track.strips]:
-            if strip not in members and before.frame_start < strip.frame_start < after.frame_start:
-                remedy = "delete it" if strip.type == "TRANSITION" else "select it too, or move it"
+            is_other = strip not in members and strip.type != "TRANSITION"
+            if is_other and before.frame_start < strip.frame_start < after.frame_start:
                 raise MotionsmithError(
                     f'Strip "{strip.name}" of "{obj.name}" lies between "{before.name}" and '
-                    f'"{after.name}": {remedy}'
+                    f'"{after.name}": select it too, or move it'
                 )
-
-
-def _require_visible(obj: Object, chain: Sequence[Located]) -> None:
-    """An active action that layers over the strips, or keys other things, does no harm."""
-    data = not_none(obj.animation_data)
-    if not data.action or not ActiveAction.of(data).covers or solo_track(obj):
-        return
-    covered = Animation.of(data).curves().keys()
-    if any(covered & StripState.of(strip).animation.curves().keys() for _, strip in chain):
-        raise MotionsmithError(
-            f'The active action "{data.action.name}" hides the strips of "{obj.name}": '
-            "push it down or unlink it"
-        )

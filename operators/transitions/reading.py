@@ -13,12 +13,13 @@ from ...core.errors import MotionsmithError
 from ...core.placement import Placement, place
 from ..common.transaction import Transaction
 from ..scene.actions.animation import Animation, new_animation
+from ..scene.actions.keys import whole_frames
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import Located, all_strips, playing_strips, playing_tracks
 from ..scene.nla.strips import NEAR, StripState
-from ..scene.playing.direct import action_frames, passes
-from ..scene.playing.reader import Reader
-from ..scene.playing.sources import Stack
+from ..scene.playing.direct import action_frames, marker_offsets, passes
+from ..scene.playing.reader import Reader, held_together
+from ..scene.playing.sources import Source, Stack
 
 _APART = 0.05  # frames; a placed copy needs no second key this near to another
 
@@ -40,6 +41,9 @@ class ChainReader(Reader):
         self._beneath = self.keyed_by(*lower)
         # Keys on these would hide what a lower track plays, such as the legs under a gesture.
         self.reserved = self._beneath & ~self.keyed
+        self.lower_tracks_play = self._beneath & ~np.all(
+            [self.keyed_by(s) for _, s in chain], axis=0
+        )
         others = frozenset(strip for _, strip in all_strips(obj) if strip not in lower)
         self._lower_tracks = Stack(others, ActiveAction())
 
@@ -95,7 +99,14 @@ class StripReader:
         state = self.state
         low, high = sorted(action_frames(state, np.array([first, last])).tolist())
         if not state.plays_once:
-            state = replace(state, scale=1.0, repeat=1.0, use_reverse=False)
+            state = replace(
+                state,
+                scale=1.0,
+                repeat=1.0,
+                use_reverse=False,
+                use_animated_time=False,
+                acting_modifiers=0,
+            )
             low, high = first, last
         elif (first, last) == (0, state.length):
             low, high = state.action_frame_start, state.action_frame_end
@@ -115,8 +126,7 @@ class StripReader:
         reader, rig, state = self.reader, self.reader.rig, self.state
         # The whole action is placed, so that the strip can be lengthened afterwards.
         frames = action_frames(state, marks)
-        low, high = state.animation.frame_range
-        rest = np.arange(math.floor(low), math.ceil(high) + 1.0)
+        rest = whole_frames(*state.animation.frame_range).astype(float)
         apart = abs(rest - np.sort(frames)[_nearest(np.sort(frames), rest)]) > _APART
         frames = np.sort(np.concatenate([frames, rest[apart]]))
 
@@ -127,6 +137,7 @@ class StripReader:
             return state.animation, columns
         copy = state.animation.copy(self.copy_name, transaction)
         reader.channels.write(copy, frames, new, columns)
+        self._hold(copy, state.animation, frames, columns)
         return copy, columns
 
     def baked(
@@ -138,7 +149,21 @@ class StripReader:
         columns = (self.keyed | reader.rig.changed(values, reader.unkeyed)) & ~reader.reserved
         animation = new_animation(self.copy_name, reader.channels.object, transaction)
         reader.channels.write(animation, offsets, values, columns)
+        remade = reader.rig.changed(values, self.read(offsets)[0])
+        self._hold(animation, self.strip, offsets, remade, self.state.frame_start)
+        if not self.state.use_animated_time:
+            animation.add_markers(marker_offsets(self.state))
         return animation, columns
+
+    def _hold(
+        self, result: Animation, source: Source, frames: Floats, remade: Mask, start: float = 0
+    ) -> None:
+        """Stepped keys stay so."""
+        reader = self.reader
+        if (
+            held := held_together(reader.held(source, start + frames), remade, self.keyed)
+        ) is not None:
+            reader.channels.hold(result, frames, held & (remade | isinstance(source, NlaStrip)))
 
     @property
     def copy_name(self) -> str:

@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from bpy.types import Action, Object
 
+from ...core.timing import TimeMap
 from ...core.transition import TransitionOptions
 from ..common.options import plain_values, with_values
 from ..scene import stored
@@ -21,6 +22,9 @@ class Link:
     strip: StripState  # as it is unjoined
     # For the seam that leads into it, in place of the chain's options of these names.
     seam_options: Mapping[str, Any] = field(default_factory=dict)
+    shift: float | None = (
+        None  # frames that joining is to move it by, to stay in step with another actor
+    )
 
 
 @dataclass(frozen=True)
@@ -53,10 +57,29 @@ class Change:
 
 
 @dataclass(frozen=True)
+class InStep:
+    """How the chain moved its clips in time, and what went along."""
+
+    times: TimeMap = field(default_factory=TimeMap)
+    starts: Mapping[str, Sequence[float]] = field(
+        default_factory=dict
+    )  # by strip: unjoined and joined
+    partners: Sequence[str] = ()  # the names of other armatures
+
+    def moved(self, frames: float) -> "InStep":
+        return replace(self, times=self.times.moved(frames))
+
+    def then(self, other: "InStep") -> "InStep":
+        partners = [*dict.fromkeys([*self.partners, *other.partners])]
+        return InStep(self.times.then(other.times), {**self.starts, **other.starts}, partners)
+
+
+@dataclass(frozen=True)
 class Chain:
     recipe: Recipe
     changes: Sequence[Change]
     posed: Sequence[tuple[str, int, float]]  # values of channels that nothing keyed before
+    in_step: InStep = field(default_factory=InStep)
 
 
 @dataclass(frozen=True)
@@ -96,8 +119,9 @@ def save(obj: Object, chain: Chain, seams: Sequence[Seam]) -> None:
         ],
         "made": [actions.index(change.made) for change in chain.changes if change.made],
         "posed": chain.posed,
+        "in_step": asdict(chain.in_step),
     }
-    entry.name, entry.recipe = seams[0].name, json.dumps(content)
+    entry.name, entry.recipe = (seams[0] if seams else links[0].strip).name, json.dumps(content)
     for seam in seams:
         row = entry.seams.add()
         row.name, row.classes, row.frames = seam.name, seam.classes, seam.frames
@@ -118,7 +142,11 @@ def load(obj: Object, entry: Any) -> Chain:
         recipe = Recipe(links, with_values(TransitionOptions(), content["options"]))
         for link in links:
             recipe.seam_into(link)  # so that damage shows here
-        return Chain(recipe, [change(**each) for each in content["changes"]], content["posed"])
+        in_step = content.get("in_step", {"times": {}})
+        in_step = InStep(**in_step | {"times": TimeMap(**in_step["times"])})
+        return Chain(
+            recipe, [change(**each) for each in content["changes"]], content["posed"], in_step
+        )
 
 
 def source_actions(obj: Object) -> list[Action]:

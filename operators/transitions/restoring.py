@@ -3,8 +3,9 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from bpy.types import Action, NlaTrack, Object
+from bpy.types import Action, NlaStrip, NlaTrack, Object
 
 from ...core.errors import MotionsmithError
 from ..common.transaction import Transaction
@@ -12,20 +13,22 @@ from ..scene import stored
 from ..scene.actions.channels import set_channels
 from ..scene.nla.listing import Located, all_strips, require_unlocked
 from ..scene.nla.strips import Entry, StripState, arrange, whole_if_near, without_overlaps
-from .recipe import Chain, Change, Link, load
+from .following import follow
+from .recipe import Chain, Change, InStep, Link, load
 
 _TIMING = "action_frame_start", "action_frame_end", "scale", "repeat", "use_reverse"
 
 
-def restore(
-    obj: Object, touching: Sequence[Located] | None, transaction: Transaction
-) -> tuple[dict[Located, Link], int]:
-    """Take back the chains that have one of these strips, or all chains.
+class Restored(NamedTuple):
+    links: dict[Located, Link]  # for the user's strips that were asked about or in those chains
+    transitions: int  # how many were removed
+    chains: int
+    in_step: InStep  # of them all, which has yet to be undone
 
-    Returns a link for each of the user's strips among `touching` and in those chains, and the
-    number of transitions removed.
-    """
-    entries, removed = stored.of(obj).chains, 0
+
+def restore(obj: Object, touching: Sequence[Located] | None, transaction: Transaction) -> Restored:
+    """Take back the chains that have one of these strips, or all chains."""
+    entries, removed, chains, in_step = stored.of(obj).chains, 0, 0, InStep()
     strips: dict[Located, Link | None] = dict.fromkeys(touching or ())
     for index in reversed(range(len(entries))):
         chain = load(obj, entries[index])
@@ -40,7 +43,10 @@ def restore(
                 del strips[at]
                 removed += 1
         if members:
-            _put_back(obj, found, transaction)
+            # A chain that the user has moved as a whole stays where they put it.
+            shift = members[0][1].strip.frame_start - members[0][0].after.frame_start
+            _put_back(obj, found, shift, transaction)
+            chains, in_step = chains + 1, chain.in_step.moved(shift).then(in_step)
             # A channel that stops being animated would keep the value of the current frame.
             was = set_channels(obj, [((path, n), value) for path, n, value in chain.posed])
             transaction.on_failure(partial(set_channels, obj, was))
@@ -49,7 +55,21 @@ def restore(
                 transaction.discard(change.made)
         transaction.on_success(partial(entries.remove, index))
     states = {at: StripState.of(at.strip) for at in strips}
-    return {at: replace(strips[at] or Link(s), strip=s) for at, s in states.items()}, removed
+    links = {at: replace(strips[at] or Link(s), strip=s) for at, s in states.items()}
+    return Restored(links, removed, chains, in_step)
+
+
+def remove(obj: Object, touching: Sequence[Located] | None, transaction: Transaction) -> Restored:
+    """`restore`, with all that had followed the chains in time."""
+    restored = restore(obj, touching, transaction)
+    if restored.chains:
+        follow(obj, restored.in_step, InStep(), restored.links, joined_strips(obj), transaction)
+    return restored
+
+
+def joined_strips(obj: Object) -> set[NlaStrip]:
+    chains = [load(obj, entry) for entry in stored.of(obj).chains]
+    return {at.strip for chain in chains for change, at in _find(obj, chain) if change.joined}
 
 
 def unjoin(obj: Object, actions: Collection[Action], transaction: Transaction) -> int:
@@ -62,7 +82,7 @@ def unjoin(obj: Object, actions: Collection[Action], transaction: Transaction) -
         for change, at in _find(obj, chain)
         if change.joined
     ]
-    return restore(obj, touching, transaction)[1]
+    return remove(obj, touching, transaction).transitions
 
 
 def _find(obj: Object, chain: Chain) -> list[tuple[Change, Located]]:
@@ -100,10 +120,9 @@ def _likeness(change: Change, track: str, state: StripState) -> int:
     return 2 + 2 * named + spans + on_track
 
 
-def _put_back(obj: Object, found: list[tuple[Change, Located]], transaction: Transaction) -> None:
-    # A chain that the user has moved as a whole stays where they put it.
-    first, (_, first_strip) = next(pair for pair in found if pair[0].joined)
-    shift = first_strip.frame_start - first.after.frame_start
+def _put_back(
+    obj: Object, found: list[tuple[Change, Located]], shift: float, transaction: Transaction
+) -> None:
     changes = {at.strip: change for change, at in found}
     tracks: list[NlaTrack] = list(dict.fromkeys(at.track for _, at in found))
     for track in tracks:
@@ -128,6 +147,8 @@ def _restored(
         )
     if change.joined:
         return _with_edits(before, change.after, now).moved(shift)
+    if change.after.mute and not before.mute:  # one of Blender's own transitions
+        return before.moved(shift)
     if change.made:
         now = replace(now, action=before.action, slot=before.slot)
     if (now.frame_start, now.frame_end) == (change.after.frame_start, change.after.frame_end):
@@ -142,6 +163,7 @@ def _with_edits(before: StripState, after: StripState, now: StripState) -> Strip
         "blend_in",
         "blend_out",
         "extrapolation",
+        "mute",
         *(_TIMING if before.plays_once else ["repeat"]),
     )
     edits = {n: getattr(now, n) for n in names if getattr(now, n) != getattr(after, n)}

@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Action, NlaTrack, Object
 
+from ...core.anatomy import Anatomy
 from ...core.arrays import Floats, Mask
 from ...core.clip import Clip
 from ...core.placement import find_carriers
@@ -19,11 +20,14 @@ from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.finding import animation_for
-from ..scene.actions.keys import SAME_FRAME
+from ..scene.actions.keys import SAME_FRAME, require_length
 from ..scene.nla.listing import all_tracks
 from ..scene.nla.tracks import add_own_track
+from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.reader import Reader
 
+MOST_ACTIONS = 60
+_CHECKED_CLIPS = 12
 _ENDS, _ENDS_FORMAT = "motionsmith_transition", 1
 _NAME_PART = 27  # bytes: two of them, "_to_" and a number fit the 63 of a name
 
@@ -33,6 +37,7 @@ class SetClip:
     description: str
     frames: int
     slip: float | None
+    animation: Animation
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +66,24 @@ def make_set(
         for side in dict.fromkeys(pair)
     }
     made, taken = [], set[str]()
-    for (left, _), (_, entered) in progress.steps(list(permutations(pairs, 2)), 0.2):
+    seams = list(permutations(pairs, 2))
+    checked = some_of(len(seams), _CHECKED_CLIPS)
+    for n, ((left, _), (_, entered)) in enumerate(progress.steps(seams, 0.2)):
         joined = join_for_set(takes[left], takes[entered], carriers, options)
         made.append(_write(reader, left, entered, joined, taken, transaction))
+        if n in checked:
+            _expect(reader, anatomy, made[-1].animation, joined.bridge)
     return made
+
+
+def _expect(reader: Reader, anatomy: Anatomy, animation: Animation, bridge: Clip) -> None:
+    def compare() -> None:
+        channels, rows = reader.channels, some_of(len(bridge), 3)
+        unkeyed = ~reader.keyed_by(animation) & (abs(reader.unkeyed - channels.current) > 1e-6)
+        check = MotionCheck(reader, reader.rig, anatomy, unkeyed)
+        check.compare(check.meant(bridge[rows], rows + 1.0), reader.stand_in(animation))
+
+    reader.transaction.expect(compare)
 
 
 def _left_and_entered(reader: Reader, animation: Animation) -> tuple[SampledAction, SampledAction]:
@@ -75,6 +94,7 @@ def _left_and_entered(reader: Reader, animation: Animation) -> tuple[SampledActi
         return SampledAction(animation.action, keyed, frames, values, reader.rig.clip(values))
 
     first, last = animation.frame_range
+    require_length(last - first)
     steps = np.arange(math.floor(last - first + SAME_FRAME) + 1.0)
     entered = sampled(first + steps)
     left = entered if last - entered.frames[-1] < SAME_FRAME else sampled(last - steps[::-1])
@@ -119,7 +139,7 @@ def _write(
         f'"{name}": {len(frames) - 1} frames, from frame {last:g} of "{left.action.name}" '
         f'to frame {first:g} of "{entered.action.name}"'
     )
-    return SetClip(description, len(frames) - 1, joined.slip)
+    return SetClip(description, len(frames) - 1, joined.slip, animation)
 
 
 def _free_name(left: Action, entered: Action, earlier: Sequence[Action], taken: set[str]) -> str:

@@ -1,59 +1,33 @@
 """Writing a joined chain into the NLA: trimmed strips, placed copies and transitions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from bpy.types import NlaStrip, NlaTrack
 
-from ...core.arrays import Floats, Indices, Mask
-from ...core.clip import Clip
+from ...core.arrays import Indices, Mask
 from ...core.placement import Placement, place
 from ..common.transaction import Transaction
 from ..scene.actions.animation import new_animation
-from ..scene.nla.listing import Located
 from ..scene.nla.strips import NEAR, Entry, StripState, arrange, whole_if_near, without_overlaps
-from .reading import ChainReader, StripReader, frames_between
-from .recipe import Chain, Change, Link, Recipe
+from .reading import ChainReader, frames_between
+from .recipe import Chain, Change, Link
+from .seams import Member, Seams, transition_name
 
 
-@dataclass
-class Member:
-    """A strip of the chain, and what is to become of it."""
-
-    at: Located
-    link: Link
-    source: StripReader
-    loop: Placement  # what one repeat adds
-    first: float  # the part still played, in frames from the strip's start
-    last: float
-    placement: Placement
-    bridge: Clip | None = None  # to the next member, in its final place
-    leaving: Floats | None = None  # the channel values that the bridge starts from
-
-
-def transition_name(before: Member, after: Member) -> str:
-    return f"{before.source.state.name} to {after.source.state.name}"
-
-
-def write_chain(
-    reader: ChainReader,
-    recipe: Recipe,
-    members: Sequence[Member],
-    carriers: Indices,
-    transaction: Transaction,
-) -> Chain:
+def write_chain(seams: Seams, transaction: Transaction) -> Chain:
+    reader, members = seams.reader, seams.members
     states: dict[NlaStrip, StripState] = {}
     transitions: dict[NlaStrip, StripState] = {}  # by the strip that they follow
     written: dict[StripState, Mask] = {}
-    frame = members[0].source.state.frame_start
     for member, following in zip(members, [*members[1:], None], strict=True):
-        state, columns = _placed(member, frame, carriers, transaction)
-        state = _without_fades(state, member, members)
-        states[member.at.strip], written[state], frame = state, columns, state.frame_end
+        state, columns = _placed(member, seams.carriers, transaction)
+        state = _without_fades(state, member, members, transaction)
+        states[member.at.strip], written[state] = state, columns
         if following:
-            state, columns = _transition(reader, member, following, frame, transaction)
-            transitions[member.at.strip], written[state], frame = state, columns, state.frame_end
+            state, columns = _transition(reader, member, following, state.frame_end, transaction)
+            transitions[member.at.strip], written[state] = state, columns
 
     tracks = list(dict.fromkeys(member.at.track for member in members))
     states |= _making_room(tracks, members, states)
@@ -67,16 +41,12 @@ def write_chain(
         for change in _rearrange(track, states, transitions, links, transaction)
     ]
     changes.sort(key=lambda change: change.after.frame_start)
-    names = reader.channels.names
-    return Chain(
-        recipe, changes, [(*names[c], reader.unkeyed[c]) for c in np.flatnonzero(fresh).tolist()]
-    )
+    posed = [(*reader.channels.names[c], reader.unkeyed[c]) for c in np.flatnonzero(fresh).tolist()]
+    return Chain(replace(seams.recipe, links=list(links.values())), changes, posed)
 
 
-def _placed(
-    member: Member, start: float, carriers: Indices, transaction: Transaction
-) -> tuple[StripState, Mask]:
-    source = member.source
+def _placed(member: Member, carriers: Indices, transaction: Transaction) -> tuple[StripState, Mask]:
+    source, start = member.source, member.start
     state = source.trimmed(member.first, member.last, start)
     marks = frames_between(member.first, member.last, start)
     if not source.state.plays_once:
@@ -90,13 +60,23 @@ def _placed(
     return state.playing(animation), columns
 
 
-def _without_fades(state: StripState, member: Member, members: Sequence[Member]) -> StripState:
-    """With nothing that would fade it at a seam, or hold it over the strips of other tracks."""
+def _without_fades(
+    state: StripState, member: Member, members: Sequence[Member], transaction: Transaction
+) -> StripState:
+    """With nothing that would fade it at a seam, or hold it over the strips of other tracks.
+
+    Fading a clip that has been moved would slide the body back to where it came from.
+    """
+    stays = member.placement == member.loop == Placement()
+    fades = state.blend_in * (member is members[0]), state.blend_out * (member is members[-1])
+    if any(fades) and not stays:
+        transaction.notes.append(f'"{state.name}" no longer fades, which would slide it back')
     state = replace(
         state,
         use_auto_blend=False,
-        blend_in=state.blend_in if member is members[0] else 0.0,
-        blend_out=state.blend_out if member is members[-1] else 0.0,
+        use_animated_influence=False,
+        blend_in=fades[0] * stays,
+        blend_out=fades[1] * stays,
     )
     if state.extrapolation == "HOLD" and member.at.track != members[0].at.track:
         return replace(state, extrapolation="HOLD_FORWARD")
@@ -129,17 +109,26 @@ def _transition(
 def _making_room(
     tracks: Sequence[NlaTrack], members: Sequence[Member], states: dict[NlaStrip, StripState]
 ) -> dict[NlaStrip, StripState]:
-    """The other strips of the chain's tracks. Those after it keep their distance from its end."""
-    last = members[-1]
-    shift = states[last.at.strip].frame_end - last.source.state.frame_end
-    return {
-        strip: StripState.of(strip).moved(
-            shift if strip.frame_start > last.source.state.frame_start - NEAR else 0.0
-        )
-        for track in tracks
-        for strip in track.strips
-        if strip not in states
-    }
+    """The other strips of the chain's tracks. Those outside it keep their distance from its ends.
+
+    Blender's own transitions within it are muted and given no length, so that they can come back.
+    """
+    first, last = members[0].source.state, members[-1].source.state
+    others = {}
+    for track in tracks:
+        for n, strip in enumerate(track.strips):
+            if strip in states:
+                continue
+            state = StripState.of(strip)
+            if state.frame_start > last.frame_start - NEAR:
+                state = state.moved(states[members[-1].at.strip].frame_end - last.frame_end)
+            elif state.frame_end < first.frame_start + NEAR:
+                state = state.moved(min(members[0].shift, 0))
+            elif strip.type == "TRANSITION" and (before := track.strips[n - 1]) in states:
+                end = states[before].frame_end
+                state = replace(state, frame_start=end, frame_end=end, mute=True)
+            others[strip] = state
+    return others
 
 
 def _keep_pose(

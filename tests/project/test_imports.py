@@ -20,7 +20,7 @@ FEATURES = {name for name in PACKAGES - SHARED if name.count(".") == 1}
 # The only imports inside functions. Operators load their work through `MotionsmithOperator`.
 LATE = {
     "__init__": {"operators", "panels", "console"},
-    "console": {"cli.main"},
+    "console": {"cli.main", "cli.stop_on_signals"},
     "operators.locomotion.settings": {"operators.scene.playing.sources.moving_range"},
     "panels.icons": {"numpy"},
     "panels.locomotion": {"panels.coverage.draw_coverage"},

@@ -15,6 +15,7 @@ from ....core.errors import MotionsmithError
 from ....core.rigs import rotation_modes
 from ....core.rigs.table import ROTATION, SCALE, WIDTH, Table
 from ...common.not_none import not_none
+from ...common.options import LARGEST
 from . import keys
 from .animation import Animation, Channel
 
@@ -74,6 +75,12 @@ class Channels(Table):
         """The columns that are no joint's transform."""
         return np.arange(len(self)) >= len(self.modes) * WIDTH
 
+    @property
+    def of_object(self) -> Mask:
+        """The columns that move the object."""
+        deltas = (each for each in self.columns if each[0].startswith("delta_"))
+        return self.of_joints([0]) | self.mask(deltas)
+
     @cached_property
     def rest_matrices(self) -> Floats:
         """(joints, 4, 4), in the armature's space."""
@@ -123,16 +130,30 @@ class Channels(Table):
         return np.where(reset, defaults, self.current)
 
     def require_numbers(self, values: Floats) -> None:
-        if not np.isfinite(values).all():
-            path, _ = self.names[int(np.isfinite(values).all(0).argmin())]
+        """Blender stores infinity as its largest number."""
+        sound = np.maximum(values.max(0, initial=0), -values.min(0, initial=0)) < LARGEST
+        if not sound.all():
+            path, _ = self.names[int(sound.argmin())]
             raise MotionsmithError(
-                f'"{self.object.name}" has a value that is not a number in {path}: correct that key'
+                f'"{self.object.name}" has a value that is infinite or not a number in {path}: '
+                "correct that key"
             )
 
     def write(self, animation: Animation, frames: Floats, values: Floats, columns: Mask) -> None:
         """Key some columns of the (frames, columns) `values`."""
         # Noise about zero varies from run to run, and would make a constant channel look animated.
         keys.write(animation, frames, self._curves(values.round(9), columns))
+
+    def hold(self, animation: Animation, frames: Floats, held: Mask | None) -> None:
+        """Step the keys that are `held`, (frames, columns), and all those of switches and menus."""
+        curves = animation.curves()
+        for column in np.flatnonzero(held.any(0)).tolist() if held is not None else ():
+            if curve := curves.get(self.names[column]):
+                keys.hold(curve, frames, not_none(held)[:, column])
+        for column in self.stepped:
+            if curve := curves.get(self.names[column]):
+                for key in curve.keyframe_points:
+                    key.interpolation = "CONSTANT"
 
     def _curves(self, values: Floats, columns: Mask) -> Iterator[tuple[Channel, str, Floats]]:
         for column in np.flatnonzero(columns).tolist():

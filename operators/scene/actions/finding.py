@@ -67,6 +67,13 @@ def own_actions(obj: Object) -> list[Action]:
     found = []
     for action in bpy.data.actions:
         with suppress(MotionsmithError):
-            if not (action in made or stored.of(action).source or stored.of(action).route):
+            data = stored.of(action)
+            if not (
+                action in made
+                or data.source
+                or data.route
+                or data.retimed.source
+                or data.flat.is_pose
+            ):
                 found.append(animation_for(obj, action).action)
     return found

@@ -44,6 +44,7 @@ class Keying:
     def write(self, animation: Animation, frames: Floats, located: Mask) -> None:
         """Key every rotation, and the location of joints that are `located` or that move."""
         keys.write(animation, frames, self._curves(located), as_samples=self.is_long)
+        animation.set_range(frames[0], frames[-1])
 
     def held_back(self) -> list[str]:
         """The bones that the clip moves but that cannot move, being connected."""

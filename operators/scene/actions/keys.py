@@ -1,24 +1,37 @@
 """Reading and writing an action's keys in bulk."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from bpy.types import FCurve
 
-from ....core.arrays import Floats, Indices
+from ....core.arrays import Floats, Indices, Mask
+from ....core.errors import MotionsmithError
 from .. import versions
 from .animation import Animation, Channel
 
 SAME_FRAME = 1e-4  # Blender takes a key this near as being on the frame
-_LINEAR, BEZIER = 1, 2
+MOST_FRAMES, MOST_POSES = 200_000, 30_000_000  # the latter is frames × joints
+CONSTANT, _LINEAR, BEZIER = range(3)
 _KIND = np.uint8  # as Blender stores an interpolation; any other type is converted key by key
 
 
 def whole_frames(first: float, last: float) -> Indices:
     """Those that take in a range, whose ends may be out by a rounding error."""
+    require_length(last - first)
     return np.arange(math.floor(first + 1e-3), math.ceil(last - 1e-3) + 1)
+
+
+def require_length(frames: float, joints: int = 1) -> None:
+    """Before memory is taken for them."""
+    most = min(MOST_FRAMES, MOST_POSES // joints)
+    if not frames <= most:
+        raise MotionsmithError(
+            f"That is {frames:,.0f} frames, and the limit for this rig is {most:,}: "
+            "use a shorter range or fewer repeats"
+        )
 
 
 def write(
@@ -73,16 +86,30 @@ def read(curve: FCurve, part: str = "co") -> Floats:
     return found
 
 
-def retime(curve: FCurve, factor: float, offset: float) -> None:
-    """Each key's frame becomes that × `factor` + `offset`."""
+def retime(curve: FCurve, new_frames: Callable[[Floats], Floats]) -> None:
     if curve.sampled_points:
         first, last = curve.range()[:]
         curve.convert_to_keyframes(round(first), round(last) + 1)
     for part in "co", "handle_left", "handle_right":
         points = read(curve, part).astype(float)
-        points[:, 0] = (points[:, 0] * factor + offset).round(4)
+        points[:, 0] = new_frames(points[:, 0]).round(4)
         curve.keyframe_points.foreach_set(part, points.astype(np.float32).ravel())
     curve.update()
+
+
+def hold(curve: FCurve, frames: Floats, held: Mask) -> None:
+    """Keys on the `held` ones of `frames` keep their value until a key on the next of them."""
+    places = np.searchsorted(frames, read(curve)[:, 0] - 10 * SAME_FRAME).clip(0, len(frames) - 1)
+    if len(curve.keyframe_points) > 1:
+        steps = held[places] & np.append(np.diff(places) == 1, False)
+        kinds = np.where(steps, CONSTANT, interpolations(curve)).astype(_KIND)
+        curve.keyframe_points.foreach_set("interpolation", kinds)  # type: ignore[arg-type, unused-ignore]
+
+
+def is_stepped(curve: FCurve) -> bool:
+    """Whether it may hold a value and then snap to another."""
+    kinds = interpolations(curve)[:-1]
+    return CONSTANT in kinds.tobytes() or any(each.type == "STEPPED" for each in curve.modifiers)
 
 
 def _clear(curve: FCurve) -> None:
@@ -131,6 +158,13 @@ def interpolations(curve: FCurve) -> Indices:
     kinds = np.empty(len(curve.keyframe_points), _KIND)
     curve.keyframe_points.foreach_get("interpolation", kinds)  # type: ignore[arg-type, unused-ignore]
     return kinds
+
+
+def packed(curve: FCurve) -> bytes:
+    """All of its keys that bears on what it plays, for a fingerprint."""
+    kinds = interpolations(curve)
+    parts = ["co"] + ["handle_left", "handle_right"] * (BEZIER in kinds.tobytes())
+    return b"".join(array.tobytes() for array in (kinds, *(read(curve, part) for part in parts)))
 
 
 def _is_linear(curve: FCurve) -> bool:

@@ -12,6 +12,7 @@ from ....core import vector
 from ....core.arrays import Floats, Vectors
 from ....core.errors import MotionsmithError
 from ....core.rigs.matrices import transformed
+from ...common.options import LARGEST
 from ...common.transaction import Transaction
 
 FACING = "motionsmith_facing"  # marks curve data whose tilt is the facing's offset from the tangent
@@ -61,7 +62,7 @@ def read_curve(
         ]
     finally:
         evaluated.to_curve_clear()
-    if not all(np.isfinite(line.points).all() for line in lines):
+    if not all((abs(line.points) < LARGEST).all() for line in lines):
         raise MotionsmithError(f'Curve "{obj.name}" has a point that is not a number: correct it')
     longest = max(lines, key=lambda line: line.length, default=None)
     if longest is None or np.ptp(longest.points[:, :2], axis=0).max() < 1e-4:

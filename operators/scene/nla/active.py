@@ -2,12 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from bpy.types import Action, Object
+import bpy
+from bpy.types import Action
 
 from ...common.not_none import not_none
-from ...common.transaction import Transaction
 from .. import versions
-from ..actions.animation import Animation, keep_in_file
+from ..actions.animation import Animation, is_endless
+from ..units import playing_range
 
 
 class ActiveAction(NamedTuple):
@@ -29,6 +30,19 @@ class ActiveAction(NamedTuple):
         return Animation(self.action, self.slot) if self.action else None
 
     @property
+    def loops(self) -> bool:
+        """Whether it goes on moving beyond its keys, as with Cycles modifiers."""
+        curves = not_none(self.animation).curves().values()
+        return self.extrapolation != "NOTHING" and any(map(is_endless, curves))
+
+    @property
+    def frame_range(self) -> tuple[float, float]:
+        """Unlike a strip, it loops for as long as the scene lasts."""
+        scene = playing_range(not_none(bpy.context.scene)) if self.loops else ()
+        ends = [*not_none(self.animation).frame_range, *scene]
+        return min(ends), max(ends)
+
+    @property
     def covers(self) -> bool:
         """Whether it hides what the strips do with its channels."""
         return bool(self.action and self.blend_type == "REPLACE" and self.influence == 1)
@@ -37,15 +51,3 @@ class ActiveAction(NamedTuple):
         versions.assign(data, self.action, self.slot)
         data.action_blend_type, data.action_influence = self.blend_type, self.influence
         data.action_extrapolation = self.extrapolation
-
-
-def play(obj: Object, animation: Animation | None, transaction: Transaction) -> None:
-    """On success, make an action the active one. The one it displaces is kept in the file."""
-
-    def assign() -> None:
-        data = not_none(obj.animation_data_create())
-        before = ActiveAction.of(data)
-        ActiveAction(*(animation or ()))._replace(extrapolation=before.extrapolation).assign(data)
-        keep_in_file(before.action)
-
-    transaction.on_success(assign)

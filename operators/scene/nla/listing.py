@@ -13,7 +13,7 @@ class Located(NamedTuple):
     strip: NlaStrip
 
 
-def all_tracks(obj: Object) -> list[NlaTrack]:
+def all_tracks(obj: Any) -> list[NlaTrack]:
     return list(obj.animation_data.nla_tracks) if obj.animation_data else []
 
 

@@ -3,11 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
+from itertools import pairwise
 
+import numpy as np
 from bpy.types import Action, NlaStrip, NlaTrack
 
+from ...common.not_none import not_none
 from ...common.transaction import Transaction
 from .. import versions
+from ..actions import keys
 from ..actions.animation import Animation
 from .listing import with_contents
 
@@ -33,11 +38,16 @@ class StripState:
     blend_in: float = 0.0
     blend_out: float = 0.0
     extrapolation: str = "NOTHING"
+    mute: bool = False
+    use_animated_time: bool = False
+    use_animated_influence: bool = False
+    acting_modifiers: int = 0  # a bit for each that is not muted
 
     @classmethod
     def of(cls, strip: NlaStrip) -> "StripState":
-        settings = {f.name: getattr(strip, f.name) for f in fields(cls) if f.name != "slot"}
-        return cls(slot=versions.slot_of(strip), **settings)
+        settings = {name: getattr(strip, name) for name in (*_PLACE, *_SETTINGS)}
+        acting = sum(1 << n for n, modifier in enumerate(strip.modifiers) if not modifier.mute)
+        return cls(slot=versions.slot_of(strip), acting_modifiers=acting, **settings)
 
     @classmethod
     def whole(cls, animation: Animation, name: str, start: float) -> "StripState":
@@ -61,7 +71,9 @@ class StripState:
 
     @property
     def plays_once(self) -> bool:
-        return abs(self.length - self.cycle) < 10 * NEAR
+        """Whether it is the action's frames at an even pace, and nothing else."""
+        is_plain = not (self.use_animated_time or self.acting_modifiers)
+        return is_plain and abs(self.length - self.cycle) < 10 * NEAR
 
     def moved(self, frames: float) -> "StripState":
         if not frames:
@@ -78,8 +90,8 @@ class StripState:
 
 Entry = tuple[NlaStrip | None, StripState]  # None stands for a strip that is yet to be made
 
-_PLACE = ("name", "action", "slot", "frame_start", "frame_end")
-_SETTINGS = [field.name for field in fields(StripState) if field.name not in _PLACE]
+_PLACE, _DERIVED = ("name", "action", "frame_start", "frame_end"), ("slot", "acting_modifiers")
+_SETTINGS = [field.name for field in fields(StripState) if field.name not in _PLACE + _DERIVED]
 
 
 def whole_if_near(frame: float) -> float:
@@ -122,16 +134,11 @@ def _arrange(track: NlaTrack, entries: Sequence[Entry]) -> list[NlaStrip]:
         for inner in with_contents(strip.strips)
     ]
 
-    # A new strip needs a gap at a whole frame, so all are first set out with room to spare.
-    starts, frame = [], 0
-    for existing, state in entries:
-        starts.append(frame)
-        if existing:
-            _set_frames(existing, frame, frame + state.length)
-            frame += math.ceil(state.length) + 2
-        else:
-            first, last = state.animation.frame_range
-            frame += math.ceil(last - first) + 3
+    for existing, state in entries:  # its keys on influence and time count in the scene's frames
+        for curve in existing.fcurves if existing else ():
+            keys.retime(curve, partial(np.add, state.frame_start - not_none(existing).frame_start))
+
+    starts = _spread_out(entries)
     strips = [
         strip or new_strip(track, state.animation, state.name, start)
         for (strip, state), start in zip(entries, starts, strict=True)
@@ -139,8 +146,10 @@ def _arrange(track: NlaTrack, entries: Sequence[Entry]) -> list[NlaStrip]:
     for strip, (_, state) in zip(strips, entries, strict=True):
         if strip.type == "CLIP":
             _set_playback(strip, state)
+        _set(strip, state, "mute")
     # Changing what a strip plays resizes it and pushes its neighbours, so frames come last.
-    for strip, (_, state) in zip(strips, entries, strict=True):
+    placed = zip(strips, (state for _, state in entries), strict=True)
+    for strip, state in sorted(placed, key=lambda pair: pair[0].type == "TRANSITION"):
         _set_frames(strip, state.frame_start, state.frame_end)
     for inner, start, end in contents:
         _set_frames(inner, start, end)
@@ -149,10 +158,34 @@ def _arrange(track: NlaTrack, entries: Sequence[Entry]) -> list[NlaStrip]:
     return strips
 
 
+def _spread_out(entries: Sequence[Entry]) -> list[int]:
+    """A new strip needs a gap at a whole frame, so all are first set out with room to spare."""
+    starts, frame = [], 0
+    for existing, state in entries:
+        starts.append(frame)
+        if existing:
+            _set_frames(existing, frame, frame + state.length)
+            frame += math.ceil(state.length) + 2
+        else:
+            first, last = state.animation.action.frame_range[:]
+            frame += math.ceil(last - first) + 3
+    # One of Blender's transitions clings to its neighbours whenever it is touched.
+    kept = [(strip, start) for (strip, _), start in zip(entries, starts, strict=True) if strip]
+    for (before, _), (strip, start) in pairwise(kept):
+        if strip.type == "TRANSITION":
+            end, before.frame_end_raw = before.frame_end, start
+            _set_frames(strip, start, start)
+            before.frame_end_raw = end
+    return starts
+
+
 def new_strip(track: NlaTrack, animation: Animation, name: str, start: int) -> NlaStrip:
     strip = track.strips.new(name, start, animation.action)
     versions.assign(strip, *animation)
     strip.name = name
+    if (span := animation.frame_range) != animation.action.frame_range[:]:  # other slots go on
+        strip.use_sync_length = False
+        strip.action_frame_start, strip.action_frame_end = span
     return strip
 
 
@@ -161,6 +194,8 @@ def _set_playback(strip: NlaStrip, state: StripState) -> None:
         versions.assign(strip, state.action, state.slot)
     # Neither end of the action's range can pass the other, so the start may need two tries.
     _set(strip, state, *_SETTINGS, "action_frame_start")
+    for n, modifier in enumerate(strip.modifiers):
+        modifier.mute = not state.acting_modifiers >> n & 1
 
 
 def _set(strip: NlaStrip, state: StripState, *names: str) -> None:

@@ -6,13 +6,13 @@
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from bpy.types import Object
 
 from ....core.arrays import Floats
-from ..actions.animation import Animation
+from ..actions.animation import Animation, Marker
 from ..nla.active import ActiveAction
 from ..nla.listing import solo_track
 from ..nla.strips import NEAR, StripState
@@ -31,6 +31,17 @@ def action_frames(state: StripState, offsets: Floats) -> Floats:
     if state.use_reverse:
         return state.action_frame_end - offsets / state.scale
     return state.action_frame_start + offsets / state.scale
+
+
+def marker_offsets(state: StripState) -> Iterator[Marker]:
+    """The pose markers that a plain strip passes, in frames from its start."""
+    for name, frame in state.animation.markers:
+        if state.action_frame_start - NEAR <= frame <= state.action_frame_end + NEAR:
+            inside = frame - state.action_frame_start
+            offset = (state.action_frame_end - frame if state.use_reverse else inside) * state.scale
+            yield from (
+                (name, each) for each in np.arange(offset, state.length + NEAR, state.cycle)
+            )
 
 
 def plain_case(

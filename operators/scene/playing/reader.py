@@ -5,24 +5,26 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-from bpy.types import FCurve, Object
+from bpy.types import FCurve, NlaStrip, Object
 
 from ....core.anatomy import Anatomy, detect_roles
 from ....core.arrays import Floats, Mask, Vectors
 from ....core.clip import Clip
 from ....core.placement import moving_joints
 from ....core.rigs.matrices import to_clip
+from ....core.rigs.spaces import is_identity
 from ....core.rigs.table import SCALE
 from ....core.skeleton import Skeleton
 from ...common.transaction import Transaction
 from ..actions import keys
 from ..actions.animation import Animation, Channel
 from ..actions.channels import Channels
+from ..nla.listing import playing_strips
 from ..rigs.body import constrained_body
 from ..rigs.control_rig import ControlRig
-from ..rigs.rig import Rig, outer_matrix
+from ..rigs.rig import Rig
 from ..rigs.roles import settle
-from ..units import metres_per_unit
+from ..units import in_metres
 from .direct import plain_case
 from .sources import (
     Source,
@@ -31,13 +33,14 @@ from .sources import (
     drivers_of,
     evaluated_tracks,
     frame_range,
-    is_still,
+    is_carried,
 )
 from .stand_in import StandIn
 
 PREVIEWED_SOURCES, _PREVIEWED_FRAMES = 4, 9  # enough to see which bones move, and which switches
 # On each frame Blender visits every action in the NLA, so a long one is played in parts.
 _STRIPS_IN_A_PART, _LEAST_FRAMES_IN_A_PART = 8, 16
+_SAME_VALUE = 1e-6
 _EVEN = 1e-4  # scales that differ by less between their axes shear nothing
 
 
@@ -45,8 +48,8 @@ class Reader:
     """For one armature, and the `sources` that it is going to be asked about.
 
     `clip` is what is seen. A feature that keys its result on the same armature works on
-    `rig.clip(values)` instead, which `rig.values` undoes: there the armature's parent stays where
-    it is now, and constraints outside the body act on top of the keys.
+    `rig.clip(values)` instead, which `rig.values` undoes: that rides on whatever carries the
+    armature, and constraints outside the body act on top of the keys.
     """
 
     def __init__(
@@ -58,7 +61,7 @@ class Reader:
     ) -> None:
         """`curves` stands in for `Animation.curves`, where several readers share those."""
         self.object, self.scene, self.sources = obj, transaction.scene, sources
-        self._transaction, self.curves = transaction, curves or cache(Animation.curves)
+        self.transaction, self.curves = transaction, curves or cache(Animation.curves)
         self._stand_ins: dict[tuple[Source, bool], StandIn] = {}
         keyed = animated = self._channels_of(*sources)
         if in_nla := not all(isinstance(source, Animation) for source in sources):
@@ -77,6 +80,7 @@ class Reader:
     def values(self, source: Source, frames: Floats, only: Mask | None = None) -> Floats:
         """(frames, columns): what the keys give each channel, or at least those in `only`."""
         channels, base = self.channels, self.unkeyed
+        keys.require_length(len(frames) - 1, len(channels.modes))
         wanted = channels.every if only is None else only
         if isinstance(source, Stack):
             is_layered = any(track.strips for track in evaluated_tracks(self.object))
@@ -97,12 +101,32 @@ class Reader:
         channels.require_numbers(values)
         return values
 
-    def clip(self, source: Source, frames: Floats) -> Clip:
-        """The object and every bone in the world, on increasing frames."""
+    def held(self, source: Source, frames: Floats, values: Floats | None = None) -> Mask | None:
+        """(frames, columns): where values stay until the next frame. None without stepped keys."""
+        animations = set(animations_of(self.object, source))
+        strips = [source] if isinstance(source, NlaStrip) else []
+        strips += [s for _, s in playing_strips(self.object) if isinstance(source, Stack)]
+        steps = any(each.type == "STEPPED" for strip in strips for each in strip.modifiers)
+        if not (
+            steps or any(keys.is_stepped(c) for a in animations for c in self.curves(a).values())
+        ):
+            return None
+        values = self.values(source, frames) if values is None else values
+        halves = frames + np.diff(frames, append=frames[-1]) / 2
+        held: Mask = abs(self.values(source, halves) - values) < _SAME_VALUE
+        return held & self.keyed_by(source)
+
+    def clip(self, source: Source, frames: Floats, space: Floats | None = None) -> Clip:
+        """The object and every bone in the world, on increasing frames.
+
+        `space` leads from the world to another space to give them in, in metres.
+        """
         rig, is_stack = self.plain_rig, isinstance(source, Stack)
-        if self._keys_decide or not is_stack:
+        is_plain = self._keys_decide and space is None
+        keys.require_length(len(frames) - 1, len(self.channels.modes))
+        if is_plain or not is_stack:
             values = self.values(source, frames)
-            if self._keys_decide and _are_even(self.channels.by_joint(values)[..., SCALE]):
+            if is_plain and _are_even(self.channels.by_joint(values)[..., SCALE]):
                 return rig.clip(values)
         if is_stack:
             parts = self._parts(source, frames, rigged=True)
@@ -110,12 +134,13 @@ class Reader:
         else:
             self._alone.play_values(frames, values, self.channels.every)
             world = self._alone.matrices(frames)
-        world[..., :3, :] *= metres_per_unit(self.scene)
+        world = in_metres(world, self.scene)
+        world = world if space is None else space[..., None, :, :] @ world
         return to_clip(world, self.channels.rest_matrices, rig.skeleton, rig.fps)
 
     def stand_in(self, source: Source, transaction: Transaction | None = None) -> StandIn:
         """A new one, for asking Blender about keys that are yet to be written."""
-        stand_in = StandIn(self.channels, transaction or self._transaction)
+        stand_in = StandIn(self.channels, transaction or self.transaction)
         stand_in.play(source)
         return stand_in
 
@@ -144,7 +169,7 @@ class Reader:
         switches = self.channels.switches
         rows = [self._preview(source, _PREVIEWED_FRAMES, switches) for source in self.sources]
         samples = np.concatenate([self.usual[None], *rows])
-        return ControlRig(self.channels, samples, self.keyed, found, self._transaction, arms)
+        return ControlRig(self.channels, samples, self.keyed, found, self.transaction, arms)
 
     def detect_roles(self, clips: Sequence[Clip] = ()) -> tuple[Skeleton, dict[str, str]]:
         """The bones that make the body, and the roles found among them. Motion breaks ties."""
@@ -157,7 +182,7 @@ class Reader:
         """On the skeleton of `rig`, with the user's corrections. It is stored for the sidebar."""
         rig = rig or self.rig
         detected = rig.detected or self._plain_roles(clips)
-        return settle(self.object, rig.skeleton, detected, self._transaction)
+        return settle(self.object, rig.skeleton, detected, self.transaction)
 
     def _plain_roles(self, clips: Sequence[Clip]) -> dict[str, str]:
         rig, previewed = self.plain_rig, self.sources[:PREVIEWED_SOURCES]
@@ -186,14 +211,14 @@ class Reader:
         owners: Any = [obj, *self.channels.bones]
         if drivers_of(obj) or any(owner.constraints for owner in owners):
             return False
-        has_deltas = any(path.startswith("delta_") for path, _ in self.channels.columns)
-        outer = np.array(outer_matrix(obj))[:3, :3] * obj.delta_scale[:]
-        is_even = np.linalg.det(outer) > 0 and _are_even(np.linalg.svd(outer, compute_uv=False))
-        return obj.parent_type == "OBJECT" and is_still(obj.parent) and is_even and not has_deltas
+        place, columns = self.plain_rig.place, self.channels.columns
+        outer = np.linalg.svd(place.outer[:3, :3] * obj.delta_scale[:], compute_uv=False)
+        is_even = _are_even(outer) and not any(path == "delta_scale" for path, _ in columns)
+        return is_even and is_identity(place.to_world) and not is_carried(obj)
 
     @cached_property
     def _alone(self) -> StandIn:
-        return StandIn(self.channels, self._transaction)
+        return StandIn(self.channels, self.transaction)
 
     def _parts(
         self, source: Source, frames: Floats, rigged: bool
@@ -210,7 +235,7 @@ class Reader:
         count = min(strips // _STRIPS_IN_A_PART, len(frames) // _LEAST_FRAMES_IN_A_PART) + 1
         if count == 1:
             if (source, rigged) not in self._stand_ins:
-                self._stand_ins[source, rigged] = opened(self._transaction)
+                self._stand_ins[source, rigged] = opened(self.transaction)
             yield self._stand_ins[source, rigged], frames
             return
         for part in np.array_split(frames, count):
@@ -218,6 +243,13 @@ class Reader:
                 stand_in = opened(scratch)
                 stand_in.drop_far_strips(part.min(), part.max(), self.curves)
                 yield stand_in, part
+
+
+def held_together(held: Mask | None, remade: Mask, keyed: Mask) -> Mask | None:
+    """Columns that are `remade` from one another hold where all that were `keyed` of them do."""
+    if held is None or not (sources := remade & keyed).any():
+        return held
+    return np.where(remade, held[:, sources].all(1, keepdims=True), held)
 
 
 def _are_even(scales: Vectors) -> bool:

@@ -15,7 +15,7 @@ from ....core.arrays import Floats, Indices, Mask
 from ....core.rigs.table import LOCATION, ROTATION, SCALE
 from ...common.transaction import Transaction
 from .. import versions
-from ..actions.animation import Animation, Channel
+from ..actions.animation import Animation, Channel, is_bone_transform
 from ..actions.channels import Channels, number_at, set_channels
 from ..nla.active import ActiveAction
 from ..nla.listing import Located, all_strips
@@ -41,6 +41,9 @@ class StandIn:
             copy.data = transaction.scratch(copy.data.copy())
             copy.data.pose_position = "POSE"
         copy.hide_viewport = False
+        for name in "motionsmith", "motionsmith_bake":  # what they point to would be evaluated too
+            if not any(path.startswith(name) for path, _ in channels.columns):
+                copy.property_unset(name)
         for bone in copy.pose.bones:
             bone.custom_shape = None
         self.object, self._data = copy, copy.animation_data_create()
@@ -48,15 +51,16 @@ class StandIn:
         self._places = np.array([places[bone.name] for bone in channels.bones], int)
         self._keyed = np.zeros(len(channels), bool)
 
-    def keep_rigging_of(self, bones: Collection[str]) -> None:
-        """Constraints and drivers take most of the time. Any that reach outside the rig go too."""
+    def keep_rigging_of(self, bones: Collection[str], is_carried: bool = False) -> None:
+        """Constraints and drivers take most of the time. Any that reach outside the rig go too.
+
+        If it `is_carried`, the object keeps its own, and its parent.
+        """
         copy, keyed = self.object, {path.rpartition(".")[0] for path, _ in self.channels.columns}
-        copy.parent = None
-        for name in "motionsmith", "motionsmith_bake":  # what they point to would be evaluated too
-            if not any(path.startswith(name) for path in keyed):
-                copy.property_unset(name)
+        if not is_carried:
+            copy.parent = None
         gone = set()
-        for owner in (copy, *copy.pose.bones):
+        for owner in (*[copy] * (not is_carried), *copy.pose.bones):
             for constraint in list(owner.constraints):
                 is_inside = all(target == copy for target, _ in targets_of(constraint))
                 if not (owner != copy and owner.name in bones and is_inside):
@@ -67,6 +71,8 @@ class StandIn:
                         owner.constraints.remove(constraint)
         for curve in drivers_of(copy):
             path = curve.data_path
+            if is_carried and not path.startswith("pose."):
+                continue
             if split_path(path)[0] not in bones or path.rpartition(".")[0] in gone:
                 self._data.drivers.remove(curve)
 
@@ -95,6 +101,18 @@ class StandIn:
                     strip.blend_type, strip.extrapolation = "REPLACE", "HOLD"
         self.object.update_tag(refresh={"OBJECT", "DATA", "TIME"})
 
+    def leave_out_bones(self, strips: Collection[NlaStrip], active: bool) -> None:
+        """Of these strips, and perhaps the active action, only what else they key plays on."""
+        twins: list[Any] = [
+            twin for original, (_, twin) in self._twin_strips() if original in strips
+        ]
+        for player in twins + [self._data] * active:
+            rest = Animation(
+                self._transaction.scratch(player.action.copy()), versions.slot_of(player)
+            )
+            rest.keep_only(lambda path: not is_bone_transform(path))
+            versions.assign(player, *rest)
+
     def play_values(self, frames: Floats, values: Floats, columns: Mask) -> None:
         """Those of `columns` that ever differ from the object's own."""
         # A column that was keyed once keeps that value until it is keyed again.
@@ -117,20 +135,26 @@ class StandIn:
                 row[column] = number_at(posed, channel)
         return values
 
-    def matrices(self, frames: Floats) -> Floats:
-        """(frames, joints, 4, 4): the object and its bones in the world, in Blender's units."""
-        matrices = self.own_matrices(frames, np.arange(len(self._places) + 1))
+    def matrices(self, frames: Floats, outer: Floats | None = None) -> Floats:
+        """(frames, joints, 4, 4): the object and its bones in the world, in Blender's units.
+
+        `outer` takes the place of the object's parent and constraints.
+        """
+        joints = np.arange(len(self._places) + 1)
+        matrices = self.own_matrices(frames, joints, is_carried=outer is None)
+        if outer is not None:
+            matrices[:, 0] = outer @ matrices[:, 0]
         matrices[:, 1:] = matrices[:, :1] @ matrices[:, 1:]
         return matrices
 
-    def own_matrices(self, frames: Floats, joints: Indices) -> Floats:
-        """Of bones in the armature's space, and of joint 0 in the world."""
+    def own_matrices(self, frames: Floats, joints: Indices, is_carried: bool = True) -> Floats:
+        """Of bones in the armature's space, and of joint 0 in the world or else on its own."""
         buffer = np.empty((len(self._places) + 1, 4, 4), np.float32)
         places = np.append(0, self._places + 1)[joints]
         matrices = np.empty((len(frames), len(joints), 4, 4))
         for row, posed in zip(matrices, self._stepped(frames), strict=True):
             posed.pose.bones.foreach_get("matrix", buffer[1:].ravel())
-            buffer[0] = posed.matrix_world.transposed()
+            buffer[0] = (posed.matrix_world if is_carried else posed.matrix_basis).transposed()
             row[:] = buffer[places].swapaxes(1, 2)
         return matrices
 

@@ -4,8 +4,8 @@ Frames count as keys and strips do. Time Stretching comes on top, for what is re
 written alike.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 import bpy
@@ -13,7 +13,9 @@ import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 
 from ....core.arrays import Floats
+from ....core.errors import MotionsmithError
 from ...common.not_none import not_none
+from ...common.options import LARGEST
 from ...common.transaction import Transaction
 from ..geometry.visibility import enabled
 from ..units import frame_rate, set_frame_rate, time_stretch
@@ -32,7 +34,7 @@ class Stepper:
             for obj in objects:
                 self._scene.collection.objects.link(obj)
 
-    def at(self, frames: Iterable[float]) -> Iterator[Depsgraph]:
+    def at(self, frames: Iterable[float]) -> Generator[Depsgraph, None, None]:
         scene, stretch = self._scene, time_stretch(self._scene)
         with ExitStack() as undo:
             if not self._is_scratch:
@@ -53,7 +55,17 @@ def world_matrices(objects: Sequence[Object], frames: Floats) -> Floats:
             [np.array(obj.evaluated_get(depsgraph).matrix_world) for obj in objects]
             for depsgraph in Stepper(objects, transaction).at(visited)
         ]
-    return np.broadcast_to(np.array(rows, float), (len(frames), len(objects), 4, 4))
+    matrices = np.array(rows, float)
+    for obj, is_sound in zip(objects, (abs(matrices) < LARGEST).all((0, 2, 3)), strict=True):
+        if not is_sound:
+            raise MotionsmithError(f'The place of "{obj.name}" is not a number: correct its keys')
+    return np.broadcast_to(matrices, (len(frames), len(objects), 4, 4))
+
+
+@contextmanager
+def evaluated_at(objects: Sequence[Object], frame: float) -> Iterator[Depsgraph]:
+    with Transaction() as transaction, closing(Stepper(objects, transaction).at([frame])) as steps:
+        yield next(steps)
 
 
 def _needs_its_scene(obj: Object) -> bool:

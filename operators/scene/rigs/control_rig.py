@@ -114,11 +114,15 @@ class ControlRig(Rig):
         return new, self.changed(new, values)
 
     def columns_to_place(self, carriers: Indices) -> Mask:
-        return self._posing | self.channels.of_joints([0])
+        return self._posing | self.channels.of_object
 
     def columns_above(self, joints: Indices) -> Mask:
         bones = self._body.bones[joints].tolist()
-        return self.channels.of_joints([0, *self._body.wiring.upstream(bones)])
+        return self.channels.of_joints(self._body.wiring.upstream(bones)) | self.channels.of_object
+
+    def bones_of(self, joints: Indices) -> Indices:
+        bones: Indices = self._body.bones[joints]
+        return bones
 
     def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
         columns = np.zeros(len(self.channels), bool)
@@ -148,8 +152,7 @@ class ControlRig(Rig):
 
     def _metres(self, values: Floats) -> Vectors:
         """(frames, 1, 3): to a unit of the armature."""
-        own: Vectors = abs(self.channels.by_joint(values)[:, :1, SCALE])
-        return own * self._delta_scale * self._outer_scale
+        return self.place.sizes(values)[:, None]
 
     def _build_skeleton(
         self,
@@ -192,7 +195,7 @@ class ControlRig(Rig):
         shifts = self.channels.locations(values)[:, self._passed] * self._passes[:, :1] * self._unit
         rotations[:, count:] = quat.mul(rest, turns)
         translations[:, count:] = skeleton.rest_translations[count:] + quat.rotate(rest, shifts)
-        rotations[:, 0], translations[:, 0] = self._object_transform(values)
+        rotations[:, 0], translations[:, 0] = self.place.transform(values)
         extras = values[:, self._extras] if len(self._extras) else None
         return Clip(skeleton, self.fps, rotations, translations, extras)
 

@@ -1,31 +1,28 @@
 """An armature object as a Skeleton, and its channel values as Clips."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from bpy.types import Object, Scene
-from mathutils import Matrix, Quaternion
 
 from ....core import quat
 from ....core.arrays import Floats, Indices, Mask, Quats, Vectors
 from ....core.clip import Clip
-from ....core.errors import MotionsmithError
 from ....core.placement import Placement, place
-from ....core.rigs import rotation_modes
 from ....core.rigs.matrices import decompose
 from ....core.rigs.table import LEAST_SCALE, LOCATION, ROTATION, SCALE
 from ....core.skeleton import OBJECT, Skeleton
 from ..actions.channels import Channels
-from ..units import frame_rate, metres_per_unit
+from ..units import frame_rate
+from .object_place import ObjectPlace
 
 
 class Rig:
-    """Converts between Blender's channels and core's world: metres, no scale, joint 0 the object.
+    """Converts between Blender's channels and core's space: metres, no scale, joint 0 the object.
 
-    Scale is folded into the translations of the joints below it. That is exact for uniform scale;
-    under uneven scale the shear is left out, though channels still come back as they went in.
-    The object's parent counts as standing still. Constraints and drivers are for `ControlRig`.
+    A bone's scale is folded into the translations of the joints below it. That is exact for even
+    scale; otherwise the shear is left out, though channels still come back as they went in.
+    Constraints and drivers on bones are for `ControlRig`.
     """
 
     detected: dict[str, str] | None = None  # bone roles, where they are settled from the outset
@@ -33,7 +30,8 @@ class Rig:
     def __init__(self, channels: Channels, scene: Scene, usual: Floats, animated: Mask) -> None:
         """`usual` is a row of values that gives the skeleton its size and its object's place."""
         self.channels, self.fps, self._usual = channels, frame_rate(scene), usual
-        obj, bones = channels.object, [bone.bone for bone in channels.bones]
+        self.place = ObjectPlace(channels, scene, usual)
+        bones = [bone.bone for bone in channels.bones]
         names = (OBJECT, *(bone.name for bone in bones))
         index, self._parents = channels.index, np.array(channels.parents)
         self._inherit_scale = ["FULL", *(bone.inherit_scale for bone in bones)]
@@ -51,28 +49,17 @@ class Rig:
         self._axes = np.where(own_axes[:, None, None], local[:, :3, :3], np.eye(3))
         self._spread = local[:, :3, :3] ** 2
 
-        origin, turn, scale = outer_matrix(obj).decompose()
-        metres = metres_per_unit(scene)
-        self._origin, self._outer_turn = np.array(origin) * metres, np.array(turn)
-        self._outer_scale = abs(np.array(scale)) * metres
-        self._delta_scale = abs(np.array(obj.delta_scale))
-        self._offsets[0] = obj.delta_location
-        self._rest_turns[0] = quat.mul(self._outer_turn, np.array(_delta_rotation(obj)))
-
         extras = animated.copy()
         channels.by_joint(extras)[:, : SCALE.start] = False
         self._extras = np.flatnonzero(extras)
 
         posed = channels.by_joint(usual[None])
-        if not (posed[0, 0, SCALE] * self._delta_scale * self._outer_scale).all():
-            raise MotionsmithError(f'"{obj.name}" is scaled to nothing: give it a size')
-        resting = channels.defaults[None].copy()
-        at_rest = channels.by_joint(resting)
-        at_rest[:, 0] = posed[:, 0]
-        at_rest[..., SCALE] = np.where(abs(posed[..., SCALE]) > LEAST_SCALE, posed[..., SCALE], 1)
+        resting = np.where(self.channels.of_object, usual, channels.defaults)[None]
+        scales = posed[..., SCALE]
+        channels.by_joint(resting)[..., SCALE] = np.where(abs(scales) > LEAST_SCALE, scales, 1)
         turns, translations = self._transforms(resting)
         lengths = np.array([0.0, *(bone.length for bone in bones)])
-        tails = self._scales(at_rest)[0][0] * lengths[:, None] * (0, 1, 0)
+        tails = self._scales(resting)[0][0] * lengths[:, None] * (0, 1, 0)
         self.skeleton = Skeleton(
             names, self._parents, turns[0], translations[0], tails, self._movable
         )
@@ -86,6 +73,11 @@ class Rig:
     def values(self, clip: Clip, start: Floats) -> Floats:
         """Undoes `clip`. Rotations carry on from the row `start`."""
         return self._joint_values(clip, start, np.arange(len(self.skeleton)))
+
+    def set_extras(self, values: Floats, clip: Clip) -> None:
+        """Fill in the scales and properties that the clip carries along."""
+        if clip.extras is not None:
+            values[:, self._extras] = clip.extras
 
     def switched(self, clip: Clip, early: Mask) -> Clip:
         """With each switch as it begins on the `early` frames, and as it ends on the others."""
@@ -107,6 +99,10 @@ class Rig:
         """Those that `placed` needs."""
         return self.columns_above(self._keyed_to_move(carriers))
 
+    def bones_of(self, joints: Indices) -> Indices:
+        """What shows the pose of each, numbered as in `channels`."""
+        return joints
+
     def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
         """Those to key for posing these joints, even where they stay at rest."""
         columns = np.zeros(len(self.channels), bool)
@@ -116,9 +112,11 @@ class Rig:
 
     def _joint_values(self, clip: Clip, start: Floats, chosen: Indices) -> Floats:
         values = np.tile(start, (len(clip), 1))
-        if clip.extras is not None:
-            values[:, self._extras] = clip.extras
+        self.set_extras(values, clip)
         table = self.channels.by_joint(values)
+        if 0 in chosen:
+            self.place.set(values, clip.rotations[:, 0], clip.translations[:, 0], start)
+            chosen = chosen[chosen > 0]
         turns = quat.mul(quat.inverse(self._rest_turns[chosen]), clip.rotations[:, chosen])
         for n in np.flatnonzero(np.isin(chosen, self._hinged)):
             loose = quat.inverse(self._hinge(clip.rotations, chosen[n]))
@@ -126,18 +124,14 @@ class Rig:
         self.channels.set_turns(values, chosen, turns, start)
 
         free = chosen[self._movable[chosen]]
-        translations = clip.translations.copy()
-        translations[:, 0] = quat.rotate(
-            quat.inverse(self._outer_turn), translations[:, 0] - self._origin
-        )
-        shifts = translations[:, free] / self._scales(table)[1][:, free] - self._offsets[free]
+        shifts = clip.translations[:, free] / self._scales(values)[1][:, free] - self._offsets[free]
         table[:, free, LOCATION] = (shifts.swapaxes(0, 1) @ self._axes[free]).swapaxes(0, 1)
         return values
 
     def changed(self, values: Floats, reference: Floats) -> Mask:
         """The columns in which `values` differ from `reference` by more than rounding."""
         limits = np.full(len(self.channels), 1e-6)
-        above = self._scales(self.channels.by_joint(self._usual[None]))[1][0]
+        above = self._scales(self._usual[None])[1][0]
         self.channels.by_joint(limits)[:, LOCATION] /= above
         if reference.ndim == 1:  # the extremes tell, and spare a copy of the table
             values = np.array([values.min(0), values.max(0)])
@@ -149,14 +143,9 @@ class Rig:
 
     def columns_above(self, joints: Indices) -> Mask:
         """The columns that decide where `joints` are in the world."""
-        return self.channels.of_joints(self.skeleton.with_ancestors(joints))
-
-    def _object_transform(self, values: Floats) -> tuple[Quats, Vectors]:
-        own = self.channels.by_joint(values)[:, 0]
-        turns = rotation_modes.from_channels(own[:, ROTATION], self.channels.modes[0])
-        shifts = (self._offsets[0] + own[:, LOCATION]) * self._outer_scale
-        positions = self._origin + quat.rotate(self._outer_turn, shifts)
-        return quat.mul(self._rest_turns[0], turns), positions
+        return (
+            self.channels.of_joints(self.skeleton.with_ancestors(joints)) | self.channels.of_object
+        )
 
     def _transforms(self, values: Floats) -> tuple[Quats, Vectors]:
         table = self.channels.by_joint(values)
@@ -166,8 +155,8 @@ class Rig:
             turns[:, joint] = quat.mul(self._hinge(turns, joint), own[:, joint])
         locations = (table[..., LOCATION] * self._movable[:, None]).swapaxes(0, 1)
         shifts = (locations @ self._axes.swapaxes(1, 2)).swapaxes(0, 1)
-        translations = (self._offsets + shifts) * self._scales(table)[1]
-        translations[:, 0] = self._origin + quat.rotate(self._outer_turn, translations[:, 0])
+        translations = (self._offsets + shifts) * self._scales(values)[1]
+        turns[:, 0], translations[:, 0] = self.place.transform(values)
         return turns, np.ascontiguousarray(translations)
 
     def _hinge(self, turns: Quats, joint: int) -> Quats:
@@ -177,13 +166,12 @@ class Rig:
             parent, above = quat.mul(turns[:, above], parent), int(self._parents[above])
         return quat.mul(quat.inverse(parent), self._armature_rest[joint])
 
-    def _scales(self, table: Floats) -> tuple[Vectors, Vectors]:
+    def _scales(self, values: Floats) -> tuple[Vectors, Vectors]:
         """Metres per unit on each joint's axes, and on its parent's: (frames or 1, joints, 3)."""
-        # A mirrored rig is treated as its mirror image, which moves just as well.
-        own = np.maximum(abs(table[..., SCALE]), LEAST_SCALE)
+        own = np.maximum(abs(self.channels.by_joint(values)[..., SCALE]), LEAST_SCALE)
+        own[:, 0] = self.place.sizes(values)
         if (own == own[0]).all():
             own = own[:1]
-        own[:, 0] *= self._delta_scale * self._outer_scale
         if (own[:, 1:] == 1).all() and (own[:, 0] == own[:, 0, :1]).all():
             own[:, 1:] = own[:, :1]
         else:
@@ -197,26 +185,8 @@ class Rig:
                     parent = parent @ self._spread[joint]
                 own[:, joint] *= parent
         above = own[:, self._parents]
-        above[:, 0] = self._outer_scale
+        above[:, 0] = self.place.unit
         return own, above
-
-
-def outer_matrix(obj: Object) -> Any:
-    """The space that the object's own transform is in."""
-    if obj.parent is None:
-        return Matrix.Identity(4)
-    if obj.parent_type == "OBJECT":
-        return obj.parent.matrix_world @ obj.matrix_parent_inverse
-    return obj.matrix_world @ obj.matrix_basis.inverted_safe()
-
-
-def _delta_rotation(obj: Object) -> Quaternion:
-    if obj.rotation_mode == "QUATERNION":
-        return obj.delta_rotation_quaternion.normalized()
-    if obj.rotation_mode == "AXIS_ANGLE":
-        return Quaternion()
-    turn = quat.from_euler(np.array(obj.delta_rotation_euler), obj.rotation_mode)
-    return Quaternion(turn.tolist())
 
 
 def rest_skeleton(obj: Object) -> Skeleton:

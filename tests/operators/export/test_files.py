@@ -149,8 +149,6 @@ def test_blenders_exports_of_a_game_rig_match(rigify, tmp_path, suffix):
     skin, bpy.context.view_layer.objects.active = bpy.context.object, rigify
     skin.parent = skin.modifiers.new("Skin", "ARMATURE").object = rigify
     skin.vertex_groups.new(name="DEF-spine").add(range(8), 1, "REPLACE")
-    with pytest.raises(RuntimeError, match="press Flatten first"):
-        bpy.ops.motionsmith.add_game_rig()
     names, played = flattened(rigify)
     counts = []
     for _ in range(2):

@@ -25,9 +25,8 @@ def reopen(path):
     bpy.ops.wm.open_mainfile(filepath=str(path))
 
 
-def tweak(puppet):
-    puppet.tracks.active = puppet.tracks[0]
-    in_nla_editor(bpy.ops.nla.tweakmode_enter)
+def half_influence(puppet):
+    puppet.strips[1].influence, puppet.strips[1].use_animated_influence = 0.5, True
 
 
 def cover(puppet):
@@ -56,10 +55,9 @@ def play_foreign(puppet):
         (lambda p: setattr(p.strips[1], "action", None), '"B" of "Puppet" has no action'),
         (lambda p: setattr(p.tracks[0], "lock", True), "unlock it"),
         (lambda p: setattr(p.strips[1], "blend_type", "ADD"), "Replace"),
-        (lambda p: setattr(p.strips[1], "use_animated_time", True), "Animated Strip Time"),
+        (half_influence, "never has full influence"),
         (lambda p: setattr(p.object, "scale", (0, 0, 0)), "scaled to nothing"),
-        (lambda _: in_nla_editor(bpy.ops.nla.transition_add), "delete it"),
-        (tweak, "tweak mode"),
+        (lambda _: in_nla_editor(bpy.ops.nla.meta_add), "meta strip"),
         (cover, "push it down"),
         (skip_one, "lies between"),
         (break_key, "not a number"),
@@ -81,8 +79,10 @@ def test_a_failure_on_the_second_armature_restores_the_first(walks, make_puppet,
         ops.insert_transitions(frames=5)
     other = make_puppet()
     other.add(other.walk("C"), 1)
+    other.add(other.walk("D"), 40)
+    other.tracks[0].lock = True
     snapshot, played = walks.snapshot(), walks.joints(range(1, 70, 4))
-    with pytest.raises(RuntimeError, match="select two or more"):
+    with pytest.raises(RuntimeError, match="unlock it"):
         ops.insert_transitions(frames=20)
     assert walks.snapshot() == snapshot
     assert walks.joints(range(1, 70, 4)) == pytest.approx(played)
