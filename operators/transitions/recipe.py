@@ -14,6 +14,8 @@ from ..scene import stored
 from ..scene.nla.listing import selected_strips
 from ..scene.nla.strips import StripState
 
+SLIVER = 1 / 64  # frames left to one of Blender's own transitions, which it deletes without any
+
 
 @dataclass(frozen=True)
 class Link:

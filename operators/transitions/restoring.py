@@ -14,7 +14,7 @@ from ..scene.actions.channels import set_channels
 from ..scene.nla.listing import Located, all_strips, require_unlocked
 from ..scene.nla.strips import Entry, StripState, arrange, whole_if_near, without_overlaps
 from .following import follow
-from .recipe import Chain, Change, InStep, Link, load
+from .recipe import SLIVER, Chain, Change, InStep, Link, load
 
 _TIMING = "action_frame_start", "action_frame_end", "scale", "repeat", "use_reverse"
 
@@ -147,7 +147,7 @@ def _restored(
         )
     if change.joined:
         return _with_edits(before, change.after, now).moved(shift)
-    if change.after.mute and not before.mute:  # one of Blender's own transitions
+    if change.after.length < 2 * SLIVER:
         return before.moved(shift)
     if change.made:
         now = replace(now, action=before.action, slot=before.slot)

@@ -12,7 +12,7 @@ from ..common.transaction import Transaction
 from ..scene.actions.animation import new_animation
 from ..scene.nla.strips import NEAR, Entry, StripState, arrange, whole_if_near, without_overlaps
 from .reading import ChainReader, frames_between
-from .recipe import Chain, Change, Link
+from .recipe import SLIVER, Chain, Change, Link
 from .seams import Member, Seams, transition_name
 
 
@@ -30,7 +30,7 @@ def write_chain(seams: Seams, transaction: Transaction) -> Chain:
             transitions[member.at.strip], written[state] = state, columns
 
     tracks = list(dict.fromkeys(member.at.track for member in members))
-    states |= _making_room(tracks, members, states)
+    states |= _making_room(tracks, members, states, transitions)
     fresh = np.any(list(written.values()), axis=0) & ~reader.animated
     _keep_pose(reader, fresh, states, list(transitions.values()), transaction)
 
@@ -107,11 +107,14 @@ def _transition(
 
 
 def _making_room(
-    tracks: Sequence[NlaTrack], members: Sequence[Member], states: dict[NlaStrip, StripState]
+    tracks: Sequence[NlaTrack],
+    members: Sequence[Member],
+    states: dict[NlaStrip, StripState],
+    transitions: dict[NlaStrip, StripState],
 ) -> dict[NlaStrip, StripState]:
     """The other strips of the chain's tracks. Those outside it keep their distance from its ends.
 
-    Blender's own transitions within it are muted and given no length, so that they can come back.
+    Blender's own transitions within it shrink to slivers, so that they can come back.
     """
     first, last = members[0].source.state, members[-1].source.state
     others = {}
@@ -124,9 +127,10 @@ def _making_room(
                 state = state.moved(states[members[-1].at.strip].frame_end - last.frame_end)
             elif state.frame_end < first.frame_start + NEAR:
                 state = state.moved(min(members[0].shift, 0))
-            elif strip.type == "TRANSITION" and (before := track.strips[n - 1]) in states:
-                end = states[before].frame_end
-                state = replace(state, frame_start=end, frame_end=end, mute=True)
+            elif strip.type == "TRANSITION" and (before := track.strips[n - 1]) in transitions:
+                end = transitions[before].frame_end
+                state = replace(state, frame_start=end - SLIVER, frame_end=end)
+                transitions[before] = replace(transitions[before], frame_end=end - SLIVER)
             others[strip] = state
     return others
 

@@ -146,13 +146,12 @@ def _arrange(track: NlaTrack, entries: Sequence[Entry]) -> list[NlaStrip]:
     for strip, (_, state) in zip(strips, entries, strict=True):
         if strip.type == "CLIP":
             _set_playback(strip, state)
-        _set(strip, state, "mute")
     # Changing what a strip plays resizes it and pushes its neighbours, so frames come last.
-    placed = zip(strips, (state for _, state in entries), strict=True)
-    for strip, state in sorted(placed, key=lambda pair: pair[0].type == "TRANSITION"):
+    for strip, (_, state) in zip(strips, entries, strict=True):
         _set_frames(strip, state.frame_start, state.frame_end)
     for inner, start, end in contents:
         _set_frames(inner, start, end)
+    _fit_transitions([*with_contents(strips)])
     for strip, (_, state) in zip(strips, entries, strict=True):
         _set(strip, state, "blend_in", "blend_out", "blend_in")  # each is limited by the other
     return strips
@@ -169,14 +168,23 @@ def _spread_out(entries: Sequence[Entry]) -> list[int]:
         else:
             first, last = state.animation.action.frame_range[:]
             frame += math.ceil(last - first) + 3
-    # One of Blender's transitions clings to its neighbours whenever it is touched.
+    # Blender's transitions would fill those gaps, so the strips before them do for a moment.
     kept = [(strip, start) for (strip, _), start in zip(entries, starts, strict=True) if strip]
-    for (before, _), (strip, start) in pairwise(kept):
-        if strip.type == "TRANSITION":
-            end, before.frame_end_raw = before.frame_end, start
-            _set_frames(strip, start, start)
-            before.frame_end_raw = end
+    ends = [
+        (a, a.frame_end, start) for (a, _), (b, start) in pairwise(kept) if b.type == "TRANSITION"
+    ]
+    for before, _, start in ends:
+        before.frame_end_raw = start
+    _fit_transitions([strip for strip, _ in kept])
+    for before, end, _ in ends:
+        before.frame_end_raw = end
     return starts
+
+
+def _fit_transitions(strips: Sequence[NlaStrip]) -> None:
+    """Touching one makes Blender fit them all to their neighbours, and delete any without room."""
+    for strip in [strip for strip in strips if strip.type == "TRANSITION"][:1]:
+        strip.frame_start_raw = strip.frame_start
 
 
 def new_strip(track: NlaTrack, animation: Animation, name: str, start: int) -> NlaStrip:
@@ -205,4 +213,5 @@ def _set(strip: NlaStrip, state: StripState, *names: str) -> None:
 
 
 def _set_frames(strip: NlaStrip, start: float, end: float) -> None:
-    strip.frame_start_raw, strip.frame_end_raw = start, end
+    if strip.type != "TRANSITION":
+        strip.frame_start_raw, strip.frame_end_raw = start, end
