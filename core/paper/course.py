@@ -73,14 +73,14 @@ def fit_guide(outline: Outline, drawn: Planar) -> Planar:
 def _start(outline: Outline, hands: tuple[Hand, Hand], random: np.random.Generator) -> complex:
     """Between the two places where a line from thumb to index finger meets the edge."""
     left, right = hands
-    share = random.uniform(0.3, 0.7)
-    thumb = left.thumb + (right.thumb - left.thumb) * share
-    index = left.index + (right.index - left.index) * share
-    ray = np.array([thumb, thumb + np.exp(1j * np.angle(index - thumb)) * 2 * outline.scale])
-    crossings, _ = outline.crossings(ray)
-    if not len(crossings):
-        raise MotionsmithError("There is no paper between the hands: put them on one piece")
-    return complex(series.at(ray, crossings[-1]))
+    # The first may fall between two letters.
+    for share in random.uniform(0.3, 0.7) + np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5]) * 0.05:
+        thumb = left.thumb + (right.thumb - left.thumb) * share
+        index = left.index + (right.index - left.index) * share
+        ray = np.array([thumb, thumb + np.exp(1j * np.angle(index - thumb)) * 2 * outline.scale])
+        if len(crossings := outline.crossings(ray)[0]):
+            return complex(series.at(ray, crossings[-1]))
+    raise MotionsmithError("There is no paper between the hands: put them on one piece")
 
 
 def _turned(hands: tuple[Hand, Hand]) -> Floats:

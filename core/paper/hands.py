@@ -15,6 +15,7 @@ TURNING_TIME = 0.75  # of the frames, when the pieces are pulled apart in the re
 PULL = 0.06  # metres that each hand then moves
 GRIP_ALONG = np.array([0.3, 0.85])  # of the tear's length: the index fingers, and the thumbs
 GRIP_ACROSS = 0.65  # of the way from the tear to the sheet's edge
+GRIP_MARGIN, MOST_SLANT = 0.001, np.radians(70)  # metres from an edge; of a hand from the tear
 THUMB_LEAD, THUMB_SLANT = 0.02, 0.55  # metres that a thumb keeps ahead, and more per metre aside
 TUGS, TUG_STRENGTH = 5, 1.3  # about how many in a tear, and against 1 for its mean speed
 
@@ -112,25 +113,46 @@ def _hands_beside(
     """Hands on either side of a line, with the index fingers at its start and thumbs at its end."""
     heading = np.exp(1j * np.angle(ends[1] - ends[0]))
     # A sheet of any shape: hold it where it is, on the line's own cross-sections.
-    places = None
     for inset in np.linspace(0, 0.4, 9):
-        sections = [
+        near, far = (
             _section(outline, ends[n] + (ends[1 - n] - ends[n]) * inset, heading) for n in (0, 1)
-        ]
-        if all(sections):
-            places = [section for section in sections if section]
-            break
-    if places is None:
-        raise MotionsmithError(
-            "The sheet has no room for two hands along the tear: place them yourself"
         )
-    (left_index, right_index), (left_thumb, right_thumb) = places
+        if near and far:
+            break
+    if not (near and far and _is_a_grip(np.array([near, far]) / heading)):
+        near, far = _nearest_grip(outline, ends, heading)
+    (left_index, right_index), (left_thumb, right_thumb) = near, far
 
     times = np.linspace(0, 1, turns.shape[1])
     away = series.smoothstep((times - TURNING_TIME + 0.1) / (1.1 - TURNING_TIME)) * options.through
     pull = away * PULL * outline.scale * heading * 1j
     left = Hand(left_thumb, left_index, turns[0], -pull)
     return left, Hand(right_thumb, right_index, turns[1], pull)
+
+
+def _is_a_grip(places: Planar) -> bool:
+    """For (2, 2), index fingers and then thumbs, turned so that the tear runs along +X."""
+    (left, right), lengths = places.imag.T, (places[1] - places[0])
+    return bool(left.max() < right.min() and (abs(np.angle(lengths)) < MOST_SLANT).all())
+
+
+def _nearest_grip(
+    outline: Outline, ends: Planar, heading: complex
+) -> list[tuple[complex, complex]]:
+    """On a sheet in several pieces, such as text: the paper nearest to a grip on its bounds."""
+    turned, steps = outline.points / heading, np.linspace(0, 1, 120)
+    along, across = (part.min() + np.ptp(part) * steps for part in (turned.real, turned.imag))
+    spots = (along[:, None] + 1j * across).ravel() * heading
+    for offset in GRIP_MARGIN * outline.scale * np.array([0, 1, -1, 1j, -1j]):
+        spots = spots[outline.contains(spots + offset)]
+    if len(spots):
+        sides = GRIP_ACROSS / 2 * np.ptp(across) * np.array([-1j, 1j]) * heading
+        places = spots[abs((ends[:, None] + sides)[..., None] - spots).argmin(-1)]
+        if _is_a_grip(places / heading):
+            return [(complex(left), complex(right)) for left, right in places]
+    raise MotionsmithError(
+        "The sheet has no room for two hands along the tear: draw a curve across its widest part"
+    )
 
 
 def _section(outline: Outline, point: complex, heading: complex) -> tuple[complex, complex] | None:

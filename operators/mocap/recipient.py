@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from bpy.types import Object
@@ -19,10 +19,12 @@ from ...core.rigs.matching import (
 )
 from ...core.rigs.table import WIDTH
 from ..common import progress
+from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..retarget import Retargeter
-from ..scene.actions.animation import Animation, new_animation
-from ..scene.actions.channels import Channels
+from ..scene.actions import keys
+from ..scene.actions.animation import Animation, is_object_transform, new_animation
+from ..scene.actions.channels import Channels, number_at
 from ..scene.actions.keys import require_length
 from ..scene.nla.strips import NEAR
 from ..scene.playing.reader import Reader
@@ -103,8 +105,9 @@ class Recipient:
         if not (is_own := file.rig == self.object):
             self._transaction.spare(file.blocks)
         # Blender's own keys are meant for whichever rest the bone has.
-        if is_own or (file.is_blend and file not in self.foreign and self._has_units_of(file.rig)):
+        if is_own or (file.is_blend and file not in self.foreign and self._is_twin_of(file.rig)):
             for take, name in file.takes.items():
+                _leave_object_alone(take, file.rig)
                 self._transaction.created(take.action, name)
             return list(file.takes)
         self._transaction.spare(take.action for take in file.takes)
@@ -125,7 +128,7 @@ class Recipient:
         rig = Rig(channels, self._scene, values[0], channels.every)
         clip = copied_onto(rig.clip(values), source.plain_rig.clip(theirs), self._size_ratio(file))
         values = rig.values(clip, values[0])
-        keyed = channels.with_whole_rotations(channels.mask(take.curves()))
+        keyed = channels.with_whole_rotations(channels.mask(take.curves())) & ~channels.of_object
         animation = new_animation(file.takes[take], self.object, self._transaction)
         channels.write(animation, frames, values, keyed | rig.changed(values, rest))
         animation.set_range(frames[0], frames[-1])
@@ -136,9 +139,16 @@ class Recipient:
         theirs, ours = (self._reader(rig).plain_rig.skeleton for rig in (file.rig, self.object))
         return size_ratio(detect(theirs), ours)
 
-    def _has_units_of(self, rig: Object) -> bool:
+    def _is_twin_of(self, rig: Any) -> bool:
+        """Whether keys mean the same on both."""
         theirs, ours = (np.ptp(rest_skeleton(obj).rest.positions) for obj in (rig, self.object))
-        return math.isclose(theirs, ours, rel_tol=MOST_STRETCH)
+        bones = not_none(self.object.pose).bones
+        pairs = [
+            (rig, self.object),
+            *((b, bones[b.name]) for b in rig.pose.bones if b.name in bones),
+        ]
+        same_modes = all(a.rotation_mode == b.rotation_mode for a, b in pairs)
+        return same_modes and math.isclose(theirs, ours, rel_tol=MOST_STRETCH)
 
     def _reader(self, obj: Object, *sources: Animation) -> Reader:
         return Reader(obj, sources, self._transaction)
@@ -146,3 +156,16 @@ class Recipient:
     @cached_property
     def _retargeter(self) -> Retargeter:
         return Retargeter(self.object, self._transaction)
+
+
+def _leave_object_alone(take: Animation, rig: Object) -> None:
+    """Exporters key where the object stands. In the NLA that would reset it during other takes."""
+    unmoved: dict[str, bool] = {}
+    for (path, index), curve in take.curves().items():
+        if is_object_transform(path) and not curve.modifiers:
+            stays = np.allclose(keys.read(curve)[:, 1], number_at(rig, (path, index)), atol=1e-6)
+            unmoved[path] = stays and unmoved.get(path, True)
+    if any(unmoved.values()):
+        span = take.frame_range
+        take.keep_only(lambda path: not unmoved.get(path))
+        take.set_range(*span)

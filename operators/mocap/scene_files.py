@@ -34,6 +34,7 @@ class SceneFile:
     rig: Object
     takes: Mapping[Animation, str]  # with the names that they are to have
     fps: float
+    key_rate: float  # the frames that its keys count in a second
     blocks: set[ID]  # all else that came with it
 
     @classmethod
@@ -56,7 +57,9 @@ class SceneFile:
         if unwanted := {animation.action for animation in found.keys() - takes.keys()}:
             stored.of(rig).clips.clear()
             transaction.spare(unwanted)
-        return cls(path, rig, takes, fps, blocks - {each.action for each in found})
+        # Blender's FBX importer places keys by the nearest whole rate.
+        key_rate = round(fps) if path.suffix.lower() == ".fbx" else fps
+        return cls(path, rig, takes, fps, key_rate, blocks - {each.action for each in found})
 
     @property
     def is_blend(self) -> bool:
@@ -64,7 +67,7 @@ class SceneFile:
 
     def at_rate(self, fps: float) -> Self:
         """Its keys move, so that it plays at true speed from frame 1."""
-        factor = intended_rate(fps) / intended_rate(self.fps)
+        factor = intended_rate(fps) / intended_rate(self.key_rate)
         start = min((take.frame_range[0] for take in self.takes), default=1)
         offset = 1 - factor * (1 if self.is_blend else start)
         blocks = [*self.blocks, *(take.action for take in self.takes)]
@@ -76,7 +79,7 @@ class SceneFile:
                 marker.frame = round(marker.frame * factor + offset)
             if action.use_frame_range:
                 action.frame_range = [frame * factor + offset for frame in action.frame_range[:]]
-        return replace(self, fps=fps)
+        return replace(self, fps=fps, key_rate=fps)
 
 
 def _imported(path: Path, context: Context, transaction: Transaction) -> tuple[set[ID], float]:

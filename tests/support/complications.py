@@ -71,7 +71,12 @@ def key(owner, path, values):
 
 
 def add_modifier(strip, kind):
-    selected = [each for track in strip.id_data.animation_data.nla_tracks for each in track.strips if each.select]
+    selected = [
+        each
+        for track in strip.id_data.animation_data.nla_tracks
+        for each in track.strips
+        if each.select
+    ]
     for each in selected:
         each.select = False
     strip.select = True
@@ -80,6 +85,16 @@ def add_modifier(strip, kind):
     for each in selected:
         each.select = True
     return strip.modifiers[-1]
+
+
+def step_keys(action):
+    """As a blocking pass has them: on every fourth frame, and held."""
+    for curve in Puppet.curves(action):
+        poses = [(frame, curve.evaluate(frame)) for frame in (*range(0, 30, 4), 30)]
+        curve.keyframe_points.clear()
+        for pose in poses:
+            curve.keyframe_points.insert(*pose).interpolation = "CONSTANT"
+    return action
 
 
 def add_boat(name="Boat", pitch=0.08):

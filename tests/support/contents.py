@@ -27,6 +27,13 @@ def blocks():
     return {f"{kind}[{b.name}]": b for kind in sorted(kinds) for b in getattr(bpy.data, kind)}
 
 
+def curves_of(action):
+    """Of its first slot."""
+    if bpy.app.version < (4, 4):
+        return list(action.fcurves)
+    return list(action.layers[0].strips[0].channelbags[0].fcurves)
+
+
 def orphans():
     """Blocks that nothing uses."""
     return {name for name, block in blocks().items() if not block.users}

@@ -6,6 +6,8 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
+from .contents import curves_of
+
 BONES = [
     ("Root", None, (0, 0, 0), (0, 0.2, 0)),
     ("Hips", "Root", (0, 0, 0.95), (0, 0, 1.1)),
@@ -135,11 +137,7 @@ class Puppet:
             rows.append([obj.matrix_world @ point for point in points])
         return np.array(rows)
 
-    @staticmethod
-    def curves(action):
-        if bpy.app.version < (4, 4):
-            return list(action.fcurves)
-        return [c for bag in action.layers[0].strips[0].channelbags for c in bag.fcurves]
+    curves = staticmethod(curves_of)
 
     def snapshot(self):
         """Every setting of every strip, and every key in the file."""

@@ -240,3 +240,34 @@ def test_mutated_files_raise_only_our_error(read):
             del parts[random.integers(len(parts)) :]
         with contextlib.suppress(MotionsmithError):
             assert np.isfinite(read(*map("".join, files)).clip.world.positions).all()
+
+
+@pytest.mark.parametrize("style", ["({})", "{}", "( {} )"])
+@pytest.mark.parametrize("comma", [", ", ",", " , "])
+def test_commas_and_parentheses_only_separate_numbers(read, style, comma):
+    def listed(text):
+        return re.sub(
+            r"(?: -?\d[.\d]*){2,}", lambda run: " " + style.format(comma.join(run[0].split())), text
+        )
+
+    amc = (
+        AMC.replace("arm 0 ", "arm 0.0 ")
+        .replace("arm 45 ", "arm 45.0 ")
+        .replace("arm 90 ", "arm 90.0 ")
+    )
+    plain, other = read().clip, read(listed(ASF).replace("root arm", "root, arm"), listed(amc)).clip
+    assert other.world.positions == pytest.approx(plain.world.positions)
+
+
+def test_a_stated_rate_holds_unless_another_is_asked_for(read, tmp_path):
+    assert read(amc=":SAMPLES-PER-SECOND 60\n" + AMC).clip.fps == 60
+    assert read_acclaim(tmp_path / "take.amc", None, 25).clip.fps == 25
+    with pytest.raises(MotionsmithError, match="line 1: 0 samples a second"):
+        read(amc=":SAMPLES-PER-SECOND 0\n" + AMC)
+
+
+def test_a_short_row_among_many_is_filled_in(read):
+    amc = "".join(f"{n + 1}\nroot {n} 0 0 0 0 0\narm {n} 2\nhand 1 2\n" for n in range(40))
+    mended = read(amc=amc.replace("root 20 0 0 0 0 0", "root 0 0"))
+    assert mended.clip.translations == pytest.approx(read(amc=amc).clip.translations)
+    assert mended.notes == ("Filled in short rows of take.amc from their neighbours: line 82.",)

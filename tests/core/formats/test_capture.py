@@ -98,3 +98,27 @@ def test_files_without_motion_are_named_for_what_they_are(tmp_path, content, mes
     (tmp_path / "take.asf").write_text(content)
     with pytest.raises(MotionsmithError, match=message):
         read_capture(tmp_path / "take.asf")
+
+
+@pytest.mark.parametrize("offset", [(0, 0, 0), (0, -0.12, 0), (0.1, -0.1, 0.05)])
+def test_hips_at_the_origin_do_not_lay_a_standing_take_down(reread, walk, offset):
+    standing = at_rest(walk, 5)
+    hips = standing.world.positions[0, standing.skeleton.names.index("hips")]
+    assert reread(moved(standing, quat.IDENTITY, offset - hips)).up_axis is UpAxis.Y
+
+
+def test_a_few_short_rows_are_filled_in_the_short_way_round_and_many_are_refused(tmp_path):
+    head = "HIERARCHY\nROOT A\n{\nOFFSET 0 0 0\nCHANNELS 2 Xposition Yrotation\n}\nMOTION\nFrames: 60\nFrame Time: 0.1\n"
+    rows = [f"{n} {(n + 330.5) % 360 - 180}" for n in range(60)]
+
+    def read(*short):
+        lines = ["7" if n in short else row for n, row in enumerate(rows)]
+        (tmp_path / "take.bvh").write_text(head + "\n".join(lines))
+        return read_capture(tmp_path / "take.bvh")
+
+    whole, mended = read(), read(5, 29, 30)
+    assert mended.clip.translations == pytest.approx(whole.clip.translations)
+    assert np.degrees(quat.angle(mended.clip.rotations, whole.clip.rotations)).max() < 1.01
+    assert "line 15, 39, 40" in mended.notes[0]
+    with pytest.raises(MotionsmithError, match="line 15: expected 2"):
+        read(5, 15, 25, 35)

@@ -12,7 +12,14 @@ from motionsmith.core import quat
 from motionsmith.core.anatomy import detect
 from motionsmith.core.placement import Placement, find_carriers, place
 from motionsmith.core.samples import CLIP_NAMES, mannequin_skeleton, sample_clip
-from motionsmith.core.transition import Method, MotionClass, TransitionOptions, analyse, join
+from motionsmith.core.transition import (
+    Method,
+    MotionClass,
+    TransitionOptions,
+    analyse,
+    join,
+    join_clips,
+)
 
 ANATOMY = detect(mannequin_skeleton())
 PARTS = {
@@ -80,3 +87,17 @@ def test_a_bridge_is_finite_and_meets_both_clips(seed, method):
     for end, clip, cut in ((0, clips[0], result.last), (-1, placed, result.first)):
         assert_allclose(bridge.translations[end], clip.translations[cut], atol=1e-6)
         assert_allclose(quat.angle(bridge.rotations[end], clip.rotations[cut]), 0, atol=1e-6)
+
+
+def test_jitter_is_not_taken_for_momentum():
+    clean, random = [sample_clip("walk"), sample_clip("run")], np.random.default_rng(0)
+    shaky = [
+        replace(
+            clip,
+            rotations=quat.turn(clip.rotations, random.normal(0, 0.03, clip.translations.shape)),
+        )
+        for clip in clean
+    ]
+    options, seam = TransitionOptions(frames=15, cut_search=0), len(clean[0])
+    strays = quat.angle(*(join_clips(clips, options).rotations for clips in (clean, shaky))).mean(1)
+    assert strays[seam : seam + 14].max() < 4 * strays[:seam].mean()  # unsteadied, 8 times

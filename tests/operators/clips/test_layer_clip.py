@@ -7,6 +7,10 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
+from ...support.complications import key
+from ...support.playing import heads, play
+from ...support.scenarios import link
+
 ops = bpy.ops.motionsmith
 FRAMES = range(1, 61)
 
@@ -100,3 +104,18 @@ def test_a_refusal_changes_nothing(walker, options, message):
     with pytest.raises(RuntimeError, match=message):
         ops.layer_clip(action=options["action"], bone=walker.prefix + options["bone"])
     assert walker.snapshot() == snapshot
+
+
+def test_a_loop_beneath_walks_on_and_another_slot_does_not_lengthen_the_layer(puppet):
+    walk, gesture = puppet.walk(), puppet.walk("Gesture")
+    for curve in puppet.curves(walk):
+        curve.modifiers.new("CYCLES").mode_after = "REPEAT_OFFSET"
+    if bpy.app.version >= (4, 4):
+        data = link("Camera").animation_data_create()
+        data.action = gesture
+        data.action_slot = gesture.slots.new("OBJECT", "Camera")
+        key(data.id_data, "location", {-50: (0, 0, 0), 300: (1, 1, 1)})
+    play(puppet.object, walk)
+    bpy.ops.motionsmith.layer_clip(action="Gesture", bone="LeftArm", frame_start=270)
+    assert heads(puppet.object, ["Hips"], [300])[0, 0, 1] == pytest.approx(-10, abs=1e-3)
+    assert puppet.tracks[-1].strips[0].frame_end == 300

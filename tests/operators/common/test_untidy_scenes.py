@@ -33,7 +33,9 @@ def add_source():
 
 
 def last_frame(shot):
-    return round(max(s.frame_end for s in shot.puppet.strips if s.name not in ("Wave", "Forgotten")))
+    return round(
+        max(s.frame_end for s in shot.puppet.strips if s.name not in ("Wave", "Forgotten"))
+    )
 
 
 def assert_waves(shot):

@@ -10,6 +10,7 @@ from motionsmith.core.samples import sample_clip
 from motionsmith.operators.scene.actions import keying
 
 from ...support import contents
+from ...support.complications import key
 from ...support.playing import FPS, activate, frames_of, gap, heads, play, start_afresh
 from ...support.puppet import BONES, Puppet
 
@@ -160,3 +161,31 @@ def test_a_very_long_take_has_samples_that_play_and_join_like_keys(tmp_path, cap
     sampled = heads(rig, names, ends)
     play(rig, bpy.data.actions["short"])
     assert gap(sampled, heads(rig, names, (ends - 1) % len(clip) + 1)) < 1e-4
+
+
+@pytest.mark.parametrize("target", ["NEW", "ACTIVE"])
+def test_a_take_in_which_nothing_moves_keeps_its_length(puppet, tmp_path, target):
+    write_bvh(sample_clip("idle")[np.zeros(40, int)], tmp_path / "still.bvh")
+    (strip,) = (
+        load(tmp_path / "still.bvh", target=target, as_strips=True)
+        .animation_data.nla_tracks[-1]
+        .strips
+    )
+    assert strip.frame_end - strip.frame_start == 39
+
+
+@pytest.mark.parametrize("with_bones", [False, True])
+def test_keys_that_are_no_clip_play_on_under_an_imported_take(puppet, tmp_path, with_bones):
+    write_bvh(sample_clip("walk"), tmp_path / "walk.bvh")
+    key(puppet.object.motionsmith_bake, "speed", {1: 1.0, 30: 3.0})
+    key(
+        puppet.bone("Hips") if with_bones else puppet.object,
+        "location",
+        {1: (0, 0, 0), 30: (0, 0, 2)},
+    )
+    for _ in range(2):
+        load(tmp_path / "walk.bvh", target="ACTIVE")
+        bpy.context.scene.frame_set(30)
+        assert puppet.object.motionsmith_bake.speed == 3 and len(puppet.tracks) == 1
+        assert puppet.object.location.z == 2 * (not with_bones)
+        bpy.context.scene.frame_set(1)
