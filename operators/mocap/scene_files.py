@@ -42,7 +42,7 @@ class SceneFile:
         cls, path: Path, clips: str, wanted: str, context: Context, transaction: Transaction
     ) -> Self:
         """Its contents are in the scene from now on, unless it fails."""
-        blocks, fps = _imported(path, context, transaction)
+        blocks, fps, key_rate = _imported(path, context, transaction)
         try:
             rigs = [b for b in blocks if isinstance(b, Object) and b.type == "ARMATURE"]
             if not (rig := max(rigs, key=_merit, default=None)):
@@ -57,8 +57,6 @@ class SceneFile:
         if unwanted := {animation.action for animation in found.keys() - takes.keys()}:
             stored.of(rig).clips.clear()
             transaction.spare(unwanted)
-        # Blender's FBX importer places keys by the nearest whole rate.
-        key_rate = round(fps) if path.suffix.lower() == ".fbx" else fps
         return cls(path, rig, takes, fps, key_rate, blocks - {each.action for each in found})
 
     @property
@@ -82,8 +80,10 @@ class SceneFile:
         return replace(self, fps=fps, key_rate=fps)
 
 
-def _imported(path: Path, context: Context, transaction: Transaction) -> tuple[set[ID], float]:
-    """What Blender adds for the file, and its rate. The scene's settings stay as they are."""
+def _imported(
+    path: Path, context: Context, transaction: Transaction
+) -> tuple[set[ID], float, float]:
+    """What Blender adds for the file, and its two rates. The scene's settings stay as they are."""
     if not path.is_file():
         raise MotionsmithError(f"There is no file {path}; check the path.")
     scene, suffix, known = transaction.scene, path.suffix.lower(), all_blocks()
@@ -106,7 +106,12 @@ def _imported(path: Path, context: Context, transaction: Transaction) -> tuple[s
             ) from error
         finally:
             blocks = {transaction.created(block, block.name) for block in all_blocks() - known}
-        return blocks, frame_rate(scene)
+        # The FBX importer places keys by the nearest whole rate.
+        return (
+            blocks,
+            frame_rate(scene),
+            scene.render.fps if suffix == ".fbx" else frame_rate(scene),
+        )
 
 
 def _append(path: Path, scene: Scene) -> None:
