@@ -22,6 +22,9 @@ CASES = {
     "published": Case("live.published", TENTH_OF_A_FRAME, "0.1 frame", (1,), "transition", 1),
     "step": Case("live.step", TENTH_OF_A_FRAME, "0.1 frame", (1,), "step", 1),
     "join": Case("transitions.join", "transitions.step", "stepping", (20, 200), "strips", 1),
+    "long-seam": Case(
+        "transitions.long_seam", "transitions.step_seam", "stepping", (48, 480), "frames"
+    ),
     "join-crowd": Case("crowd.join", "crowd.join_one", "n × one", (5, 50), "characters"),
     "bake": Case(
         "locomotion.bake", "locomotion.bake_action", "Bake Action", (3000, 30_000), "frames", 1 / 3

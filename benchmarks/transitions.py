@@ -105,3 +105,19 @@ def step(strips: int) -> Rounds:
     scene.frame_set(0)
     while True:
         yield Round(lambda: list(map(scene.frame_set, frames)), stride)
+
+
+def long_seam(frames: int) -> Rounds:
+    add_strips(build_armature(), 2)
+    operators = bpy.ops.motionsmith  # type: ignore[attr-defined]
+    while True:
+        yield Round(lambda: operators.insert_transitions(frames=frames))
+        operators.remove_transitions()
+
+
+def step_seam(frames: int) -> Rounds:
+    add_strips(build_armature(), 2)
+    bpy.ops.motionsmith.insert_transitions(frames=frames)  # type: ignore[attr-defined]
+    scene = not_none(bpy.context.scene)
+    while True:
+        yield Round(lambda: list(map(scene.frame_set, range(1, 2 * FRAMES + frames))))

@@ -25,7 +25,7 @@ LEAD_IN, LEAD_OUT = 0.3, 0.7  # seconds of standing
 EASE = 0.35  # seconds over which an acceleration builds
 TRACK_TIME, FACING_TIME, TARGET_TIME, CATCH_UP_TIME = 0.1, 0.15, 0.3, 0.6  # seconds of smoothing
 LONGEST_WAIT = 600.0  # seconds
-MOST_FRAMES = 200_000
+MOST_FRAMES = 100_000
 
 
 @dataclass(frozen=True, eq=False)

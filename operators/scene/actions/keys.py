@@ -13,7 +13,7 @@ from .. import versions
 from .animation import Animation, Channel
 
 SAME_FRAME = 1e-4  # Blender takes a key this near as being on the frame
-MOST_FRAMES, MOST_POSES = 200_000, 30_000_000  # the latter is frames × joints
+MOST_FRAMES, MOST_POSES = 100_000, 30_000_000  # the latter is frames × joints
 CONSTANT, _LINEAR, BEZIER = range(3)
 _KIND = np.uint8  # as Blender stores an interpolation; any other type is converted key by key
 

@@ -68,7 +68,7 @@ def test_an_enormous_strip_is_refused(make_puppet, tmp_path, press):
     scenarios.strips(make_puppet, tmp_path)
     strip = bpy.context.object.animation_data.nla_tracks[0].strips[-1]
     strip.repeat, strip.scale = 1000, 10
-    assert_refused(PRESSES[press], "the limit for this rig is 200,000")
+    assert_refused(PRESSES[press], "the limit for this rig is 100,000")
 
 
 def test_an_enormous_set_is_refused(puppet):
