@@ -7,7 +7,7 @@ import numpy as np
 
 from . import quat, vector
 from .anatomy import Anatomy
-from .arrays import Indices, Mask, Vectors
+from .arrays import Floats, Indices, Mask, Vectors
 from .clip import Clip
 from .skeleton import OBJECT, Pose
 
@@ -32,6 +32,14 @@ class Placement:
     @property
     def inverse(self) -> "Placement":
         return self.taking(np.array(self.shift), np.zeros(3), -self.turn)
+
+    def seen_through(self, matrix: Floats) -> "Placement":
+        """The same move, in the space that a 4×4 matrix leads to."""
+        own = np.eye(4)
+        own[:3, :3], own[:3, 3] = quat.to_matrix(quat.about(vector.Z, self.turn)), self.shift
+        seen = matrix @ own @ np.linalg.inv(matrix)
+        x, y, z = seen[:3, 3].tolist()
+        return Placement(self.turn * float(np.sign(np.linalg.det(matrix))), (x, y, z))
 
     def points(self, points: Vectors) -> Vectors:
         turned = vector.to_planar(points) * np.exp(1j * self.turn)

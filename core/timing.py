@@ -56,6 +56,14 @@ class TimeMap:
         """The same, for a chain that lies so much later."""
         return TimeMap(*(np.add([self.old, self.new], frames).tolist()))
 
+    def pushed(self, frames: Sequence[float]) -> "TimeMap":
+        """The same, if each of the parts that it was made `of` had lain so much later."""
+        if len(self.old) != 2 * len(frames):
+            return self
+        spacing = np.arange(len(self.old)) * _LEAST_SPAN
+        old = np.add(self.old, np.repeat(frames, 2)) - spacing
+        return TimeMap((np.minimum.accumulate(old[::-1])[::-1] + spacing).tolist(), self.new)
+
     def shifts(self, first: float, last: float) -> Floats:
         """Of both ends and of the knots between, which is all that there are."""
         frames = np.array([first, *(knot for knot in self.old if first < knot < last), last])

@@ -32,7 +32,7 @@ from .settings import OPTIONS
 
 def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
     obj, scene = op.armature(context), transaction.scene
-    prepare_for_motion(obj, transaction, keeps_flat=True)
+    prepare_for_motion(obj, transaction)
     tracks.require_room(obj)
     source = animation_for(obj, named_action(op.action))
     start = op.frame_start if op.is_given("frame_start") else current_frame(scene)

@@ -38,14 +38,18 @@ def flatten(op: Any, context: Context, transaction: Transaction) -> str:
     notes = [f'Flattened frames {frames[0]} to {frames[-1]} as "{name}"']
     rows, stand_in = some_of(len(frames), _CHECKED_FRAMES), reader.stand_in(flat.stack)
 
+    bones = None
     if options.travel is not Travel.KEEP:
         mover, before = TravelMover(reader, flat.stack, frames, values, op.root_bone), values
         values, columns = mover.moved(options.travel, columns)
         moved = channels.with_whole_rotations((values != before).any(0)) & columns
         held = held_together(held, moved, flat.columns)
         notes.append(mover.describe(options.travel))
-        stand_in.play_values(frames[rows].astype(float), values[rows], columns)
-    meant = as_it_plays(reader, stand_in, frames[rows].astype(float), options.tolerance)
+        if options.travel is Travel.IN_PLACE:
+            stand_in.play_values(frames[rows].astype(float), values[rows], columns)
+        else:
+            bones = np.array(mover.body)
+    meant = as_it_plays(reader, stand_in, frames[rows].astype(float), options.tolerance, bones)
 
     progress.reach(0.5)
     result = new_animation(name, obj, transaction)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from functools import partial
 
 import bpy
@@ -14,11 +13,13 @@ from ...core.errors import MotionsmithError
 from ...core.rigs.table import LOCATION, ROTATION, SCALE
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
-from ..scene import stored
+from ..common.wording import unnumbered
+from ..scene import stored, versions
+from ..scene.actions import keys
 from ..scene.actions.animation import Animation
 from ..scene.actions.channels import set_channels
 from ..scene.nla.active import ActiveAction
-from ..scene.nla.covering import covered, hold_pose, release_pose
+from ..scene.nla.covering import covered, hold_pose, is_edited, release_pose
 from ..scene.nla.listing import solo_track
 from ..scene.nla.strips import NEAR
 from ..scene.nla.tracks import set_active
@@ -36,7 +37,8 @@ class Flattening:
                 "switch that off, and mute the other tracks"
             )
         self._object, (self.active, held) = obj, covered(obj)
-        held += release_pose(obj, transaction)
+        if not (self.active.action and stored.of(self.active.action).flat.name):
+            held += release_pose(obj, transaction)
         self.reader = Reader(obj, [Stack(active=self.active)], transaction)
         self.channels = channels = self.reader.channels
         # What only the earlier result keys goes back to what it was.
@@ -69,15 +71,18 @@ class Flattening:
         for action in bpy.data.actions:
             record = stored.of(action).flat
             if record.name and (record.owner == obj.name or action == data.action):
-                if re.fullmatch(rf"{re.escape(record.name)}(\.\d+)?", action.name):
+                edited = any(
+                    is_edited(Animation(action, slot)) for slot in versions.all_slots(action)
+                )
+                if unnumbered(action.name) == record.name and not edited:
                     transaction.discard(action)
-                elif action == data.action:  # renamed, and so the user's own
+                elif action == data.action:  # renamed or edited, and so the user's own
                     transaction.on_success(partial(_protect, action))
 
         added = np.flatnonzero(channels.mask(result.curves()) & ~self.columns).tolist()
         held = [(*channels.names[n], channels.current[n]) for n in added]
         record = stored.mark(result.action).flat
-        record.name, record.owner = name, obj.name
+        record.name, record.owner, record.fingerprint = name, obj.name, keys.fingerprint(result)
         record.displaced, record.state = active.action, json.dumps([active[1:], held])
 
         if (moved := moved & ~self.columns).any():

@@ -36,13 +36,14 @@ def add_game_rig(obj: Object, name: str, context: Context, transaction: Transact
     reader = Reader(obj, [Stack()], transaction)
     animation = _playing(reader, name)
     frames = keys.whole_frames(*animation.frame_range)
-    _replace_earlier(obj, name, transaction)
+    earlier = bpy.data.objects.get(name)  # until the end, the new one has another name
     copies = {old: _copy(old, obj, transaction) for old in (obj, *skin_of(obj))}
     for original, copy in copies.items():
         _point_to_copies(copy, copies)
         copy.matrix_parent_inverse = original.matrix_parent_inverse  # a new parent clears it
         _bake_shapes(original, copy, copies, frames, transaction)
     rig = copies[obj]
+    _replace_earlier(obj, earlier, rig, transaction)
     rig.data = transaction.created(rig.data.copy(), name)
     rig.data.pose_position = "POSE"
     stop_playing(rig)
@@ -147,9 +148,8 @@ def _expect_same(source: Reader, rig: Object, frames: Floats) -> None:
     source.transaction.expect(check)
 
 
-def _replace_earlier(source: Object, name: str, transaction: Transaction) -> None:
+def _replace_earlier(source: Object, rig: Any, new: Object, transaction: Transaction) -> None:
     """One that has been renamed is the user's own."""
-    rig: Any = bpy.data.objects.get(name)
     if rig is None or stored.of(rig).game_copy_of != source:
         return
     earlier = [rig, *(obj for obj in skin_of(rig) if stored.of(obj).game_copy_of == source)]
@@ -158,4 +158,5 @@ def _replace_earlier(source: Object, name: str, transaction: Transaction) -> Non
             discard_mesh(obj.data, transaction)
     transaction.discard(rig.data)
     transaction.discard_action(rig)
+    transaction.on_success(lambda: rig.user_remap(new))  # for what the user has attached to it
     transaction.on_success(lambda: bpy.data.batch_remove(earlier))

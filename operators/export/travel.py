@@ -13,6 +13,7 @@ from ...core.errors import MotionsmithError
 from ...core.flattening import Track, Travel, ground_track
 from ...core.flattening.travel import body_motion, climb, correction, displaced, joint_track
 from ...core.rigs.matrices import decompose
+from ...core.rigs.spaces import ALIGNED
 from ...core.rigs.table import LOCATION, ROTATION, SCALE
 from ..scene.actions.channels import is_connected
 from ..scene.playing.reader import Reader
@@ -42,6 +43,9 @@ class TravelMover:
         # Travel is over the deck that carries the character, if one does.
         self._outer = np.linalg.solve(rig.place.to_world, rig.place.outer)
         self._outer[:3] /= self._stand_in.metres
+        sideways = np.linalg.svd(rig.place.stretch[:2, :2], compute_uv=False)
+        self._can_turn = np.ptp(sideways) < ALIGNED  # or the object would shear the body
+        self.body: list[int] = []  # once it is `moved`: the bones that moving the root leaves alone
         self.root = self._chosen_root(root_bone) if root_bone else self._detected_root()
 
     def moved(self, travel: Travel, columns: Mask) -> tuple[Floats, Mask]:
@@ -52,7 +56,11 @@ class TravelMover:
         motion = body_motion(before, self._rest, self._anatomy, self._joints)
         ground = ground_track(*motion, [own, whole], self._size, self._fps)
         if travel is Travel.ROOT:
-            wanted, goal = before.copy(), ground
+            turns = root or self._can_turn
+            wanted, goal = (
+                before.copy(),
+                Track(ground.positions, (ground if turns else own).headings),
+            )
         else:
             wanted, goal = ground.onto(ground.start)[:, None] @ before, own.start
         wanted[:, root] = own.onto(goal) @ before[:, root]
@@ -83,6 +91,7 @@ class TravelMover:
                 self._correct(joint, values, columns, now, wanted)
             now = self._evaluate(values, columns)
         self._require_kept(skin, now, wanted)
+        self.body = sorted({*skin} - {*self._wiring.upstream([root])})
         return values, columns
 
     def describe(self, travel: Travel) -> str:

@@ -51,7 +51,7 @@ class _Walk:
 
 def bake_walks(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[Baked]:
     for recipe in recipes:
-        prepare_for_motion(recipe.character, transaction, keeps_flat=True)
+        prepare_for_motion(recipe.character, transaction)
     # All is read first, since each write would make Blender evaluate the whole scene again.
     walks = _read(recipes, transaction)
     discard_unused_bakes({recipe.followed for recipe in recipes}, transaction)
@@ -134,7 +134,7 @@ def _bake(walk: _Walk, transaction: Transaction) -> Baked:
     clip = _on_swell(walk, library, result.clip, to_world) if walk.swells else result.clip
 
     name = f"Walk {'along' if recipe.curve else 'with'} {recipe.followed.name}"
-    write_bake(clips, clip, to_world, route, recipe.followed, name)
+    write_bake(clips, clip, to_world, route, recipe, name)
     _record(recipe, name, route.start, library, result, transaction)
     return Baked(_summary(name, route, result), result.slip, bool(result.shortfalls))
 

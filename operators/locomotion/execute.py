@@ -26,7 +26,7 @@ from ..scene.units import frame_rate
 from . import planning
 from .baking import bake_walks
 from .library import ClipLibrary, entry_of
-from .recipe import WalkRecipe
+from .recipe import WalkRecipe, as_dragged
 from .settings import OBJECTS, OPTIONS
 from .speed import is_speed_keyed
 
@@ -143,7 +143,9 @@ def _recipe(op: Any, obj: Any, scene: Scene) -> WalkRecipe:
         if start is None and settings.is_property_set("chosen_start"):
             start = settings.chosen_start
     objects = _objects(names, options.facing, obj, scene)
-    return WalkRecipe(obj, options, start, by_keys=not given("speed"), **objects)
+    recipe = WalkRecipe(obj, options, start, not given("speed"), **objects, is_dragged=False)
+    # A button passes on the sidebar's frames, which know nothing of a strip that was moved.
+    return as_dragged(recipe) if start is None or op.options.is_invoke else recipe
 
 
 def _objects(

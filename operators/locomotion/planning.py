@@ -4,19 +4,22 @@ from typing import Any
 
 import numpy as np
 from bpy.types import Context, Object
-from mathutils import Vector
+from mathutils import Matrix, Vector
 
 from ...core import body, vector
+from ...core.arrays import Floats
 from ...core.errors import MotionsmithError
 from ...core.locomotion import PlannedPath, Trajectory, plan_path
+from ...core.rigs.spaces import about, highest_axis, tilt_to
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene.geometry.curves import FACING, draw_route, new_curve
 from ..scene.playing.reader import Reader
+from ..scene.playing.sources import shared_carrier
 from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.roles import require_biped
 from ..scene.units import in_metres, metres_per_unit, time_stretch
-from .routes import places_of
+from .space import places_of
 
 PLANNED = "motionsmith_planned"  # on curve data: the character and the goal that it was made for
 _THERE, _FACING_IT = 0.03, 0.1  # metres for a human, and radians, within which a goal is reached
@@ -42,6 +45,11 @@ def add_plan(obj: Any, goal: Object, context: Context, transaction: Transaction)
     pose = reader.rig.clip(reader.unkeyed[None]).world
     now = np.array([scene.frame_current * time_stretch(scene)])
     own, theirs = in_metres(world_matrices([obj, goal], now)[0], scene)
+    deck = shared_carrier(obj, goal)
+    level = np.eye(4)
+    if deck:
+        level = about(own[:3, 3], tilt_to(highest_axis(np.array(deck.matrix_world))))
+        own, theirs = np.linalg.inv(level) @ [own, theirs]
     to_world = own @ np.linalg.inv(reader.rig.place.matrices(reader.unkeyed[None])[0])
     standing = Trajectory(1, body.pelvis(pose, anatomy), np.angle(body.facing(pose, anatomy)))
     standing = standing.carried(to_world @ reader.rig.place.to_world)
@@ -55,6 +63,9 @@ def add_plan(obj: Any, goal: Object, context: Context, transaction: Transaction)
     curve = _curve_for(obj, goal, context, transaction)
     floor = obj.matrix_world.translation.z
     transaction.on_success(lambda: _draw(curve, path, floor, metres_per_unit(scene)))
+    if deck:
+        level[:3, 3] /= metres_per_unit(scene)
+        transaction.on_success(lambda: _put_on(deck, curve, level))
     transaction.on_success(lambda: setattr(obj.motionsmith_bake, "curve", curve))
     return path
 
@@ -69,6 +80,11 @@ def _curve_for(obj: Object, goal: Object, context: Context, transaction: Transac
     curve = new_curve(f"{obj.name} to {goal.name}", transaction)
     curve.data[FACING], curve.data[PLANNED] = 1, {"character": obj, "goal": goal}
     return curve
+
+
+def _put_on(deck: Object, curve: Object, level: Floats) -> None:
+    curve.parent = deck
+    curve.matrix_parent_inverse = deck.matrix_world.inverted_safe() @ Matrix(level.tolist())
 
 
 def _draw(curve: Any, path: PlannedPath, floor: float, metres: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Depsgraph
 
 from ...core import vector
-from ...core.arrays import Floats, Vectors
+from ...core.arrays import Floats
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Trajectory, follow_leader, follow_path
 from ...core.rigs.matrices import transformed
@@ -57,7 +57,7 @@ def along_curve(
             clips.rig.fps,
             clips.anatomy.scale,
             speed_at=(lambda offsets: speed_at(first + offsets)) if speed_at else None,
-            target_at=(lambda offsets: space.matrices_of(target, first + offsets)[:, :3, 3])
+            target_at=(lambda offsets: space.course_of(target, first + offsets)[0])
             if target
             else None,
             frames=frames,
@@ -79,7 +79,7 @@ def behind_leader(recipe: WalkRecipe, clips: ClipLibrary, space: WalkSpace) -> R
     first, last = moving_range(leader, clips.reader.scene)
     first = first if recipe.start is None else recipe.start
     frames = first + np.arange(_span(first, end or last) + 1.0)
-    positions, headings = places_of(space.matrices_of(leader, frames))
+    positions, headings = space.course_of(leader, frames)
     if abs(vector.to_planar(positions - positions[0])).max() < 1e-4 and np.ptp(headings) < 1e-4:
         raise MotionsmithError(
             f'Leader "{leader.name}" neither travels nor turns from frame {first} to '
@@ -89,12 +89,6 @@ def behind_leader(recipe: WalkRecipe, clips: ClipLibrary, space: WalkSpace) -> R
         positions[:, 2] = clips.floor
     trajectory = follow_leader(positions, headings, clips.rig.fps, clips.anatomy.scale)
     return Route(trajectory, first, keeps_time=True)
-
-
-def places_of(matrices: Floats) -> tuple[Vectors, Floats]:
-    """An object's positions, and the unwrapped headings of its -Y axis from +X."""
-    headings = np.unwrap(np.angle(vector.to_planar(-matrices[:, :3, 1])))
-    return matrices[:, :3, 3].copy(), headings
 
 
 def _span(first: int, last: int) -> int:

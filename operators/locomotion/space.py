@@ -3,15 +3,20 @@
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...core import vector
-from ...core.arrays import Floats
+from ...core import body, series, vector
+from ...core.arrays import Floats, Vectors
 from ...core.rigs import spaces
-from ..scene.playing.sources import is_still, shared_carrier
+from ...core.skeleton import Pose
+from ..common.transaction import Transaction
+from ..scene.playing.reader import Reader
+from ..scene.playing.sources import Stack, animations_of, is_still, shared_carrier
 from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.object_place import ObjectPlace
+from ..scene.rigs.roles import corrected, corrections
 from ..scene.units import in_metres, playing_range
 from .recipe import WalkRecipe
 
+_SWAY_TIME = 0.6  # seconds that smooth a walker's sway away
 _SURVEYED_FRAMES = 17  # enough to see whether a deck rocks
 
 
@@ -48,5 +53,30 @@ class WalkSpace:
         matrices: Floats = np.linalg.pinv(self.to_world(frames)) @ self._matrices(obj, frames)
         return matrices
 
+    def course_of(self, obj: Object, frames: Floats) -> tuple[Vectors, Floats]:
+        """Its positions and headings here. Of an animated character, those of the body."""
+        if obj.type == "ARMATURE" and any(each.moves_bones for each in animations_of(obj, Stack())):
+            with Transaction() as scratch:
+                reader = Reader(obj, [Stack()], scratch)
+                clip = reader.clip(Stack(), frames, np.linalg.pinv(self.to_world(frames)))
+                anatomy = corrected(obj, *reader.detect_roles(), corrections(obj))[0]
+            if anatomy.is_biped:
+                joints = [clip.skeleton.names.index(name) for name in anatomy.skeleton.names]
+                pose = Pose(clip.world.rotations[:, joints], clip.world.positions[:, joints])
+                facing = body.facing(pose, anatomy) * (-1 if obj.matrix_world.is_negative else 1)
+                feet = pose.positions[:, anatomy.feet, 2].min(1)
+                track = np.column_stack(
+                    [body.pelvis(pose, anatomy)[:, :2], feet, np.unwrap(np.angle(facing))]
+                )
+                track = series.smooth_within_ends(track, _SWAY_TIME * clip.fps)
+                return track[:, :3], track[:, 3]
+        return places_of(self.matrices_of(obj, frames))
+
     def _matrices(self, obj: Object, frames: Floats) -> Floats:
         return in_metres(world_matrices([obj], frames)[:, 0], self._scene)
+
+
+def places_of(matrices: Floats) -> tuple[Vectors, Floats]:
+    """An object's positions, and the unwrapped headings of its -Y axis from +X."""
+    headings = np.unwrap(np.angle(vector.to_planar(-matrices[:, :3, 1])))
+    return matrices[:, :3, 3].copy(), headings

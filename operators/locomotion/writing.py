@@ -22,6 +22,7 @@ from ..scene.units import in_metres
 from ..transitions import unjoin
 from . import speed
 from .library import ClipLibrary, entry_of
+from .recipe import WalkRecipe
 from .routes import Route
 
 _CHECKED_FRAMES = 8
@@ -35,13 +36,13 @@ def discard_unused_bakes(routes: set[Object], transaction: Transaction) -> None:
 
 
 def write_bake(
-    library: ClipLibrary, clip: Clip, to_world: Floats, route: Route, followed: Object, name: str
+    library: ClipLibrary, clip: Clip, to_world: Floats, route: Route, recipe: WalkRecipe, name: str
 ) -> None:
     """`to_world` leads from the clip's space to the world, on each frame."""
     reader, rig, obj = library.reader, library.rig, library.reader.object
     transaction, frames = reader.transaction, route.start + np.arange(len(clip), dtype=float)
     tracks.require_room(obj)
-    earlier_tracks = _remove_earlier(obj, followed, transaction)
+    earlier_tracks = _remove_earlier(obj, recipe.followed, transaction)
 
     animation = new_animation(name, obj, transaction)
     layers = Layers(reader, rig, library.anatomy, reader.channels.every)
@@ -56,7 +57,9 @@ def write_bake(
     reader.channels.write(animation, frames, values, columns)
     others = beneath | (rig.changed(values, reader.channels.current) & ~reader.channels.of_object)
     keeps_time = route.keeps_time or not is_identity(moves @ np.linalg.pinv(moves[0]), 1e-3)
-    stored.mark(animation.action, route=followed, keeps_time=keeps_time)
+    stored.mark(
+        animation.action, route=recipe.followed, keeps_time=keeps_time, is_dragged=recipe.is_dragged
+    )
     transaction.on_success(lambda: setattr(strip, "name", name))  # free once the old one is gone
     transaction.on_success(lambda: obj.update_tag(refresh={"TIME"}))
 

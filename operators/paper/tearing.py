@@ -280,9 +280,11 @@ def _show(
     for part in parts:
         sheet.users_collection[0].objects.link(part)
     if source:
-        sheet.parent = source.parent
-        if source.parent:
-            sheet.matrix_parent_inverse = source.parent.matrix_world.inverted_safe()
+        # Hidden, the source goes on moving.
+        moves = source.animation_data or source.constraints or source.parent_type != "OBJECT"
+        sheet.parent = carrier = source if moves else source.parent
+        if carrier:
+            sheet.matrix_parent_inverse = carrier.matrix_world.inverted_safe()
         sheet.matrix_basis = Matrix(world.tolist())
     layer.update()
     if source:

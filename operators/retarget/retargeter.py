@@ -24,19 +24,20 @@ from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.animation import Animation, new_animation
-from ..scene.actions.channels import Channels
+from ..scene.actions.channels import Channels, set_channels
 from ..scene.actions.finding import animation_for
 from ..scene.actions.keys import require_length, whole_frames
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import all_strips, solo_track
 from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.reader import Reader
-from ..scene.playing.sources import Stack, shared_carrier
+from ..scene.playing.sources import Stack, frame_range, shared_carrier
 from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.body import constrained_body
 from ..scene.rigs.renaming import follow_renames
 from ..scene.rigs.roles import require_biped, settle
 from ..scene.units import in_metres, playing_range
+from ..transitions import replace_action
 
 # This much of its own motion shows how a rig is built, where the rest pose does not stand.
 EXAMPLES, EXAMPLE_FRAMES = 12, 200
@@ -57,6 +58,9 @@ class Retargeter:
         # That is as it should be for one that only stages the object.
         clips = [animation for animation in in_strips if animation.moves_bones]
         self._beneath = channels.with_whole_rotations(reader.keyed_by(*clips))
+        self._put_at_start(
+            channels.of_object & reader.keyed_by(*clips, *(a for a in active if a.moves_bones))
+        )
         _unstretch(channels, self._neutral, reader.keyed_by(*in_strips, *active))
         self._rig = reader.open_rig(arms=True)
         anatomy = require_biped(reader.anatomy(self._rig), obj.name)
@@ -71,7 +75,7 @@ class Retargeter:
         named = {animation_for(source, a): f"{a.name} on {self._object.name}" for a in actions}
         results = self.from_armature(source, named)
         for action, result in zip(actions, results, strict=True):
-            self.replace(result.action, action.name)
+            self.replace(result.action, action.name, source.name)
         return results
 
     def from_armature(self, source: Object, names: Mapping[Animation, str]) -> list[Animation]:
@@ -100,22 +104,34 @@ class Retargeter:
         require_length(resampled_length(clip, self._rig.fps) - 1, len(self._rig.channels.modes))
         return self._keyed(Build(anatomy, resample(clip, self._rig.fps)), name, 1)
 
-    def replace(self, action: Action, origin: str) -> None:
-        """Have `action` take over from any that was made for this armature from `origin`."""
-        obj = self._object
+    def replace(self, action: Action, origin: str, rig: str = "") -> None:
+        """Have `action` take over from any made for this armature from `origin` on `rig`."""
+        obj, transaction = self._object, self._transaction
+        placed = {each for other in bpy.data.objects for each in stored.made_actions(other)}
         earlier = [
             old
             for old in bpy.data.actions
-            if not old.library and (stored.of(old).made_for, stored.of(old).origin) == (obj, origin)
+            if not (old.library or old in placed)
+            and (stored.of(old).made_for, stored.of(old).origin) == (obj, origin)
+            and (
+                stored.of(old).origin_rig == rig
+                or stored.of(old).origin_rig not in bpy.data.objects
+            )
         ]
-        stored.mark(action, made_for=obj, origin=origin)
+        stored.mark(action, made_for=obj, origin=origin, origin_rig=rig)
+        for old in earlier:
+            replace_action(old, action, transaction)
 
-        def take_over() -> None:
-            for old in earlier:
-                old.user_remap(action)
-                bpy.data.actions.remove(old)
-
-        self._transaction.on_success(take_over)
+    def _put_at_start(self, travelling: Mask) -> None:
+        """Where clips carry the object, the playhead must not decide where the result starts."""
+        reader, obj = self._reader, self._object
+        if travelling.any() and (span := frame_range(obj, Stack())):
+            first = reader.values(Stack(), np.array(span[:1]), travelling)[0]
+            self._neutral[travelling] = first[travelling]
+            start = [
+                (reader.channels.names[n], first[n]) for n in np.flatnonzero(travelling).tolist()
+            ]
+            self._transaction.on_success(lambda: set_channels(obj, start))
 
     def _keyed(self, source: Build, name: str, first: float) -> Animation:
         rig, anatomy, channels = self._rig, self._build.anatomy, self._rig.channels

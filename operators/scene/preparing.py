@@ -15,9 +15,8 @@ def prepare(obj: Object, transaction: Transaction) -> None:
     follow_renames(obj, transaction)
 
 
-def prepare_for_motion(obj: Object, transaction: Transaction, *, keeps_flat: bool = False) -> None:
-    """For one that adds motion. Unless it `keeps_flat`, Flatten's action is unlinked."""
+def prepare_for_motion(obj: Object, transaction: Transaction) -> None:
+    """For one that changes its motion, which Flatten's action would hide."""
     prepare(obj, transaction)
-    if not keeps_flat:
-        uncover(obj, transaction)
+    uncover(obj, transaction)
     release_pose(obj, transaction)

@@ -148,6 +148,7 @@ Flat = group(
     owner=StringProperty(),
     displaced=PointerProperty(type=Action),  # the action that was active
     state=StringProperty(),  # JSON: how that was layered, and values that nothing else keys
+    fingerprint=StringProperty(),  # of its keys as they were made
     is_pose=BoolProperty(),  # this action only puts those values back, once the result is unlinked
 )
 Retimed = group(
@@ -173,13 +174,16 @@ ActionData = group(
     source=PointerProperty(type=Action),
     bone=StringProperty(),
     leads_to=PointerProperty(type=Action),  # on a clip of a transition set, which leaves `source`
+    successor=PointerProperty(type=Action),  # on one that only lasts for a chain's sake
     route=PointerProperty(type=Object),  # on a bake: the curve or leader that it follows
     keeps_time=BoolProperty(),  # and whether it is in step with something that moves
+    is_dragged=BoolProperty(),  # and whether it starts where the user had moved an earlier one
     flat=PointerProperty(type=Flat),
     retimed=PointerProperty(type=Retimed),
-    # On a retargeted action: its armature, and the name of what it was made from.
+    # On a retargeted action: its armature, and the names of what it was made from.
     made_for=PointerProperty(type=Object),
     origin=StringProperty(),
+    origin_rig=StringProperty(),
 )
 
 
@@ -205,6 +209,8 @@ def for_writing(obj: Object) -> Any:
 def mark(block: Object | Action, **values: Any) -> Any:
     """Store these, with the format's number. Returns all that is stored on it."""
     data = of(block)
+    # Or Blender 5.0 would leave an action's pointers dangling when their target is deleted.
+    block.id_properties_ensure()
     for name, value in {"format": FORMAT, **values}.items():
         setattr(data, name, value)
     return data

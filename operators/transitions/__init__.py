@@ -6,8 +6,8 @@ from ...core import lazy
 
 if TYPE_CHECKING:
     from .recipe import source_actions
-    from .restoring import unjoin
+    from .restoring import replace_action, unjoin
 else:
     __getattr__ = lazy.exports(__name__, "recipe", "restoring")
 
-__all__ = ["source_actions", "unjoin"]
+__all__ = ["replace_action", "source_actions", "unjoin"]

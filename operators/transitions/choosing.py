@@ -23,12 +23,14 @@ class StripKinds:
         self._bones = cache(_keyed_bones)
 
     def is_body(self, strip: NlaStrip, beside: Collection[NlaStrip] = ()) -> bool:
-        """It replaces the legs. Without legs, it replaces at least half as much as any `beside`."""
-        if strip.blend_type != "REPLACE" or (strip.action and stored.of(strip.action).bone):
-            return False
+        is_made_layer = strip.action and stored.of(strip.action).bone
+        return strip.blend_type == "REPLACE" and not is_made_layer and self.keys_body(strip, beside)
+
+    def keys_body(self, source: NlaStrip | Animation, beside: Collection[NlaStrip]) -> bool:
+        """The legs; or without legs, at least half as much as any `beside`."""
         if self._legs:
-            return not self._legs.isdisjoint(self._bones(strip))
-        return 2 * len(self._bones(strip)) >= max([1, *(len(self._bones(s)) for s in beside)])
+            return not self._legs.isdisjoint(self._bones(source))
+        return 2 * len(self._bones(source)) >= max([1, *(len(self._bones(s)) for s in beside)])
 
     def clips_among(self, selected: Collection[Located]) -> list[Located]:
         """In order of time, and of their tracks where they start together.
@@ -37,7 +39,7 @@ class StripKinds:
         """
         tracks = all_tracks(self._object)
         found = sorted(
-            (at for at in selected if at.strip.type != "TRANSITION"),
+            (at for at in selected if at.strip.type != "TRANSITION" and not at.strip.mute),
             key=lambda at: (round(at.strip.frame_start / NEAR), tracks.index(at.track)),
         )
         if len({at.track for at in found}) < 2:
@@ -85,8 +87,11 @@ def _overlaps(at: Located, others: Collection[Located]) -> bool:
     return any(o != at and o.strip.frame_start < end and o.strip.frame_end > start for o in others)
 
 
-def _keyed_bones(strip: NlaStrip) -> set[str]:
-    curves = (
-        c for each in with_contents([strip]) if each.action for c in Animation.of(each).curves()
+def _keyed_bones(source: NlaStrip | Animation) -> set[str]:
+    animations = (
+        [source]
+        if isinstance(source, Animation)
+        else [Animation.of(s) for s in with_contents([source]) if s.action]
     )
-    return {split_path(path)[0] for path, _ in curves if is_bone_transform(path)}
+    paths = (path for animation in animations for path, _ in animation.curves())
+    return {split_path(path)[0] for path in paths if is_bone_transform(path)}

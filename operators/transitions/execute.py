@@ -49,7 +49,7 @@ def remove_transitions(op: Any, context: Context, transaction: Transaction) -> s
     for obj, strips in zip(armatures, selected, strict=True):
         if stored.of(obj).chains:
             require_editable(obj)
-            prepare(obj, transaction)
+            prepare_for_motion(obj, transaction)
             results.append(remove(obj, strips if any(selected) else None, transaction))
     if removed := sum(each.transitions for each in results):
         return f"Removed {counted(removed, 'transition')}"

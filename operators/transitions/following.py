@@ -4,7 +4,6 @@ A strip that moves as a whole is moved. Keys that reach across a seam play from 
 their action, which remembers its source, so that the user's own comes back unchanged.
 """
 
-import hashlib
 import json
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
@@ -16,6 +15,7 @@ from bpy.types import FCurve, NlaStrip, Object
 
 from ...core.arrays import Floats
 from ...core.timing import TimeMap
+from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..common.wording import first_few
 from ..scene import stored, versions
@@ -26,6 +26,7 @@ from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import Located, all_tracks
 from ..scene.nla.strips import NEAR, StripState, arrange, whole_if_near, without_overlaps
 from ..scene.nla.tracks import set_active
+from ..scene.playing.sources import targets_of
 from .choosing import StripKinds
 from .recipe import InStep
 
@@ -64,7 +65,13 @@ def follow(
         return new
     followers = _Followers(old, new.times, transaction)
     partners = [obj for obj in bpy.data.objects if obj.name in (*old.partners, *new.partners)]
-    followers.move(rig, rig.name, is_layer)
+    active = ActiveAction.of(rig.animation_data)
+    followers.move(
+        rig,
+        rig.name,
+        is_layer,
+        not (active.animation and active.covers and kinds.keys_body(active.animation, own)),
+    )
     for owner, name in _companions(rig, partners):
         followers.move(owner, name, lambda _: True)
     if names := [f'"{name}"' for name in dict.fromkeys(followers.moved)]:
@@ -79,7 +86,9 @@ class _Followers:
         self.starts: dict[str, Sequence[float]] = {}
         self.moved: list[str] = []
 
-    def move(self, owner: Any, name: str, goes_along: Callable[[Located], bool]) -> None:
+    def move(
+        self, owner: Any, name: str, goes_along: Callable[[Located], bool], with_active: bool = True
+    ) -> None:
         data = owner.animation_data
         if not data or data.use_tweak_mode or owner.library:
             return
@@ -101,7 +110,8 @@ class _Followers:
                 arrange(track, without_overlaps(new), self._transaction)
         active = ActiveAction.of(data)
         if (
-            active.animation
+            with_active
+            and active.animation
             and (retimed := self._retimed(active.animation, None)[0]) != active.animation
         ):
             self.moved.append(active.animation.action.name)
@@ -187,6 +197,10 @@ class _Followers:
 def _companions(rig: Object, partners: Sequence[Object]) -> Iterator[tuple[Any, str]]:
     """The blocks that may be animated along with a character, each with a name for it."""
     objects = [*partners, *(obj for each in (rig, *partners) for obj in skin_of(each))]
+    # An empty that a bone reaches for or looks at. Anything else has a life of its own.
+    constraints = [each for bone in not_none(rig.pose).bones for each in bone.constraints]
+    aims = (target for each in constraints for target, _ in targets_of(each))
+    objects += [aim for aim in aims if aim.type == "EMPTY" and not aim.children]
     blocks: dict[Any, str] = {}
     for obj in objects:
         if not stored.of(obj).chains and obj != rig:
@@ -216,7 +230,4 @@ def _record(animation: Animation, state: StripState | None) -> Any:
 
 def _fingerprint(animation: Animation, state: StripState | None) -> str:
     timing = state and [round(getattr(state, name), 2) + 0.0 for name in _TIMING[:-1]]
-    digest = hashlib.sha256(repr(timing).encode())
-    for curve in versions.fcurves(*animation):
-        digest.update(keys.packed(curve) + bytes([len(curve.modifiers), curve.mute]))
-    return digest.hexdigest()
+    return f"{keys.fingerprint(animation)} {timing}"

@@ -19,8 +19,7 @@ def require_joinable(obj: Object, chain: Sequence[Located]) -> None:
     playing = playing_tracks(obj)
     for track, strip in chain:
         require_unlocked(obj, track)
-        muted = strip.mute or track not in playing
-        if fault := "is muted: unmute it" if muted else _fault(strip):
+        if fault := _fault(strip) if track in playing else "is muted: unmute it":
             raise MotionsmithError(f'Strip "{strip.name}" of "{obj.name}" {fault}')
     if len(chain) < 2 and chain[0].strip.repeat <= 1:
         raise MotionsmithError(
@@ -52,7 +51,7 @@ def _require_neighbours(obj: Object, chain: Sequence[Located]) -> None:
     members = [strip for _, strip in chain]
     for (track, before), (other_track, after) in pairwise(chain):
         for strip in [*track.strips, *other_track.strips]:
-            is_other = strip not in members and strip.type != "TRANSITION"
+            is_other = strip not in members and strip.type != "TRANSITION" and not strip.mute
             if is_other and before.frame_start < strip.frame_start < after.frame_start:
                 raise MotionsmithError(
                     f'Strip "{strip.name}" of "{obj.name}" lies between "{before.name}" and '

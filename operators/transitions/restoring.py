@@ -5,17 +5,21 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import bpy
 from bpy.types import Action, NlaStrip, NlaTrack, Object
 
 from ...core.errors import MotionsmithError
 from ..common.transaction import Transaction
-from ..scene import stored
+from ..scene import stored, versions
+from ..scene.actions.animation import Animation
 from ..scene.actions.channels import set_channels
+from ..scene.actions.finding import animation_for
 from ..scene.nla.listing import Located, all_strips, require_unlocked
 from ..scene.nla.strips import Entry, StripState, arrange, whole_if_near, without_overlaps
 from .following import follow
 from .recipe import SLIVER, Chain, Change, InStep, Link, load
 
+_SETTINGS = "blend_in", "blend_out", "extrapolation", "mute", "use_animated_influence"
 _TIMING = "action_frame_start", "action_frame_end", "scale", "repeat", "use_reverse"
 
 
@@ -46,17 +50,36 @@ def restore(obj: Object, touching: Sequence[Located] | None, transaction: Transa
             # A chain that the user has moved as a whole stays where they put it.
             shift = members[0][1].strip.frame_start - members[0][0].after.frame_start
             _put_back(obj, found, shift, transaction)
-            chains, in_step = chains + 1, chain.in_step.moved(shift).then(in_step)
+            chains, in_step = chains + 1, _as_edited(chain, members, shift).then(in_step)
             # A channel that stops being animated would keep the value of the current frame.
             was = set_channels(obj, [((path, n), value) for path, n, value in chain.posed])
             transaction.on_failure(partial(set_channels, obj, was))
         for change in chain.changes:
             if change.made:
                 transaction.discard(change.made)
+        for link in chain.recipe.links:
+            if link.strip.action and stored.of(link.strip.action).successor:
+                transaction.discard(link.strip.action)
         transaction.on_success(partial(entries.remove, index))
     states = {at: StripState.of(at.strip) for at in strips}
     links = {at: replace(strips[at] or Link(s), strip=s) for at, s in states.items()}
     return Restored(links, removed, chains, in_step)
+
+
+def _as_edited(chain: Chain, members: list[tuple[Change, Located]], shift: float) -> InStep:
+    """A clip that has grown pushes the later ones along, and what is in step with them."""
+    pushes: list[float] = []
+    strips = {id(change.link): at.strip for change, at in members}
+    for link in chain.recipe.links:
+        was, strip = link.strip, strips.get(id(link))
+        if strip is None:
+            pushes.append(pushes[-1] if pushes else 0.0)
+            continue
+        is_same = strip.action == was.action and not was.use_reverse
+        trimmed = (strip.action_frame_start - was.action_frame_start) * was.scale * is_same
+        pushes.append(strip.frame_start - was.frame_start - shift - trimmed)
+    in_step = chain.in_step.moved(shift)
+    return replace(in_step, times=in_step.times.pushed(pushes))
 
 
 def remove(obj: Object, touching: Sequence[Located] | None, transaction: Transaction) -> Restored:
@@ -70,6 +93,37 @@ def remove(obj: Object, touching: Sequence[Located] | None, transaction: Transac
 def joined_strips(obj: Object) -> set[NlaStrip]:
     chains = [load(obj, entry) for entry in stored.of(obj).chains]
     return {at.strip for chain in chains for change, at in _find(obj, chain) if change.joined}
+
+
+def replace_action(old: Action, new: Action, transaction: Transaction) -> None:
+    """At the end, everywhere. A chain was fitted to the old one, and keeps it until rebuilt."""
+    rigs = [obj for obj in bpy.data.objects if stored.of(obj).chains and not obj.library]
+    links = [
+        a
+        for obj in rigs
+        for chain in stored.of(obj).chains
+        for a in chain.actions
+        if a.action == old
+    ]
+    strips = [(s, Animation.of(s)) for obj in rigs for s in joined_strips(obj) if s.action == old]
+    if links:
+        transaction.notes.append(
+            "joined strips keep the earlier result until you insert transitions again"
+        )
+
+    def take_over() -> None:
+        old.user_remap(new)
+        if not links:
+            bpy.data.actions.remove(old)
+            return
+        for link in links:
+            link.action = old
+        for strip, animation in strips:
+            versions.assign(strip, *animation)
+        stored.mark(old, successor=new, made_for=None, origin="")
+        old.name, old.use_fake_user = f"{old.name} (earlier)", False
+
+    transaction.on_success(take_over)
 
 
 def unjoin(obj: Object, actions: Collection[Action], transaction: Transaction) -> int:
@@ -146,7 +200,9 @@ def _restored(
             "give the strip another action"
         )
     if change.joined:
-        return _with_edits(before, change.after, now).moved(shift)
+        state = _with_edits(before, change.after, now).moved(shift)
+        successor = state.action and stored.of(state.action).successor
+        return state.playing(animation_for(obj, successor)) if successor else state
     if change.after.length < 2 * SLIVER:
         return before.moved(shift)
     if change.made:
@@ -158,15 +214,14 @@ def _restored(
 
 def _with_edits(before: StripState, after: StripState, now: StripState) -> StripState:
     """The original strip, with the settings that the user has changed since it was joined."""
-    # Repeats were unrolled into one action, whose frames mean nothing to the original.
-    names = (
-        "blend_in",
-        "blend_out",
-        "extrapolation",
-        "mute",
-        *(_TIMING if before.plays_once else ["repeat"]),
-    )
+    names = (*_SETTINGS, *(_TIMING if before.plays_once else ["repeat"]))
     edits = {n: getattr(now, n) for n in names if getattr(now, n) != getattr(after, n)}
+    if not before.plays_once:
+        # Repeats were unrolled into one action, which has a frame for each of the strip's.
+        if now.action_frame_end != after.action_frame_end and now.action == after.action:
+            edits = {"repeat": now.action_frame_end / before.cycle, **edits}
+        if now.scale != after.scale:
+            edits["scale"] = before.scale * now.scale / after.scale
     if now.action and now.action not in (before.action, after.action):
         first, last = now.animation.frame_range
         whole = {"action_frame_start": first, "action_frame_end": last}

@@ -115,6 +115,9 @@ def _write(
     values = rig.values(bridge, left.values[joined.last])
     columns = left.keyed | entered.keyed | rig.changed(values, reader.unkeyed)
     earlier = _earlier(obj, left.action, entered.action)
+    shared = [a for a in earlier if any(_stashes(o, a) for o in bpy.data.objects if o != obj)]
+    transaction.on_success(lambda: _unstash(obj, shared))  # as by a duplicate, whose they stay
+    earlier = [action for action in earlier if action not in shared]
     taken.add(name := _free_name(left.action, entered.action, earlier, taken))
     animation = new_animation(name, obj, transaction)
     reader.channels.write(animation, frames + 1, values, columns)
@@ -125,14 +128,15 @@ def _write(
     action.frame_range = 1, len(frames)
     stored.mark(action, source=left.action, leads_to=entered.action)
     last, first = float(left.frames[joined.last]), float(entered.frames[joined.first])
+    placement = joined.placement.seen_through(rig.place.to_world)
     action[_ENDS] = {
         "format": _ENDS_FORMAT,
         "from": left.action.name,
         "from_frame": last,
         "to": entered.action.name,
         "to_frame": first,
-        "turn": joined.placement.turn,
-        "shift": joined.placement.shift,
+        "turn": placement.turn,
+        "shift": placement.shift,
     }
     transaction.on_success(lambda: _replace(obj, earlier, animation, name))
     description = (
@@ -167,10 +171,14 @@ def _earlier(obj: Object, left: Action, entered: Action) -> list[Action]:
     ]
 
 
+def _unstash(obj: Object, actions: Sequence[Action]) -> None:
+    for track in [track for action in actions for track in _stashes(obj, action)]:
+        not_none(obj.animation_data).nla_tracks.remove(track)
+
+
 def _replace(obj: Object, earlier: Sequence[Action], animation: Animation, name: str) -> None:
+    _unstash(obj, earlier)
     for action in earlier:
-        for track in _stashes(obj, action):
-            not_none(obj.animation_data).nla_tracks.remove(track)
         action.user_remap(animation.action)
         bpy.data.actions.remove(action)
     add_own_track(obj, animation, name).mute = True

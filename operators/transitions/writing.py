@@ -71,6 +71,8 @@ def _without_fades(
     fades = state.blend_in * (member is members[0]), state.blend_out * (member is members[-1])
     if any(fades) and not stays:
         transaction.notes.append(f'"{state.name}" no longer fades, which would slide it back')
+    if state.use_animated_influence:
+        transaction.notes.append(f'"{state.name}" now plays at full influence')
     state = replace(
         state,
         use_auto_blend=False,
@@ -114,23 +116,28 @@ def _making_room(
 ) -> dict[NlaStrip, StripState]:
     """The other strips of the chain's tracks. Those outside it keep their distance from its ends.
 
-    Blender's own transitions within it shrink to slivers, so that they can come back.
+    Muted strips and Blender's own transitions within it shrink, so that they can come back.
     """
     first, last = members[0].source.state, members[-1].source.state
     others = {}
     for track in tracks:
-        for n, strip in enumerate(track.strips):
+        before = None  # the member whose transition takes the strip's place
+        for strip in track.strips:
             if strip in states:
+                before = strip if strip in transitions else None
                 continue
             state = StripState.of(strip)
             if state.frame_start > last.frame_start - NEAR:
                 state = state.moved(states[members[-1].at.strip].frame_end - last.frame_end)
             elif state.frame_end < first.frame_start + NEAR:
                 state = state.moved(min(members[0].shift, 0))
-            elif strip.type == "TRANSITION" and (before := track.strips[n - 1]) in transitions:
+            elif before and strip.type == "TRANSITION":
                 end = transitions[before].frame_end
                 state = replace(state, frame_start=end - SLIVER, frame_end=end)
                 transitions[before] = replace(transitions[before], frame_end=end - SLIVER)
+            elif before and strip.mute:
+                end = transitions[before].frame_end
+                state = replace(state, frame_start=end, frame_end=end)
             others[strip] = state
     return others
 

@@ -73,6 +73,7 @@ def own_actions(obj: Object) -> list[Action]:
                 or data.source
                 or data.route
                 or data.retimed.source
+                or data.successor
                 or data.flat.is_pose
             ):
                 found.append(animation_for(obj, action).action)

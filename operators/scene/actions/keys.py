@@ -1,5 +1,6 @@
 """Reading and writing an action's keys in bulk."""
 
+import hashlib
 import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -165,6 +166,14 @@ def packed(curve: FCurve) -> bytes:
     kinds = interpolations(curve)
     parts = ["co"] + ["handle_left", "handle_right"] * (BEZIER in kinds.tobytes())
     return b"".join(array.tobytes() for array in (kinds, *(read(curve, part) for part in parts)))
+
+
+def fingerprint(animation: Animation) -> str:
+    """It changes when a key is edited, and not when a bone is renamed."""
+    digest = hashlib.sha256()
+    for curve in versions.fcurves(*animation):
+        digest.update(packed(curve) + bytes([len(curve.modifiers), curve.mute]))
+    return digest.hexdigest()
 
 
 def _is_linear(curve: FCurve) -> bool:

@@ -9,23 +9,33 @@ from bpy.types import NlaStrip, Object
 from ....core.arrays import Mask
 from ...common.transaction import Transaction
 from .. import stored
+from ..actions import keys
 from ..actions.animation import Animation, Channel, keep_in_file, new_animation
 from ..actions.channels import Channels, set_channels
 from . import tracks
 from .active import ActiveAction
-from .listing import all_strips
+from .listing import all_strips, playing_strips
 from .strips import StripState
 
 
 def covered(obj: Object) -> tuple[ActiveAction, list[tuple[Channel, float]]]:
-    """The active action as it is without Flatten's, and the values that only Flatten's keys."""
+    """The active action as it is without Flatten's, and the values that only Flatten's keys.
+
+    One that the user has edited, or whose sources are gone, is an ordinary action.
+    """
     active = ActiveAction.of(obj.animation_data)
-    if not (active.action and (record := stored.of(active.action).flat).name):
+    if not (active.animation and (record := stored.of(active.animation.action).flat).name):
+        return active, []
+    has_sources = record.displaced or any(not _is_pose(strip) for _, strip in playing_strips(obj))
+    if not has_sources or is_edited(active.animation):
         return active, []
     settings, held = json.loads(record.state)
-    return ActiveAction(record.displaced, *settings), [
-        ((path, n), value) for path, n, value in held
-    ]
+    values = [((path, n), value) for path, n, value in held]
+    return ActiveAction(record.displaced, *settings), values
+
+
+def is_edited(flat: Animation) -> bool:
+    return stored.of(flat.action).flat.fingerprint not in ("", keys.fingerprint(flat))
 
 
 def uncover(obj: Object, transaction: Transaction) -> None:
@@ -57,12 +67,8 @@ def hold_pose(channels: Channels, columns: Mask, frame: float, transaction: Tran
 
 def release_pose(obj: Object, transaction: Transaction) -> list[tuple[Channel, float]]:
     """Remove that strip, and give the channels its values, which are returned."""
-
-    def is_pose(strip: NlaStrip) -> bool:
-        return bool(strip.action and stored.of(strip.action).flat.is_pose)
-
     values = []
-    for _, strip in (at for at in all_strips(obj) if is_pose(at.strip) and not at.track.mute):
+    for _, strip in (at for at in all_strips(obj) if _is_pose(at.strip) and not at.track.mute):
         channels = Channels(obj, ())
         defaults = channels.unkeyed(channels.every)
         values += [
@@ -71,6 +77,10 @@ def release_pose(obj: Object, transaction: Transaction) -> list[tuple[Channel, f
             if (column := channels.columns.get(channel)) is not None
         ]
     if values:
-        tracks.replace_strips(obj, is_pose, transaction)
+        tracks.replace_strips(obj, _is_pose, transaction)
         transaction.on_failure(partial(set_channels, obj, set_channels(obj, values)))
     return values
+
+
+def _is_pose(strip: NlaStrip) -> bool:
+    return bool(strip.action and stored.of(strip.action).flat.is_pose)

@@ -18,7 +18,7 @@ from ..rigs.rig import Rig
 from ..rigs.wiring import Wiring
 from ..units import in_metres
 from .reader import Reader
-from .sources import Stack, drivers_of, is_carried
+from .sources import Stack, animations_of, drivers_of, is_carried
 from .stand_in import StandIn
 
 TOLERANCE = 0.005  # of a leg's length
@@ -181,6 +181,9 @@ def _rigging_cause(reader: Reader, bone: int) -> str:
             return f"a driver sets the object's {curve.data_path}: mute it"
     for constraint in obj.constraints:
         return f'its constraint "{constraint.name}" is in the way: mute it'
+    keyed = {path for each in animations_of(obj, Stack()) for path, _ in each.curves()}
+    if not keyed.isdisjoint(("scale", "delta_scale")):
+        return "its keys change its size: mute those on the object's scale"
     if obj.parent:
         return f'its parent "{obj.parent.name}" changes its size or shape: clear the parent'
     return "other keys move it too: mute the other tracks"

@@ -108,7 +108,8 @@ def test_hips_at_the_origin_do_not_lay_a_standing_take_down(reread, walk, offset
 
 
 def test_a_few_short_rows_are_filled_in_the_short_way_round_and_many_are_refused(tmp_path):
-    head = "HIERARCHY\nROOT A\n{\nOFFSET 0 0 0\nCHANNELS 2 Xposition Yrotation\n}\nMOTION\nFrames: 60\nFrame Time: 0.1\n"
+    head = "HIERARCHY\nROOT A\n{\nOFFSET 0 0 0\nCHANNELS 2 Xposition Yrotation\n}\n"
+    head += "MOTION\nFrames: 60\nFrame Time: 0.1\n"
     rows = [f"{n} {(n + 330.5) % 360 - 180}" for n in range(60)]
 
     def read(*short):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
-from ...support.complications import key
+from ...support import complications
 from ...support.playing import heads, play
 from ...support.scenarios import link
 
@@ -114,8 +114,14 @@ def test_a_loop_beneath_walks_on_and_another_slot_does_not_lengthen_the_layer(pu
         data = link("Camera").animation_data_create()
         data.action = gesture
         data.action_slot = gesture.slots.new("OBJECT", "Camera")
-        key(data.id_data, "location", {-50: (0, 0, 0), 300: (1, 1, 1)})
+        complications.key(data.id_data, "location", {-50: (0, 0, 0), 300: (1, 1, 1)})
     play(puppet.object, walk)
     bpy.ops.motionsmith.layer_clip(action="Gesture", bone="LeftArm", frame_start=270)
     assert heads(puppet.object, ["Hips"], [300])[0, 0, 1] == pytest.approx(-10, abs=1e-3)
     assert puppet.tracks[-1].strips[0].frame_end == 300
+
+
+def test_the_source_of_a_layer_can_be_deleted(puppet):
+    bpy.ops.motionsmith.layer_clip(action=puppet.walk().name, bone="LeftArm")
+    bpy.data.actions.remove(bpy.data.actions["Walk"])
+    assert puppet.strips[0].action.motionsmith.source is None

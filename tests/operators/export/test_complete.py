@@ -106,11 +106,49 @@ def test_the_game_rig_has_the_strips_the_props_and_the_driven_shapes(puppet):
             yield (shown.matrix_world @ shown.data.vertices[0].co)[:]
 
     before, hips, counts = np.array([*corner(prop)]), heads(puppet.object, ["Hips"], [20]), []
+    lamp = link("Lamp")
     for _ in range(2):
         activate(puppet.object)
         ops.add_game_rig()
+        if not counts:
+            lamp.parent = bpy.data.objects["Puppet Game"]
         counts.append(len(contents.blocks()))
     assert counts[0] == counts[1] and not contents.orphans()
+    assert lamp.parent.name == "Puppet Game"
     bpy.data.batch_remove([puppet.object, prop])
     assert gap(np.array([*corner(bpy.data.objects["Cube Game"])]), before) < 1e-4
     assert gap(heads(bpy.data.objects["Puppet Game"], ["Hips"], [20]), hips) < 1e-4
+
+
+def test_an_edited_result_is_the_users_own(puppet):
+    puppet.add(puppet.walk(), 1)
+    ops.flatten()
+    edited = puppet.object.animation_data.action
+    key(puppet.bone("Hips"), "location", {10: (0, 0.4, 0)})
+    before = puppet.joints(range(1, 32))
+    ops.flatten()
+    assert gap(puppet.joints(range(1, 32)), before) < 1e-5 and edited.users
+
+
+@pytest.mark.parametrize(
+    "press", [ops.remove_transitions, lambda: ops.layer_clip(action="A", bone="LeftArm")]
+)
+def test_an_unedited_result_gives_way_and_is_never_taken_for_a_clip(puppet, press):
+    puppet.add(puppet.walk("A"), 1)
+    puppet.add(puppet.walk("B"), 40)
+    ops.insert_transitions()
+    ops.flatten(travel="ROOT")
+    press()
+    assert puppet.object.animation_data.action is None
+    assert not any("Flat" in strip.name for strip in puppet.strips)
+
+
+def test_travel_that_a_constraint_would_hide_is_refused(puppet):
+    bpy.ops.object.mode_set(mode="EDIT")
+    puppet.object.data.edit_bones.remove(puppet.object.data.edit_bones["Root"])
+    bpy.ops.object.mode_set(mode="OBJECT")
+    puppet.add(puppet.walk(), 1)
+    puppet.object.constraints.new("COPY_LOCATION").target = link("Mark")
+    with pytest.raises(RuntimeError, match='constraint "Copy Location"'):
+        ops.flatten(travel="ROOT")
+    assert len(puppet.tracks) == 1 and puppet.object.animation_data.action is None

@@ -172,3 +172,31 @@ def test_under_time_stretching_the_scene_plays_the_whole_walk(rig):
     ends = heads(rig, ["hips"], [scene.frame_start, scene.frame_end])[:, 0, 0]
     assert ends == pytest.approx([0, 4], abs=0.1)
     assert strips(rig)[0].frame_start == 50
+
+
+def test_a_walk_that_was_dragged_is_baked_again_where_it_is(rig):
+    ops.bake_locomotion(curve=add_curve().name)
+    strips(rig)[0].frame_start_ui = 100
+    for _ in range(2):
+        ops.bake_locomotion(curve="Path")
+        assert strips(rig)[0].frame_start == 100
+    ops.bake_locomotion(curve="Path", frame_start=1)
+    assert strips(rig)[0].frame_start == 1
+
+
+def test_another_character_leads_by_its_body(rig):
+    ops.bake_locomotion(curve=add_curve().name, end_frame=END)
+    follower = make_rig()
+    ops.add_clip(action="walk")
+    ops.bake_locomotion(leader=rig.name)
+    assert gap(*(heads(each, ["hips"], FRAMES[::10]) for each in (rig, follower))) < 0.25
+
+
+def test_a_path_planned_on_a_boat_stays_on_it(rig):
+    goal = link("Goal")
+    rig.parent = goal.parent = boat = add_boat()
+    goal.location = (1, -3, 0)
+    bpy.context.scene.frame_set(40)
+    ops.plan_path(goal="Goal")
+    ops.bake_locomotion(curve=rig.motionsmith_bake.curve.name, end_frame=END)
+    assert seen_from(boat, rig, FEET)[-1].mean(0) == pytest.approx([1, -3, 0], abs=0.15)

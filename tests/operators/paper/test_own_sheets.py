@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
+from ...support.complications import key
 from .test_tear_paper import FRAMES, areas, ops, points, tear
 
 
@@ -47,4 +48,13 @@ def test_the_tear_starts_with_the_shot_and_stays_there():
     assert np.ptp(points(again, 1001), axis=0) == pytest.approx(np.ptp(first, axis=0), abs=1e-4)
     assert np.ptp(points(again, 1000 + FRAMES), axis=0) == pytest.approx(
         np.ptp(last, axis=0), abs=1e-4
+    )
+
+
+def test_a_sheet_that_is_keyed_to_move_is_torn_on_its_way():
+    bpy.ops.mesh.primitive_plane_add(size=0.2)
+    key(bpy.context.object, "location", {1: (0, 0, 0), FRAMES: (0, 0, 1)})
+    sheet = tear(sheet="Plane")
+    assert [points(sheet, frame)[:, 2].min() for frame in (1, FRAMES)] == pytest.approx(
+        [0, 1], abs=1e-3
     )

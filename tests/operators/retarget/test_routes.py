@@ -194,3 +194,15 @@ def test_a_bad_set_is_refused(takes, tmp_path, capsys, names, complaint):
     assert main(["set", *(str(takes[name]) for name in names), "-o", str(out)]) == 1
     assert complaint in capsys.readouterr().err
     assert not out.exists()
+
+
+def test_the_playhead_does_not_move_a_result_and_another_source_does_not_replace_it(make_puppet):
+    sources = [make_puppet(prefix="other:") for _ in range(2)]
+    sources[0].walk("Stroll").use_fake_user = True
+    target = make_puppet()
+    target.add(target.walk(travel="object"), 1)
+    bpy.context.scene.frame_set(25)
+    for source in sources:
+        bpy.ops.motionsmith.retarget(source=source.name, action="Stroll")
+        assert heads(target.object, ["Hips"], [0, 25])[0, 0, :2] == pytest.approx([0, 0], abs=0.02)
+    assert sum(name.startswith("Stroll on") for name in bpy.data.actions.keys()) == 2  # noqa: SIM118

@@ -175,3 +175,13 @@ def test_a_walk_after_a_leader_keeps_its_frames_and_its_place(walker, start):
     assert gap(heads(walker, ["hips"], frames), before) < 0.001
     ops.remove_transitions()
     assert (run.frame_start, run.action.name) == (1, "Run")
+
+
+def test_the_face_and_an_aim_follow_when_an_earlier_clip_grows(actor, shout):
+    aim = actor.bone("Head").constraints.new("DAMPED_TRACK").target = link("Aim")
+    key(aim, "location", {1: (0, 0, 0), 31 + NOD: (0, 0, 1), 61: (0, 0, 0)})
+    ops.insert_transitions(frames=8, cut_search=0)
+    actor.strips[0].repeat = 2
+    for press in lambda: ops.insert_transitions(frames=8, cut_search=0), ops.remove_transitions:
+        press()
+        assert peak(lambda: shout.value) == peak(lambda: aim.location.z) == nod_of(actor) > 70

@@ -147,3 +147,16 @@ def test_default_exports_have_each_clip_beside_a_second_armature(make_puppet, tm
         first, last = action.frame_range
         assert last - first == 10
         assert pose(rig, action.name, first + 5)[1, 0] == pytest.approx(wanted[name], abs=1e-3)
+
+
+def test_a_mirrored_duplicate_gets_a_set_of_its_own_that_turns_the_other_way(puppet):
+    puppet.walk("A"), puppet.walk("B", heading=1.0)
+    make_set("A", "B")
+    first = bpy.data.actions["A_to_B"]
+    bpy.ops.object.duplicate()
+    bpy.context.object.scale.x = -1
+    make_set("A", "B")
+    turns = [
+        action["motionsmith_transition"]["turn"] for action in (first, bpy.data.actions["A_to_B_2"])
+    ]
+    assert turns == pytest.approx([-1, 1], abs=0.1)

@@ -6,7 +6,7 @@ import pytest
 
 from ...support import contents
 from ...support.complications import add_modifier, key, step_keys
-from ...support.playing import gap, heads, in_nla_editor
+from ...support.playing import activate, gap, heads, in_nla_editor, play
 
 ops = bpy.ops.motionsmith
 
@@ -138,3 +138,45 @@ def test_a_long_transition_is_made_and_plays_smoothly(walks):
     ops.insert_transitions(frames=600)
     assert walks.strips[1].frame_end - walks.strips[1].frame_start == 600
     assert fastest(walks) < 1.5
+
+
+def test_a_muted_strip_in_between_is_passed_over_and_comes_back(walks):
+    walks.strips[1].frame_start_ui = 80
+    walks.add(walks.strips[0].action, 40, mute=True, name="Spare")
+    ops.insert_transitions()
+    assert fastest(walks) < 1.5
+    ops.remove_transitions()
+    assert [(s.frame_start, s.frame_end) for s in walks.strips] == [(1, 31), (40, 70), (80, 110)]
+
+
+def test_a_repeated_strip_keeps_a_scale_and_a_trim_given_after_joining(walks):
+    strip = walks.strips[1]
+    strip.repeat = 3
+    ops.insert_transitions()
+    strip.action_frame_end, strip.scale = 75, 2
+    ops.remove_transitions()
+    assert (strip.repeat, strip.scale, strip.frame_end) == pytest.approx((2.5, 2, 190))
+
+
+def test_a_clip_that_is_retargeted_again_leaves_the_chain_whole_until_the_next_join(make_puppet):
+    source = make_puppet(prefix="other:")
+    source.walk("Stroll").use_fake_user = True
+    puppet = make_puppet()
+    activate(puppet.object)
+
+    def retarget():
+        ops.retarget(source=source.name, action="Stroll")
+        play(puppet.object, None)
+        return bpy.data.actions[f"Stroll on {puppet.name}"]
+
+    result = retarget()
+    puppet.add(result, 1)
+    puppet.add(result, 40)
+    ops.insert_transitions()
+    joined, count = hips(puppet), len(bpy.data.actions)
+    source.object.rotation_euler.z = np.pi / 2
+    retarget()
+    retarget()
+    assert gap(hips(puppet), joined) < 1e-6
+    ops.insert_transitions()
+    assert hips(puppet)[-1, 0] > 1.5 and len(bpy.data.actions) == count
