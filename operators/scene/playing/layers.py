@@ -1,6 +1,7 @@
 """Which of an armature's strips are its body's motion, and which only play over that."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from bpy.types import NlaStrip
@@ -12,6 +13,7 @@ from ...common.not_none import not_none
 from ..actions.animation import Animation
 from ..nla.active import ActiveAction
 from ..nla.listing import Located, playing_strips, playing_tracks, solo_track
+from ..nla.strips import NEAR
 from ..rigs.rig import Rig
 from .checking import Meant, MotionCheck
 from .reader import Reader
@@ -61,6 +63,10 @@ class Layers:
         for _, strip in self.above(ours):
             if self._hides(strip):
                 shown &= (meant.frames < strip.frame_start) | (meant.frames > strip.frame_end)
+        # Of two strips that touch on a track, the earlier plays the frame that they share.
+        for (track, earlier), (same, later) in pairwise(playing_strips(self._object)):
+            if track == same and later in ours and earlier not in ours:
+                shown &= abs(meant.frames - earlier.frame_end) > NEAR
         meant = meant.on(shown) if shown.any() else meant
         check.compare(meant, self.without_layers(ours), lambda: self._cover(ours))
 

@@ -13,13 +13,6 @@ from ...support.playing import in_nla_editor
 ops = bpy.ops.motionsmith
 
 
-@pytest.fixture
-def walks(puppet):
-    puppet.add(puppet.walk("A"), 1)
-    puppet.add(puppet.walk("B", heading=2.0), 40)
-    return puppet
-
-
 def reopen(path):
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     bpy.ops.wm.open_mainfile(filepath=str(path))

@@ -11,13 +11,6 @@ from ...support.playing import activate, gap, heads, in_nla_editor, play
 ops = bpy.ops.motionsmith
 
 
-@pytest.fixture
-def walks(puppet):
-    puppet.add(puppet.walk("A"), 1)
-    puppet.add(puppet.walk("B", heading=2.0), 40)
-    return puppet
-
-
 def hips(puppet):
     last = round(max(strip.frame_end for strip in puppet.strips))
     return heads(puppet.object, ["Hips"], range(1, last + 1))[:, 0]
