@@ -126,7 +126,8 @@ class Retargeter:
         """Where clips carry the object, the playhead must not decide where the result starts."""
         reader, obj = self._reader, self._object
         if travelling.any() and (span := frame_range(obj, Stack())):
-            first = reader.values(Stack(), np.array(span[:1]), travelling)[0]
+            seen_from = max(span[0], playing_range(reader.scene)[0])
+            first = reader.values(Stack(), np.array([seen_from]), travelling)[0]
             self._neutral[travelling] = first[travelling]
             start = [
                 (reader.channels.names[n], first[n]) for n in np.flatnonzero(travelling).tolist()

@@ -11,6 +11,7 @@ from bpy.types import AnimData, NlaStrip, NlaTrack, Object
 from ....core.errors import MotionsmithError
 from ...common.not_none import not_none
 from ...common.transaction import Transaction, all_blocks
+from .. import versions
 from ..actions.animation import Animation, is_object_transform, keep_in_file
 from .active import ActiveAction
 from .listing import (
@@ -63,6 +64,8 @@ def require_room(obj: Object) -> None:
 def set_active(obj: Any, active: ActiveAction, transaction: Transaction) -> None:
     data = animation_data(obj, transaction)
     before = ActiveAction.of(data)
+    if versions.HAS_SLOTS:  # by this, Blender picks the slot of the user's next action
+        transaction.change(data, "last_slot_identifier", data.last_slot_identifier)
     transaction.on_failure(lambda: before.assign(data))
     active.assign(data)
 

@@ -142,7 +142,12 @@ def test_the_bone_map_pairs_the_roles_and_keeps_corrections(make_puppet):
     def shown():
         panel = mocap.BoneMap()
         panel.layout = Layout()
-        panel.draw(SimpleNamespace(**bpy.context.copy() | {"region": SimpleNamespace(width=280)}))
+        # Not Context.copy(): in 4.2, reading tool_settings ties bpy.context to the scene, and
+        # after the next file is opened, writes through it corrupt the heap.
+        members = {
+            name: getattr(bpy.context, name) for name in ("scene", "view_layer", "preferences")
+        }
+        panel.draw(SimpleNamespace(**members, region=SimpleNamespace(width=280)))
         return list(zip(panel.layout.bones[::2], panel.layout.bones[1::2], strict=True))
 
     assert not shown()
