@@ -2,7 +2,6 @@
 
 import cmath
 import hashlib
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -24,14 +23,12 @@ from ...core.paper import (
     tear_sound,
     usual_hands,
 )
-from ...core.paper.flat_sheet import FlatSheet
 from ...core.paper.hands import tear_heading
-from ...core.paper.pieces import LEFT, RIGHT, Piece, animation_of
-from ...core.paper.tearing import require_room
+from ...core.paper.pieces import animation_of
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.options import plain_values
-from ..common.selection import require_editable, require_no_edit_mode, select_only
+from ..common.selection import require_editable, select_only
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.geometry.curves import read_curve
@@ -40,25 +37,10 @@ from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_ran
 from . import torn
 from .hands import PARTS, add_hands, last_key, parts_of, read_hands
 from .material import paper_material, with_rim
-from .mesh import find_nearest, read_sheet, triangulate, write_sheet
-from .own_sheet import plane_of, read_flat_sheet
+from .mesh import triangulate, write_sheet
 from .sheets import is_torn
 from .sound import add_sound
-
-
-@dataclass(frozen=True, eq=False)
-class PaperToTear:
-    flat: FlatSheet
-    metres: float  # to a unit of the sheet's space
-    first: int  # the frame on which this tear starts
-    heading: complex = -1j
-    piece: Piece | None = None
-
-    def frames(self, count: int, resolution: float) -> Floats:
-        require_room(
-            count + self.first - (self.piece.before.first if self.piece else self.first), resolution
-        )
-        return np.arange(count) + float(self.first)
+from .sources import PaperToTear, paper_to_tear, sheet_space
 
 
 def tear_paper(
@@ -75,9 +57,9 @@ def tear_paper(
     made_from = side if is_torn(source) else "MESH" if source else "A4"
     metres = stored.of(source).tear.metres if source and made_from == side else 0
     metres = metres or metres_per_unit(scene)
-    world, from_source = _placing(source, metres, transaction)
+    world, from_source = sheet_space(source, metres, transaction)
     first = playing_range(scene)[0]
-    paper = _paper_to_tear(made_from, source, from_source, metres, first, transaction)
+    paper = paper_to_tear(made_from, source, from_source, metres, first, transaction)
     frames, outline = paper.frames(options.frames, options.resolution), paper.flat.outline
     to_sheet = np.linalg.pinv(world)
     drawn = _drawn(curve, to_sheet, metres) if curve else None
@@ -117,7 +99,7 @@ def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> T
         raise MotionsmithError(f'The original of "{sheet.name}" was deleted: tear a new sheet')
     parts = parts_of(sheet, data)
     from_source = np.reshape(data.from_source, (4, 4))
-    paper = _paper_to_tear(
+    paper = paper_to_tear(
         data.made_from, data.source, from_source, data.metres, data.first, transaction
     )
     last = int(np.ceil(last_key(parts) or 0))
@@ -184,42 +166,6 @@ def _build(
 
     transaction.on_success(remember)
     return result
-
-
-def _placing(
-    source: Object | None, metres: float, transaction: Transaction
-) -> tuple[Floats, Floats]:
-    """The sheet's world matrix, and the matrix from the source's space to its own in metres."""
-    if source is None:
-        return np.eye(4), np.eye(4)
-    require_no_edit_mode(source)
-    with evaluated([source]) as depsgraph:
-        own = np.array(source.evaluated_get(depsgraph).matrix_world)
-    world = own if is_torn(source) else plane_of(source, own, transaction)
-    # Rounded as it will be stored, so that Update finds the same paper.
-    return world, (metres * np.linalg.pinv(world) @ own).astype(np.float32).astype(float)
-
-
-def _paper_to_tear(
-    made_from: str,
-    source: Any,
-    from_source: Floats,
-    metres: float,
-    first: int,
-    transaction: Transaction,
-) -> PaperToTear:
-    if made_from == "A4":
-        return PaperToTear(FlatSheet.a4(find_nearest), metres, first)
-    if made_from == "MESH":
-        return PaperToTear(read_flat_sheet(source, from_source, transaction), metres, first)
-    before = stored.of(source).tear
-    if not before.is_through:
-        raise MotionsmithError(
-            f'"{source.name}" is still in one piece: tear it with Tear Through first'
-        )
-    piece = Piece(read_sheet(source, metres), LEFT if made_from == "LEFT" else RIGHT, find_nearest)
-    heading = piece.heading(cmath.rect(1, before.heading), before.first)
-    return PaperToTear(piece.flat, metres, before.last, heading, piece)
 
 
 def _drawn(curve: Object, to_sheet: Floats, metres: float) -> Planar:
