@@ -56,13 +56,15 @@ def place(clip: Clip, placement: Placement, carriers: Indices) -> Clip:
     return clip.with_world(carriers, placement.pose(clip.world_of(carriers)))
 
 
-def find_carriers(clips: Sequence[Clip], anatomy: Anatomy) -> Indices:
+def find_carriers(clips: Sequence[Clip], anatomy: Anatomy, on_object: bool = True) -> Indices:
     """The joints to place these clips on: the highest one above the hips that moves, or the hips.
 
-    Animated branches that leave the hierarchy higher up, such as IK targets, come along.
+    Animated branches that leave the hierarchy higher up, such as IK targets, come along. Unless
+    `on_object`, an armature object's own motion does not count.
     """
     skeleton = anatomy.skeleton
     moves = moving_joints(clips, anatomy.size)
+    moves[0] &= on_object or skeleton.names[0] != OBJECT
     trunk = skeleton.lineage(anatomy.hips)
     free = [joint for joint in trunk if skeleton.movable[joint]] or trunk[:1]
     first_moving = next((joint for joint in trunk if moves[joint]), None)

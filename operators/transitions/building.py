@@ -18,7 +18,6 @@ from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import Located, all_strips, solo_track
 from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.layers import Layers, leg_columns
-from ..scene.playing.sources import Stack
 from .choosing import StripKinds
 from .following import follow
 from .joinable import require_joinable
@@ -85,11 +84,7 @@ def _write(seams: Seams, layers: Layers, earlier: InStep, partners: Sequence[Obj
     members = [member.at for member in seams.members]
     in_step = follow(obj, earlier, in_step, members, joined_strips(obj), transaction)
 
-    staging = reader.keyed_by(Stack()) & ~reader.keyed & reader.channels.of_object
-    active = ActiveAction.of(obj.animation_data)
-    if active.animation and active.covers:
-        staging |= reader.keyed_by(active.animation) & reader.channels.of_object
-    check = MotionCheck(reader, reader.rig, seams.anatomy, reader.lower_tracks_play | staging)
+    check = MotionCheck(reader, reader.rig, seams.anatomy, reader.others_play)
     meant = check.meant(*_samples(seams))
     known = {strip for _, strip in all_strips(obj)}
     chain = replace(write_chain(seams, transaction), in_step=in_step)

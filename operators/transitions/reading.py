@@ -1,57 +1,24 @@
 """The strips of a chain as Clips, and the actions that play them somewhere else."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from bpy.types import NlaStrip, Object
+from bpy.types import NlaStrip
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.clip import Clip, concatenate
-from ...core.errors import MotionsmithError
 from ...core.placement import Placement, place
 from ..common.transaction import Transaction
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.keys import whole_frames
-from ..scene.nla.active import ActiveAction
-from ..scene.nla.listing import Located, all_strips, playing_strips, playing_tracks
 from ..scene.nla.strips import NEAR, StripState
 from ..scene.playing.direct import action_frames, marker_offsets, passes
-from ..scene.playing.reader import Reader, held_together
-from ..scene.playing.sources import Source, Stack
+from ..scene.playing.reader import held_together
+from ..scene.playing.sources import Source
+from .chain_reader import ChainReader
 
 _APART = 0.05  # frames; a placed copy needs no second key this near to another
-
-
-class ChainReader(Reader):
-    """For the strips of a chain, which are in order of time."""
-
-    def __init__(self, obj: Object, chain: Sequence[Located], transaction: Transaction) -> None:
-        super().__init__(obj, [strip for _, strip in chain], transaction)
-        for _, strip in chain:
-            if not self.keyed_by(strip).any():
-                raise MotionsmithError(
-                    f'Strip "{strip.name}" animates nothing that "{obj.name}" has: '
-                    "use an action made for this rig"
-                )
-        tracks = playing_tracks(obj)
-        lowest = min(tracks.index(track) for track, _ in chain)
-        lower = [strip for track, strip in playing_strips(obj) if track in tracks[:lowest]]
-        self._beneath = self.keyed_by(*lower)
-        # Keys on these would hide what a lower track plays, such as the legs under a gesture.
-        self.reserved = self._beneath & ~self.keyed
-        self.lower_tracks_play = self._beneath & ~np.all(
-            [self.keyed_by(s) for _, s in chain], axis=0
-        )
-        others = frozenset(strip for _, strip in all_strips(obj) if strip not in lower)
-        self._lower_tracks = Stack(others, ActiveAction())
-
-    def showing_through(self, frames: Floats, keyed: Mask) -> Floats:
-        """(frames, columns): what lower tracks add to `unkeyed`, in columns other than `keyed`."""
-        if not (shown := self._beneath & self.keyed & ~keyed).any():
-            return np.zeros((len(frames), len(shown)))
-        return np.where(shown, self.values(self._lower_tracks, frames, shown) - self.unkeyed, 0)
 
 
 class StripReader:
@@ -60,6 +27,8 @@ class StripReader:
     def __init__(self, reader: ChainReader, strip: NlaStrip) -> None:
         self.reader, self.strip, self.state = reader, strip, StripState.of(strip)
         self.keyed = reader.keyed_by(strip)
+        # These move the object during this strip, but not during another of the chain.
+        self.staged = reader.shown & reader.channels.of_object & ~self.keyed
         self._read: dict[bytes, tuple[Floats, Clip]] = {}
 
     def offsets(self, through: float = 0.0) -> Floats:
@@ -72,12 +41,14 @@ class StripReader:
         """From the first pose of a repeat to its last."""
         state = self.state
         frames = action_frames(state, np.linspace(0, state.cycle, max(round(state.cycle), 1) + 1))
-        return self.reader.rig.clip(self.reader.values(state.animation, frames))
+        values = self.reader.values(state.animation, frames)
+        return self.reader.rig.clip(values + self._staging(np.zeros(1)))
 
     def read(self, offsets: Floats) -> tuple[Floats, Clip]:
         """Values and motion as Blender plays them, with every repeat starting from one place."""
         if (key := offsets.tobytes()) not in self._read:
             values = self.reader.values(self.strip, self.state.frame_start + offsets)
+            values += self._staging(offsets)
             self._read[key] = values, self.reader.rig.clip(values)
         return self._read[key]
 
@@ -131,8 +102,11 @@ class StripReader:
         frames = np.sort(np.concatenate([frames, rest[apart]]))
 
         old = reader.values(state.animation, frames, rig.columns_to_place(carriers))
+        if self.staged.any():
+            order = np.argsort(played := action_frames(state, marks))
+            old += self._staging(marks)[order[_nearest(played[order], frames)]]
         new, columns = rig.placed(old, placement, carriers)
-        columns &= ~reader.reserved
+        columns = (columns | self.staged) & ~reader.reserved
         if not columns.any():
             return state.animation, columns
         copy = state.animation.copy(self.copy_name, transaction)
@@ -154,6 +128,9 @@ class StripReader:
         if not self.state.use_animated_time:
             animation.add_markers(marker_offsets(self.state))
         return animation, columns
+
+    def _staging(self, offsets: Floats) -> Floats:
+        return self.reader.showing_through(self.state.frame_start + offsets, self.staged)
 
     def _hold(
         self, result: Animation, source: Source, frames: Floats, remade: Mask, start: float = 0

@@ -16,7 +16,8 @@ from ..scene import stored
 from ..scene.actions.keys import require_length
 from ..scene.nla.listing import Located
 from ..scene.nla.strips import NEAR, whole_if_near
-from .reading import ChainReader, StripReader
+from .chain_reader import ChainReader
+from .reading import StripReader
 from .recipe import Link, Recipe, Seam
 
 
@@ -72,7 +73,8 @@ class Seams:
         sources = [StripReader(self.reader, strip) for _, strip in links]
         clips = [source.read(source.offsets())[1] for source in progress.steps(sources)]
         self.anatomy = self.reader.anatomy(clips=clips)
-        self.carriers = find_carriers(clips, self.anatomy)
+        is_staged = (self.reader.reserved & self.reader.channels.of_object).any()
+        self.carriers = find_carriers(clips, self.anatomy, on_object=not is_staged)
         self.members = [
             Member(at, link, source, self._loop(source), 0.0, source.state.length, Placement())
             for (at, link), source in zip(links.items(), sources, strict=True)

@@ -11,7 +11,8 @@ from ...core.placement import Placement, place
 from ..common.transaction import Transaction
 from ..scene.actions.animation import new_animation
 from ..scene.nla.strips import NEAR, Entry, StripState, arrange, whole_if_near, without_overlaps
-from .reading import ChainReader, frames_between
+from .chain_reader import ChainReader
+from .reading import frames_between
 from .recipe import SLIVER, Chain, Change, Link
 from .seams import Member, Seams, transition_name
 
@@ -53,7 +54,7 @@ def _placed(member: Member, carriers: Indices, transaction: Transaction) -> tupl
         # A strip cannot begin part of the way into a repeat, nor move between repeats.
         clip = place(source.unrolled(marks, member.loop, carriers), member.placement, carriers)
         animation, columns = source.baked(clip, marks, transaction)
-    elif member.placement != Placement():
+    elif member.placement != Placement() or source.staged.any():
         animation, columns = source.placed_copy(member.placement, carriers, marks, transaction)
     else:
         animation, columns = state.animation, source.keyed
@@ -98,7 +99,8 @@ def _transition(
     columns = (keyed | reader.rig.changed(values, reader.unkeyed)) & ~reader.reserved
     # Where a neighbour leaves a channel to a lower track, that is the value to meet.
     for side, cut in (member, 0), (following, length):
-        beneath = reader.showing_through(np.array([start + cut]), side.source.keyed)
+        gaps = ~(side.source.keyed | reader.channels.of_object)
+        beneath = reader.showing_through(np.array([start + cut]), gaps)
         values += (1 - abs(frames - cut) / length)[:, None] * beneath
 
     name = transition_name(member, following)

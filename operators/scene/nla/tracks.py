@@ -105,6 +105,8 @@ def _add_like(
     obj: Object, active: ActiveAction, transaction: Transaction, until: float = 0
 ) -> None:
     animation = not_none(active.animation)
+    if not any(track.strips for track in playing_tracks(obj)):
+        active = ActiveAction(*animation)  # without strips, Blender ignores its settings
     ends = [*active.frame_range]
     if active.loops:
         ends.append(max(ends[1], until))

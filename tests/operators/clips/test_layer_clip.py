@@ -8,7 +8,7 @@ import pytest
 from mathutils import Matrix
 
 from ...support import complications
-from ...support.playing import heads, play
+from ...support.playing import gap, heads, play
 from ...support.scenarios import link
 
 ops = bpy.ops.motionsmith
@@ -125,3 +125,12 @@ def test_the_source_of_a_layer_can_be_deleted(puppet):
     bpy.ops.motionsmith.layer_clip(action=puppet.walk().name, bone="LeftArm")
     bpy.data.actions.remove(bpy.data.actions["Walk"])
     assert puppet.strips[0].action.motionsmith.source is None
+
+
+def test_an_action_without_strips_holds_whatever_its_extrapolation(puppet):
+    wave = puppet.walk("Wave")
+    play(puppet.object, puppet.walk())
+    puppet.object.animation_data.action_extrapolation = "NOTHING"
+    before = heads(puppet.object, ["Hips"], [10, 50])
+    bpy.ops.motionsmith.layer_clip(action=wave.name, bone="LeftArm", frame_start=20)
+    assert gap(heads(puppet.object, ["Hips"], [10, 50]), before) < 1e-5

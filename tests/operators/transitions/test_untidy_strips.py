@@ -173,3 +173,34 @@ def test_a_clip_that_is_retargeted_again_leaves_the_chain_whole_until_the_next_j
     assert gap(hips(puppet), joined) < 1e-6
     ops.insert_transitions()
     assert hips(puppet)[-1, 0] > 1.5 and len(bpy.data.actions) == count
+
+
+def stage(puppet, where, moves):
+    """Keys that stand the object somewhere, on a lower track, a higher one or the active action."""
+    rig = puppet.object
+
+    def pose(frame):
+        rig.location, rig.rotation_euler.z = (3 + moves * frame / 100, 2, 0), 1
+        return [(rig, "location"), (rig, "rotation_euler")]
+
+    action = puppet.action("Staging", pose, (1, 100))
+    if where == "active":
+        play(rig, action)
+    else:
+        puppet.add(action, 1, track=2 * (where == "above")).select = False
+
+
+@pytest.mark.parametrize("travelling", ["A", "B", "neither"])
+@pytest.mark.parametrize("moves", [False, True], ids=["still", "moving"])
+@pytest.mark.parametrize("where", ["below", "above", "active"])
+def test_a_staged_object_does_not_jump_whichever_clips_key_it_too(puppet, where, moves, travelling):
+    for name, start, heading in ("A", 1, 0), ("B", 40, 2):
+        walk = puppet.walk(name, heading, "object" if name == travelling else "Hips")
+        puppet.add(walk, start, track=1)
+    stage(puppet, where, moves)
+    before = puppet.joints(range(1, 10))
+    ops.insert_transitions()
+    assert gap(puppet.joints(range(1, 10)), before) < 0.02 * moves + 1e-4
+    last = int(puppet.tracks[1].strips[-1].frame_end)
+    trunk = heads(puppet.object, ["Hips", "LeftArm", "RightArm"], range(1, last + 1))
+    assert gap(trunk[1:], trunk[:-1]) * 30 < 1.7  # m/s; it walks at 1, and the stage moves at 0.45
