@@ -35,7 +35,8 @@ class ChainReader(Reader):
 
         # Other keys on the object stage the chain, which is made where they put its first frame.
         staging = lower + [strip for strip in between + upper if strip.blend_type == "REPLACE"]
-        on_top = [*filter(None, [active.animation]), *filter(_always_covers, upper)]
+        on_top: list[Source] = [strip for strip in upper if _always_covers(strip)]
+        on_top += [active.animation] if active.animation else []
         staged = self.keyed_by(*staging, *on_top) & self.channels.of_object
         self._covered, moving = staged & self.keyed_by(*on_top), np.zeros_like(staged)
         if staged.any():

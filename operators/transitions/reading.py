@@ -106,6 +106,7 @@ class StripReader:
             order = np.argsort(played := action_frames(state, marks))
             old += self._staging(marks)[order[_nearest(played[order], frames)]]
         new, columns = rig.placed(old, placement, carriers)
+        new = np.where(self.staged & ~columns, old, new)
         columns = (columns | self.staged) & ~reader.reserved
         if not columns.any():
             return state.animation, columns

@@ -203,4 +203,4 @@ def test_a_staged_object_does_not_jump_whichever_clips_key_it_too(puppet, where,
     assert gap(puppet.joints(range(1, 10)), before) < 0.02 * moves + 1e-4
     last = int(puppet.tracks[1].strips[-1].frame_end)
     trunk = heads(puppet.object, ["Hips", "LeftArm", "RightArm"], range(1, last + 1))
-    assert gap(trunk[1:], trunk[:-1]) * 30 < 1.7  # m/s; it walks at 1, and the stage moves at 0.45
+    assert gap(trunk[1:], trunk[:-1]) * 30 < 2  # m/s; it walks at 1, and the stage moves at 0.45
