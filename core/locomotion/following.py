@@ -132,8 +132,7 @@ def follow_path(
         points, offsets = (np.concatenate([values, values[:1]]) for values in (points, offsets))
     lead_in, ease = round(LEAD_IN * fps), int(np.ceil(EASE * fps))
     if frames:
-        moving = frames - lead_in - 2 * ease - round(LEAD_OUT * fps)
-        path, places = _arriving_in(moving, points, offsets, fps, scale)
+        path, places = _arriving_in(frames - lead_in - 2 * ease, points, offsets, fps, scale)
     else:
         speeds = speed_at or (lambda at: np.full(len(at), options.speed))
         top_speed = float(speeds(np.arange(0, 20 * fps, 5)).max())
@@ -171,14 +170,18 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
 
 
 def _arriving_in(
-    frames: int, points: Vectors, offsets: Floats, fps: float, scale: float
+    most: int, points: Vectors, offsets: Floats, fps: float, scale: float
 ) -> tuple[_RoundedPath, Floats]:
-    length = abs(np.diff(vector.to_planar(points))).sum()
+    """It leaves time to stand at the end, unless even a sprinter's start would not."""
+    if most > MOST_FRAMES:
+        raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: end it sooner")
+    length, frames = abs(np.diff(vector.to_planar(points))).sum(), most - round(LEAD_OUT * fps)
     top_speed = min(1.5 * length * fps / max(frames, 1), FASTEST)
     path = _RoundedPath.of(points, offsets, top_speed, scale)
-    if frames > MOST_FRAMES:
-        raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: end it sooner")
-    if (missing := int(np.ceil(path.seconds(FASTEST) * fps)) - frames) > 0:
+    if path.seconds(FASTEST) * fps > frames:
+        path = _RoundedPath.of(points, offsets, ACCELERATIONS[0][-1] * scale**0.5, scale)
+        frames = max(frames, len(path.travel(lambda at: np.full(len(at), FASTEST), 0, fps)) - 1)
+    if (missing := frames - most) > 0:
         raise MotionsmithError(f"Nobody could get there in time: end it {missing} frames later")
     slow, fast = 0.0, FASTEST
     for _ in range(30):

@@ -100,6 +100,16 @@ def test_an_end_frame_sets_the_speed():
         walk([0, 10], frames=60)
 
 
+@pytest.mark.parametrize("length", [1, 4.5, 20])
+def test_the_advised_end_frame_is_reached_and_so_is_that_of_a_run(length):
+    with pytest.raises(MotionsmithError, match="frames later") as refusal:
+        walk([0, length], frames=40)
+    advised = 40 + int(str(refusal.value).split()[-3])
+    running = len(walk([0, length], speed=3).facing)
+    for frames in advised, running:
+        assert walk([0, length], frames=frames).positions[-1, 0] == pytest.approx(length, abs=0.01)
+
+
 def test_passing_through_a_target_does_not_whip_the_body_round():
     trajectory = walk(
         [-4, 4], facing=Facing.TARGET, target_at=lambda f: np.tile((0, 0.01, 0), (len(f), 1))
