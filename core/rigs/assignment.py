@@ -130,6 +130,7 @@ class Assigner:
             if probes.shift_gain(n, end) > PART
             and vector.length(response.turns[middle]) > 0.005
             and not any(probes.shift_gain(n, bone) > PART for bone in (root, *others))
+            and not probes.stirs(n, self._bones[self._anatomy.hips])
         ]
         return min(targets, key=self._depths.__getitem__, default=None)
 
@@ -162,7 +163,9 @@ class Assigner:
         probes, bone = self._probes, self._bones[joint]
         below = self._bones[list(self._skeleton.children[joint])]
         found = [n for n in probes.bends if probes.turn_gain(n, bone) > least]
-        if least < WHOLE:  # a limb's own controls leave the body alone
+        lineage = self._skeleton.lineage(joint)
+        if any(limb[0] in lineage for limb in self._anatomy.limbs):
+            # A limb's own controls leave the body alone.
             found = [n for n in found if not probes.stirs(n, self._bones[self._anatomy.hips])]
         rigid = [
             n

@@ -107,6 +107,8 @@ class Solver:
                     costs += 4 * probe.strays(response, control.bone, self.bones) ** 2
             costs[[probe.stirs(control.bone, bone) for bone in self.bones]] = np.inf
         costs[self.bones == control.bone] = np.inf
+        # A control that only comes along was never nudged, so nothing shows what it carries.
+        costs[self._first :][[not probes[0].of(bone) for bone in self._own]] = np.inf
         return int(costs.argmin())
 
     def _approach(

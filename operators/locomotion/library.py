@@ -19,7 +19,7 @@ from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions import keys
 from ..scene.actions.animation import Animation, Channel
-from ..scene.actions.finding import animation_for
+from ..scene.actions.finding import animation_for, unstretch
 from ..scene.playing.reader import PREVIEWED_SOURCES, Reader
 from ..scene.rigs.roles import require_biped
 
@@ -75,6 +75,7 @@ class ClipLibrary:
         kept = channels.of_object
         channels.by_joint(kept)[:, SCALE] = True
         reader.unkeyed = np.where(kept & ~reader.keyed, channels.current, channels.defaults)
+        unstretch(channels, reader.unkeyed)
         for animation in reversed(animations[:PREVIEWED_SOURCES]):
             reader.unkeyed = reader.values(animation, np.array(animation.frame_range[:1]), kept)[0]
         self.rig, self.anatomy = reader.rig, require_biped(reader.anatomy(), obj.name)

@@ -18,14 +18,13 @@ from ...core.errors import MotionsmithError
 from ...core.reparenting import reparented
 from ...core.resampling import resample, resampled_length
 from ...core.retarget import Build, needs_motion, retarget
-from ...core.rigs.table import SCALE
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.animation import Animation, new_animation
-from ..scene.actions.channels import Channels, set_channels
-from ..scene.actions.finding import animation_for
+from ..scene.actions.channels import set_channels
+from ..scene.actions.finding import animation_for, unstretch
 from ..scene.actions.keys import require_length, whole_frames
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import all_strips, solo_track
@@ -61,7 +60,7 @@ class Retargeter:
         self._put_at_start(
             channels.of_object & reader.keyed_by(*clips, *(a for a in active if a.moves_bones))
         )
-        _unstretch(channels, self._neutral, reader.keyed_by(*in_strips, *active))
+        unstretch(channels, self._neutral)
         self._rig = reader.open_rig(arms=True)
         anatomy = require_biped(reader.anatomy(self._rig), obj.name)
         motion = self._own_motion([*active, *in_strips]) if needs_motion(anatomy) else None
@@ -210,10 +209,3 @@ def _body_of(reader: Reader, transaction: Transaction) -> tuple[Anatomy, Indices
         return reader.anatomy(reader.plain_rig), None
     settle(reader.object, found.deform, found.detected, transaction)
     return found.anatomy, found.bones
-
-
-def _unstretch(channels: Channels, row: Floats, keyed: Mask) -> None:
-    """Keyed squash and stretch belongs to the frame that happens to show, not to the character."""
-    scales = channels.by_joint(row)[1:, SCALE]
-    uneven = np.ptp(abs(scales), axis=1) > 1e-3
-    scales[uneven & channels.by_joint(keyed)[1:, SCALE].any(1)] = 1

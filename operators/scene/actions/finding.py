@@ -7,12 +7,18 @@ from contextlib import suppress
 from functools import cache
 
 import bpy
+import numpy as np
 from bpy.types import Action, Object
 
+from ....core.arrays import Floats
 from ....core.errors import MotionsmithError
+from ....core.rigs.table import SCALE
 from ...common.not_none import not_none
 from .. import stored, versions
 from .animation import Animation, Channel
+from .channels import Channels
+
+_EVEN = 1e-3
 
 
 def named_action(name: str) -> Action:
@@ -78,3 +84,12 @@ def own_actions(obj: Object) -> list[Action]:
             ):
                 found.append(animation_for(obj, action).action)
     return found
+
+
+def unstretch(channels: Channels, row: Floats) -> None:
+    """Squash and stretch that any action keys is left over from that, and is no part of the rig."""
+    scales = channels.by_joint(row)[1:, SCALE]
+    if (uneven := np.ptp(abs(scales), axis=1) > _EVEN).any():
+        animations = [Animation(a, slot) for a in bpy.data.actions for slot in versions.slots(a)]
+        keyed = channels.mask(channel for each in animations for channel in each.curves())
+        scales[uneven & channels.by_joint(keyed)[1:, SCALE].any(1)] = 1

@@ -107,7 +107,9 @@ class MotionCheck:
         free |= set() if self._is_solved else {*wiring.constraints, *wiring.driven}
         free |= {*np.flatnonzero((channels.by_joint(reader.usual)[:, SCALE] < 0).any(1)).tolist()}
         bones = rig.bones_of(joints)
-        kept = [free.isdisjoint(wiring.upstream([bone])) for bone in bones.tolist()]
+        kept = [
+            free.isdisjoint(wiring.upstream([bone], as_switched=True)) for bone in bones.tolist()
+        ]
         self._joints, self._bones = joints[kept], bones[kept]
         self._above = np.zeros((len(self._bones), len(channels.modes)), bool)
         for row, bone in zip(self._above, self._bones.tolist(), strict=True):
@@ -171,7 +173,12 @@ class MotionCheck:
 
 def _rigging_cause(reader: Reader, bone: int) -> str:
     obj, wiring = reader.object, Wiring(reader.channels)
-    for each in wiring.upstream([bone]) if bone else ():
+    upstream = wiring.upstream([bone], as_switched=True) if bone else []
+    driven = {curve.data_path for curve in drivers_of(obj)}
+    for constraint in (c for each in upstream for c in wiring.constraints.get(each, ())):
+        if 0 < constraint.influence < 1 and constraint.path_from_id("influence") in driven:
+            return f"a switch holds {wiring.describe(constraint)} half-way: set it fully on or off"
+    for each in upstream:
         if each in wiring.driven:
             return f'a driver moves "{wiring.bones[each].name}": mute it'
         for constraint in (*wiring.outside.get(each, ()), *wiring.constraints.get(each, ())):

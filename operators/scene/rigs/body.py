@@ -59,7 +59,8 @@ class Body:
     def require_self_contained(self, *, arms: bool) -> None:
         """An action cannot key another object. Off the limbs, one may act on top of the keys."""
         wiring, limbs = self.wiring, self.anatomy.limbs[: None if arms else len(self.anatomy.legs)]
-        for bone in wiring.upstream(self.bones[[j for limb in limbs for j in limb]].tolist()):
+        bones = self.bones[[joint for limb in limbs for joint in limb]].tolist()
+        for bone in wiring.upstream(bones, as_switched=True):
             for constraint in wiring.outside.get(bone, ()):
                 target = wiring.outside_targets(constraint)[0].name
                 raise MotionsmithError(

@@ -27,6 +27,7 @@ class Wiring:
         self.outside: dict[int, list[Any]] = {}  # those aimed at another object, kept apart
         self.driven: set[int] = set()  # bones with a driver on their transform
         self._inputs = [[parent] * (parent > 0) for parent in self.parents]
+        self._unchosen: dict[int, list[int]] = {}
 
         drivers = [curve for curve in drivers_of(obj) if not curve.mute]
         varying = {curve.data_path for curve in drivers} | {path for path, _ in channels.columns}
@@ -37,12 +38,15 @@ class Wiring:
         for curve in drivers:
             self._add_driver(curve)
 
-    def upstream(self, bones: Iterable[int]) -> list[int]:
-        """The bones and all that they depend on, the nearest first."""
+    def upstream(self, bones: Iterable[int], *, as_switched: bool = False) -> list[int]:
+        """The bones and all that they depend on, the nearest first.
+
+        `as_switched` leaves out the spaces that a switch could choose, but now does not.
+        """
         found = list(dict.fromkeys(bones))
         seen = set(found)
         for bone in found:
-            for other in self._inputs[bone]:
+            for other in self._inputs[bone] + self._unchosen.get(bone, []) * (not as_switched):
                 if other not in seen:
                     seen.add(other)
                     found.append(other)
@@ -97,6 +101,10 @@ class Wiring:
                 self.outside.setdefault(member, []).append(constraint)
             return
         inside = [name for _, name in targets_of(constraint)]
+        for space in getattr(constraint, "targets", ()):
+            if not space.weight and space.target and space.subtarget in self.index:
+                inside.remove(space.subtarget)
+                self._unchosen.setdefault(bone, []).append(self.index[space.subtarget])
         for member in chain:
             self.constraints.setdefault(member, []).append(constraint)
             self._inputs[member] += [self.index[name] for name in inside if name in self.index]

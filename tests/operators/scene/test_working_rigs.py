@@ -4,14 +4,17 @@ import bpy
 import pytest
 from mathutils import Vector
 
-from ...support.playing import activate, gap, play, start_afresh
+from ...support.playing import activate, gap, heads, play, start_afresh
+from ...support.scenarios import link
 from ..retarget.test_retarget import figure
 from .test_control_rigs import (
     add_source,
     assert_follows,
     assert_joins,
+    assert_walks,
     hand_made,
     joints,
+    keyed_bones,
     retargeted,
 )
 
@@ -139,3 +142,60 @@ def test_an_override_removes_its_own_clips_and_not_the_linked_ones(make_puppet, 
         ops.remove_clip(action="Walk")
     ops.remove_clip(action="Stroll")
     assert [clip.name for clip in rig.motionsmith.clips] == ["Walk"]
+
+
+def look_at_an_empty(rig):
+    rig.pose.bones["head"].constraints.new("DAMPED_TRACK").target = link("Look", None)
+
+
+def hang_a_hand_from_the_hips(rig):
+    rig.pose.bones["upper_arm_parent.L"]["IK_parent"] = 3
+
+
+@pytest.mark.parametrize("change", [look_at_an_empty, hang_a_hand_from_the_hips])
+def test_what_rigifys_switches_could_choose_is_not_in_the_way(rigify_file, change):
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
+    rig, source = bpy.data.objects["rig"], add_source()
+    change(rig)
+    rig.update_tag()
+    walk, idle = assert_follows(rig, source), retargeted(rig, source, "Idle")
+    assert_joins(rig, walk, idle)
+    assert_walks(rig, walk)
+
+
+def test_a_leg_switched_to_fk_afterwards_leaves_the_hips_alone(rigify_file, make_puppet):
+    bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
+    rig, source = bpy.data.objects["rig"], add_source()
+    actions = [retargeted(rig, source, name) for name in ("Walk", "Side Step Left")]
+    play(rig, None)
+    rig.pose.bones["thigh_parent.L"]["IK_FK"] = 1.0
+    track = rig.animation_data.nla_tracks.new()
+    for start, action in zip((1, 70), actions, strict=True):
+        track.strips.new(action.name, start, action)
+    ops.insert_transitions(align=False)
+    hips = heads(rig, ["DEF-spine"], range(1, int(track.strips[-1].frame_end)))
+    assert gap(hips[1:], hips[:-1]) < 0.15
+    assert "tweak_spine" not in keyed_bones(make_puppet, track.strips[1].action)
+
+
+def test_exported_ik_targets_are_not_taken_to_carry_a_limited_body(data):
+    ops.import_mocap(filepath=str(data / "characters/godot_platformer_player.glb"))
+    rig = bpy.context.object
+    play(rig, None)
+    rig.pose.bones["head"].constraints.new("LIMIT_ROTATION")
+    track = rig.animation_data.nla_tracks.new()
+    for name, start in ("idle", 1), ("walk", 50):
+        track.strips.new(name, start, bpy.data.actions[name])
+    ops.insert_transitions()
+    hips = heads(rig, ["hip"], range(1, int(track.strips[-1].frame_end)))
+    assert gap(hips[1:], hips[:-1]) < 0.1
+
+
+def test_stretch_left_by_an_unlinked_action_is_no_part_of_the_library(make_puppet):
+    puppet = make_puppet()
+    thigh = puppet.bone("LeftUpLeg")
+    puppet.action("Squash", lambda _: [(thigh, "scale")], [1])
+    thigh.scale.y = 1.15
+    ops.add_sample_clips()
+    thigh.scale.y = 0.9
+    assert_walks(puppet.object)
