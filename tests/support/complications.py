@@ -132,6 +132,19 @@ def follow_path(shot):
     shot.deck = cart.name
 
 
+def keyed_place(shot):
+    """One key on the object, as pressing I leaves it, in the active action or pushed down."""
+    rig, earlier = shot.rig, shot.rig.animation_data.action
+    play(rig, None)
+    key(rig, "scale", {1: rig.scale.copy()})
+    if shot.travel != "object":
+        key(rig, "location", {1: (2, 1, 0)})
+        key(rig, "rotation_euler", {1: (0, 0, 0.7)})
+    if earlier or shot.random.integers(2):
+        shot.puppet.add(rig.animation_data.action, 1, track=len(shot.puppet.tracks)).select = False
+        play(rig, earlier)
+
+
 def mirrored(shot):
     """Travel that is keyed on the object is not mirrored with it, and has to stay forwards."""
     shot.rig.scale[int(shot.random.integers(2)) * (shot.travel != "object")] *= -1
@@ -265,6 +278,7 @@ KINDS = (
     (layer, active_layer),
     (mirrored,),
     (stocky, deltas),
+    (keyed_place,),
     (still_parent, on_a_boat, child_of, follow_path),
     (look_at,),
     (time_stretching, late_playhead),

@@ -116,6 +116,7 @@ class Retarget:
 
 class Flatten:
     def prepare(self, shot):
+        self.active = shot.rig.animation_data.action
         self.options = {"travel": str(shot.random.choice(["KEEP", "ROOT"]))}
         self.options["tolerance"] = 0.0005 * int(shot.random.integers(2))
 
@@ -126,7 +127,7 @@ class Flatten:
         assert gap(shot.points(BODY, FRAMES), before) < 0.002
 
     def take_back(self, shot):
-        shot.rig.animation_data.action = bpy.data.actions.get("Keys on Top")
+        play(shot.rig, self.active)
 
 
 def pressed(feature, shot):
