@@ -16,6 +16,7 @@ from ...core.rigs.matrices import decompose
 from ...core.rigs.spaces import ALIGNED
 from ...core.rigs.table import LOCATION, ROTATION, SCALE
 from ..scene.actions.channels import is_connected
+from ..scene.playing.checking import PRECISION
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Source
 from ..scene.rigs import roles
@@ -186,8 +187,9 @@ class TravelMover:
     def _require_kept(self, skin: list[int], now: Floats, wanted: Floats) -> None:
         gaps = self._stand_in.gaps(now, wanted).max(0)
         above = set(self._wiring.upstream([self.root])) - {self.root}
+        farthest = abs(wanted[..., :3, 3]).max() * self._stand_in.metres
         for joint in sorted({*skin, self.root} - above - {0}):
-            if gaps[joint] > _MOST_MISS * self._anatomy.size:
+            if gaps[joint] > _MOST_MISS * self._anatomy.size + PRECISION * farthest:
                 raise MotionsmithError(
                     f'Moving the travel would put "{self._wiring.bones[joint].name}" '
                     f"{gaps[joint] * 1000:.0f} mm out, because {self._obstacle(joint)}"

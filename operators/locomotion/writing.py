@@ -48,7 +48,8 @@ def write_bake(
     layers = Layers(reader, rig, library.anatomy, reader.channels.every)
     strip, beneath = _add_strip(library, layers, animation, frames, earlier_tracks)
     # Where the object is depends on whether the walk keys it, so that comes first.
-    on_object = beneath & reader.channels.of_object
+    on_object = reader.channels.with_whole_rotations(beneath | reader.keyed)
+    on_object &= reader.channels.of_object
     reader.channels.write(animation, frames[:1], reader.usual[None], on_object)
     moves = _making_up(library, layers, strip, to_world, frames)
     keyed = clip if is_identity(moves) else carried_inside(clip, moves)
@@ -147,9 +148,7 @@ def _making_up(
     """(frames, 4, 4): how the bones must move to play at `to_world`, wherever the object is."""
     reader, place, obj = library.reader, library.rig.place, library.reader.object
     meant = seen = place.matrices(reader.usual[None])
-    is_keyed = (
-        reader.keyed_by(Stack()) & ~reader.keyed_by(strip) & reader.channels.of_object
-    ).any()
+    is_keyed = (reader.keyed_by(Stack()) & reader.channels.of_object).any()
     is_driven = any(is_object_transform(curve.data_path) for curve in drivers_of(obj))
     if is_keyed or is_driven or is_carried(obj):
         stand_in = layers.without_layers([strip])

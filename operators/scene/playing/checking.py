@@ -23,7 +23,7 @@ from .stand_in import StandIn
 
 TOLERANCE = 0.005  # of a leg's length
 _CONTROL_TOLERANCE = 3 * MOST_MISS  # on one frame, where that is a mean
-_PRECISION = 2e-6  # single precision is coarser far from the origin
+PRECISION = 2e-6  # single precision is coarser far from the origin
 _SAME = 1e-3  # of the rig's extent
 _EVEN = 1e-3
 
@@ -52,7 +52,7 @@ def some_of(count: int, most: int) -> Indices:
 def compare(reader: Reader, meant: Meant, seen: Floats, cause: Callable[[], str] = str) -> float:
     """Raises unless the (frames, joints, 4, 4) that are `seen` agree. Returns the widest gap."""
     gaps = vector.length(seen[..., :3, 3][:, meant.bones] - meant.heads)
-    limit = meant.tolerance + meant.slack + _PRECISION * abs(meant.heads).max(initial=0)
+    limit = meant.tolerance + meant.slack + PRECISION * abs(meant.heads).max(initial=0)
     if (gaps <= limit).all():
         return float(gaps.max(initial=0))
     # The topmost bone that is out is nearest to the cause.

@@ -63,6 +63,8 @@ class Layers:
         for _, strip in self.above(ours):
             if self._hides(strip):
                 shown &= (meant.frames < strip.frame_start) | (meant.frames > strip.frame_end)
+                if max(strip.frame_start, meant.frames[0]) < min(strip.frame_end, meant.frames[-1]):
+                    self._reader.transaction.notes.append(f'strip "{strip.name}" hides part of it')
         # Of two strips that touch on a track, the earlier plays the frame that they share.
         for (track, earlier), (same, later) in pairwise(playing_strips(self._object)):
             if track == same and later in ours and earlier not in ours:

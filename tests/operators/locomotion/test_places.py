@@ -200,3 +200,20 @@ def test_a_path_planned_on_a_boat_stays_on_it(rig):
     ops.plan_path(goal="Goal")
     ops.bake_locomotion(curve=rig.motionsmith_bake.curve.name, end_frame=END)
     assert seen_from(boat, rig, FEET)[-1].mean(0) == pytest.approx([1, -3, 0], abs=0.15)
+
+
+def test_a_key_on_top_of_the_clips_own_keys_on_the_object_does_not_displace_the_walk(puppet):
+    puppet.add(puppet.walk(travel="object"), 1)
+    ops.add_clip(action="Walk")
+    key(puppet.object, "location", {1: (2, 1, 0.5)})
+    ops.bake_locomotion(curve=add_curve().name, end_frame=END)
+    assert gap(heads(puppet.object, ["Hips"], [END])[0, 0], np.array([4, 0, 0.93])) < 0.1
+
+
+def test_the_report_names_a_strip_that_hides_part_of_the_walk(rig, capfd):
+    curve = add_curve().name
+    ops.bake_locomotion(curve=curve, end_frame=END)
+    stand = rig.animation_data.nla_tracks.new().strips.new("Pause", 50, bpy.data.actions["idle"])
+    stand.extrapolation = "NOTHING"
+    ops.bake_locomotion(curve=curve, end_frame=END)
+    assert f'strip "{stand.name}" hides part of it' in capfd.readouterr().out
