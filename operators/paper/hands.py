@@ -17,6 +17,8 @@ from ..scene.actions import keys
 from ..scene.actions.animation import Channel, new_animation
 from ..scene.playing.sources import Stack, frame_range
 from ..scene.playing.stepping import world_matrices
+from .edits import Edits
+from .sheets import sheet_of
 
 PARTS = ("left_hand", "left_index", "right_hand", "right_index")  # as stored on the sheet
 _SIDES = (("Left", 1), ("Right", -1))  # and the way that opens the tear
@@ -59,16 +61,18 @@ def parts_of(sheet: Object, tear: Any) -> list[Object]:
     return parts
 
 
-def last_key(parts: list[Object]) -> float | None:
-    return max((span[1] for part in parts if (span := frame_range(part, Stack()))), default=None)
+def keyed_range(parts: list[Object]) -> tuple[float, float] | None:
+    ends = [end for part in parts for end in frame_range(part, Stack()) or ()]
+    return (min(ends), max(ends)) if ends else None
 
 
 def read_hands(
     sheet: Object, parts: list[Object], frames: Floats, metres: float
 ) -> tuple[Hand, Hand]:
     """As Blender plays them, with any constraints and drivers, in the sheet's space."""
-    world = world_matrices([sheet, *parts], frames)
-    matrices = np.linalg.pinv(world[:, :1]) @ world[:, 1:]
+    holder = sheet_of(parts[0]) or sheet  # a duplicate may share the hands of its original
+    world = world_matrices([holder, *parts], frames)
+    matrices = np.linalg.pinv(world[:, :1] @ Edits.of(holder).applied) @ world[:, 1:]
     places = vector.to_planar(matrices[..., :3, 3]) * metres
     angles = np.unwrap(np.angle(vector.to_planar(matrices[..., :3, 0])), axis=0)
     left, right = (

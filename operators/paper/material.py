@@ -28,8 +28,8 @@ def paper_material(
     name: str,
     image: Image | None,
     preset: Preset,
-    first_frame: int,
-    last_frame: int,
+    span: tuple[int, int],
+    delay: int,
     transaction: Transaction,
 ) -> Material:
     material = transaction.created(new_material(name, *_SURFACES[preset]), name)
@@ -42,12 +42,12 @@ def paper_material(
         tree.nodes.active = texture  # the one that Solid view shows
     tree.links.new(_tooth(tree), surface.inputs["Normal"])
     _add_rim(tree)
-    _key_clock(tree, name, first_frame, last_frame, transaction)
+    _key_clock(tree, name, span, delay, transaction)
     return material
 
 
 def with_rim(
-    material: Material, first_frame: int, last_frame: int, transaction: Transaction
+    material: Material, span: tuple[int, int], delay: int, transaction: Transaction
 ) -> Material:
     """A copy that shows the mesh's `rim` from the frame in its `torn_at`."""
     has_rim = bool(material.node_tree and _CLOCK in material.node_tree.nodes)
@@ -63,7 +63,7 @@ def with_rim(
     tree = not_none(copy.node_tree)
     if _CLOCK not in tree.nodes:
         _add_rim(tree)
-    _key_clock(tree, name, first_frame, last_frame, transaction)
+    _key_clock(tree, name, span, delay, transaction)
     return copy
 
 
@@ -125,7 +125,9 @@ def _rim_nodes(tree: Any, x: float, y: float) -> tuple[Any, Any]:
     return share, _node(tree, "BsdfDiffuse", at(4, 1), inputs).outputs[0]
 
 
-def _key_clock(tree: Any, name: str, first: int, last: int, transaction: Transaction) -> None:
+def _key_clock(
+    tree: Any, name: str, span: tuple[int, int], delay: int, transaction: Transaction
+) -> None:
     """Keys, since a driver would not run where scripts are not trusted."""
     player = tree.animation_data or tree.animation_data_create()
     name = f"{name} Rim"
@@ -138,8 +140,8 @@ def _key_clock(tree: Any, name: str, first: int, last: int, transaction: Transac
     else:
         animation = new_animation(name, tree, transaction)
     channel = tree.nodes[_CLOCK].outputs[0].path_from_id("default_value"), 0
-    frames = np.array([first, last], float)
-    keys.write(animation, frames, [(channel, "", frames)])
+    frames = np.array(span, float)
+    keys.write(animation, frames + delay, [(channel, "", frames)])
     animation.curves()[channel].extrapolation = "LINEAR"
     versions.assign(player, *animation)
 

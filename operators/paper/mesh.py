@@ -1,5 +1,6 @@
 """A torn sheet as a mesh with a shape key for each frame."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -13,11 +14,14 @@ from ...core.arrays import Indices, Planar, Vectors
 from ...core.errors import MotionsmithError
 from ...core.paper.flat_sheet import Surface
 from ...core.paper.pieces import SheetAnimation
+from ...core.rigs.matrices import transformed
+from ...core.rigs.spaces import is_identity
 from ..common.transaction import Transaction
 from ..scene import stored, versions
 from ..scene.actions import keys
 from ..scene.actions.animation import new_animation
 from ..scene.geometry.meshes import attribute, triangles_of
+from .edits import Edits
 
 
 def triangulate(points: Planar, edges: Indices) -> tuple[Planar, Indices]:
@@ -28,10 +32,14 @@ def triangulate(points: Planar, edges: Indices) -> tuple[Planar, Indices]:
 
 
 def write_sheet(
-    animated: SheetAnimation, name: str, metres: float, transaction: Transaction
+    animated: SheetAnimation, name: str, metres: float, edits: Edits, transaction: Transaction
 ) -> Mesh:
     mesh: Any = transaction.created(bpy.data.meshes.new(name), name)
-    mesh.from_pydata((animated.positions[0] / metres).tolist(), [], animated.triangles.tolist())
+    mesh.from_pydata(
+        transformed(animated.positions[0] / metres, edits.applied).tolist(),
+        [],
+        animated.triangles.tolist(),
+    )
     mesh.shade_smooth()
     if animated.surface.slots.any():
         mesh.polygons.foreach_set("material_index", animated.surface.slots.astype(np.int32))
@@ -40,7 +48,8 @@ def write_sheet(
     for label in "rim", "torn_at", "piece":
         data = mesh.attributes.new(label, "FLOAT", "POINT").data
         data.foreach_set("value", getattr(animated, label).astype(np.float32))
-    _add_shapes(mesh, animated.positions, animated.first, metres, transaction)
+    shapes = (transformed(points / metres, edits.applied) for points in animated.positions)
+    _add_shapes(mesh, shapes, animated.first + edits.delay, transaction)
     return mesh  # type: ignore[no-any-return]
 
 
@@ -50,6 +59,8 @@ def read_sheet(obj: Object, metres: float) -> SheetAnimation:
     if not mesh.shape_keys or not all(attributes):
         raise MotionsmithError(f'"{obj.name}" has lost its shape keys or attributes: update it')
     shapes = np.array([attribute(block.data, "co", 3) for block in mesh.shape_keys.key_blocks])
+    if not is_identity(applied := Edits.of(obj).applied):
+        shapes = transformed(shapes, np.linalg.pinv(applied))
     rim, torn_at, piece = (attribute(found.data, "value", 1)[:, 0] for found in attributes)
     first = stored.of(obj).tear.last - len(shapes) + 1
     return SheetAnimation(
@@ -57,24 +68,22 @@ def read_sheet(obj: Object, metres: float) -> SheetAnimation:
     )
 
 
-def _add_shapes(
-    mesh: Any, positions: Vectors, first: int, metres: float, transaction: Transaction
-) -> None:
+def _add_shapes(mesh: Any, shapes: Iterable[Vectors], first: int, transaction: Transaction) -> None:
     """The basis is the first frame. Each other key is 1 on its frame and 0 on those beside it."""
     # Only an object can add shape keys, and the sheet's own keeps its old mesh until the end.
     holder = bpy.data.objects.new(mesh.name, mesh)
     try:
-        for n, points in enumerate(positions):
+        for n, points in enumerate(shapes):
             name = f"Frame {first + n}" if n else "Basis"
             block: Any = holder.shape_key_add(name=name, from_mix=False)
-            block.points.foreach_set("co", (points / metres).astype(np.float32).ravel())
+            block.points.foreach_set("co", points.astype(np.float32).ravel())
             block.value = 0
     finally:
         bpy.data.objects.remove(holder)
     transaction.created(mesh.shape_keys, "Tear")
     animation = new_animation("Tear", mesh.shape_keys, transaction)
     for n, block in enumerate(mesh.shape_keys.key_blocks[1:], 1):
-        weights = np.array([0.0, 1, 0])[: len(positions) - n + 1]
+        weights = np.array([0.0, 1, 0])[: len(mesh.shape_keys.key_blocks) - n + 1]
         frames = first + n - 1 + np.arange(len(weights))
         keys.write(animation, frames, [((block.path_from_id("value"), 0), "", weights)])
     versions.assign(mesh.shape_keys.animation_data_create(), *animation)

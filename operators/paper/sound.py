@@ -15,14 +15,19 @@ from ..scene import versions
 _CHANNELS = range(1, 129)
 
 
-def add_sound(name: str, wav: bytes, first_frame: int, transaction: Transaction) -> Sound:
-    """Pack a WAV, and start it at a frame on a channel of its own."""
+def add_sound(
+    name: str, wav: bytes, first_frame: int, earlier: Sound | None, transaction: Transaction
+) -> Sound:
+    """Pack a WAV, and start it at a frame on a channel of its own, mixed as `earlier` is."""
     # Blender makes a sound only from a file.
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "sound.wav")
         path.write_bytes(wav)
         if versions.HAS_AUDIO:
-            sound: Sound = _add_strip(name, path, first_frame, transaction).sound
+            strip = _add_strip(name, path, first_frame, transaction)
+            for old in _strips_of(transaction.scene, earlier)[:1] if earlier else ():
+                strip.volume, strip.pan, strip.mute = old.volume, old.pan, old.mute
+            sound: Sound = strip.sound
         else:
             sound = not_none(bpy.data.sounds.load(str(path)))
         transaction.created(sound, name).pack()

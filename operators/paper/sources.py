@@ -16,6 +16,7 @@ from ..common.selection import require_no_edit_mode
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.geometry.visibility import evaluated
+from .edits import Edits
 from .mesh import find_nearest, read_sheet
 from .own_sheet import plane_of, read_flat_sheet
 from .sheets import is_torn
@@ -45,7 +46,9 @@ def sheet_space(
     require_no_edit_mode(source)
     with evaluated([source]) as depsgraph:
         own = np.array(source.evaluated_get(depsgraph).matrix_world)
-    world = own if is_torn(source) else plane_of(source, own, transaction)
+    world = (
+        own @ Edits.of(source).applied if is_torn(source) else plane_of(source, own, transaction)
+    )
     # Rounded as it will be stored, so that Update finds the same paper.
     return world, (metres * np.linalg.pinv(world) @ own).astype(np.float32).astype(float)
 

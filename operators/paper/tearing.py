@@ -35,7 +35,8 @@ from ..scene.geometry.curves import read_curve
 from ..scene.geometry.visibility import evaluated
 from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_range, time_stretch
 from . import torn
-from .hands import PARTS, add_hands, last_key, parts_of, read_hands
+from .edits import Edits, landmarks_of
+from .hands import PARTS, add_hands, keyed_range, parts_of, read_hands
 from .material import paper_material, with_rim
 from .mesh import triangulate, write_sheet
 from .sheets import is_torn
@@ -73,11 +74,12 @@ def tear_paper(
     if earlier:
         require_editable(earlier)
     sheet = earlier or _new_sheet(f"{source.name} Torn" if source else "Paper", transaction)
-    parts, hands = add_hands(sheet, hands, frames, metres, transaction)
-    materials = _materials(source, image, options, frames, transaction)
+    edits = Edits(Edits.of(source).delay if paper.piece else 0, np.eye(4))
+    parts, hands = add_hands(sheet, hands, frames + edits.delay, metres, transaction)
+    materials = _materials(source, image, options, frames, edits.delay, transaction)
     if earlier:
         torn.clear(earlier, transaction)
-    result = _build(sheet, paper, hands, guide, options, materials, transaction)
+    result = _build(sheet, paper, hands, guide, options, materials, edits, transaction)
 
     def finish() -> None:
         data = stored.of(sheet).tear
@@ -102,10 +104,13 @@ def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> T
     paper = paper_to_tear(
         data.made_from, data.source, from_source, data.metres, data.first, transaction
     )
-    last = int(np.ceil(last_key(parts) or 0))
+    edits, (begin, end) = Edits.of(sheet), keyed_range(parts) or (paper.first, paper.first)
+    # The hands' keys may or may not have been moved along with the sheet's.
+    delay = min(edits.delay, 0, key=lambda each: abs(paper.first + each - begin))
+    last = int(np.ceil(end)) - delay
     count = last - paper.first + 1 if last > paper.first else data.last - data.first + 1
     frames = paper.frames(count, options.resolution)
-    hands = read_hands(sheet, parts, frames, data.metres)
+    hands = read_hands(sheet, parts, frames + delay, data.metres)
 
     guide = None
     if data.curve and data.curve.users_scene:
@@ -113,13 +118,13 @@ def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> T
         to_sheet = np.reshape(data.to_sheet, (4, 4))
         drawn = _drawn(data.curve, to_sheet, data.metres)
         if _fingerprint(drawn) != data.drawn:
-            to_sheet = np.array(sheet.matrix_world.inverted_safe())
+            to_sheet = np.linalg.pinv(np.array(sheet.matrix_world) @ edits.applied)
             drawn = _drawn(data.curve, to_sheet, data.metres)
         guide = fit_guide(paper.flat.outline, drawn)
         transaction.on_success(lambda: _remember_curve(data, data.curve, drawn, to_sheet))
     torn.discard_sound(sheet, transaction)
     materials = list(sheet.data.materials)
-    return _build(sheet, paper, hands, guide, options, materials, transaction)
+    return _build(sheet, paper, hands, guide, options, materials, edits, transaction)
 
 
 def _build(
@@ -129,6 +134,7 @@ def _build(
     guide: Planar | None,
     options: TearOptions,
     materials: list[Material | None],
+    edits: Edits,
     transaction: Transaction,
 ) -> Tear:
     scene, piece, sound = transaction.scene, paper.piece, None
@@ -143,7 +149,7 @@ def _build(
     animated = animation_of(result, paper.flat, paper.first)
     if piece:
         animated = piece.followed_by(animated)
-    mesh: Mesh = write_sheet(animated, sheet.name, paper.metres, transaction)
+    mesh: Mesh = write_sheet(animated, sheet.name, paper.metres, edits, transaction)
     for material in materials:
         mesh.materials.append(material)
     torn.set_mesh(sheet, mesh, transaction)
@@ -152,7 +158,8 @@ def _build(
         stretch = time_stretch(scene)  # which the sequencer knows nothing of
         fps = frame_rate(scene) * stretch
         wav = tear_sound(result.advances, result.cone_sizes, fps, options.preset, options.seed)
-        sound = add_sound(f"{sheet.name} Tear", wav, round(paper.first / stretch), transaction)
+        start, earlier = round((paper.first + edits.delay) / stretch), stored.of(sheet).tear.sound
+        sound = add_sound(f"{sheet.name} Tear", wav, start, earlier, transaction)
 
     def remember() -> None:
         data = stored.for_writing(sheet).tear
@@ -162,7 +169,8 @@ def _build(
         # The preset comes before the roughness, which choosing it overwrites.
         for name, value in (plain_values(options) | {"frames": len(result.positions)}).items():
             setattr(sheet.motionsmith_tear, name, value)
-        extend_range(scene, data.last)
+        data.landmarks = landmarks_of(animated.positions, paper.metres)
+        extend_range(scene, data.last + edits.delay)
 
     transaction.on_success(remember)
     return result
@@ -198,16 +206,19 @@ def _materials(
     image: str,
     options: TearOptions,
     frames: Floats,
+    delay: int,
     transaction: Transaction,
 ) -> list[Material | None]:
     """The source's with the rim mixed in. An image, or the lack of any, makes it paper."""
     span = int(frames[0]), int(frames[-1])
     own = [slot.material for slot in source.material_slots] if source else []
     if any(own) and not image:
-        copies = {m: torn.mark(with_rim(m, *span, transaction)) for m in dict.fromkeys(own) if m}
+        copies = {
+            m: torn.mark(with_rim(m, span, delay, transaction)) for m in dict.fromkeys(own) if m
+        }
         return [material and copies[material] for material in own]
     picture = torn.find_image(image, transaction) if image else None
-    paper = torn.mark(paper_material("Paper", picture, options.preset, *span, transaction))
+    paper = torn.mark(paper_material("Paper", picture, options.preset, span, delay, transaction))
     return [paper] * max(len(own), 1)
 
 

@@ -8,9 +8,11 @@ from bpy.types import Image, Material, Mesh, Object, Scene
 from mathutils import Matrix
 
 from ...core.errors import MotionsmithError
+from ...core.rigs.spaces import is_identity
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.geometry.meshes import discard_mesh
+from .edits import Edits
 from .hands import PARTS, discard_hands
 from .sheets import is_torn
 from .sound import remove_sound
@@ -24,7 +26,8 @@ def earlier_result(scene: Scene, source: Object | None) -> Object | None:
         tear = stored.of(obj).tear
         if obj.library or obj.override_library or tear.source != source:
             continue
-        if source or (tear.made_from == "A4" and not obj.parent and obj.matrix_basis == Matrix()):
+        is_home = obj.matrix_basis == Matrix() and is_identity(Edits.of(obj).applied)
+        if source or (tear.made_from == "A4" and not obj.parent and is_home):
             return obj
     return None
 

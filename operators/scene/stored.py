@@ -120,6 +120,7 @@ Tear = group(
     ),
     drawn=StringProperty(),  # a fingerprint of where the curve lay
     to_sheet=FloatVectorProperty(size=16),  # the world to the sheet's space, at that time
+    landmarks=FloatVectorProperty(size=30),  # some points as they were made; see paper/edits.py
 )
 ObjectData = group(
     "MotionsmithObject",

@@ -32,7 +32,7 @@ def strips():
 
 def added(frame=1):
     with Transaction() as transaction:
-        return add_sound("Rip", WAV, frame, transaction)
+        return add_sound("Rip", WAV, frame, None, transaction)
 
 
 def test_a_sound_is_packed_and_leaves_no_file(tmp_path, monkeypatch):
@@ -64,8 +64,8 @@ def test_sounds_play_from_their_frame_on_channels_of_their_own(tmp_path):
 def test_a_failure_takes_back_the_sound_and_the_material():
     def fail():
         with Transaction() as transaction:
-            add_sound("Rip", WAV, 1, transaction)
-            paper_material("Paper", None, Preset.CARD, 1, 9, transaction)
+            add_sound("Rip", WAV, 1, None, transaction)
+            paper_material("Paper", None, Preset.CARD, (1, 9), 0, transaction)
             raise KeyError
 
     with pytest.raises(KeyError):
@@ -76,7 +76,7 @@ def test_a_failure_takes_back_the_sound_and_the_material():
 def black_paper():
     with Transaction() as transaction:
         image = bpy.data.images.new("Black", 4, 4)
-        return paper_material("Paper", image, Preset.OFFICE, 1, 5, transaction)
+        return paper_material("Paper", image, Preset.OFFICE, (1, 5), 0, transaction)
 
 
 def users_black():
@@ -92,7 +92,7 @@ def users_black():
 
 def rimmed(material):
     with Transaction() as transaction:
-        return with_rim(material, 1, 5, transaction)
+        return with_rim(material, (1, 5), 0, transaction)
 
 
 def plane(material, rim=1.0):
