@@ -92,8 +92,8 @@ def _remove_earlier(obj: Object, followed: Object, transaction: Transaction) -> 
 def _went_along(action: Action, obj: Object, followed: Object, transaction: Transaction) -> bool:
     """A copy of a character shares the original's actions, which name the original's route."""
     route, last = stored.of(action).route, stored.of(obj).last_bake
-    if route in (None, followed):
-        return route is not None
+    if route in (None, followed) or action.library:
+        return bool(route == followed)
     if last.route == followed and unnumbered(action.name) == unnumbered(last.name):
         return True
     is_elsewhere = transaction.scene not in route.users_scene

@@ -57,9 +57,7 @@ class Retargeter:
         # That is as it should be for one that only stages the object.
         clips = [animation for animation in in_strips if animation.moves_bones]
         self._beneath = channels.with_whole_rotations(reader.keyed_by(*clips))
-        self._put_at_start(
-            channels.of_object & reader.keyed_by(*clips, *(a for a in active if a.moves_bones))
-        )
+        self._put_at_start(channels.of_object & reader.keyed_by(Stack()))
         unstretch(channels, self._neutral)
         self._rig = reader.open_rig(arms=True)
         anatomy = require_biped(reader.anatomy(self._rig), obj.name)
@@ -121,16 +119,14 @@ class Retargeter:
         for old in earlier:
             replace_action(old, action, transaction)
 
-    def _put_at_start(self, travelling: Mask) -> None:
-        """Where clips carry the object, the playhead must not decide where the result starts."""
+    def _put_at_start(self, keyed: Mask) -> None:
+        """Where the object has keys, the playhead must not decide where the result starts."""
         reader, obj = self._reader, self._object
-        if travelling.any() and (span := frame_range(obj, Stack())):
+        if keyed.any() and (span := frame_range(obj, Stack())):
             seen_from = max(span[0], playing_range(reader.scene)[0])
-            first = reader.values(Stack(), np.array([seen_from]), travelling)[0]
-            self._neutral[travelling] = first[travelling]
-            start = [
-                (reader.channels.names[n], first[n]) for n in np.flatnonzero(travelling).tolist()
-            ]
+            first = reader.values(Stack(), np.array([seen_from]), keyed)[0]
+            self._neutral[keyed] = first[keyed]
+            start = [(reader.channels.names[n], first[n]) for n in np.flatnonzero(keyed).tolist()]
             self._transaction.on_success(lambda: set_channels(obj, start))
 
     def _keyed(self, source: Build, name: str, first: float) -> Animation:

@@ -85,6 +85,13 @@ class Layers:
                     f'strip "{strip.name}" on track "{track.name}" hides it: '
                     "mute that, or set its Extrapolation to Nothing"
                 )
+        for track, strip in reversed(self.above(ours)):
+            shared = self._reader.keyed_by(strip) & self._reader.keyed_by(*ours)
+            if strip.blend_type == "REPLACE" and (shared & self._reader.channels.of_object).any():
+                return (
+                    f'strip "{strip.name}" on track "{track.name}" replaces its object keys: '
+                    "mute that, or move its track to the top or the bottom"
+                )
         return ""
 
     def _hides(self, strip: NlaStrip) -> bool:

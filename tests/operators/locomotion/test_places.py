@@ -7,7 +7,7 @@ from mathutils import Vector
 
 from ...support import contents
 from ...support.complications import add_boat, key
-from ...support.playing import activate, gap, heads, play, slip
+from ...support.playing import activate, gap, heads, play, slip, start_afresh
 from .test_bake import add_curve, add_ground, link, make_rig, strips
 
 ops = bpy.ops.motionsmith
@@ -217,3 +217,22 @@ def test_the_report_names_a_strip_that_hides_part_of_the_walk(rig, capfd):
     stand.extrapolation = "NOTHING"
     ops.bake_locomotion(curve=curve, end_frame=END)
     assert f'strip "{stand.name}" hides part of it' in capfd.readouterr().out
+
+
+def test_a_reopened_override_bakes_again_beside_its_linked_walk(rig, tmp_path):
+    ops.bake_locomotion(curve=add_curve().name)
+    name, library, shot = rig.name, str(tmp_path / "rig.blend"), str(tmp_path / "shot.blend")
+    bpy.ops.wm.save_as_mainfile(filepath=library)
+    start_afresh()
+    with bpy.data.libraries.load(library, link=True) as (_, linked):
+        linked.objects = [name]
+    scene = bpy.context.scene
+    scene.collection.objects.link(linked.objects[0])
+    linked.objects[0].override_hierarchy_create(scene, scene.view_layers[0], do_fully_editable=True)
+    add_curve().name = "Other"
+    for _ in range(2):
+        activate(rig := bpy.data.objects[name, None])
+        ops.bake_locomotion(curve="Other")
+        assert len(strips(rig)) == 2
+        bpy.ops.wm.save_as_mainfile(filepath=shot)
+        bpy.ops.wm.open_mainfile(filepath=shot)

@@ -13,7 +13,9 @@ from motionsmith.core.formats import write_bvh
 from motionsmith.core.samples import LIBRARY_NAMES, sample_clip
 from motionsmith.panels import mocap
 
-from ...support.playing import activate, heads
+from ...support.complications import key
+from ...support.playing import activate, gap, heads
+from ..scene.test_control_rigs import add_source
 from ..transitions.test_sets import assert_links, make_set
 
 SNAKE = """HIERARCHY
@@ -211,3 +213,19 @@ def test_the_playhead_does_not_move_a_result_and_another_source_does_not_replace
         bpy.ops.motionsmith.retarget(source=source.name, action="Stroll")
         assert heads(target.object, ["Hips"], [0, 25])[0, 0, :2] == pytest.approx([0, 0], abs=0.02)
     assert sum(name.startswith("Stroll on") for name in bpy.data.actions.keys()) == 2  # noqa: SIM118
+
+
+def test_a_flattened_turn_of_a_keyed_object_does_not_turn_the_next_result():
+    source = add_source()
+    source.rotation_euler.z = 1.5
+    bpy.ops.motionsmith.add_sample()  # it has no root bone
+    rig = bpy.context.object
+    rig.animation_data_clear()
+    key(rig, "rotation_euler", {1: (0, 0, 0)})
+    paths = []
+    for _ in range(2):
+        bpy.ops.motionsmith.retarget(source=source.name, action="Walk")
+        paths.append(heads(rig, ["hips"], [50, 1]))
+        bpy.ops.motionsmith.flatten(travel="ROOT")
+        bpy.context.scene.frame_set(1)
+    assert gap(*paths) < 1e-3
