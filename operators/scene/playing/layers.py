@@ -1,6 +1,7 @@
 """Which of an armature's strips are its body's motion, and which only play over that."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +16,8 @@ from ..nla.active import ActiveAction
 from ..nla.listing import Located, playing_strips, playing_tracks, solo_track
 from ..nla.strips import NEAR
 from ..rigs.rig import Rig
-from .checking import Meant, MotionCheck
+from ..units import in_metres
+from .checking import Meant, MotionCheck, as_it_plays, compare
 from .reader import Reader
 from .sources import Stack
 from .stand_in import StandIn
@@ -46,13 +48,13 @@ class Layers:
         lowest = min((tracks.index(t) for t, strip in strips if strip in ours), default=len(tracks))
         return [at for at in strips if at.strip not in ours and at.track in tracks[lowest + 1 :]]
 
-    def without_layers(self, ours: Sequence[NlaStrip]) -> StandIn:
+    def without_layers(self, ours: Sequence[NlaStrip], also: Sequence[NlaStrip] = ()) -> StandIn:
         """A stand-in that plays the stack, but for what the user has layered over `ours`."""
         layers = [strip for _, strip in self.above(ours) if not self._hides(strip)]
         active = ActiveAction.of(self._object.animation_data)
         # One that replaces may also key where the object is, or a constraint that carries it.
         staging = [s for s in layers if s.blend_type == "REPLACE" and s.action and _stages(s)]
-        muted = frozenset(layers).difference(staging)
+        muted = frozenset(layers).difference(staging).union(also)
         stand_in = self._reader.stand_in(Stack(muted, None if active.covers else ActiveAction()))
         stand_in.leave_out_bones(staging, active.covers and not self.is_body(active))
         return stand_in
@@ -60,17 +62,24 @@ class Layers:
     def check(self, check: MotionCheck, meant: Meant, ours: Sequence[NlaStrip]) -> None:
         """Raises unless `ours` play as meant, but within a body's strip that the user put above."""
         shown = np.ones(len(meant.frames), bool)
-        for _, strip in self.above(ours):
-            if self._hides(strip):
-                shown &= (meant.frames < strip.frame_start) | (meant.frames > strip.frame_end)
-                if max(strip.frame_start, meant.frames[0]) < min(strip.frame_end, meant.frames[-1]):
-                    self._reader.transaction.notes.append(f'strip "{strip.name}" hides part of it')
+        hiding = [strip for _, strip in self.above(ours) if self._hides(strip)]
+        for strip in hiding:
+            shown &= (meant.frames < strip.frame_start) | (meant.frames > strip.frame_end)
+            if max(strip.frame_start, meant.frames[0]) < min(strip.frame_end, meant.frames[-1]):
+                self._reader.transaction.notes.append(f'strip "{strip.name}" hides part of it')
         # Of two strips that touch on a track, the earlier plays the frame that they share.
         for (track, earlier), (same, later) in pairwise(playing_strips(self._object)):
             if track == same and later in ours and earlier not in ours:
                 shown &= abs(meant.frames - earlier.frame_end) > NEAR
         meant = meant.on(shown) if shown.any() else meant
-        check.compare(meant, self.without_layers(ours), lambda: self._cover(ours))
+        stand_in, cause = self.without_layers(ours), partial(self._cover, ours)
+        if hiding and np.max(meant.slack, initial=0) > meant.tolerance:
+            # What is allowed for uneven scale would let a held pose pass for the motion.
+            bare = self.without_layers(ours, hiding)
+            unhidden = as_it_plays(self._reader, bare, meant.frames, meant.tolerance, meant.bones)
+            seen = in_metres(stand_in.matrices(meant.frames), self._reader.scene)
+            compare(self._reader, unhidden, seen, cause)
+        check.compare(meant, stand_in, cause)
 
     def _cover(self, ours: Sequence[NlaStrip]) -> str:
         """What may be hiding them, and the remedy."""

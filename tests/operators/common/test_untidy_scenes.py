@@ -177,3 +177,13 @@ def test_the_result_is_right_or_nothing_is_changed(feature, capsys):
     with capsys.disabled():
         print(f"\n{feature.__name__}: {refused:.0%} of {len(SEEDS)} untidy scenes refused")
     assert refused < 0.5
+
+
+def test_a_held_pose_does_not_pass_for_what_uneven_scale_does():
+    start_afresh()
+    complications.stocky(shot := Shot.start(314))
+    complications.on_a_boat(shot)
+    complications.held_over(shot)
+    activate(shot.rig)
+    with pytest.raises(RuntimeError, match=r'"Forgotten" on track .* hides it'):
+        ops.insert_transitions()
