@@ -9,6 +9,8 @@ from .clip import Clip
 from .skeleton import Pose
 
 STANDING_HEIGHT = 0.8  # of a leg: the least that a standing pelvis is above the ankles
+# Cosines, for a rest pose that stands: its body and its trunk to the vertical, and to each other.
+UPRIGHT, STOOPED, IN_LINE = 0.96, 0.7, 0.97
 
 
 def legs_of(clip: Clip, anatomy: Anatomy) -> Pose:
@@ -42,9 +44,29 @@ def facing(pose: Pose, anatomy: Anatomy) -> Planar:
 
 
 def stands_at_rest(anatomy: Anatomy) -> bool:
-    rest = anatomy.skeleton.rest
-    heights = pelvis(rest, anatomy)[2] - rest.positions[anatomy.feet, 2]
-    return bool((heights > STANDING_HEIGHT * anatomy.size).all())
+    if anatomy.foot_skin and anatomy.foot_skin.stands:
+        return True
+    return bool((-resting_legs(anatomy)[:, 2] > STANDING_HEIGHT * anatomy.size).all())
+
+
+def resting_legs(anatomy: Anatomy) -> Vectors:
+    """(legs, 3), from hip to ankle."""
+    heads = anatomy.skeleton.rest.positions
+    return np.asarray(heads[anatomy.feet] - heads[[leg.thigh for leg in anatomy.legs]])
+
+
+def resting_up(anatomy: Anatomy) -> Vectors | None:
+    """Of a rest pose that stands, even if some importer has tipped it over as a whole."""
+    if anatomy.foot_skin and anatomy.foot_skin.stands:
+        return np.asarray(vector.Z)
+    rest, legs = anatomy.skeleton.rest, resting_legs(anatomy) / anatomy.size
+    trunk = -legs.mean(0)
+    if anatomy.spine:
+        trunk = (rest.positions[anatomy.spine[-1]] - pelvis(rest, anatomy)) / anatomy.size
+    up = vector.unit(trunk - legs.mean(0))
+    if stands_at_rest(anatomy) and vector.unit(trunk)[2] > STOOPED and up[2] > UPRIGHT:
+        return np.asarray(vector.Z)
+    return up if min((-legs @ up).min(), vector.unit(trunk) @ up) > IN_LINE else None
 
 
 def hip_mover(anatomy: Anatomy) -> Indices:

@@ -214,3 +214,10 @@ def to_euler(q: Quats, order: str) -> Vectors:
     angles[..., j] = 2 * np.arctan2(abs(spread), abs(total)) - np.pi / 2
     angles[..., k] = np.angle(total_turn * spread_turn) * parity
     return angles
+
+
+def aiming(along: Vectors, left: Vectors) -> Quats:
+    """The rotation whose Z is `along`, and whose Y is as near to `left` as that allows."""
+    z = vector.unit(along)
+    x = vector.unit(vector.cross(left, z))
+    return from_matrix(np.stack([x, vector.cross(z, x), z], axis=-1))

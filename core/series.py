@@ -1,5 +1,8 @@
 """Filters for values sampled once a frame, along the first axis."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from .arrays import Floats, Indices, Mask, Planar
@@ -36,6 +39,16 @@ def moving_min(values: Floats, radius: float) -> Floats:
 def runs(mask: Mask) -> Indices:
     """(runs, 2): the start and the stop, exclusive, of each stretch of True."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def run_means(values: Floats, mask: Mask, mean: Callable[[Floats], Any] = np.mean) -> Floats:
+    """Both (frames, columns): the mean over each run of a column, leading evenly on to the next."""
+    usual, frames = np.zeros_like(values), np.arange(len(values))
+    for column, chosen in enumerate(mask.T):
+        if len(found := runs(chosen)):
+            levels = [mean(values[start:stop, column]) for start, stop in found]
+            usual[:, column] = np.interp(frames, (found - (0, 1)).ravel(), np.repeat(levels, 2))
+    return usual
 
 
 def smoothstep(x: Floats | float) -> Floats:

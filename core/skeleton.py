@@ -12,6 +12,7 @@ from .vector import FEW
 
 OBJECT = ""  # names the joint that stands for an armature's object; no bone can be called so
 RIDER = "\0"  # begins the name of a joint that is no part of the body, such as a control
+ADDED = "\1"  # begins the name of a joint that the rig lacks, such as a hand
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """A rest pose as a stick figure, to be measured joint by joint."""
 
 import math
+import re
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,9 @@ import numpy as np
 from .. import quat
 from ..arrays import Mask
 from ..skeleton import OBJECT, Skeleton
+
+TWIST = re.compile("(?i)twist|roll")
+NUB = re.compile(r"(?i)(end|nub|site)([_. ]?\d*|[_. ][lr])$")
 
 
 class Figure:
@@ -26,6 +30,14 @@ class Figure:
 
     def distance(self, a: int, b: int) -> float:
         return math.dist(self._points[a], self._points[b])
+
+    def is_nub(self, joint: int) -> bool:
+        """Whether it only marks where its parent ends, as exporters' last bones do."""
+        return not self.children[joint] and bool(NUB.search(self.names[joint]))
+
+    def is_twist(self, joint: int) -> bool:
+        """Whether it is named as a bone that only shares the roll of the one above it."""
+        return not self.children[joint] and bool(TWIST.search(self.names[joint]))
 
     def longest_chain(self, joint: int) -> list[int]:
         """From the joint down to the leaf that is farthest along the bones."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
-from ..skeleton import OBJECT, RIDER
+from ..skeleton import ADDED, OBJECT, RIDER
 from .figure import Figure
 from .parts import Arm, Leg
 
@@ -48,12 +48,15 @@ class Label(NamedTuple):
 @lru_cache(maxsize=16)
 def read_names(names: tuple[str, ...]) -> tuple[Label, ...]:
     """A prefix that every bone has is the character's name, whatever words it holds."""
-    bones = (name for name in names if name != OBJECT and not name.startswith(RIDER))
+    bones = (name for name in names if name != OBJECT and not name.startswith((RIDER, ADDED)))
     columns = zip(*bones, strict=False)
     shared = "".join(column[0] for column in takewhile(lambda c: len(set(c)) == 1, columns))
     start = len(shared.rstrip(string.ascii_letters))
     rider = Label("accessory", "", False)
-    return tuple(rider if name.startswith(RIDER) else _read_name(name[start:]) for name in names)
+    return tuple(
+        rider if name.startswith(RIDER) else _read_name(name[start * (name[:1] != ADDED) :])
+        for name in names
+    )
 
 
 def _read_name(name: str) -> Label:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..skeleton import Skeleton
+from .skin import FootSkin
 
 HUMAN_LEG = 0.85  # metres from hip joint to ankle; thresholds are stated for a leg this long
 
@@ -33,6 +34,9 @@ class Anatomy:
     spine: tuple[int, ...]  # from above the hips up to the head, where there is one
     fingers: tuple[int, ...]
     size: float  # metres: the leg's length, or a like measure of a rig without legs
+    foot_skin: FootSkin | None = (
+        None  # where meshes show it; otherwise soles are guessed from bones
+    )
 
     @property
     def is_biped(self) -> bool:

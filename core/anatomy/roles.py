@@ -1,8 +1,9 @@
 """The anatomy that follows from the bones' roles."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import pairwise
+from typing import Any
 
 from .. import vector
 from ..errors import MotionsmithError
@@ -18,7 +19,7 @@ _LEG_PER_EXTENT = 0.4  # a person's leg against the diagonal of the box around t
 def build_anatomy(skeleton: Skeleton, roles: Mapping[str, str]) -> Anatomy:
     """`roles` maps role to bone name. Legs and arms count only as complete pairs."""
     figure = Figure(skeleton)
-    joints = _look_up(skeleton, roles)
+    joints = look_up(skeleton, roles)
     for chain in LEG_ROLES + ARM_ROLES:
         for upper, lower in pairwise(role for role in chain if role in joints):
             _require_below(figure, joints, upper, lower)
@@ -39,8 +40,36 @@ def build_anatomy(skeleton: Skeleton, roles: Mapping[str, str]) -> Anatomy:
 
 
 def resized(anatomy: Anatomy, skeleton: Skeleton) -> Anatomy:
-    """A biped's anatomy, on the same joints at rest in another size or place."""
-    return replace(anatomy, skeleton=skeleton, size=_leg_length(Figure(skeleton), anatomy.legs))
+    """On the same joints, at rest in another size or place."""
+    figure, skin = Figure(skeleton), anatomy.foot_skin
+    size = _leg_length(figure, anatomy.legs) if anatomy.legs else _body_size(figure, anatomy.hips)
+    skin = skin and skin.scaled(size / anatomy.size)
+    return replace(anatomy, skeleton=skeleton, size=size, foot_skin=skin)
+
+
+def renumbered(anatomy: Anatomy, skeleton: Skeleton) -> Anatomy:
+    """One without a skin, on a skeleton that has its joints in another order."""
+    if skeleton is anatomy.skeleton:
+        return anatomy
+    index = {name: joint for joint, name in enumerate(skeleton.names)}
+    new: dict[Any, Any] = {n: index[name] for n, name in enumerate(anatomy.skeleton.names)}
+    new[None] = None  # a missing toe
+    return Anatomy(
+        skeleton,
+        new[anatomy.hips],
+        tuple(Leg(*(new[joint] for joint in astuple(leg))) for leg in anatomy.legs),
+        tuple(Arm(*(new[joint] for joint in astuple(arm))) for arm in anatomy.arms),
+        tuple(new[joint] for joint in anatomy.spine),
+        tuple(sorted(new[joint] for joint in anatomy.fingers)),
+        anatomy.size,
+    )
+
+
+def mirrored(anatomy: Anatomy) -> Anatomy:
+    """As it is seen in a mirror, where each limb is on the other side."""
+    order, skin = [n ^ 1 for n in range(len(anatomy.legs))], anatomy.foot_skin
+    legs, skin = tuple(anatomy.legs[n] for n in order), skin and skin.mirrored(order)
+    return replace(anatomy, legs=legs, arms=anatomy.arms[::-1], foot_skin=skin)
 
 
 def main_body(figure: Figure) -> int:
@@ -60,7 +89,7 @@ def main_body(figure: Figure) -> int:
     return max(bodies, key=lambda joint: (parts[joint] in ("hips", "hip"), figure.moving[joint]))
 
 
-def _look_up(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, int]:
+def look_up(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, int]:
     holders: dict[str, str] = {}
     for role, name in roles.items():
         if role not in ROLES:

@@ -18,6 +18,7 @@ _MIRROR_TOLERANCE = 0.8  # captured performers are not quite symmetric
 _SHORTEST_LIMB, _SHORTEST_LEG = 0.12, 0.2  # of the figure's extent
 _UNANIMATED, _WEAKEST_PAIR = 0.9, 0.3  # of a pair's score that is left; of the best pair's score
 _LOPSIDED, _COINCIDENT, _PAIRS_APART = 0.25, 0.02, 0.4  # of a limb's segment
+_COLLARS_APART = 0.5  # of their length, at most
 _STANDING, _UPRIGHT = 0.85, 0.7  # cosines: of legs to the vertical, and of the trunk to the legs
 _FORELEG_AHEAD, _FORELEG_REACH = 0.2, 0.7  # of the hips' height
 
@@ -192,13 +193,22 @@ def as_legs(figure: Figure, pair: LimbPair) -> tuple[Leg, ...]:
 
 def as_arms(figure: Figure, pair: LimbPair, legs: tuple[Leg, ...]) -> tuple[Arm, ...]:
     """Left and right, on the same sides as the legs."""
-    a, b = (Arm(*limb) for limb in pair.limbs)
+    a, b = (Arm(*limb) for limb in _past_collars(figure, pair))
     left = vector.unit(figure.heads[legs[0].thigh] - figure.heads[legs[1].thigh])
     leftness = float(vector.unit(figure.heads[a.upper_arm] - figure.heads[b.upper_arm]) @ left)
     if abs(leftness) < 0.5 or not is_upright(figure, legs, (a, b)):
         # A folded rest pose can twist the chest any way, but files list sides in one order.
         leftness = legs[1].thigh - legs[0].thigh
     return (a, b) if leftness > 0 else (b, a)
+
+
+def _past_collars(figure: Figure, pair: LimbPair) -> tuple[Limb, ...]:
+    """Broad shoulders are as long as an arm's bones, but they start side by side."""
+    (left, shoulder, _), (right, *_) = pair.limbs
+    if figure.distance(left, right) > _COLLARS_APART * figure.distance(left, shoulder):
+        return pair.limbs
+    scores, limbs = zip(*(_best_limb(figure, limb[1]) for limb in pair.limbs), strict=True)
+    return limbs if min(scores) > pair.score / 2 else pair.limbs
 
 
 def find_toe(figure: Figure, foot: int) -> int | None:

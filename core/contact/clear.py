@@ -1,6 +1,6 @@
-"""Keeping toes, hands and the body out of the floor. A `floor` is (frames,) of heights."""
+"""Keeping feet, hands and the body out of the floor. A `floor` is (frames,) of heights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,14 +8,17 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
+from ..skeleton import Pose
+from .foot_skin import toes_of
 from .limbs import Hinges, PosedLimbs
 from .plant import Ease, Goals, plant
+from .rolling import OVERTURNED, OVERTURNING
 from .soles import Soles
 
 TOE_TIME, HAND_TIME, BODY_TIME = 0.055, 0.1, 0.055  # seconds in which each gives way
 WRIST_CLEARANCE, FINGER_CLEARANCE, TOLERATED_SINK = 0.05, 0.01, 0.004  # metres, for a human
-SOFT_TOE = 0.03  # radians over which a toe begins to bend
-OVERTURNED, OVERTURNING = np.radians(140), np.radians(40)  # on their backs, as in kneeling
+SOFT_TOE = 0.002  # m for a human: a toe's tip sinks this far as the toe begins to bend
+NEGLIGIBLE_SINK = 0.001  # m for a human
 HANGING = 0.3  # a sine: a hand this near to pointing down has no sure way to bend
 ROLLED, ROLLING = 0.8, 0.4  # sines: a foot this far on its side has no pitch
 
@@ -23,16 +26,19 @@ ROLLED, ROLLING = 0.8, 0.4  # sines: a foot this far on its side has no pitch
 @dataclass(frozen=True, eq=False)
 class Toes:
     joints: Indices
-    legs: Indices  # those that have one
+    legs: Indices  # whose each is
     axes: Quats  # from the space of a flat sole to each joint's own
     lengths: Floats
+    softness: Floats  # radians over which each begins to bend
 
     @classmethod
     def of(cls, anatomy: Anatomy, soles: Soles, flat: Quats | None = None) -> "Toes":
         """`flat` is a pose in the world, (joints, 4), with toes unbent; by default the rest."""
         flat = anatomy.skeleton.rest.rotations if flat is None else flat
         found = [
-            (n, leg.foot, leg.toe) for n, leg in enumerate(anatomy.legs) if leg.toe is not None
+            (n, leg.foot, toe)
+            for n, leg in enumerate(anatomy.legs)
+            for toe in toes_of(anatomy, leg)
         ]
         legs, feet, toes = np.array(found, int).reshape(-1, 3).T
         in_foot = quat.mul(quat.inverse(flat[feet]), flat[toes])
@@ -40,27 +46,59 @@ class Toes:
         # An importer may have made the last bone any length.
         tails = vector.dot(anatomy.skeleton.tails[toes], quat.rotate(axes, vector.X))
         sole = vector.length(soles.ball[legs])
-        return cls(toes, legs, axes, np.clip(tails, sole / 2, sole))
+        lengths, (points, on_toes) = np.clip(tails, sole / 2, sole), soles.outline
+        skinned = (points[..., 0] * (on_toes > 0)).max(1)[legs]
+        lengths = np.where(skinned > 0, skinned, lengths)
+        return cls(toes, legs, axes, lengths, SOFT_TOE * anatomy.scale / lengths)
 
     def bends(self, pitches: Floats, heights: Floats) -> Floats:
         """How far each must bend up, for its tip to stay above a floor `heights` below its base."""
         dips = np.maximum(pitches - np.maximum(heights, 0) / self.lengths, 0)
-        bends: Floats = dips * dips / (dips + SOFT_TOE)
+        bends: Floats = dips * dips / (dips + self.softness)
         return bends
 
 
-def lift_toes(clip: Clip, toes: Toes, floor: Floats, ease: Ease) -> Clip:
+def lift_toes(clip: Clip, anatomy: Anatomy, toes: Toes, floor: Floats, ease: Ease) -> Clip:
     world = clip.world_near(toes.joints)
     soles = quat.mul(world.rotations[:, toes.joints], toes.axes)
     ahead, left, up = (quat.rotate(soles, axis) for axis in (vector.X, vector.Y, vector.Z))
     pitches = np.arctan2(-ahead[..., 2], up[..., 2])
-    bends = toes.bends(pitches, world.positions[:, toes.joints, 2] - floor[:, None])
+    balls = [anatomy.legs[leg].toe or 0 for leg in toes.legs]
+    bends = toes.bends(pitches, world.positions[:, balls, 2] - floor[:, None])
     bends *= series.smoothstep((OVERTURNED - pitches) / OVERTURNING)
     bends *= series.smoothstep((ROLLED - abs(left[..., 2])) / ROLLING)
     if not bends.any():
         return clip
     lifts = np.column_stack([ease(bend[:, None], TOE_TIME) for bend in bends.T])
     return clip.turned(toes.joints, quat.about(left, -lifts))
+
+
+def lift_feet(
+    clip: Clip,
+    anatomy: Anatomy,
+    soles: Soles,
+    knees: Hinges,
+    floor: Floats,
+    ease: Ease | None = None,
+) -> Clip:
+    """For skin that the shins move too, or a foot that fell short of its goal.
+
+    The `floor` may have a column for each leg. Without `ease`, a sole comes to lie just on it.
+    """
+    if not soles.skin:
+        return clip
+    world = body.legs_of(clip, anatomy)
+    depths = floor.reshape(len(clip), -1) - soles.heights(world, anatomy)
+    depths = np.maximum(depths - NEGLIGIBLE_SINK * anatomy.scale, 0)
+    if ease:
+        depths = np.column_stack([ease(depth[:, None], TOE_TIME) for depth in depths.T])
+    if not len(sunk := np.flatnonzero((depths > NEGLIGIBLE_SINK * anatomy.scale).any(1))):
+        return clip
+    legs = PosedLimbs(knees, Pose(world.rotations[sunk], world.positions[sunk]))
+    goals = Goals(legs.ends.positions + vector.Z * depths[sunk, :, None], legs.ends.rotations)
+    rotations = clip.rotations.copy()
+    rotations[sunk] = plant(clip[sunk], anatomy, legs, goals).rotations
+    return replace(clip, rotations=rotations)
 
 
 def lift_hands(clip: Clip, anatomy: Anatomy, elbows: Hinges, floor: Floats, ease: Ease) -> Clip:

@@ -10,9 +10,8 @@ import numpy as np
 
 from .. import body, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Indices, Mask, Planar, Vectors
+from ..arrays import Floats, Indices, Mask, Vectors
 from ..clip import Clip
-from ..skeleton import Pose
 from .soles import Soles, find_soles, foot_points
 
 
@@ -34,6 +33,7 @@ UPRIGHT = 0.55  # of a leg: the least that a pelvis is above a foot that it stan
 FLAT_FOOT, BESIDE_LOWEST = 0.015, 0.02  # m: a resting sole from its joints; a foot from the lowest
 JUMP_TOP_TIME, JUMP_TOP_HEIGHT, JUMP_TIME = 0.35, 0.06, 0.7  # seconds, m and seconds
 FLOOR_TIME, FLOOR_MARGIN = 0.25, 0.003  # seconds that a low foot lowers the floor for; m above it
+DIP_TIME, DIP_DEPTH = 0.3, 0.05  # seconds and m: a briefer, deeper sinking is a fault of the take
 # An in-place gait: the most that its body drifts in m, and the least that its ground moves in m/s.
 MOST_DRIFT, LEAST_BELT_SPEED = 0.3, 0.15
 BELT_HEIGHT, BELT_SPREAD, BELT_AGREEMENT = 0.035, np.radians(40), 0.65  # m, and a share of frames
@@ -90,10 +90,16 @@ def find_contacts(clip: Clip, anatomy: Anatomy) -> Contacts:
     upright = pelvis[:, None, 2] - balls[..., 2] > UPRIGHT * anatomy.size
     lower = balls[..., 2] < balls[..., 2].min(1, keepdims=True) + PLANTED.height * scale
     soles = find_soles(clip, anatomy, stillness.slow(faster, PLANTED) & upright & lower)
-    levels, slow = soles.heights(ankles, balls), stillness.slow(slower, PLANTED)
+    if soles.skin:  # a long shoe rolls over ends that are far from any joint
+        slower = np.minimum.reduce(
+            [slower, *map(stillness.speeds, soles.ends(clip.world, anatomy))]
+        )
+    levels, slow = soles.heights(clip.world, anatomy), stillness.slow(slower, PLANTED)
     resting = slow & (lowest - levels < FLAT_FOOT * scale)
     surest = next((mask for mask in (resting & upright, resting) if mask.any()), slow)
-    floor = _floor(lowest, surest, clip.fps, scale)
+    if soles.skin and not resting.any():
+        lowest = levels
+    floor = _floor(_without_dips(lowest, surest, clip.fps, scale), surest, clip.fps, scale)
 
     heights = levels - floor[:, None]
     planted = stillness.touching(slower, heights, PLANTED)
@@ -106,20 +112,6 @@ def find_planted(clip: Clip, anatomy: Anatomy, joints: Indices, feet: Contacts) 
     points, stillness = clip.world.positions[:, joints], _Stillness(clip, anatomy, feet.belt)
     heights = points[..., 2] - feet.floor[:, None] - FLESH * anatomy.scale
     return stillness.touching(stillness.speeds(points), heights, PLANTED)
-
-
-def support_slip(legs: Pose, anatomy: Anatomy, fps: float, belt: Planar | complex = 0j) -> Floats:
-    """(frames - 1,): the speed of the slowest ankle or ball, m/s."""
-    points = np.concatenate(foot_points(legs, anatomy), axis=1)
-    steps = (points[1:] - points[:-1]) * fps + vector.from_planar(belt)[..., None, :]
-    slowest: Floats = vector.length(steps).min(1)
-    return slowest
-
-
-def mean_slip(slips: Floats, down: Mask) -> float:
-    """Over the frames through which one of the (frames, feet) stays `down`."""
-    supported = (down[1:] & down[:-1]).any(1)
-    return float(slips[supported].mean()) if supported.any() else 0.0
 
 
 def _belt(pelvis: Vectors, balls: Vectors, levels: Floats, fps: float, scale: float) -> complex:
@@ -138,6 +130,23 @@ def _belt(pelvis: Vectors, balls: Vectors, levels: Floats, fps: float, scale: fl
     drift = abs(track[-1] - track[0]) * fps / len(steps)
     takes_turns = agree.mean() > BELT_AGREEMENT and len(set(foot[down][agree])) > 1
     return belt if takes_turns and abs(belt) > max(LEAST_BELT_SPEED * scale, 2 * drift) else 0j
+
+
+def _without_dips(levels: Floats, slow: Mask, fps: float, scale: float) -> Floats:
+    """Feet that are briefly far below where they rest before and after say nothing of the floor."""
+    frames, lowest = np.arange(len(levels)), levels.min(1)
+    resting = (slow & (levels < lowest[:, None] + BESIDE_LOWEST * scale)).any(1)
+    if resting.sum() < DIP_TIME * fps:
+        return levels
+    reach = round(DIP_TIME * fps / 2)
+    around = np.pad(lowest[resting], 2 * reach, "reflect")
+    filled = series.moving_min(-series.moving_min(-around, reach), reach)[2 * reach :]
+    usual = np.interp(frames, frames[resting], filled[: resting.sum()])
+    levels = levels.copy()
+    for start, stop in series.runs(lowest < usual - DIP_DEPTH * scale):
+        if stop - start < DIP_TIME * fps:
+            levels[start:stop] += (usual - lowest)[start:stop, None]
+    return levels
 
 
 def _floor(levels: Floats, slow: Mask, fps: float, scale: float) -> Floats:

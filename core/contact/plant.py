@@ -12,6 +12,7 @@ from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
 from ..skeleton import Pose
 from .limbs import PosedLimbs
+from .rolling import MOST_TOE_BEND
 from .soles import Soles
 
 # (frames, points) of depths, and the seconds to take -> (frames,): a smooth lift that covers them.
@@ -20,7 +21,7 @@ Ease: TypeAlias = Callable[[Floats, float], Floats]
 SINKING_TIME = 0.13  # seconds in which the pelvis gives way
 KNEE_FOLLOW = 0.7  # the share of a foot's turn that its knee goes along with
 HEEL_MARGIN, SHORTEST_SOLE = 0.005, 0.05  # metres, for a human
-STEEPEST_FOOT, MOST_HEEL_LIFT = 1.1, 0.6  # radians
+MOST_HEEL_LIFT = 0.6  # radians
 TRAILING = 0.25  # of a leg: how far behind its hip a foot is, once its heel may lift freely
 NEARLY_STRAIGHT = 0.6  # radians; straighter, a knee moves by centimetres to gain a millimetre
 BOTH_WAYS = -0.3  # radians: a joint that may bend back this far is no one-way hinge
@@ -65,8 +66,10 @@ def heel_lift(
     lines = legs.sockets - ankles
     behind = (vector.to_planar(lines) * np.exp(-1j * angles[..., 2])).real
     short = np.maximum(vector.length(lines) - lengths + HEEL_MARGIN * scale, 0)
-    lever = np.maximum(soles.ball[:, 0], SHORTEST_SOLE * scale)
-    room = np.minimum(np.maximum(STEEPEST_FOOT - angles[..., 1], 0), MOST_HEEL_LIFT)
+    lever = np.maximum(soles.lever, SHORTEST_SOLE * scale)
+    room = np.minimum(
+        np.maximum(MOST_TOE_BEND * soles.suppleness[1] - angles[..., 1], 0), MOST_HEEL_LIFT
+    )
     lift: Floats = np.minimum(short / lever, room)
     return lift * series.smoothstep(behind / (TRAILING * HUMAN_LEG * scale))
 

@@ -1,15 +1,17 @@
 """Where a foot meets the floor, and how it lies when it is flat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from .. import body, quat, vector
 from ..anatomy import Anatomy
+from ..anatomy.skin import SHIN, TOE, FootSkin
 from ..arrays import Floats, Mask, Quats, Vectors
 from ..clip import Clip
 from ..skeleton import Pose
+from .rolling import Rolling, tilt_terms, tilted_heights, toe_pitch
 
 # A made-up ball of the foot, in lengths of a leg.
 USUAL_BALL_AHEAD, USUAL_BALL_BELOW = 0.14, 0.06
@@ -17,6 +19,12 @@ SHORTEST_FOOT, LONGEST_FOOT, LONGEST_UNSEEN_FOOT = 0.05, 0.35, 0.2
 LEVEL_TAIL, FORWARD_TAIL = 0.01, 0.4  # the most that a real foot's tail rises; its least cosine
 MOST_TOES_UP = 2.0  # radians; heels go much farther up than toes do
 TIPTOE = 0.3  # the sine of a pitch from which a still foot is on its toes
+HEEL, TIP = 0.05, 0.07  # metres behind a human's ankle and beyond the ball, where no skin shows it
+BALL_ALONG = 0.7  # of the way from heel to tip, on a skin without a toe
+# m for a human, from the ankle to where the side, the ball and the heel bear: a foot that is no
+# larger tilts as freely as a human's.
+LONGEST_RADII = np.array([[0.13], [0.2], [0.13]])
+PUSHING_OFF = 0.5  # radians: the pitch at which a foot's lever is measured
 # A human's step, in metres and seconds.
 STEP_HEIGHT, NUDGE, RISE_PER_DISTANCE, UNHURRIED_STEP = 0.055, 0.012, 0.7, 0.3
 
@@ -24,6 +32,10 @@ STEP_HEIGHT, NUDGE, RISE_PER_DISTANCE, UNHURRIED_STEP = 0.055, 0.012, 0.7, 0.3
 def ball_offsets(anatomy: Anatomy) -> Vectors:
     """(legs, 3): from each ankle to the ball of its foot, in the foot's space."""
     rest, feet = anatomy.skeleton.rest, anatomy.feet
+    if (skin := anatomy.foot_skin) and all(leg.toe is None for leg in anatomy.legs):
+        low, high = skin.points.min(1), skin.points.max(1)
+        under = low + (high - low) * (BALL_ALONG, 0, 0)
+        return quat.rotate(quat.inverse(skin.flat), under * (1, 0, 1))
     offsets = [
         _guessed_ball(anatomy, leg.foot)
         if leg.toe is None
@@ -71,6 +83,84 @@ class Soles:
 
     flat: Quats  # (legs, 4): the foot joint's world rotation when flat and pointing along +X
     ball: Vectors  # (legs, 3): from ankle to ball, in that pose
+    scale: float = 1.0
+    skin: FootSkin | None = None
+
+    @classmethod
+    def of_skin(cls, anatomy: Anatomy) -> "Soles":
+        skin = anatomy.foot_skin
+        assert skin
+        return cls(skin.flat, quat.rotate(skin.flat, ball_offsets(anatomy)), anatomy.scale, skin)
+
+    def on(self, anatomy: Anatomy) -> "Soles":
+        """Those that were saved, with what saving leaves out."""
+        return self.of_skin(anatomy) if anatomy.foot_skin else replace(self, scale=anatomy.scale)
+
+    @cached_property
+    def outline(self) -> tuple[Vectors, Floats]:
+        """(legs, points, 3) from the ball, and their weights on the toes."""
+        if self.skin:
+            return self.skin.points - self.ball[:, None], self.skin.weights(TOE)
+        heels = np.maximum(self.ball[:, :1], 0) + HEEL * self.scale
+        return -heels[..., None] * np.outer((0, 1), vector.X), np.zeros((len(heels), 2))
+
+    @cached_property
+    def thickness(self) -> float:
+        """How far a planted ball is above the floor; 0 where no skin shows it."""
+        return -float(self.outline[0][..., 2].min(1).mean())
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """How far ahead of the ball the heel and the tip are."""
+        along = self.outline[0][..., 0]
+        return float(along.min()), float(along.max()) if self.skin else TIP * self.scale
+
+    @cached_property
+    def lever(self) -> Floats:
+        """(legs,): how far ahead of the ankle the foot bears, as its heel lifts."""
+        rise = self._rolling.at(np.full(len(self.ball), PUSHING_OFF)).imag
+        lever: Floats = self.ball[:, 0] + np.maximum(rise, 0) / np.sin(PUSHING_OFF)
+        return lever
+
+    @cached_property
+    def suppleness(self) -> Floats:
+        """(3, legs): the shares that suit each of a human foot's roll, heel lift and toe lift.
+
+        A long shoe or a high heel would carry the ankle too far, if it tilted as much.
+        """
+        if not self.skin:
+            return np.ones((3, len(self.ball)))
+        (_, half_width, _), (heel, _, _) = self.skin.points.max(1).T, self.skin.points.min(1).T
+        radii = np.hypot([half_width, self.lever, heel], self.thickness - self.ball[:, 2])
+        own = 1 - self.skin.weights(SHIN).min(1)  # a stump cannot tilt at all
+        return np.asarray(own * np.minimum(LONGEST_RADII * self.scale / radii, 1))
+
+    def suited(self, pitch: Floats, legs: int | slice = slice(None)) -> Floats:
+        """What becomes of a human foot's pitch."""
+        return np.asarray(pitch * np.where(pitch > 0, *self.suppleness[1:, legs]))
+
+    @cached_property
+    def _rolling(self) -> Rolling:
+        return Rolling.of(*self.outline, self.scale)
+
+    @cached_property
+    def _terms(self) -> Floats:
+        return tilt_terms(*self.outline)
+
+    def rolled(
+        self, roll: Floats, pitch: Floats, slope: Floats | float = 0
+    ) -> tuple[Floats, Floats]:
+        """(..., legs): how far ahead and how far up the ball goes, as a planted sole tilts.
+
+        Its toes lie at `slope`.
+        """
+        moves = self._rolling.at(pitch)
+        if not self.skin:
+            return moves.real, moves.imag
+        toes = toe_pitch(pitch - slope) + slope
+        angles = (each.reshape(-1, len(self.ball)).T for each in (roll, pitch, toes))
+        depths = tilted_heights(self._terms, *angles).min(-1).T.reshape(pitch.shape)
+        return moves.real, -depths - self.thickness
 
     @cached_property
     def own_ball(self) -> Vectors:
@@ -98,23 +188,36 @@ class Soles:
         """Undoes `angles`."""
         return quat.mul(quat.from_euler(angles, "YXZ"), self.flat)
 
-    def heights(self, ankles: Vectors, balls: Vectors) -> Floats:
-        """(..., legs): the lower of heel and ball, on the scale of a planted ball's height."""
-        lowest: Floats = np.minimum(balls[..., 2], ankles[..., 2] - self.ankle_height)
-        return lowest
+    def ends(self, pose: Pose, anatomy: Anatomy) -> Vectors:
+        """(2, frames, legs, 3): the undersides of the heel and of what bears as the heel lifts."""
+        along = np.stack([self.ball[:, 0] + self.extent[0], self.lever])
+        own = quat.rotate(
+            quat.inverse(self.flat), vector.from_planar(along, self.ball[:, 2] - self.thickness)
+        )
+        turned = quat.rotate(pose.rotations[:, anatomy.feet], own[:, None])
+        return np.asarray(pose.positions[:, anatomy.feet] + turned)
+
+    def heights(self, pose: Pose, anatomy: Anatomy) -> Floats:
+        """(frames, legs): of each foot's lowest point, on the scale of a planted ball's height."""
+        if self.skin:
+            return np.asarray(self.skin.lowest(pose) + self.thickness)
+        ankles, balls = foot_points(pose, anatomy)
+        return np.asarray(np.minimum(balls[..., 2], ankles[..., 2] - self.ankle_height))
 
 
-def soles_from_up(up: Vectors, ball: Vectors, forward: Vectors) -> Soles:
-    """Soles from three (legs, 3) vectors in the foot's space; `forward` only breaks a tie."""
-    up = vector.unit(up)
+def soles_from_up(anatomy: Anatomy, up: Vectors, forward: Vectors) -> Soles:
+    """Soles from (legs, 3) vectors in the foot's space; `forward` only breaks a tie."""
+    up, ball = vector.unit(up), ball_offsets(anatomy)
     ahead = ball + 0.05 * vector.length(ball)[:, None] * forward + 1e-9 * forward
     left = vector.unit(vector.cross(up, ahead))
     flat = quat.from_matrix(np.stack([vector.cross(left, up), left, up], axis=-2))
-    return Soles(flat, quat.rotate(flat, ball))
+    return Soles(flat, quat.rotate(flat, ball), anatomy.scale)
 
 
 def find_soles(clip: Clip, anatomy: Anatomy, still: Mask) -> Soles:
-    """Flat is how the rest pose has the foot, unless the motion clearly shows otherwise."""
+    """Without a skin, flat is how the rest pose has the foot, unless the motion shows otherwise."""
+    if anatomy.foot_skin:
+        return Soles.of_skin(anatomy)
     feet, rest, ball = anatomy.feet, anatomy.skeleton.rest, ball_offsets(anatomy)
     undo = quat.inverse(clip.world.rotations[:, feet])
     ups = quat.rotate(undo, vector.Z)
@@ -131,4 +234,4 @@ def find_soles(clip: Clip, anatomy: Anatomy, still: Mask) -> Soles:
                 up[leg] = usual
         elif not stands:
             up[leg] = ups[clip.world.positions[:, foot, 2].argmin(), leg]
-    return soles_from_up(up, ball, vector.unit(ahead.mean(0)))
+    return soles_from_up(anatomy, up, vector.unit(ahead.mean(0)))

@@ -8,7 +8,8 @@ from .. import series, vector
 from ..arrays import Floats, Indices
 from ..body import legs_of
 from ..clip import Clip
-from ..contact.detect import mean_slip, support_slip
+from ..contact.clear import lift_feet
+from ..contact.footing import measure_footing
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import posing, terrain
@@ -36,6 +37,7 @@ class Bake:
     velocities: Floats  # (frames, 3): what was asked of the library
     shortfalls: tuple[Shortfall, ...]
     slip: float  # m/s: the mean speed of the support foot, while there is one
+    depth: float | None = None  # m: the most that the skin of a sole is in the ground
 
 
 def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None) -> Bake:
@@ -64,13 +66,16 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
     clip, legs = poser.carry(motion, vector.from_planar(track, floor), settled.facing, tilt, fps)
     goals, drop, soles = _within_reach(library, poser, legs, soles, swung, fps)
     clip = poser.planted(clip, legs, goals, drop, soles)
-    slips = support_slip(legs_of(clip, library.anatomy), library.anatomy, fps)
-    slip = mean_slip(slips, swung == 0)
+    anatomy, under = library.anatomy, soles.floor(library.soles)
+    clip = lift_feet(clip, anatomy, library.soles, library.knees, under)
+    footing = measure_footing(
+        legs_of(clip, anatomy), anatomy, library.soles, under, fps, swung == 0
+    )
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))
     shortfalls = find_shortfalls(wanted[:count], blended.velocities[:count], library.anatomy, fps)
-    return Bake(clip[:count], wanted[:count], shortfalls, slip)
+    return Bake(clip[:count], wanted[:count], shortfalls, footing.slip, footing.depth)
 
 
 def _grade(trajectory: Trajectory, ground: Ground | None) -> Floats:
@@ -109,7 +114,7 @@ def _feet(
 
     soles = place_feet(rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale)
     if ground:
-        soles = terrain.clearing(soles, swung, ground, library.soles, scale, trajectory.fps)
+        soles = terrain.clearing(soles, swung, ground, library.soles, trajectory.fps)
     raised = library.ball_height
     return replace(soles, height=soles.height + raised, ground=soles.ground + raised), swung
 
@@ -137,7 +142,7 @@ def _within_reach(
 ) -> tuple[Goals, Floats, PlacedFeet]:
     """Lift heels and lower the hips, both smoothly, until every planted foot is within reach."""
     scale = library.anatomy.scale
-    ankles, _ = soles.ankles(library.soles, scale)
+    ankles, _ = soles.ankles(library.soles)
     least = posing.least_bends(legs, ankles, fps)
     free = series.smoothstep(np.minimum(swung, 1 - swung) / FREE_SWING)
     # The knee starts to fold before toe-off, and it is the heel that makes room for that.
@@ -147,5 +152,5 @@ def _within_reach(
     angles = soles.angles.copy()
     angles[..., 1] += np.column_stack([series.envelope(heel, HEEL_TIME * fps) for heel in heels.T])
     soles = replace(soles, angles=angles)
-    goals = poser.goals(*soles.ankles(library.soles, scale), least)
+    goals = poser.goals(*soles.ankles(library.soles), least)
     return goals, pelvis_drop(legs, goals, easing(fps), FREE_SLACK * scale * free), soles

@@ -90,7 +90,7 @@ class Controller:
         # The feet are posed once, with and without the lift that the last step called for.
         both = soles.angles + self._heels[..., None] * _WITHOUT_AND_WITH
         feet_of = PlacedFeet(soles.spot, soles.height, both, soles.ground, soles.slope)
-        ankles, turns = feet_of.ankles(library.soles, scale)
+        ankles, turns = feet_of.ankles(library.soles)
         heels = heel_lift(legs, ankles[0], 0.97 * lengths, soles.angles, library.soles, scale)
         heels *= (1 - swung) ** 4
         self._heels += (heels - self._heels) * min(seconds / HEEL_TIME, 1)

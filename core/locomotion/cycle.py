@@ -51,8 +51,8 @@ class CycleExtractor:
 
         self.angles = contacts.soles.angles(world.rotations[:, anatomy.feet])
         balls = foot_points(world, anatomy)[1]
-        back, rise = feet.rocking(self.angles[..., 1], contacts.soles, anatomy.scale)
-        self.spots = vector.to_planar(balls) + back * np.exp(1j * self.angles[..., 2])
+        ahead, rise = contacts.soles.rolled(self.angles[..., 0], self.angles[..., 1])
+        self.spots = vector.to_planar(balls) - ahead * np.exp(1j * self.angles[..., 2])
         self.spots += travelled[:, None]
         self.levels = balls[..., 2] - rise
 

@@ -89,7 +89,7 @@ def made_up_standing(walk: Cycle, soles: Soles, anatomy: Anatomy) -> Cycle:
     return replace(walk, velocity=np.zeros(3), motion=motion, feet=rows)
 
 
-def marking_time(standing: Cycle, walk: Cycle, anatomy: Anatomy) -> Cycle:
+def marking_time(standing: Cycle, walk: Cycle, soles: Soles, anatomy: Anatomy) -> Cycle:
     """Marking time: the weight goes over the standing foot, and the other heel lifts first."""
     sway = np.zeros((len(fourier.PHASES), *standing.motion.shape[1:]))
     leftward = -MARKING_SWAY * anatomy.scale * np.cos(2 * np.pi * (fourier.PHASES - 0.17))
@@ -97,6 +97,6 @@ def marking_time(standing: Cycle, walk: Cycle, anatomy: Anatomy) -> Cycle:
     rows = standing.feet.copy()
     rows[:, feet.LIFT], rows[:, feet.SWING] = (0, 0.5), MARKING_SWING
     heel = MARKING_HEEL * np.exp(4 * (np.cos(2 * np.pi * (fourier.PHASES - 0.08)) - 1))
-    rows[:, feet.PITCH] += fourier.fit(heel)
+    rows[:, feet.PITCH] += fourier.fit(heel) * soles.suppleness[1, :, None]
     period = float(np.clip(walk.period, 1.0 * anatomy.scale**0.5, 1.2 * anatomy.scale**0.5))
     return replace(standing, period=period, motion=fourier.fit(sway), feet=rows)

@@ -24,11 +24,9 @@ PITCH = slice(25, 25 + fourier.TERMS)
 ROLL = slice(PITCH.stop, PITCH.stop + fourier.TERMS)
 COLUMNS = ROLL.stop
 
-HEEL = 0.05  # metres behind the ankle, for a human
 FULL_STEP = 0.3  # metres; a shorter step has less of the gait's height and drift
 TOES_DOWN = 0.11  # of the period after landing, by when the foot is flat
 _SWING_ORDERS = np.arange(1.0, 6.0)
-_SOFT_HEEL = 0.08  # radians over which the pivot passes from ball to heel
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,23 +65,22 @@ class PlacedFeet:
     ground: Floats
     slope: Floats
 
-    def ankles(self, soles: Soles, scale: float) -> tuple[Vectors, Quats]:
+    def ankles(self, soles: Soles) -> tuple[Vectors, Quats]:
         """The foot joints' world positions and rotations."""
         rotations = soles.rotations(self.angles)
-        back, rise = rocking(self.angles[..., 1] - self.slope, soles, scale)
+        ahead, rise = soles.rolled(self.angles[..., 0], self.angles[..., 1] - self.slope)
         balls = vector.from_planar(
-            self.spot - back * np.exp(1j * self.angles[..., 2]), self.height + rise
+            self.spot + ahead * np.exp(1j * self.angles[..., 2]), self.height + rise
         )
         return balls - quat.rotate(rotations, soles.own_ball), rotations
 
-
-def rocking(pitch: Floats, soles: Soles, scale: float) -> tuple[Floats, Floats]:
-    """How far back and how far up the ball goes while a foot with raised toes is on its heel."""
-    length = np.maximum(soles.ball[:, 0], 0) + HEEL * scale
-    raised = np.minimum(np.maximum(-pitch, 0), 1.2)
-    soft = np.minimum(raised, _SOFT_HEEL)
-    eased = soft * soft / (2 * _SOFT_HEEL) + (raised - soft)
-    return length * (1 - np.cos(eased)), length * np.sin(eased)
+    def floor(self, soles: Soles) -> Floats:
+        """As low as the foot's skin may go. On a slope, that is below the ground at its ball."""
+        if not (soles.skin and self.slope.any()):
+            return self.ground
+        roll, pitch = self.angles[..., 0], self.angles[..., 1]
+        sunk = soles.rolled(roll, pitch, self.slope)[1] - soles.rolled(roll, pitch - self.slope)[1]
+        return np.asarray(self.ground - sunk)
 
 
 def swing_basis(progress: Floats) -> Floats:

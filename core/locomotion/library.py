@@ -94,18 +94,17 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
 
     pose = straight.pose
     surest = min(takes, key=lambda take: (take.standing is None, _slowest(take)))
+    soles = surest.soles.on(anatomy)
     standing = _best_standing(takes, straight, anatomy) or made_up_standing(
-        straight, surest.soles, anatomy
+        straight, soles, anatomy
     )
     idle = about(standing, pose)
-    stepping = marking_time(standing, straight, anatomy)
+    stepping = marking_time(standing, straight, soles, anatomy)
     motions = np.array([stepping.motion, *(about(cycle, pose) for cycle in cycles)])
     motions[STANDING, 0], idle[0] = idle[0], 0
 
     samples = [stepping, *cycles]
     velocities = np.array([cycle.velocity for cycle in samples])
-    floor = float(np.median([take.floor for take in takes]) - anatomy.skeleton.rest.positions[0, 2])
-    on_origin = LOWEST_FLOOR * anatomy.size < floor < HIGHEST_FLOOR * anatomy.size
     return Library(
         anatomy,
         velocities,
@@ -116,11 +115,17 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
         np.array([cycle.feet for cycle in samples]),
         idle,
         standing.period,
-        surest.soles,
+        soles,
         _knees(takes, straight, anatomy),
-        max(floor, 0.0) if on_origin else BALL_HEIGHT * anatomy.scale,
+        soles.thickness if soles.skin else _seen_ball_height(takes, anatomy),
         _gait_spaces(velocities * weights, np.array([is_run(cycle, anatomy) for cycle in samples])),
     )
+
+
+def _seen_ball_height(takes: Sequence[Gaits], anatomy: Anatomy) -> float:
+    floor = float(np.median([take.floor for take in takes]) - anatomy.skeleton.rest.positions[0, 2])
+    on_origin = LOWEST_FLOOR * anatomy.size < floor < HIGHEST_FLOOR * anatomy.size
+    return max(floor, 0.0) if on_origin else BALL_HEIGHT * anatomy.scale
 
 
 def _gait_spaces(points: Floats, running: Mask) -> tuple[GaitSpace, ...]:

@@ -7,7 +7,8 @@ from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
 from ..contact.clear import Toes
 from ..contact.limbs import PosedLimbs
-from ..contact.plant import STEEPEST_FOOT, Goals, plant
+from ..contact.plant import Goals, plant
+from ..contact.rolling import MOST_TOE_BEND
 from ..skeleton import OBJECT, Pose
 from .feet import PlacedFeet
 from .library import Library
@@ -33,7 +34,8 @@ class Poser:
         self._root_turn = quat.mul(quat.about(vector.Z, -ahead), rest.rotations[self._root])
 
         toes = Toes.of(anatomy, library.soles)
-        on_feet = np.array_equal(skeleton.parents[toes.joints], library.knees.limbs.ends)
+        feet = library.knees.limbs.ends[toes.legs]
+        on_feet = len(feet) and np.array_equal(skeleton.parents[toes.joints], feet)
         self._toes, joints = toes if on_feet else None, toes.joints
         seen = quat.turn(library.pose[joints], library.motions[0, 0, joints, :3])
         self._flat_toes = skeleton.rest_rotations[joints] if stands else seen
@@ -73,11 +75,13 @@ class Poser:
         """With the toes on the ground while the heel lifts, and straight as they leave it."""
         library = self._library
         clip = plant(clip, library.anatomy, legs, goals, drop)
-        if self._toes:
-            pitches = np.minimum(soles.angles[..., 1] - soles.slope, STEEPEST_FOOT)
-            bends = self._toes.bends(pitches, soles.height - soles.ground)
-            turns = quat.about_unit(library.soles.own_left, -bends)
-            clip.rotations[:, self._toes.joints] = quat.mul(turns, self._flat_toes)
+        if toes := self._toes:
+            pitches = np.minimum(soles.angles[..., 1] - soles.slope, MOST_TOE_BEND)
+            bends = toes.bends(
+                pitches.take(toes.legs, 1), (soles.height - soles.ground).take(toes.legs, 1)
+            )
+            turns = quat.about_unit(library.soles.own_left[toes.legs], -bends)
+            clip.rotations[:, toes.joints] = quat.mul(turns, self._flat_toes)
         return clip
 
 

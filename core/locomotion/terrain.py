@@ -13,13 +13,11 @@ from ..clip import Clip
 from ..contact.limbs import Hinges, PosedLimbs
 from ..contact.plant import Goals, easing, pelvis_drop, plant
 from ..contact.soles import Soles
-from . import feet
 from .feet import PlacedFeet, Prints
 
 # (..., 3) points -> the height of the ground at each. A point's own height is a first guess.
 Ground: TypeAlias = Callable[[Vectors], Floats]
 
-TOE = 0.07  # metres beyond the ball, for a human
 STEEPEST = 0.6  # radians that a planted foot follows a slope
 ROUGH, SHIFT_STEP = 0.01, 0.04  # metres: bumps that move a print, and between the places tried
 SHIFT_COST = 0.05  # metres of bump that a metre of that move is worth
@@ -27,14 +25,9 @@ RIDING_TIME = 0.2  # seconds in which the hips follow a ground that swells
 CLEARING_TIME, CLEARING_SWING = 0.1, 0.22  # seconds, and the share of a swing, to rise in
 
 
-def _along_sole(soles: Soles, scale: float, count: int) -> Floats:
-    heel = -float(soles.ball[:, 0].mean()) - feet.HEEL * scale
-    return np.linspace(heel, TOE * scale, count)
-
-
 def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Prints:
     """Each print at the ground's height and slope, and moved off the edge of a step."""
-    along = _along_sole(soles, scale, 5)
+    along = np.linspace(*soles.extent, 5)
     shifts = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) * SHIFT_STEP * scale
     direction = np.exp(1j * (prints.facing + prints.splay))[:, None, None]
     line = np.linalg.pinv(np.column_stack([np.ones_like(along), along]))
@@ -59,11 +52,11 @@ def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Pri
 
 
 def clearing(
-    placed: PlacedFeet, swung: Floats, ground: Ground, soles: Soles, scale: float, fps: float
+    placed: PlacedFeet, swung: Floats, ground: Ground, soles: Soles, fps: float
 ) -> PlacedFeet:
     """Swings raised over whatever lies between their prints."""
     airborne = swung > 0
-    along = _along_sole(soles, scale, 3)
+    along = np.linspace(*soles.extent, 3)
     direction = np.exp(1j * placed.angles[airborne][:, 2:])
     points = vector.from_planar(
         placed.spot[airborne][:, None] + direction * along, placed.ground[airborne][:, None]

@@ -11,57 +11,35 @@ import numpy as np
 
 from .. import body, quat, vector
 from ..anatomy import Anatomy
-from ..arrays import Quats, Vectors
+from ..anatomy.skin import BoundSkin
+from ..arrays import Mask, Quats, Vectors
 from ..clip import Clip
 from ..contact.clear import Toes
 from ..contact.detect import Contacts, find_contacts
 from ..contact.limbs import Hinges, Limbs
-from ..contact.soles import Soles, ball_offsets, soles_from_up
+from ..contact.soles import Soles, soles_from_up
 from ..skeleton import Pose
 
 _SQUARE = np.cos(np.radians(25))  # an axis this near to one of the file's is taken to be that
-# Cosines, for a rest pose that stands: its body and its trunk to the vertical, and to each other.
-UPRIGHT, STOOPED, IN_LINE = 0.96, 0.7, 0.97
+UNTURNED, UNSHIFTED = 1e-7, 1e-4  # 1 - cos(angle / 2), and a share of a leg: mere rounding
 SHORTEST_NECK, SHORTEST_COLLAR = 0.01, 0.07  # of a leg
 PELVIS_AIM, SPINE_AIM = 0.2, 0.03  # of a leg: the nearest joint above that shows which way is up
 
 
-def frame(along: Vectors, left: Vectors) -> Quats:
-    """The rotation whose Z is `along`, and whose Y is as near to `left` as that allows."""
-    z = vector.unit(along)
-    x = vector.unit(vector.cross(left, z))
-    return quat.from_matrix(np.stack([x, vector.cross(z, x), z], axis=-1))
-
-
 def needs_motion(anatomy: Anatomy) -> bool:
     """Whether the rest pose is too unlike standing to show how the joints are meant."""
-    up = _resting_up(anatomy)
-    legs = vector.unit(_resting_legs(anatomy))
-    return up is None or bool((legs @ up).max() > -UPRIGHT)
-
-
-def _resting_legs(anatomy: Anatomy) -> Vectors:
-    """(legs, 3), from hip to ankle."""
-    return np.asarray(np.add(*Limbs.legs(anatomy).bones(anatomy.skeleton.rest)))
-
-
-def _resting_up(anatomy: Anatomy) -> Vectors | None:
-    """Of a rest pose that stands, even if some importer has tipped it over as a whole."""
-    rest = anatomy.skeleton.rest
-    legs = _resting_legs(anatomy) / anatomy.size
-    trunk = -legs.mean(0)
-    if anatomy.spine:
-        trunk = (rest.positions[anatomy.spine[-1]] - body.pelvis(rest, anatomy)) / anatomy.size
-    up = vector.unit(trunk - legs.mean(0))
-    if body.stands_at_rest(anatomy) and vector.unit(trunk)[2] > STOOPED and up[2] > UPRIGHT:
-        return np.asarray(vector.Z)
-    return up if min((-legs @ up).min(), vector.unit(trunk) @ up) > IN_LINE else None
+    up = body.resting_up(anatomy)
+    legs = vector.unit(body.resting_legs(anatomy))
+    return up is None or not (anatomy.foot_skin or (legs @ up).max() < -body.UPRIGHT)
 
 
 @dataclass(frozen=True, eq=False)
 class Build:
     anatomy: Anatomy
     motion: Clip | None = None  # shows what the rest pose does not
+    skin: BoundSkin | None = None  # shows how bulky it is
+    animated: Mask | None = None  # the joints that have keys: a source's own, or a target's others
+    driven: Mask | None = None  # those that constraints or drivers pose
 
     @cached_property
     def contacts(self) -> Contacts | None:
@@ -76,16 +54,38 @@ class Build:
         )
 
     @cached_property
+    def moving(self) -> Mask:
+        """The joints whose keys, or pose, say anything."""
+        skeleton, motion = self.anatomy.skeleton, self.motion
+        if motion is None:
+            return np.zeros(len(skeleton), bool)
+        turned = 1 - abs(vector.dot(motion.rotations, skeleton.rest_rotations)).min(0) > UNTURNED
+        shifts = abs(motion.translations - skeleton.rest_translations).max((0, 2))
+        moving: Mask = turned | (shifts > UNSHIFTED * self.anatomy.size)
+        return moving if self.animated is None else moving | self.animated
+
+    @cached_property
+    def trunk_length(self) -> float:
+        """From between the hips to between the shoulders."""
+        anatomy, rest = self.anatomy, self.anatomy.skeleton.rest
+        shoulders = rest.positions[[arm.upper_arm for arm in anatomy.arms]].mean(0)
+        return float(vector.length(shoulders - body.pelvis(rest, anatomy)))
+
+    def shared(self, joint: int, pose: Pose) -> Quats:
+        """(frames, 4): from the trunk's shared space to the world, as a joint of it is posed."""
+        return quat.mul(pose.rotations[:, joint], self.trunk_axes(joint))
+
+    @cached_property
     def trusts_rest(self) -> bool:
-        return self.motion is None or _resting_up(self.anatomy) is not None
+        return self.motion is None or body.resting_up(self.anatomy) is not None
 
     @cached_property
     def facing(self) -> Quats:
         """The trunk's shared space, in the rest pose."""
         rest, anatomy = self.anatomy.skeleton.rest, self.anatomy
-        if (up := _resting_up(anatomy)) is None:
-            up = -_resting_legs(anatomy).mean(0)
-        return frame(up, body.leftward(rest, anatomy))
+        if (up := body.resting_up(anatomy)) is None:
+            up = -body.resting_legs(anatomy).mean(0)
+        return quat.aiming(up, body.leftward(rest, anatomy))
 
     @cached_property
     def pelvis(self) -> int:
@@ -145,7 +145,7 @@ class Build:
         left = self.own(joint, vector.from_planar(1j * body.facing(seen, self.anatomy)))
         if joint == self.pelvis or vector.length(left) < 0.7:
             left = self.own(joint, body.leftward(seen, self.anatomy))
-        return frame(self._snapped(joint, up), self._snapped(joint, left))
+        return quat.aiming(self._snapped(joint, up), self._snapped(joint, left))
 
     def usual_axes(self, joint: int, above: int, axes: Quats) -> Quats:
         """Those that agree with the `axes` of a joint above, at rest or else on average."""
@@ -171,12 +171,14 @@ class Build:
     @cached_property
     def soles(self) -> Soles:
         tipped = not (needs_motion(self.anatomy) or body.stands_at_rest(self.anatomy))
+        if self.anatomy.foot_skin:
+            return Soles.of_skin(self.anatomy)
         if self.contacts and not tipped:
             return self.contacts.soles
         feet = Limbs.legs(self.anatomy).ends
         own = quat.mul(quat.inverse(self.anatomy.skeleton.rest.rotations[feet]), self.facing)
         up, ahead = quat.rotate(own, vector.Z), quat.rotate(own, vector.X)
-        return soles_from_up(up, ball_offsets(self.anatomy), ahead)
+        return soles_from_up(self.anatomy, up, ahead)
 
     @cached_property
     def knees(self) -> Hinges:

@@ -7,11 +7,12 @@ import numpy as np
 
 from .. import quat, vector
 from ..arrays import Quats, Vectors
-from .build import Build, frame
+from .build import Build
 
 PHALANGES = 3
 RELAXED = np.radians([18, 48, 62])  # each phalanx's angle to the back of the hand
 REACHING = 0.8  # the cosine from straight ahead within which a forearm reaches forwards
+PALM_PER_KNUCKLES, PALM_PER_FOREARM = 0.8, 0.28  # how far the palm is from the wrist
 _PALM = re.compile("palm|carpal", re.IGNORECASE)
 
 
@@ -27,6 +28,11 @@ class HandBuild:
         world = other._build.seen.rotations
         change = quat.mul(other.axes, quat.inverse(self.axes))
         turns = {self._arm.hand: quat.mul(world[:, other._arm.hand], change)}
+        own = self._build.animated
+        is_posed = own is not None and any(own[chain].any() for chain in self.fingers)
+        is_shown = any(other._build.moving[chain].any() for chain in other.fingers)
+        if is_posed and not is_shown:
+            return turns
         if not (self.fingers and other.fingers):
             return turns | self._relaxed(turns[self._arm.hand])
         others = np.linspace(1, len(other.fingers) - 1, len(self.fingers) - 1).round().astype(int)
@@ -93,7 +99,7 @@ class HandBuild:
         if len(self.fingers) > 2:
             bases = self._heads[[chain[0] for chain in self.fingers[1:]]]
             along = bases.mean(0) - self._heads[arm.hand]
-            shared = frame(along, vector.cross(along, bases[0] - bases[-1]))
+            shared = quat.aiming(along, vector.cross(along, bases[0] - bases[-1]))
             return quat.mul(quat.inverse(rest.rotations[arm.hand]), shared)
         # A relaxed wrist is straight, and its thumb is on the side that the elbow bends to.
         if build.trusts_rest:
@@ -102,10 +108,21 @@ class HandBuild:
                 build.facing, vector.X + 0.3 * vector.Z * self._reaches_ahead(along)
             )
             return quat.mul(
-                quat.inverse(rest.rotations[arm.hand]), frame(along, vector.cross(along, ahead))
+                quat.inverse(rest.rotations[arm.hand]),
+                quat.aiming(along, vector.cross(along, ahead)),
             )
         _, lower, hinge = (v[:, self._side] for v in build.elbows.state(build.seen))
-        return frame(build.own(arm.hand, vector.unit(lower)), build.own(arm.hand, hinge))
+        return quat.aiming(build.own(arm.hand, vector.unit(lower)), build.own(arm.hand, hinge))
+
+    @cached_property
+    def palm(self) -> Vectors:
+        """Where it touches things, in the hand joint's space."""
+        heads, arm = self._heads, self._arm
+        length = PALM_PER_FOREARM * vector.length(heads[arm.hand] - heads[arm.forearm])
+        if len(self.fingers) > 2:
+            knuckles = heads[[chain[0] for chain in self.fingers[1:]]].mean(0)
+            length = PALM_PER_KNUCKLES * vector.length(knuckles - heads[arm.hand])
+        return quat.rotate(self.axes, vector.Z * length)
 
     def _reaches_ahead(self, forearm: Vectors) -> bool:
         return bool(vector.unit(forearm) @ quat.rotate(self._build.facing, vector.X) > REACHING)
@@ -118,3 +135,7 @@ class HandBuild:
         """Of a phalanx at rest, in the shared space."""
         shared = quat.mul(self._skeleton.rest.rotations[self._arm.hand], self.axes)
         return quat.rotate(quat.inverse(shared), self._heads[chain[n + 1]] - self._heads[chain[n]])
+
+
+def hands_of(build: Build) -> tuple[HandBuild, ...]:
+    return tuple(HandBuild(build, side) for side in range(len(build.anatomy.arms)))

@@ -1,13 +1,18 @@
-"""A cycle is retargeted between two copies of itself, so that it still ends as it starts."""
+"""Frames that are alike in a take stay so: a cycle's two ends, and a pose that is held.
+
+A cycle is retargeted between two copies of itself.
+"""
 
 import numpy as np
 
-from .. import body, vector
+from .. import body, series, vector
 from ..anatomy import Anatomy
+from ..arrays import Indices
 from ..clip import Clip, concatenate
 from ..placement import Placement, place
 
 CLOSED = 0.005  # m for a human: how near to its first pose a cycle ends
+SAME = 1e-6
 
 
 def thrice(clip: Clip, anatomy: Anatomy) -> Clip | None:
@@ -24,3 +29,14 @@ def thrice(clip: Clip, anatomy: Anatomy) -> Clip | None:
         return None
     roots = np.flatnonzero(clip.skeleton.parents < 0)
     return concatenate(place(clip[:-1], lap.inverse, roots), clip, place(clip[1:], lap, roots))
+
+
+def held_frames(clip: Clip) -> Indices:
+    """For each frame, the middle one of those round it that have the very same pose."""
+    turns, shifts = (np.diff(each, axis=0) for each in (clip.rotations, clip.translations))
+    frames = np.arange(len(clip))
+    for start, stop in series.runs(
+        np.maximum(abs(turns).max((1, 2)), abs(shifts).max((1, 2))) < SAME
+    ):
+        frames[start : stop + 1] = (start + stop) // 2
+    return frames

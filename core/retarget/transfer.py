@@ -1,25 +1,54 @@
 """Retargeting, in outline."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
 import numpy as np
 
-from .. import body, quat, series, vector
-from ..arrays import Floats, Indices, Quats, Vectors
+from .. import body, quat, vector
+from ..anatomy import Anatomy
+from ..anatomy.hanging import hang
+from ..anatomy.loose_limbs import find_roles
+from ..anatomy.roles import renumbered
+from ..arrays import Indices, Mask, Quats, Vectors
 from ..clip import Clip
-from ..contact.clear import lift_hands, lift_toes
-from ..contact.detect import Contacts
+from ..contact.clear import lift_feet, lift_hands, lift_toes
+from ..contact.footing import Footing, measure_footing
 from ..contact.plant import easing
-from ..contact.soles import foot_points
-from ..skeleton import OBJECT, Skeleton
+from ..reparenting import Rehanging
+from ..skeleton import Skeleton
 from .build import Build
+from .hands import hands_of
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
+from .namesakes import counterparts, free_namesakes, with_namesakes
 from .planting import on_floor
+from .scales import copied_scales
+from .touching import OnProps, Surroundings, with_touches
+from .travel import Travel
 from .trunk import pose_trunk
-from .wrists import on_skeleton, with_hands
+from .twist import twisted
+from .upper_body import with_legs
 
-UNEVEN = 0.09  # m for a human: a floor that varies less is taken as flat
-BALL_HEIGHT = 0.02  # m, likewise, where no rest pose shows it
-BALL_HEIGHTS = np.array([-0.05, 0.2])  # of a leg: between these, a resting figure is on its floor
+# Some joints' (frames, 3) scales -> the target at rest but for those.
+Stretch: TypeAlias = Callable[[Mapping[int, Vectors]], Clip]
+
+
+@dataclass(frozen=True, eq=False)
+class Staging:
+    """What a take has besides its joints' motion."""
+
+    on_props: OnProps | None = None
+    scales: Mapping[int, Vectors] | None = None  # of the source's joints that have any, by frame
+    stretch: Stretch | None = None  # needed to copy those
+
+
+@dataclass(frozen=True, eq=False)
+class Retargeted:
+    clip: Clip
+    joints: Indices  # those that it poses
+    footing: Footing | None  # None for an upper body, which leaves hips and legs alone
 
 
 def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
@@ -28,84 +57,134 @@ def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
     It heads the same way in the world, and starts as far from the target's object, in lengths of
     a leg, as the source does from its own.
     """
+    (_, source), (hanging, target) = (_completed(each, _with_hands) for each in (source, target))
+    result = _unhung(transfer(source, target, Staging()), hanging)
+    return result.clip, result.joints
+
+
+def transfer(source: Build, target: Build, staging: Staging) -> Retargeted:
+    """As `retarget`. If either has no legs, both must have arms."""
+    if not (source.anatomy.legs and target.anatomy.legs):
+        (_, source), (hanging, target) = (_completed(each, _with_legs) for each in (source, target))
+        return _unhung(_upper_body(source, target), hanging)
     assert source.motion
-    if (laps := thrice(source.motion, source.anatomy)) is None:
-        return _transfer(source, target)
-    clip, joints = _transfer(Build(source.anatomy, laps), target)
-    lap = len(source.motion) - 1
-    return clip[lap:-lap], joints
+    if staging.scales or (laps := thrice(source.motion, source.anatomy)) is None:
+        return _whole_body(source, target, staging, slice(None))
+    lap, on_props = len(source.motion) - 1, staging.on_props
+    if on_props:
+        rows = np.r_[0:lap, 0 : lap + 1, 1 : lap + 1]
+        staging = replace(staging, on_props=lambda palms: on_props(palms[lap:-lap])[rows])
+    return _whole_body(replace(source, motion=laps), target, staging, slice(lap, -lap))
 
 
-def _transfer(source: Build, target: Build) -> tuple[Clip, Indices]:
-    skeleton = target.anatomy.skeleton
-    source, target = _handed(source), _handed(target)
+def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> Retargeted:
     assert source.motion and source.contacts
-    turns = pose_trunk(source, target) | pose_legs(source, target) | pose_arms(source, target)
-    clip = _turned(target.anatomy.skeleton, turns, len(source.motion), source.motion.fps)
-
-    ratio, floor = target.anatomy.size / source.anatomy.size, _resting_floor(target, or_seen=True)
-    level = _source_floor(source, source.contacts, clip.fps)
-    travel = body.pelvis(source.seen, source.anatomy) - _origin(source) - vector.Z * level[:, None]
-    pelvis = _origin(target) + vector.Z * floor + ratio * travel
-    now = body.pelvis(body.legs_of(clip, target.anatomy), target.anatomy)
-    clip = clip.shifted(body.hip_mover(target.anatomy), pelvis - now)
-
-    # Up a stair, a planted foot is on the floor nearby rather than on the lowest one.
-    raised = source.contacts.floor - level
-    raised *= abs(raised).max() > UNEVEN * source.anatomy.scale
-    floors = floor + ratio * raised
-    clip, ease = on_floor(clip, source, source.contacts, target, floors), easing(clip.fps)
-    clip = lift_toes(clip, target.toes, floors, ease)
-    if target.anatomy.arms:  # those that are long for their legs reach the floor in a crouch
-        clip = lift_hands(clip, target.anatomy, target.elbows, np.full(len(clip), floor), ease)
-    return on_skeleton(clip, skeleton), np.array(
-        [joint for joint in sorted(turns) if joint < len(skeleton)]
+    anatomy, soles, fps, contacts = target.anatomy, target.soles, source.motion.fps, source.contacts
+    hands = list(zip(hands_of(source), hands_of(target), strict=False))
+    turns = (
+        pose_trunk(source, target) | pose_legs(source, target) | pose_arms(source, target, hands)
     )
+    scales = copied_scales(source, target, turns, staging.scales or {}) if staging.stretch else {}
+    resting = staging.stretch(scales) if staging.stretch and scales else None
+    clip = _turned(resting or _at_rest(anatomy.skeleton, source.motion), turns)
+
+    travel, ease = Travel.between(source, contacts, target, fps), easing(fps)
+    pelvis = travel.carried(body.pelvis(source.seen, source.anatomy)[:, None])[:, 0]
+    now = body.pelvis(body.legs_of(clip, anatomy), anatomy)
+    clip = clip.shifted(body.hip_mover(anatomy), pelvis - now)
+    clip, planted = on_floor(clip, source, contacts, target, travel.floors)
+    clip = lift_toes(clip, anatomy, target.toes, travel.floors, ease)
+    clip = lift_feet(clip, anatomy, soles, target.knees, travel.floors)
+    if hands:
+        floor = travel.floors - soles.thickness
+        around = Surroundings(travel.carried, floor, staging.on_props)
+        clip = with_touches(clip, source, target, hands, around)
+        # Arms that are long for their legs reach the floor in a crouch.
+        clip = lift_hands(clip, anatomy, target.elbows, np.full(len(clip), floor.min()), ease)
+    clip, joints = _with_other_bones(clip, source, target, turns, travel.carried)
+
+    clip, floors = clip[kept], travel.floors[kept, None]
+    legs, belt = body.legs_of(clip, anatomy), contacts.belt * travel.ratio
+    footing = measure_footing(legs, anatomy, soles, floors, fps, planted[kept], belt)
+    if not scales.keys().isdisjoint(anatomy.skeleton.with_ancestors(anatomy.feet).tolist()):
+        footing = replace(footing, depth=None)  # the skin was measured at another size
+    return Retargeted(clip, np.union1d(joints, [*scales]).astype(int), footing)
 
 
-def _handed(build: Build) -> Build:
-    if (anatomy := with_hands(build.anatomy)) is build.anatomy:
-        return build
-    return Build(anatomy, build.motion and on_skeleton(build.motion, anatomy.skeleton))
+def _upper_body(source: Build, target: Build) -> Retargeted:
+    """From the spine up. It leans as the source does, and faces wherever the target's hips do."""
+    assert source.motion
+    skeleton, pelvis = target.anatomy.skeleton, target.pelvis
+    hands = list(zip(hands_of(source), hands_of(target), strict=True))
+    turns = pose_trunk(source, target) | pose_arms(source, target, hands)
+    heading = quat.about(vector.Z, quat.yaw(source.shared(source.pelvis, source.seen)))
+    below = [joint for joint in skeleton.lineage(pelvis) if joint in turns]
+    turns |= {j: quat.mul(heading, quat.inverse(target.trunk_axes(j))) for j in below}
+    resting = _at_rest(skeleton, source.motion)
+    clip = with_touches(_turned(resting, turns), source, target, hands, None)
+    clip, joints = _with_other_bones(clip, source, target, turns, None)
+    clip.rotations[:, below] = resting.rotations[:, below]
+    return Retargeted(clip, np.setdiff1d(joints, below), None)
 
 
-def _turned(skeleton: Skeleton, turns: dict[int, Quats], frames: int, fps: float) -> Clip:
-    """With some joints at world rotations, and the others at rest."""
-    rotations = np.tile(skeleton.rest_rotations, (frames, 1, 1))
-    world = {-1: quat.IDENTITY}
+def _with_other_bones(
+    clip: Clip,
+    source: Build,
+    target: Build,
+    turns: Mapping[int, Quats],
+    carried: Callable[[Vectors], Vectors] | None,
+) -> tuple[Clip, Indices]:
+    """Twist bones and namesakes. Also returns all the joints that are posed."""
+    clip, twists = twisted(clip, target, set(turns))
+    if copied := free_namesakes(source, target, [*turns, *twists]):
+        clip = with_namesakes(clip, source, target, counterparts(source, target), copied, carried)
+    return clip, np.unique([*turns, *twists, *copied])
+
+
+def _at_rest(skeleton: Skeleton, like: Clip) -> Clip:
+    rest = skeleton.rest_rotations, skeleton.rest_translations
+    return Clip(skeleton, like.fps, *(np.tile(each, (len(like), 1, 1)) for each in rest))
+
+
+def _turned(resting: Clip, turns: Mapping[int, Quats]) -> Clip:
+    """With some joints at world rotations, and the others as they were."""
+    skeleton, rotations, world = resting.skeleton, resting.rotations.copy(), {-1: quat.IDENTITY}
     for joint in skeleton.with_ancestors(turns).tolist():
         parent = world[skeleton.parents[joint]]
         if joint in turns:
             rotations[:, joint] = quat.mul(quat.inverse(parent), turns[joint])
-        world[joint] = quat.mul(parent, rotations[:, joint])
-    return Clip(skeleton, fps, rotations, np.tile(skeleton.rest_translations, (frames, 1, 1)))
+        world[joint] = turns[joint] if joint in turns else quat.mul(parent, rotations[:, joint])
+    return replace(resting, rotations=rotations)
 
 
-def _object_place(build: Build) -> Vectors:
-    skeleton = build.anatomy.skeleton
-    return skeleton.rest_translations[0] if skeleton.names[0] == OBJECT else np.zeros(3)
+def _with_hands(anatomy: Anatomy) -> tuple[Rehanging, Anatomy]:
+    """`detect` finds no arms on a rig that ends them at the forearms."""
+    if not anatomy.arms:
+        hanging, found = hang(anatomy.skeleton, find_roles(anatomy.skeleton))
+        if found.arms:
+            own = renumbered(anatomy, hanging.skeleton)
+            return hanging, replace(own, arms=found.arms, spine=own.spine or found.spine)
+    return Rehanging.of(anatomy.skeleton, {}), anatomy
 
 
-def _origin(build: Build) -> Vectors:
-    origin: Vectors = _object_place(build) * (1, 1, 0)
-    return origin
+def _with_legs(anatomy: Anatomy) -> tuple[Rehanging, Anatomy]:
+    return (Rehanging.of(anatomy.skeleton, {}), anatomy) if anatomy.legs else with_legs(anatomy)
 
 
-def _resting_floor(build: Build, *, or_seen: bool = False) -> float:
-    """The height of a planted ball: as at rest, unless the figure rests far from any floor."""
-    anatomy, ground = build.anatomy, float(_object_place(build)[2])
-    ankles, balls = foot_points(anatomy.skeleton.rest, anatomy)
-    heights = [np.minimum(ankles, balls)[:, 2].mean()] * body.stands_at_rest(anatomy)
-    if or_seen and build.contacts:
-        heights.append(np.percentile(build.contacts.floor, 20))
-    low, high = BALL_HEIGHTS * anatomy.size
-    likely = (h for h in heights for under in (ground, 0) if low < h - under < high)
-    return float(next(likely, ground + BALL_HEIGHT * anatomy.scale))
+def _completed(
+    build: Build, complete: Callable[[Anatomy], tuple[Rehanging, Anatomy]]
+) -> tuple[Rehanging, Build]:
+    hanging, anatomy = complete(build.anatomy)
+    if anatomy is build.anatomy:
+        return hanging, build
+
+    def hung(joints: Mask | None) -> Mask | None:
+        return None if joints is None else joints[hanging.sources] & ~hanging.is_added
+
+    motion = build.motion and hanging.hung(build.motion)
+    return hanging, Build(anatomy, motion, None, hung(build.animated), hung(build.driven))
 
 
-def _source_floor(source: Build, contacts: Contacts, fps: float) -> Floats:
-    """(frames,): what becomes the target's floor."""
-    floor, uneven, resting = contacts.floor, UNEVEN * source.anatomy.scale, _resting_floor(source)
-    if floor.min() > resting + uneven and not contacts.planted.any():
-        return np.full(len(floor), resting)  # it is in the air throughout
-    return series.smooth(floor, fps) if np.ptp(floor) < uneven else np.full(len(floor), floor.min())
+def _unhung(result: Retargeted, hanging: Rehanging) -> Retargeted:
+    joints = result.joints[~hanging.is_added[result.joints]]
+    return Retargeted(hanging.unhung(result.clip), np.sort(hanging.sources[joints]), result.footing)

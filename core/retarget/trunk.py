@@ -11,7 +11,7 @@ def pose_trunk(source: Build, target: Build) -> dict[int, Quats]:
     """World rotations. Each spine keeps its own curve, and takes the other's bend along it."""
 
     def shared(joint: int) -> Quats:
-        return quat.mul(source.seen.rotations[:, joint], source.trunk_axes(joint))
+        return source.shared(joint, source.seen)
 
     base = shared(source.pelvis)
     line = target.anatomy.skeleton.lineage(target.pelvis)

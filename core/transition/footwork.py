@@ -7,7 +7,7 @@ import numpy as np
 from .. import quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Planar, Quats, Vectors
-from ..contact.soles import Soles, ball_offsets, foot_points, lift_height
+from ..contact.soles import Soles, foot_points, lift_height
 from ..skeleton import Pose
 from .gap import PAD, DerivativeTarget, Gap
 from .steps import Stance
@@ -56,7 +56,9 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: SeamGround) -> Fo
         _FootPath(side, [s for s in stances if s.foot == side], ground)
         for side in range(balls.shape[1])
     ]
-    tracks = [foot.track(vector.to_planar(balls[:, foot.side])) for foot in feet]
+    ahead, _ = ground.soles.rolled(angles[..., 0], angles[..., 1])
+    spots = vector.to_planar(balls) - ahead * np.exp(1j * angles[..., 2])
+    tracks = [foot.track(spots[:, foot.side]) for foot in feet]
     tracks = [foot.passing(tracks[foot.side], tracks[foot.side ^ 1]) for foot in feet]
 
     turned = [foot.angles(angles[:, foot.side], tracks[foot.side]) for foot in feet]
@@ -65,13 +67,14 @@ def move_feet(pose: Pose, stances: tuple[Stance, ...], ground: SeamGround) -> Fo
     sideways = abs(angles[[PAD, -PAD - 1], :, 0]).max(0) > ON_ITS_SIDE
     rotations = quat.lerp(rotations, guesses, np.maximum(sideways, ground.flying[:, None]))
 
-    offsets = quat.rotate(rotations, ball_offsets(ground.anatomy))
-    heels = np.maximum(offsets[..., 2] + ground.soles.ankle_height, 0)
+    angles = ground.soles.angles(rotations)
+    ahead, rise = ground.soles.rolled(angles[..., 0], angles[..., 1])
     heights = [
-        foot.heights(balls[:, foot.side, 2], heels[:, foot.side], tracks[foot.side])
-        for foot in feet
+        foot.heights(balls[:, foot.side, 2], rise[:, foot.side], tracks[foot.side]) for foot in feet
     ]
-    ankles = vector.from_planar(np.stack(tracks, 1), np.stack(heights, 1)) - offsets
+    places = np.stack(tracks, 1) + ahead * np.exp(1j * angles[..., 2])
+    offsets = quat.rotate(rotations, ground.soles.own_ball)
+    ankles = vector.from_planar(places, np.stack(heights, 1)) - offsets
     return Footwork(ankles, rotations, np.stack([foot.free for foot in feet], 1))
 
 
@@ -116,7 +119,7 @@ class _FootPath:
         return DerivativeTarget(0, JUMP_POSE * self.ground.flying**2, guess)
 
     def track(self, guess: Planar) -> Planar:
-        """The ball of the foot, from above."""
+        """From above: where the ball would be, if the foot were flat."""
         return self.gap.fill(guess, *self._track_targets(guess))
 
     def passing(self, track: Planar, other: Planar) -> Planar:
@@ -151,6 +154,7 @@ class _FootPath:
         swinging = np.interp(ahead, *SWING_PITCH)
         stride = series.smoothstep(abs(track - track[0]).max() / self.scale / FULL_STEP)
         usual = standing + (swinging * stride - standing) * (1 - self.down) * np.sqrt(self.raised)
+        usual = ground.soles.suited(usual, self.side)
         # Raised toes come down at once; a raised heel may be the style of the clip.
         heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
         wanted = usual + _from_cuts(heel, gap, HEEL_FADE) + _from_cuts(toes, gap, TOE_FADE)
@@ -158,16 +162,16 @@ class _FootPath:
         pitch = gap.fill(pitch, DerivativeTarget(0, firmness, wanted))
         return np.column_stack([roll, pitch, yaw])
 
-    def heights(self, guess: Floats, heel: Floats, track: Planar) -> Floats:
-        """Of the ball. `heel` is how far the heel is below it."""
+    def heights(self, guess: Floats, rise: Floats, track: Planar) -> Floats:
+        """Of the ball, which the foot's tilt lifts by `rise`."""
         gap, floor = self.gap, self.ground.floor
-        above = guess - heel - floor
+        above = guess - rise - floor
         # A foot that a clip has planted stays at that clip's level, even if the floor is not.
         level = np.minimum(above, 0)
         for stance in self.stances:
             for cut, holds in ((PAD, stance.land < 0), (-PAD - 1, stance.lift > gap.seconds)):
                 level[cut] = above[cut] if holds else level[cut]
-        resting = floor + heel + _from_cuts(level, gap, LEVEL_FADE)
+        resting = floor + rise + _from_cuts(level, gap, LEVEL_FADE)
 
         lifted = np.zeros(len(gap))
         for start, stop in self.swings:

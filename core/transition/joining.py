@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import series
 from ..anatomy import detect
 from ..arrays import Indices, Planar
 from ..body import legs_of
 from ..clip import Clip, concatenate
-from ..contact.detect import mean_slip, support_slip
-from ..contact.soles import foot_points
+from ..contact.footing import measure_footing
 from ..errors import MotionsmithError
 from ..placement import Placement, find_carriers, place
 from ..resampling import resample
@@ -21,8 +21,6 @@ from .options import Method, TransitionOptions
 from .plan import choose_plan
 from .take import Take, analyse
 
-ON_FLOOR = 0.015  # m for a human: slip counts while a sole is this near the floor
-
 
 @dataclass(frozen=True, eq=False)
 class Join:
@@ -31,6 +29,7 @@ class Join:
     bridge: Clip  # from the one to the other, both included, in the first clip's space
     placement: Placement  # takes the second clip into that space
     slip: float | None  # m/s of the support foot; None without legs
+    depth: float | None = None  # m: the most that the skin of a sole is below the clips' floor
 
 
 def join(
@@ -54,7 +53,15 @@ def join(
         last, first = plan.last, plan.first
         bridge, placement, drift = natural.bridge(before, after, plan, carriers, options)
         belt = np.diff(drift) * bridge.fps
-    return Join(last, first, bridge, placement, _slip(bridge, before, last, belt))
+    if before.contacts is None:
+        return Join(last, first, bridge, placement, None)
+    anatomy, soles = before.anatomy, before.contacts.soles
+    floors = before.floor[last], after.floor[first] + placement.shift[2]
+    floor = np.interp(series.smoothstep(np.linspace(0, 1, len(bridge))), (0, 1), floors)[:, None]
+    footing = measure_footing(
+        legs_of(bridge, anatomy), anatomy, soles, floor, bridge.fps, belt=belt
+    )
+    return Join(last, first, bridge, placement, footing.slip, footing.depth)
 
 
 def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) -> Clip:
@@ -79,12 +86,3 @@ def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) 
         parts.append(place(played, placement, carriers))
         first, placement = joined.first, placement @ joined.placement
     return concatenate(*parts, place(clips[-1][first:], placement, carriers))
-
-
-def _slip(bridge: Clip, before: Take, last: int, belt: Planar) -> float | None:
-    if before.contacts is None:
-        return None
-    anatomy, legs = before.anatomy, legs_of(bridge, before.anatomy)
-    heights = before.contacts.soles.heights(*foot_points(legs, anatomy))
-    down = heights.min(1, keepdims=True) < before.floor[last] + ON_FLOOR * anatomy.scale
-    return mean_slip(support_slip(legs, anatomy, bridge.fps, belt), down)

@@ -7,7 +7,7 @@ import numpy as np
 from .. import body, series, vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
-from ..contact.clear import Toes, lift_body, lift_hands, lift_toes
+from ..contact.clear import Toes, lift_body, lift_feet, lift_hands, lift_toes
 from ..placement import Placement, place
 from . import limbs, trunk
 from .blend import blend
@@ -79,12 +79,16 @@ def _with_weight_and_feet(
 
         clip = swing_with_steps(clip, gap, extra, (before, after), (plan.last, plan.first))
         clip = limbs.on_feet(clip, gap, anatomy, knees, footwork)
+    ground_level = floor - contacts.soles.thickness
     if anatomy.arms:
         elbows = limbs.find_elbows(before, after)
-        clip = lift_hands(limbs.limit_bends(clip, gap, elbows), anatomy, elbows, floor, gap.cover)
+        clip = lift_hands(
+            limbs.limit_bends(clip, gap, elbows), anatomy, elbows, ground_level, gap.cover
+        )
     if options.plant_feet:
-        clip = lift_toes(clip, Toes.of(anatomy, contacts.soles), floor, gap.cover)
-    return lift_body(clip, anatomy, floor, gap.cover)
+        clip = lift_toes(clip, anatomy, Toes.of(anatomy, contacts.soles), floor, gap.cover)
+        clip = lift_feet(clip, anatomy, contacts.soles, knees, floor, gap.cover)
+    return lift_body(clip, anatomy, ground_level, gap.cover)
 
 
 def _placement(

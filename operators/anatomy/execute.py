@@ -19,5 +19,5 @@ def detect_roles(op: Any, context: Context, transaction: Transaction) -> str:
     skeleton, detected = reader.detect_roles()
     anatomy = settle(obj, skeleton, detected, transaction, changes={})
     if anatomy.is_biped:
-        return f'"{obj.name}" is a biped with its hips at "{skeleton.names[anatomy.hips]}"'
+        return f'"{obj.name}" is a biped with its hips at "{anatomy.skeleton.names[anatomy.hips]}"'
     return f'Found no pair of legs on "{obj.name}", so its feet will not be planted'

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Protocol
 
 
 def counted(count: int, noun: str) -> str:
@@ -12,10 +13,25 @@ def first_few(items: Sequence[str], most: int) -> str:
     return ", ".join(items[:most]) + ", …" * (len(items) > most)
 
 
-def with_slip(text: str, slips: Iterable[float | None]) -> str:
-    """Slips are in m/s, and None for a character without legs."""
-    known = [slip for slip in slips if slip is not None]
-    return f"{text}; foot slip at most {100 * max(known):.1f} cm/s" if known else text
+class Footed(Protocol):
+    """A result's figures in m/s and m: None without legs, and without a skin."""
+
+    @property
+    def slip(self) -> float | None: ...
+    @property
+    def depth(self) -> float | None: ...
+
+
+def with_footing(text: str, results: Iterable[Footed]) -> str:
+    known = [(result.slip, result.depth) for result in results if result.slip is not None]
+    if known:
+        text += f"; foot slip at most {100 * max(slip for slip, _ in known):.1f} cm/s"
+    depths = [depth for _, depth in known if depth is not None]
+    return f"{text}, {sole_depth(max(depths))}" if depths else text
+
+
+def sole_depth(metres: float) -> str:
+    return f"soles {100 * metres:.1f} cm deep"
 
 
 def unnumbered(name: str) -> str:

@@ -38,8 +38,8 @@ class TravelMover:
         self._channels, obj, rig = reader.channels, reader.object, reader.plain_rig
         self._wiring, self._fps = Wiring(reader.channels), rig.fps
         found = reader.detect_roles([rig.clip(values[:: max(len(values) // _ROLE_FRAMES, 1)])])
-        self._anatomy = anatomy = roles.corrected(obj, *found, roles.corrections(obj))[0]
-        self._joints = [self._wiring.index.get(name, 0) for name in anatomy.skeleton.names]
+        self._anatomy = anatomy = roles.anatomy_of(obj, *found)
+        self._joints = roles.bones_of(anatomy, self._wiring.index)
         self._size, self._rest = anatomy.size / self._stand_in.metres, reader.channels.rest_matrices
         # Travel is over the deck that carries the character, if one does.
         self._outer = np.linalg.solve(rig.place.to_world, rig.place.outer)

@@ -16,6 +16,7 @@ from ..common import progress
 from ..common.base import naming
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
+from ..common.wording import sole_depth
 from ..scene import stored
 from ..scene.actions.keys import require_length
 from ..scene.geometry.visibility import evaluated
@@ -29,6 +30,7 @@ from .space import WalkSpace
 from .speed import is_speed_keyed, speed_reader
 from .writing import discard_unused_bakes, write_bake
 
+SAME_LEVEL, OFF_FLOOR = 0.005, 0.1  # of a leg
 MOST_ASKED = 200  # velocities kept for the sidebar's picture
 
 
@@ -36,6 +38,7 @@ MOST_ASKED = 200  # velocities kept for the sidebar's picture
 class Baked:
     summary: str
     slip: float  # m/s
+    depth: float | None  # m
     is_beyond_library: bool
 
 
@@ -127,6 +130,7 @@ def _bake(walk: _Walk, transaction: Transaction) -> Baked:
     recipe, clips, route, obj = walk.recipe, walk.clips, walk.route, walk.recipe.character
     gaits = [clips.gaits(action) for action in progress.steps(library_actions(obj), 0, 0.4)]
     library = build_library(gaits, clips.anatomy, recipe.options.mirror)
+    library = replace(library, ball_height=library.ball_height + _standing_level(walk))
     result = bake(library, route.trajectory, walk.terrain.heights if walk.terrain else None)
     progress.reach(0.7)
 
@@ -136,7 +140,21 @@ def _bake(walk: _Walk, transaction: Transaction) -> Baked:
     name = f"Walk {'along' if recipe.curve else 'with'} {recipe.followed.name}"
     write_bake(clips, clip, to_world, route, recipe, name)
     _record(recipe, name, route.start, library, result, transaction)
-    return Baked(_summary(name, route, result), result.slip, bool(result.shortfalls))
+    return Baked(_summary(name, route, result), result.slip, result.depth, bool(result.shortfalls))
+
+
+def _standing_level(walk: _Walk) -> float:
+    """How far above its route a character stands, that is modelled a little off its own floor."""
+    anatomy, start = walk.clips.anatomy, walk.route.trajectory.positions[0, 2]
+    if walk.terrain or not (anatomy.foot_skin and anatomy.foot_skin.stands):
+        return 0.0
+    level = anatomy.foot_skin.resting_floor(anatomy.skeleton)
+    is_on_floor = min(abs(start), abs(start - walk.clips.floor)) < SAME_LEVEL * anatomy.size
+    return (
+        float(level - start)
+        if is_on_floor and abs(level - start) < OFF_FLOOR * anatomy.size
+        else 0.0
+    )
 
 
 def _draped(route: Route, terrain: Terrain, name: str) -> Route:
@@ -161,12 +179,12 @@ def _record(
     end, slip, shortfalls = start + len(result.clip) - 1, result.slip, result.shortfalls
     asked = result.velocities[:: len(result.velocities) // MOST_ASKED + 1]
     samples = library.velocities, library.mirrored
-    scale = library.anatomy.scale
+    scale, depth = library.anatomy.scale, -1.0 if result.depth is None else result.depth
 
     def store() -> None:
         last = stored.for_writing(recipe.character).last_bake
         last.name, last.first, last.last, last.slip = name, start, end, slip
-        last.scale, last.route = scale, recipe.followed
+        last.scale, last.depth, last.route = scale, depth, recipe.followed
         last.shortfalls.clear()
         for n, shortfall in enumerate(shortfalls):
             row = last.shortfalls.add()
@@ -183,7 +201,8 @@ def _summary(name: str, route: Route, result: Bake) -> str:
     start, shortfalls = route.start, result.shortfalls
     parts = [
         f'Baked "{name}" over frames {start} to {start + len(result.clip) - 1}',
-        f"foot slip {100 * result.slip:.1f} cm/s",
+        f"foot slip {100 * result.slip:.1f} cm/s"
+        + ("" if result.depth is None else f", {sole_depth(result.depth)}"),
         *route.notes,
         *(
             f"frames {start + s.first} to {start + s.last} are beyond the library: add {s.advice}"

@@ -15,7 +15,7 @@ from ..common.not_none import not_none
 from ..common.options import plain_values
 from ..common.selection import named_object, require_editable, selected_armatures, source_armature
 from ..common.transaction import Transaction
-from ..common.wording import counted, first_few, with_slip
+from ..common.wording import counted, first_few, with_footing
 from ..retarget import Retargeter
 from ..scene import stored
 from ..scene.actions.animation import keep_in_file
@@ -45,7 +45,7 @@ def bake_locomotion(op: Any, context: Context, transaction: Transaction) -> str:
         return baked[0].summary
     for obj, walk in zip(characters, baked, strict=True):
         op.inform(f'"{obj.name}": {walk.summary}')
-    text = with_slip(f"Baked {len(baked)} characters", (walk.slip for walk in baked))
+    text = with_footing(f"Baked {len(baked)} characters", baked)
     beyond = sum(walk.is_beyond_library for walk in baked)
     return f"{text}; {beyond} beyond their library, see the Info editor" if beyond else text
 

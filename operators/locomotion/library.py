@@ -23,7 +23,7 @@ from ..scene.actions.finding import animation_for, unstretch
 from ..scene.playing.reader import PREVIEWED_SOURCES, Reader
 from ..scene.rigs.roles import require_biped
 
-ANALYSIS = 2  # raise it whenever `find_gaits` would give another result
+ANALYSIS = 3  # raise it whenever `find_gaits` would give another result
 
 
 class AnalysisCache:
@@ -134,7 +134,8 @@ class ClipLibrary:
         """All of the rig that an analysis depends on: not where it stands, nor its heading."""
         skeleton, anatomy = self.rig.skeleton, self.anatomy
         up = quat.rotate(quat.inverse(skeleton.rest_rotations[0]), vector.Z)
-        arrays = (up, skeleton.rest_rotations[1:], skeleton.rest_translations[1:], skeleton.tails)
+        arrays = [up, skeleton.rest_rotations[1:], skeleton.rest_translations[1:], skeleton.tails]
+        arrays += [anatomy.foot_skin.points] if anatomy.foot_skin else []
         roles = (anatomy.hips, anatomy.legs, anatomy.arms, anatomy.spine)
         facts = (ANALYSIS, self.rig.fps, skeleton.names, self.rig.channels.modes.tolist(), roles)
         rounded = np.concatenate([array.ravel() for array in (*arrays, skeleton.parents)]) * 1e4

@@ -86,7 +86,10 @@ def behind_leader(recipe: WalkRecipe, clips: ClipLibrary, space: WalkSpace) -> R
             f"{end or last}: animate it"
         )
     if not recipe.ground:
-        positions[:, 2] = clips.floor
+        skin = clips.anatomy.foot_skin
+        positions[:, 2] = (
+            skin.resting_floor(clips.rig.skeleton) if skin and skin.stands else clips.floor
+        )
     trajectory = follow_leader(positions, headings, clips.rig.fps, clips.anatomy.scale)
     return Route(trajectory, first, keeps_time=True)
 

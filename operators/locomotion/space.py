@@ -12,7 +12,7 @@ from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Stack, animations_of, is_still, shared_carrier
 from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.object_place import ObjectPlace
-from ..scene.rigs.roles import corrected, corrections
+from ..scene.rigs.roles import anatomy_of, bones_of
 from ..scene.units import in_metres, playing_range
 from .recipe import WalkRecipe
 
@@ -59,9 +59,9 @@ class WalkSpace:
             with Transaction() as scratch:
                 reader = Reader(obj, [Stack()], scratch)
                 clip = reader.clip(Stack(), frames, np.linalg.pinv(self.to_world(frames)))
-                anatomy = corrected(obj, *reader.detect_roles(), corrections(obj))[0]
+                anatomy = anatomy_of(obj, *reader.detect_roles())
             if anatomy.is_biped:
-                joints = [clip.skeleton.names.index(name) for name in anatomy.skeleton.names]
+                joints = bones_of(anatomy, reader.channels.index)
                 pose = Pose(clip.world.rotations[:, joints], clip.world.positions[:, joints])
                 facing = body.facing(pose, anatomy) * (-1 if obj.matrix_world.is_negative else 1)
                 feet = pose.positions[:, anatomy.feet, 2].min(1)

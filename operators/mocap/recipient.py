@@ -8,7 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from bpy.types import Object
 
-from ...core.anatomy import build_anatomy, detect
+from ...core.anatomy import detect
+from ...core.anatomy.hanging import hang
+from ...core.anatomy.loose_limbs import hung_anatomy
 from ...core.errors import MotionsmithError
 from ...core.rigs.matching import (
     MOST_STRETCH,
@@ -86,8 +88,8 @@ class Recipient:
 
     def _adapted(self, file: TakeFile, difference: OtherSkeletonError) -> TakeFile:
         if isinstance(file, SceneFile):
-            is_biped = build_anatomy(*self._reader(file.rig).detect_roles()).is_biped
-        elif not (is_biped := detect(file.skeleton).is_biped) and not self._has_controls:
+            is_biped = hang(*self._reader(file.rig).detect_roles())[1].is_biped
+        elif not (is_biped := hung_anatomy(file.skeleton)[1].is_biped) and not self._has_controls:
             with suppress(OtherSkeletonError):
                 clip = with_proportions(file.capture.clip, rest_skeleton(self.object))
                 self.warnings.append(f"{file.path.name}: {difference}, so only angles were copied")

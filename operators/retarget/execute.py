@@ -8,11 +8,10 @@ from bpy.types import Action, Context, Object
 from ...core.errors import MotionsmithError
 from ..common.selection import source_armature
 from ..common.transaction import Transaction
-from ..common.wording import with_slip
+from ..common.wording import with_footing
+from ..scene import stored
 from ..scene.actions.finding import named_action, suited_actions
-from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import solo_track
-from ..scene.nla.tracks import play
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare_for_motion
 from ..scene.rigs.renaming import follow_renames
@@ -24,10 +23,7 @@ def retarget(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
     source = source_armature(op.source, obj)
     names = [name for name in (op.action, *(item.name for item in op.actions)) if name]
-    if not names and (active := ActiveAction.of(source.animation_data).action):
-        return _retarget(obj, source, [active], transaction)
-    actions = [named_action(name) for name in dict.fromkeys(names or [""])]
-    return _retarget(obj, source, actions, transaction)
+    return _retarget(obj, source, [*map(named_action, dict.fromkeys(names))], transaction)
 
 
 def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
@@ -57,10 +53,17 @@ def _retarget(
 ) -> str:
     prepare_for_motion(obj, transaction)
     retargeter = Retargeter(obj, transaction)
-    play(obj, retargeter.renew(source, actions)[0], transaction)
-    what = f'"{actions[0].name}"' if len(actions) == 1 else f"{len(actions)} actions"
-    text = with_slip(f'Retargeted {what} onto "{obj.name}"', retargeter.slips)
+    results = retargeter.renew(source, actions)
+    retargeter.play(results[0])
+    what = (
+        f'"{stored.of(results[0].action).origin}"'
+        if len(results) == 1
+        else f"{len(results)} actions"
+    )
+    if None in retargeter.footings:
+        what = f"the upper body of {what}"
+    text = with_footing(f'Retargeted {what} onto "{obj.name}"', filter(None, retargeter.footings))
     if not retargeter.has_arms:
-        text += "; found no arms with hands to move: see Bone Roles"
+        text += "; found no pair of arms to move: see Bone Roles"
     solo = solo_track(obj)
     return f'{text}; track "{solo.name}" is solo and hides the result' if solo else text

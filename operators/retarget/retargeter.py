@@ -3,21 +3,24 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import bpy
 import numpy as np
 from bpy.types import Action, Object
 
-from ...core import body
-from ...core.anatomy import Anatomy, detect
-from ...core.anatomy.roles import resized
-from ...core.arrays import Floats, Indices, Mask
+from ...core.anatomy import Anatomy
+from ...core.anatomy.loose_limbs import hung_anatomy
+from ...core.arrays import Floats, Mask, Vectors
 from ...core.clip import Clip, concatenate
-from ...core.contact.detect import mean_slip, support_slip
+from ...core.contact.footing import Footing
 from ...core.errors import MotionsmithError
-from ...core.reparenting import reparented
 from ...core.resampling import resample, resampled_length
-from ...core.retarget import Build, needs_motion, retarget
+from ...core.retarget import Build, needs_motion
+from ...core.retarget.loops import held_frames
+from ...core.retarget.rests import with_sound_rest
+from ...core.retarget.transfer import Retargeted, Staging, transfer
+from ...core.rigs.table import SCALE
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
@@ -27,16 +30,19 @@ from ..scene.actions.channels import set_channels
 from ..scene.actions.finding import animation_for, unstretch
 from ..scene.actions.keys import require_length, whole_frames
 from ..scene.nla.active import ActiveAction
-from ..scene.nla.listing import all_strips, solo_track
+from ..scene.nla.listing import solo_track
+from ..scene.nla.tracks import play
 from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Stack, frame_range, shared_carrier
 from ..scene.playing.stepping import world_matrices
-from ..scene.rigs.body import constrained_body
 from ..scene.rigs.renaming import follow_renames
-from ..scene.rigs.roles import require_biped, settle
+from ..scene.rigs.roles import require_biped
 from ..scene.units import in_metres, playing_range
 from ..transitions import replace_action
+from .other_animation import OtherAnimation
+from .props import on_props
+from .sources import Played, SourceReader
 
 # This much of its own motion shows how a rig is built, where the rest pose does not stand.
 EXAMPLES, EXAMPLE_FRAMES = 12, 200
@@ -51,55 +57,55 @@ class Retargeter:
         self._reader = reader = Reader(obj, (), transaction)
         channels = reader.channels
         self._neutral = reader.unkeyed = channels.at_rest(channels.current)
-        active = [*filter(None, [ActiveAction.of(obj.animation_data).animation])]
-        in_strips = [Animation.of(strip) for _, strip in all_strips(obj) if strip.action]
-        # What an active action does not key shows through from the strips.
-        # That is as it should be for one that only stages the object.
-        clips = [animation for animation in in_strips if animation.moves_bones]
-        self._beneath = channels.with_whole_rotations(reader.keyed_by(*clips))
         self._put_at_start(channels.of_object & reader.keyed_by(Stack()))
         unstretch(channels, self._neutral)
+        channels.by_joint(reader.keyed)[1:, SCALE] = True  # so that a clip may carry them
         self._rig = reader.open_rig(arms=True)
-        anatomy = require_biped(reader.anatomy(self._rig), obj.name)
-        motion = self._own_motion([*active, *in_strips]) if needs_motion(anatomy) else None
-        self._build, self.has_arms = Build(anatomy, motion), bool(anatomy.arms)
+        if not (anatomy := reader.anatomy(self._rig)).arms:
+            require_biped(anatomy, obj.name)
+        self._others = OtherAnimation(reader, self._rig, anatomy)
+        is_unclear = anatomy.is_biped and needs_motion(anatomy)
+        self._build = Build(
+            anatomy,
+            self._own_motion([*self._others.animations]) if is_unclear else None,
+            reader.skin(self._rig),
+            self._others.posed_joints,
+            self._others.driven_joints,
+        )
         self._is_mirrored = bool(np.linalg.det(self._rig.place.to_world) < 0)
-        self.slips: list[float] = []  # m/s, of each result's planted foot
+        self.footings: list[Footing | None] = []  # of each result
+        self.has_arms = bool(anatomy.arms)
 
     def renew(self, source: Object, actions: Sequence[Action]) -> list[Animation]:
-        """Each in place of the action that an earlier run made of it."""
+        """Each in place of what an earlier run made of it. With none, what the source plays."""
         follow_renames(source, self._transaction)
-        named = {animation_for(source, a): f"{a.name} on {self._object.name}" for a in actions}
-        results = self.from_armature(source, named)
-        for action, result in zip(actions, results, strict=True):
-            self.replace(result.action, action.name, source.name)
+        not_none(bpy.context.view_layer).update()  # a script may have moved it just now
+        played = [Played.alone(animation_for(source, action)) for action in actions]
+        played = played or [Played.now(source, self._transaction)]
+        origins = [(each.main.action if each.main else source).name for each in played]
+        names = [f"{origin} on {self._object.name}" for origin in origins]
+        results = self._from_played(source, played, names)
+        for origin, result in zip(origins, results, strict=True):
+            self.replace(result.action, origin, source.name)
         return results
 
     def from_armature(self, source: Object, names: Mapping[Animation, str]) -> list[Animation]:
         """What the source is seen to do in each, on the same frames and under the given name."""
-        not_none(bpy.context.view_layer).update()  # a script may have moved it just now
-        reader = Reader(source, list(names), self._transaction)
-        anatomy, bones = _body_of(reader, self._transaction)
-        require_biped(anatomy, source.name)
-        results = []
-        for animation in progress.steps(names):
-            frames = whole_frames(*animation.frame_range).astype(float)
-            require_length(len(frames) - 1, len(self._rig.channels.modes))
-            clip = reader.clip(animation, frames, self._space_of(source, frames))
-            if bones is not None:
-                clip = reparented(clip, bones, anatomy.skeleton.parents)
-            seen = resized(anatomy, replace(clip.skeleton, names=anatomy.skeleton.names))
-            if source.matrix_world.is_negative != self._is_mirrored:
-                seen = replace(seen, legs=seen.legs[::-1], arms=seen.arms[::-1])
-            results.append(self._keyed(Build(seen, clip), names[animation], frames[0]))
-            results[-1].add_markers(animation.markers)
-        return results
+        not_none(bpy.context.view_layer).update()
+        return self._from_played(source, [*map(Played.alone, names)], [*names.values()])
 
     def from_clip(self, clip: Clip, name: str) -> Animation:
         """Keyed from frame 1."""
-        anatomy = require_biped(detect(clip.skeleton), name)
+        hanging, anatomy = hung_anatomy(clip.skeleton)
+        self._require_alike(anatomy, name)
         require_length(resampled_length(clip, self._rig.fps) - 1, len(self._rig.channels.modes))
-        return self._keyed(Build(anatomy, resample(clip, self._rig.fps)), name, 1)
+        source = Build(anatomy, hanging.hung(resample(clip, self._rig.fps)))
+        return self._keyed(transfer(source, self._build, Staging()), name, 1)
+
+    def play(self, animation: Animation) -> None:
+        """As the active action. One that was, and keys only other bones, plays on beneath it."""
+        self._others.keep_beside(animation)
+        play(self._object, animation, self._transaction)
 
     def replace(self, action: Action, origin: str, rig: str = "") -> None:
         """Have `action` take over from any made for this armature from `origin` on `rig`."""
@@ -129,30 +135,63 @@ class Retargeter:
             start = [(reader.channels.names[n], first[n]) for n in np.flatnonzero(keyed).tolist()]
             self._transaction.on_success(lambda: set_channels(obj, start))
 
-    def _keyed(self, source: Build, name: str, first: float) -> Animation:
-        rig, anatomy, channels = self._rig, self._build.anatomy, self._rig.channels
-        clip, joints = retarget(source, self._build)
-        progress.reach(0.4)
-        assert source.contacts
-        belt = source.contacts.belt * anatomy.size / source.anatomy.size
-        slips = support_slip(body.legs_of(clip, anatomy), anatomy, clip.fps, belt)
-        self.slips.append(mean_slip(slips, source.contacts.planted))
-        values = rig.values(clip, self._neutral)
+    def _require_alike(self, source: Anatomy, name: str) -> None:
+        """Both have legs, or else both have arms."""
+        if not (source.arms and self._build.anatomy.arms):
+            require_biped(source, name)
+            require_biped(self._build.anatomy, self._object.name)
+        self.has_arms &= bool(source.arms)
 
-        # Whatever else bears on these joints is keyed too, or another pose would linger in it.
-        bearing = anatomy.skeleton.with_ancestors(joints)[1:]
-        columns = rig.posing_columns(bearing, bearing[bearing <= body.hip_mover(anatomy)])
-        posed = rig.changed(values, channels.current)
-        columns |= rig.changed(values, self._neutral) | (posed & rig.columns_above(joints))
-        channels.by_joint(columns)[0] = False
-        columns |= self._beneath & rig.columns_above(joints)
+    def _from_played(
+        self, source: Object, played: Sequence[Played], names: Sequence[str]
+    ) -> list[Animation]:
+        for each in played:
+            require_length(each.span[1] - each.span[0], len(self._rig.channels.modes))
+        seen, results = SourceReader(source, played, self._transaction), []
+        self._require_alike(seen.anatomy, source.name)
+        is_mirrored = source.matrix_world.is_negative != self._is_mirrored
+        for each, name in progress.steps(list(zip(played, names, strict=True))):
+            frames, space = each.frames, self._space_of(source, each.frames)
+            build = with_sound_rest(seen.build(each, space, is_mirrored), self._build)
+            rigs, scale = {source, self._object}, build.anatomy.scale
+            props = partial(on_props, frames=frames, scale=scale, rigs=rigs)
+            stretch = None if self._rig.is_solved else partial(self._stretched, len(frames))
+            staging = Staging(props if space is None else None, seen.scales(each), stretch)
+            result = transfer(build, self._build, staging)
+            if (held := seen.held(each)) is not None:
+                result = replace(result, clip=result.clip[held_frames(not_none(build.motion))])
+            results.append(self._keyed(result, name, frames[0], held))
+            results[-1].add_markers(each.main.markers if each.main else ())
+        return results
+
+    def _stretched(self, count: int, scales: Mapping[int, Vectors]) -> Clip:
+        rig, values = self._rig, np.tile(self._neutral, (count, 1))
+        for bone, factors in zip(rig.bones_of(np.array([*scales])), scales.values(), strict=True):
+            rig.channels.by_joint(values)[:, bone, SCALE] *= factors
+        scaled, loose = rig.clip(values), rig.loose
+        above = rig.bones_of(rig.skeleton.parents[loose])  # whose scale these do not inherit
+        factors = rig.channels.by_joint(values)[:, above, SCALE]
+        factors = factors / rig.channels.by_joint(self._neutral)[above, SCALE]
+        scaled.translations[:, loose] = rig.skeleton.rest_translations[loose] * factors
+        return scaled
+
+    def _keyed(
+        self, result: Retargeted, name: str, first: float, held: Mask | None = None
+    ) -> Animation:
+        """`held` are the frames whose pose stays until the next."""
+        rig, channels, clip = self._rig, self._rig.channels, result.clip
+        progress.reach(0.4)
+        self.footings.append(result.footing)
+        values, frames = rig.values(clip, self._neutral), first + np.arange(len(clip))
+        columns = self._others.columns_to_key(values, result.joints, result.footing is not None)
         animation = new_animation(name, self._object, self._transaction)
         animation.action.use_fake_user = True
-        channels.write(animation, frames := first + np.arange(len(clip)), values, columns)
+        channels.write(animation, frames, values, columns)
+        if held is not None:
+            channels.hold(animation, frames, held[:, None] & columns)
         animation.set_range(frames[0], frames[-1])
-        self._expect(
-            animation, clip, frames, ~columns & (posed | self._beneath | channels.of_object)
-        )
+        unkeyed = rig.changed(values, channels.current) | channels.of_object
+        self._expect(animation, clip, frames, unkeyed & ~columns)
         return animation
 
     def _expect(self, animation: Animation, clip: Clip, frames: Floats, others: Mask) -> None:
@@ -196,12 +235,3 @@ class Retargeter:
             frames = whole_frames(first, min(last, first + EXAMPLE_FRAMES - 1)).astype(float)
             clips.append(self._rig.clip(self._reader.values(animation, frames)))
         return concatenate(*clips) if clips else None
-
-
-def _body_of(reader: Reader, transaction: Transaction) -> tuple[Anatomy, Indices | None]:
-    """On a control rig, also the bone that shows the pose of each joint."""
-    found = constrained_body(reader.channels, reader.scene, reader.usual)
-    if not found or found.is_plain:
-        return reader.anatomy(reader.plain_rig), None
-    settle(reader.object, found.deform, found.detected, transaction)
-    return found.anatomy, found.bones

@@ -58,6 +58,7 @@ Seam = group(
     classes=StringProperty(**_VALUE),
     frames=IntProperty(**_VALUE),
     slip=FloatProperty(**_VALUE),  # m/s; negative without legs
+    depth=FloatProperty(default=-1.0, **_VALUE),  # m, of the soles; negative without a skin
     scale=FloatProperty(default=1.0, **_VALUE),  # the character's size, against a person's
 )
 Chain = group(
@@ -92,6 +93,7 @@ LastBake = group(
     first=IntProperty(**_VALUE),  # scene frames
     last=IntProperty(**_VALUE),
     slip=FloatProperty(**_VALUE),  # m/s
+    depth=FloatProperty(default=-1.0, **_VALUE),  # m, of the soles; negative without a skin
     scale=FloatProperty(default=1.0, **_VALUE),  # the character's size, against a person's
     shortfalls=CollectionProperty(type=Shortfall, **_LIST),
     asked=CollectionProperty(type=Sample, **_LIST),  # along the route, thinned

@@ -11,7 +11,7 @@ from ..scene.actions.animation import Animation, is_bone_transform
 from ..scene.nla.listing import Located, all_tracks, with_contents
 from ..scene.nla.strips import NEAR
 from ..scene.playing.reader import Reader
-from ..scene.rigs.roles import corrected, corrections
+from ..scene.rigs.roles import anatomy_of
 from ..scene.rigs.wiring import Wiring, split_path
 
 
@@ -63,7 +63,7 @@ class StripKinds:
         """The bones that pose them without moving the hips."""
         obj, reader = self._object, Reader(self._object, (), self._transaction)
         anatomy, wiring = (
-            corrected(obj, *reader.detect_roles(), corrections(obj))[0],
+            anatomy_of(obj, *reader.detect_roles()),
             Wiring(reader.channels),
         )
         feet, hips = (

@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import MotionsmithError
 from ..common.selection import require_editable, selected_armatures, update_parents
 from ..common.transaction import Transaction
-from ..common.wording import counted, first_few, with_slip
+from ..common.wording import counted, first_few, with_footing
 from ..scene import stored
 from ..scene.actions.finding import named_action, suited_actions
 from ..scene.nla.listing import all_strips, selected_strips
@@ -39,7 +39,7 @@ def insert_transitions(op: Any, context: Context, transaction: Transaction) -> s
         return "Made each repeat carry on from the one before"
     shown = [f"{seam.frames} frames ({seam.classes})" for seam in seams]
     text = f"Inserted {counted(len(seams), 'transition')}: {first_few(shown, 3)}"
-    return with_slip(text, (seam.slip for seam in seams))
+    return with_footing(text, seams)
 
 
 def remove_transitions(op: Any, context: Context, transaction: Transaction) -> str:
@@ -79,7 +79,7 @@ def transition_set(op: Any, context: Context, transaction: Transaction) -> str:
     least, most = (extreme(clip.frames for clip in made) for extreme in (min, max))
     lengths = f"{least} to {most}" if least < most else str(most)
     text = f"Made {len(made)} transition clips of {lengths} frames"
-    return with_slip(text, (clip.slip for clip in made))
+    return with_footing(text, made)
 
 
 def set_choices(obj: Object) -> dict[str, bool]:

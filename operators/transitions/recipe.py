@@ -92,6 +92,7 @@ class Seam:
     classes: str
     frames: int
     slip: float | None  # m/s
+    depth: float | None  # m
     scale: float  # the character's size, against a person's
 
 
@@ -128,6 +129,7 @@ def save(obj: Object, chain: Chain, seams: Sequence[Seam]) -> None:
         row = entry.seams.add()
         row.name, row.classes, row.frames = seam.name, seam.classes, seam.frames
         row.slip, row.scale = -1.0 if seam.slip is None else seam.slip, seam.scale
+        row.depth = -1.0 if seam.depth is None else seam.depth
 
 
 def load(obj: Object, entry: Any) -> Chain:

@@ -109,7 +109,9 @@ class Seams:
             self._bring_to(n)
         classes = " to ".join(stored.CLASS_LABELS[take.motion_class] for take in self._pair(n))
         name = transition_name(before, after)
-        self.results.append(Seam(name, classes, frames, joined.slip, self.anatomy.scale))
+        self.results.append(
+            Seam(name, classes, frames, joined.slip, joined.depth, self.anatomy.scale)
+        )
 
     def _bring_to(self, n: int) -> None:
         """Member `n` stays where it is, and those before it move instead."""

@@ -37,6 +37,7 @@ class SetClip:
     description: str
     frames: int
     slip: float | None
+    depth: float | None
     animation: Animation
 
 
@@ -143,7 +144,7 @@ def _write(
         f'"{name}": {len(frames) - 1} frames, from frame {last:g} of "{left.action.name}" '
         f'to frame {first:g} of "{entered.action.name}"'
     )
-    return SetClip(description, len(frames) - 1, joined.slip, animation)
+    return SetClip(description, len(frames) - 1, joined.slip, joined.depth, animation)
 
 
 def _free_name(left: Action, entered: Action, earlier: Sequence[Action], taken: set[str]) -> str:

@@ -12,8 +12,9 @@ from ....core.clip import Clip
 from ....core.errors import MotionsmithError
 from ....core.rigs.matrices import transformed
 from ....core.rigs.table import SCALE
+from ....core.skeleton import ADDED
 from ..actions.animation import is_object_transform
-from ..rigs.control_rig import MOST_MISS, ControlRig
+from ..rigs.control_rig import MOST_MISS
 from ..rigs.rig import Rig
 from ..rigs.wiring import Wiring
 from ..units import in_metres
@@ -96,12 +97,13 @@ class MotionCheck:
     def __init__(self, reader: Reader, rig: Rig, anatomy: Anatomy, others: Mask) -> None:
         """`others` are columns that the user's other animation may rightly play."""
         self._reader, self._rig, channels = reader, rig, reader.channels
-        wiring, self._is_solved = Wiring(channels), isinstance(rig, ControlRig)
+        wiring, self._is_solved = Wiring(channels), rig.is_solved
         joints = np.arange(1, len(rig.skeleton))
         if self._is_solved:
             joints = np.array(
                 [anatomy.hips, *(j for leg in anatomy.legs for j in (leg.thigh, leg.foot))]
             )
+        joints = joints[[not rig.skeleton.names[joint].startswith(ADDED) for joint in joints]]
         # Constraints that act on top of the keys, such as a look-at, are the user's own too.
         free = {*np.flatnonzero(channels.by_joint(others).any(1)).tolist(), *wiring.outside}
         free |= set() if self._is_solved else {*wiring.constraints, *wiring.driven}

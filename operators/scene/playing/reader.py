@@ -1,15 +1,18 @@
 """The one reader of what an armature plays. Its meaning is Blender's own evaluation."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from bpy.types import FCurve, NlaStrip, Object
 
-from ....core.anatomy import Anatomy, detect_roles
+from ....core.anatomy import Anatomy
+from ....core.anatomy.loose_limbs import find_roles
+from ....core.anatomy.roles import renumbered
 from ....core.arrays import Floats, Mask, Vectors
 from ....core.clip import Clip
+from ....core.contact.foot_skin import with_foot_skin
 from ....core.placement import moving_joints
 from ....core.rigs.matrices import to_clip
 from ....core.rigs.spaces import is_identity
@@ -22,8 +25,10 @@ from ..actions.channels import Channels
 from ..nla.listing import playing_strips
 from ..rigs.body import constrained_body
 from ..rigs.control_rig import ControlRig
+from ..rigs.rehung_rig import RehungRig, hung_together
 from ..rigs.rig import Rig
 from ..rigs.roles import settle
+from ..rigs.skin import bound_skin
 from ..units import in_metres
 from .direct import plain_case
 from .sources import (
@@ -63,6 +68,8 @@ class Reader:
         self.object, self.scene, self.sources = obj, transaction.scene, sources
         self.transaction, self.curves = transaction, curves or cache(Animation.curves)
         self._stand_ins: dict[tuple[Source, bool], StandIn] = {}
+        self._previews = cache(self._preview_clips)
+        self.skin = cache(partial(bound_skin, transaction=transaction))
         keyed = animated = self._channels_of(*sources)
         if in_nla := not all(isinstance(source, Animation) for source in sources):
             animated = keyed | self._channels_of(Stack())
@@ -155,6 +162,15 @@ class Reader:
         return Rig(self.channels, self.scene, self.usual, self.keyed)
 
     @cached_property
+    def hung_rig(self) -> Rig:
+        """The same, with any loose parts of its body hung together."""
+        rig, detected = self.plain_rig, self._resting_roles
+        hung = hung_together(rig, detected, self._previews)
+        if hung is not rig and (moving := self._plain_roles(())) != detected:
+            return hung_together(rig, moving, self._previews)
+        return hung
+
+    @cached_property
     def rig(self) -> Rig:
         """What to key through. Hips and legs that no control can pose are refused."""
         return self.open_rig(arms=False)
@@ -165,11 +181,12 @@ class Reader:
         if found:
             found.require_self_contained(arms=arms)
         if not found or found.is_plain:
-            return self.plain_rig
+            return self.hung_rig
         switches = self.channels.switches
         rows = [self._preview(source, _PREVIEWED_FRAMES, switches) for source in self.sources]
         samples = np.concatenate([self.usual[None], *rows])
-        return ControlRig(self.channels, samples, self.keyed, found, self.transaction, arms)
+        rig = ControlRig(self.channels, samples, self.keyed, found, self.transaction, arms)
+        return hung_together(rig, found.detected, list)
 
     def detect_roles(self, clips: Sequence[Clip] = ()) -> tuple[Skeleton, dict[str, str]]:
         """The bones that make the body, and the roles found among them. Motion breaks ties."""
@@ -182,14 +199,27 @@ class Reader:
         """On the skeleton of `rig`, with the user's corrections. It is stored for the sidebar."""
         rig = rig or self.rig
         detected = rig.detected or self._plain_roles(clips)
-        return settle(self.object, rig.skeleton, detected, self.transaction)
+        own = rig.unhung if isinstance(rig, RehungRig) else rig
+        anatomy = settle(self.object, own.skeleton, detected, self.transaction)
+        if own is not rig:
+            anatomy = renumbered(anatomy, rig.skeleton)
+        elif anatomy.skeleton is not rig.skeleton:  # the motion suggests a limb that is loose
+            anatomy = settle(self.object, rig.skeleton, self._resting_roles, self.transaction)
+        skin = self.skin(rig) if anatomy.is_biped else None
+        return with_foot_skin(anatomy, skin) if skin else anatomy
 
     def _plain_roles(self, clips: Sequence[Clip]) -> dict[str, str]:
-        rig, previewed = self.plain_rig, self.sources[:PREVIEWED_SOURCES]
-        clips = clips or [
-            rig.clip(self._preview(source, _PREVIEWED_FRAMES)) for source in previewed
-        ]
-        return detect_roles(rig.skeleton, moving_joints(clips) if clips else None)
+        if not (clips := clips or self._previews()):
+            return self._resting_roles
+        return find_roles(self.plain_rig.skeleton, moving_joints(clips))
+
+    @cached_property
+    def _resting_roles(self) -> dict[str, str]:
+        return find_roles(self.plain_rig.skeleton)
+
+    def _preview_clips(self) -> list[Clip]:
+        previewed = self.sources[:PREVIEWED_SOURCES]
+        return [self.plain_rig.clip(self._preview(each, _PREVIEWED_FRAMES)) for each in previewed]
 
     def _preview(self, source: Source, count: int, only: Mask | None = None) -> Floats:
         first, last = frame_range(self.object, source) or (0, 0)

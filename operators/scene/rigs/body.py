@@ -8,7 +8,8 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ....core import quat, vector
-from ....core.anatomy import Anatomy, build_anatomy, detect_roles
+from ....core.anatomy import Anatomy, build_anatomy
+from ....core.anatomy.loose_limbs import find_roles
 from ....core.arrays import Floats, Indices, Vectors
 from ....core.errors import MotionsmithError
 from ....core.reparenting import nearest_above, rehung
@@ -146,12 +147,17 @@ def constrained_body(
     if not (wiring.constraints or wiring.driven or wiring.outside):
         return None
     deform = deform_skeleton(channels, scene, usual, wiring)
-    detected = detect_roles(deform.skeleton)
+    detected = find_roles(deform.skeleton)
     changes = corrections(channels.object) if as_corrected else {}
     if not wiring.constraints and not set(changes.values()) <= {*deform.skeleton.names}:
         return None
-    anatomy, chosen = corrected(channels.object, deform.skeleton, detected, changes)
-    return Body.of(deform, detected, chosen, wiring) if anatomy.is_biped else None
+    hanging, anatomy, chosen = corrected(channels.object, deform.skeleton, detected, changes)
+    if not (anatomy.is_biped and {"left_foot", "right_foot"} <= chosen.keys()):
+        return None
+    hung = hanging.without_added()
+    chosen |= {"hips": anatomy.skeleton.names[anatomy.hips]}
+    deform = replace(deform, skeleton=hung.skeleton, bones=deform.bones[hung.sources])
+    return Body.of(deform, detected, chosen, wiring)
 
 
 def has_controls(obj: Object, scene: Scene) -> bool:

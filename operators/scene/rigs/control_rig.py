@@ -30,6 +30,8 @@ class ControlRig(Rig):
     other holds channels that are only passed along, such as a foot roll or the face.
     """
 
+    is_solved = True
+
     def __init__(
         self,
         channels: Channels,
@@ -123,6 +125,16 @@ class ControlRig(Rig):
     def bones_of(self, joints: Indices) -> Indices:
         bones: Indices = self._body.bones[joints]
         return bones
+
+    def skin_joints(self) -> dict[str, int]:
+        deform, joints = self._body.deform, super().skin_joints()
+        for name, parent in zip(deform.names[1:], deform.parents[1:], strict=True):
+            joints.setdefault(name, joints[deform.names[parent]])
+        return joints
+
+    def binds(self) -> Floats:
+        riders = np.zeros(len(self.skeleton) - len(self._body.bones), int)
+        return np.asarray(super().binds()[np.append(self._body.bones, riders)])
 
     def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
         columns = np.zeros(len(self.channels), bool)

@@ -26,6 +26,7 @@ class Rig:
     """
 
     detected: dict[str, str] | None = None  # bone roles, where they are settled from the outset
+    is_solved = False  # whether its joints follow controls, and so only nearly do as asked
 
     def __init__(self, channels: Channels, scene: Scene, usual: Floats, animated: Mask) -> None:
         """`usual` is a row of values that gives the skeleton its size and its object's place."""
@@ -59,7 +60,8 @@ class Rig:
         channels.by_joint(resting)[..., SCALE] = np.where(abs(scales) > LEAST_SCALE, scales, 1)
         turns, translations = self._transforms(resting)
         lengths = np.array([0.0, *(bone.length for bone in bones)])
-        tails = self._scales(resting)[0][0] * lengths[:, None] * (0, 1, 0)
+        self._resting_scales = self._scales(resting)[0][0]
+        tails = self._resting_scales * lengths[:, None] * (0, 1, 0)
         self.skeleton = Skeleton(
             names, self._parents, turns[0], translations[0], tails, self._movable
         )
@@ -102,6 +104,21 @@ class Rig:
     def bones_of(self, joints: Indices) -> Indices:
         """What shows the pose of each, numbered as in `channels`."""
         return joints
+
+    @property
+    def loose(self) -> Indices:
+        """The joints that follow their parents only by being keyed to."""
+        return np.zeros(0, int)
+
+    def skin_joints(self) -> dict[str, int]:
+        """For each bone's name, the joint that its skin goes along with."""
+        return {name: joint for joint, name in enumerate(self.skeleton.names)}
+
+    def binds(self) -> Floats:
+        """(joints, 4, 4): from the armature's space at rest to each joint's own, in metres."""
+        binds: Floats = np.linalg.inv(self.channels.rest_matrices)
+        binds[:, :3] *= self._resting_scales[..., None]
+        return binds
 
     def posing_columns(self, turned: Indices, moved: Indices) -> Mask:
         """Those to key for posing these joints, even where they stay at rest."""

@@ -1,15 +1,21 @@
 """A rig's anatomy: what is detected, with the user's corrections on top."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from bpy.types import Object
 
-from ....core.anatomy import ROLES, Anatomy, build_anatomy
+from ....core.anatomy import ROLES, Anatomy
+from ....core.anatomy.hanging import hang
 from ....core.errors import MotionsmithError
+from ....core.reparenting import Rehanging
 from ....core.skeleton import Skeleton
 from ...common.not_none import not_none
 from ...common.transaction import Transaction
 from .. import stored
+
+# Against the distance between two bones' heads: that of their tails, and the detected one's length.
+_TAIL_WEIGHT, _DETECTED_LEAD = 0.05, 0.6
 
 
 def require_biped(anatomy: Anatomy, name: str) -> Anatomy:
@@ -27,7 +33,7 @@ def settle(
 ) -> Anatomy:
     """Store the roles for the sidebar. `changes` are by default the corrections that it has."""
     kept = corrections(obj) if changes is None else changes
-    anatomy, _ = corrected(obj, skeleton, detected, kept)
+    anatomy = corrected(obj, skeleton, detected, kept)[1]
     if not obj.library:
         transaction.on_success(lambda: _store(obj, anatomy, detected, kept))
     return anatomy
@@ -35,19 +41,46 @@ def settle(
 
 def corrected(
     obj: Object, skeleton: Skeleton, detected: Mapping[str, str], changes: Mapping[str, str]
-) -> tuple[Anatomy, dict[str, str]]:
-    """The anatomy, and the roles that it was built from."""
+) -> tuple[Rehanging, Anatomy, dict[str, str]]:
+    """The skeleton as it hangs together, the anatomy on that, and the roles that this is of."""
+    roles = dict(detected)
     for role, bone in changes.items():
-        if bone and bone not in skeleton.names:
-            kind = "deform bone" if bone in not_none(obj.pose).bones else "bone"
+        if bone and bone not in not_none(obj.pose).bones:
             raise MotionsmithError(
-                f'"{obj.name}" has no {kind} "{bone}": choose its {ROLES[role]} under Bone Roles'
+                f'"{obj.name}" has no bone "{bone}": choose its {ROLES[role]} under Bone Roles'
             )
-    roles = {role: bone for role, bone in {**detected, **changes}.items() if bone}
+        is_known = not bone or bone in skeleton.names
+        roles[role] = bone if is_known else _deform_bone(obj, bone, detected.get(role))
+    roles = {role: bone for role, bone in roles.items() if bone}
     try:
-        return build_anatomy(skeleton, roles), roles
+        return *hang(skeleton, roles), roles
     except MotionsmithError as error:
         raise MotionsmithError(f'"{obj.name}": {error}') from error
+
+
+def anatomy_of(obj: Object, skeleton: Skeleton, detected: Mapping[str, str]) -> Anatomy:
+    """With the user's corrections. Any joint that the rig lacks is `ADDED` to its skeleton."""
+    return corrected(obj, skeleton, detected, corrections(obj))[1]
+
+
+def bones_of(anatomy: Anatomy, index: Mapping[str, int]) -> list[int]:
+    """Each joint's number by its name. One that the rig lacks has that of the joint above it."""
+    bones: list[int] = []
+    for name, parent in zip(anatomy.skeleton.names, anatomy.skeleton.parents, strict=True):
+        bones.append(index.get(name, bones[parent] if bones else 0))
+    return bones
+
+
+def _deform_bone(obj: Any, control: str, detected: str | None) -> str:
+    """The one that a control stands for: the nearest, and of those the most alike."""
+    bones, own = obj.data.bones, obj.data.bones[control]
+
+    def misfit(bone: Any) -> float:
+        tails = (bone.tail_local - own.tail_local).length * _TAIL_WEIGHT
+        gap = (bone.head_local - own.head_local).length + tails
+        return float(gap - bone.length * _DETECTED_LEAD * (bone.name == detected))
+
+    return str(min((bone for bone in bones if bone.use_deform), key=misfit, default=own).name)
 
 
 def corrections(obj: Object) -> dict[str, str]:

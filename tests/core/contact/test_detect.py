@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from motionsmith.core.anatomy import detect
-from motionsmith.core.contact.detect import find_contacts, support_slip
+from motionsmith.core.contact.detect import find_contacts
+from motionsmith.core.contact.footing import support_slip
 from motionsmith.core.samples import gait_clip, mannequin_skeleton, sample_clip
 from motionsmith.core.samples.bones import BALL
 

@@ -8,7 +8,7 @@ import pytest
 from motionsmith.core import body, ik, quat, series, vector
 from motionsmith.core.anatomy import detect
 from motionsmith.core.clip import concatenate
-from motionsmith.core.contact.detect import support_slip
+from motionsmith.core.contact.footing import support_slip
 from motionsmith.core.contact.soles import foot_points
 from motionsmith.core.errors import MotionsmithError
 from motionsmith.core.locomotion import (

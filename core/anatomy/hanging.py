@@ -1,0 +1,157 @@
+"""Hanging a body together by its roles, where the rig's own hierarchy leaves parts of it loose.
+
+Exports of IK rigs keep the feet under the root, and some keep every limb there. Simple rigs end
+a limb at the forearm or the shin. The methods see none of that: they work on the rehung skeleton.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from .. import vector
+from ..arrays import Floats
+from ..reparenting import AddedJoint, Rehanging
+from ..skeleton import OBJECT, Skeleton
+from .figure import Figure
+from .names import read_names
+from .parts import Anatomy
+from .role_names import ARM_ROLES, LEG_ROLES
+from .roles import build_anatomy, look_up
+
+# Of the distance from the hips to the farthest bone with a role:
+ON_AXIS, NEAR_BODY = 0.03, 0.3  # how near a loose bone is, to be part of the spine or of the body
+SHORTEST_STUMP = (
+    0.2  # of the bone above it: with a shorter tail, a last bone goes on as far as that
+)
+
+
+def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anatomy]:
+    """With each role below the one before it, and a joint for each missing hand or foot."""
+    joints, tree = look_up(skeleton, roles), _Tree(skeleton)
+    for chain in LEG_ROLES + ARM_ROLES:
+        for upper, lower in pairwise(joints[role] for role in chain if role in joints):
+            tree.join_limb(upper, lower)
+    roles = dict(roles)
+    if "hips" in joints:
+        roles["hips"] = skeleton.names[_join_trunk(tree, joints)]
+    added = [
+        AddedJoint(end, joints[middle], stump_end(tree.figure, joints[middle], joints[top]))
+        for top, middle, end, *_ in LEG_ROLES + ARM_ROLES
+        if top in joints and middle in joints and end not in joints
+    ]
+    for joint in added:
+        if (toe := joint.name.replace("foot", "toe")) in joints:
+            del roles[toe]
+    hanging = Rehanging.of(skeleton, tree.links, added)
+    names = np.array(hanging.skeleton.names, object)[hanging.is_added]
+    return hanging, build_anatomy(hanging.skeleton, roles | {name[1:]: name for name in names})
+
+
+def stump_end(figure: Figure, joint: int, above: int) -> Floats:
+    """Where a limb ends that has no bone below `joint`, or only more segments of that."""
+    head, way = figure.heads[joint], figure.heads[joint] - figure.heads[above]
+    ends = figure.tails[figure.skeleton.subtree(joint)]
+    end = ends[vector.length(ends - head).argmax()]
+    if (last := figure.longest_chain(joint)[-1]) != joint and figure.is_nub(last):
+        end = figure.heads[last]
+    # An importer may have given the last bone any length, and pointed it anywhere.
+    is_sound = (end - head) @ way > SHORTEST_STUMP * (way @ way)
+    return np.asarray(end if is_sound else head + way)
+
+
+class _Tree:
+    """A hierarchy that is being changed."""
+
+    def __init__(self, skeleton: Skeleton) -> None:
+        self.figure, self.skeleton = Figure(skeleton), skeleton
+        self.links: dict[int, int] = {}
+
+    def lineage(self, joint: int) -> list[int]:
+        line = [joint]
+        while (joint := self.links.get(joint, self.figure.parents[joint])) >= 0:
+            line.append(joint)
+        return line[::-1]
+
+    def branch(self, joint: int, beside: int) -> int:
+        """The highest joint above `joint`, or itself, that is not above `beside` too."""
+        shared = self.lineage(beside)
+        return next((each for each in self.lineage(joint) if each not in shared), joint)
+
+    def join_limb(self, upper: int, lower: int) -> None:
+        """Bones that are the wrong way round stay so, and are refused."""
+        if upper in self.lineage(lower) or lower in self.lineage(upper):
+            return
+        # A connected bone can only be moved by its parent, which then has to come along.
+        carriers, carrier = [], lower
+        while not self.skeleton.movable[carrier] and carrier != self.branch(lower, upper):
+            carriers.append(carrier := self.figure.parents[carrier])
+        self.links |= {lower: upper} | dict.fromkeys(carriers, lower)
+
+
+def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
+    """Returns the hips: those that were chosen, unless the rest cannot be made to follow them."""
+    hips, skeleton, heads = joints["hips"], tree.skeleton, tree.figure.heads
+    roles = [chain[0] for chain in LEG_ROLES + ARM_ROLES]
+    ends = {role: joints[role] for role in (*roles, "head") if role in joints}
+    loose = {role: end for role, end in ends.items() if hips not in tree.lineage(end)}
+    if not loose:
+        return hips
+    tops = {role: tree.branch(end, hips) for role, end in loose.items()}
+    if any(not skeleton.movable[top] or top in tree.lineage(hips) for top in tops.values()):
+        fork = skeleton.fork([hips, *loose.values()])
+        return hips if fork is None or skeleton.names[fork] == OBJECT else fork
+
+    size = float(vector.length(heads[[*joints.values()]] - heads[hips]).max())
+    above, labels = tree.lineage(hips)[:-1], read_names(skeleton.names)
+    others = [
+        joint
+        for joint, parent in enumerate(tree.figure.parents)
+        if parent in (-1, *above) and joint not in (*above, hips, *tree.links, *tops.values())
+        if skeleton.movable[joint] and labels[joint].part not in ("accessory", "root")
+    ]
+    tree.links |= {top: hips for role, top in tops.items() if role.endswith("thigh")}
+    spine = _join_spine(tree, hips, ends.get("head"), others, ON_AXIS * size)
+    for role in (chain[0] for chain in ARM_ROLES if chain[0] in loose):
+        if hips not in tree.lineage(top := tree.branch(loose[role], hips)):
+            collars = (j for j in others if labels[j][:2] == ("shoulder", labels[top].side))
+            collar = next(collars, top) if top == loose[role] else top
+            tree.links |= {top: collar, collar: _nearest(tree, spine, heads[top])[0]}
+    body = [joint for joint in range(len(skeleton)) if hips in tree.lineage(joint)]
+    for joint in (each for each in others if each not in tree.links):
+        host, distance = _nearest(tree, body, heads[joint])
+        if distance < NEAR_BODY * size:
+            tree.links[joint] = host
+    return hips
+
+
+def _join_spine(
+    tree: _Tree, hips: int, head: int | None, others: Sequence[int], near: float
+) -> list[int]:
+    """Returns the joints from the hips up, without the head."""
+    heads, figure = tree.figure.heads, tree.figure
+    if head is None:
+        return figure.longest_chain(hips)
+    if hips not in tree.lineage(head):
+        top = tree.branch(head, hips)
+        way = heads[top] - heads[hips]
+        shares = (heads - heads[hips]) @ way / (way @ way + vector.TINY)
+        is_on_way = vector.length(heads - heads[hips] - np.outer(shares, way)) < 2 * near
+        is_on_way &= (shares > 0) & (shares < 1) & (vector.length(way) > 4 * near)
+        for joint in (*sorted((j for j in others if is_on_way[j]), key=shares.__getitem__), top):
+            lower = [j for j in range(len(heads)) if is_on_way[j] and hips in tree.lineage(j)]
+            tree.links[joint] = max(lower, key=shares.__getitem__, default=hips)
+    line = tree.lineage(head)
+    return line[line.index(hips) : -1]
+
+
+def _nearest(tree: _Tree, joints: Sequence[int], point: Floats) -> tuple[int, float]:
+    """Of the joints, the one whose way to the next passes nearest, and by how much."""
+    heads = tree.figure.heads
+    parents = [tree.lineage(joint)[-2:][0] for joint in joints]
+    starts = [parent if parent in joints else j for j, parent in zip(joints, parents, strict=True)]
+    ways, offsets = heads[joints] - heads[starts], point - heads[starts]
+    shares = np.clip(vector.dot(offsets, ways) / (vector.dot(ways, ways) + vector.TINY), 0, 1)
+    distances = vector.length(offsets - ways * shares[:, None])
+    best = int(distances.argmin())
+    return joints[best] if shares[best] == 1 else starts[best], float(distances[best])

@@ -1,0 +1,117 @@
+"""The parts of a body that a hand may rest on, as rounded rods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import body, quat, vector
+from ..arrays import Floats, Quats, Vectors
+from ..rigs.matrices import transformed
+from ..skeleton import Pose
+from .build import Build
+
+HUMAN_TRUNK, HUMAN_SKULL = 0.5, 0.09  # m from hips to shoulders, and up to the head's middle
+# A human's radii in metres: to the front, the back, the side, and beyond each end.
+BELLY, CHEST, HEAD = (0.11, 0.11, 0.16, 0.08), (0.12, 0.1, 0.16, 0.05), (0.11, 0.09, 0.08, 0.11)
+LEG_RADII, ARM_RADII = (0.075, 0.055), (0.045, 0.04)
+SAMPLED_VERTICES, FEWEST_VERTICES, OUTER = 1200, 12, 96  # the last is a percentile
+
+
+@dataclass(frozen=True, eq=False)
+class Rod:
+    """Its own space has Z along it and X to the front, and rides on a joint."""
+
+    joint: int
+    axes: Quats  # from its own space to the joint's
+    start: Vectors  # in the joint's space
+    length: float
+    radii: Floats
+    arm: int = -1  # the side whose arm it is
+
+    def locate(self, pose: Pose, points: Vectors) -> tuple[Floats, Vectors, Floats]:
+        """Of (frames, 3): the share of the way along it, the direction out, and the gap."""
+        turns = quat.inverse(pose.rotations[:, self.joint])
+        own = quat.rotate(turns, points - pose.positions[:, self.joint]) - self.start
+        own = quat.rotate(quat.inverse(self.axes), own)
+        shares = np.clip(own[:, 2] / (self.length + vector.TINY), 0, 1)
+        own[:, 2] -= shares * self.length
+        return shares, vector.unit(own), vector.length(own) - self._radius(vector.unit(own))
+
+    def place(self, pose: Pose, shares: Floats, directions: Vectors, gaps: Floats) -> Vectors:
+        """Undoes `locate`."""
+        own = directions * (self._radius(directions) + gaps)[:, None]
+        own[:, 2] += shares * self.length
+        offsets = quat.rotate(self.axes, own) + self.start
+        return pose.positions[:, self.joint] + quat.rotate(pose.rotations[:, self.joint], offsets)
+
+    def _radius(self, directions: Vectors) -> Floats:
+        front, back, side, end = self.radii
+        x, y, z = directions.T
+        inverse = np.hypot(np.hypot(x / np.where(x > 0, front, back), y / side), z / end)
+        return np.asarray(1 / (inverse + vector.TINY))
+
+
+def rods(build: Build, *, measured: bool) -> list[Rod]:
+    """The same parts for any biped with arms. They have a human's girth, unless `measured`."""
+    anatomy, rest = build.anatomy, build.anatomy.skeleton.rest
+    scale, seen = build.trunk_length / HUMAN_TRUNK, build.seen
+    chest = [build.pelvis, *build.torso][-1]
+    head = (build.neck or [chest])[-1]
+    hips = body.pelvis(seen, anatomy)
+    shoulders = seen.positions[:, [arm.upper_arm for arm in anatomy.arms]].mean(1)
+
+    def of_trunk(joint: int, start: Vectors, length: float, radii: tuple[float, ...]) -> Rod:
+        own = build.own(joint, start - seen.positions[:, joint])
+        return Rod(joint, build.trunk_axes(joint), own, length, scale * np.array(radii))
+
+    half = build.trunk_length / 2
+    up = (quat.rotate(build.shared(joint, seen), vector.Z) for joint in (chest, head))
+    found = [
+        of_trunk(build.pelvis, hips, half, BELLY),
+        of_trunk(chest, shoulders - half * next(up), half, CHEST),
+        of_trunk(head, seen.positions[:, head] + HUMAN_SKULL * scale * next(up), 0, HEAD),
+    ]
+    hinges = np.concatenate([build.knees.axes, build.elbows.axes])
+    for n, (limb, hinge) in enumerate(zip(anatomy.limbs, hinges, strict=True)):
+        arm, undo = n - len(anatomy.legs), quat.inverse(rest.rotations[[*limb[:2]]])
+        left = quat.rotate(undo, quat.rotate(rest.rotations[limb[0]], hinge))
+        along = quat.rotate(undo, np.diff(rest.positions[[*limb]], axis=0))
+        for k, radius in enumerate(LEG_RADII if arm < 0 else ARM_RADII):
+            axes, length = quat.aiming(along[k], left[k]), float(vector.length(along[k]))
+            found.append(Rod(limb[k], axes, np.zeros(3), length, np.full(4, radius * scale), arm))
+    return _as_skinned(found, build) if measured and build.skin else found
+
+
+def _as_skinned(found: list[Rod], build: Build) -> list[Rod]:
+    """Each vertex counts for the rod of the joint that moves it most, or of the one above that."""
+    skeleton, skin, anatomy = build.anatomy.skeleton, build.skin, build.anatomy
+    assert skin
+    owners, half = np.full(len(skeleton), -1), len(build.torso) // 2
+    for n, joints in enumerate(([build.pelvis, *build.torso[:half]], build.torso[half:])):
+        owners[joints] = n
+    owners[anatomy.hips] = 0
+    for n, rod in list(enumerate(found))[2:]:
+        if n > 2 or build.neck:
+            owners[skeleton.subtree(rod.joint)] = n
+    for _, _, end in anatomy.limbs:
+        owners[skeleton.subtree(end)] = -1
+    chosen = np.unique(np.linspace(0, len(skin.points) - 1, SAMPLED_VERTICES).astype(int))
+    weights = skin.weights(chosen)
+    owned = np.where(weights.any(1), owners[weights.argmax(1)], -1)
+    fitted = []
+    for n, rod in enumerate(found):
+        mine = chosen[(owned == n) | ((owned == 1 - n) & (n < 2))]
+        own = transformed(skin.points[mine], skin.binds[rod.joint]) - rod.start
+        own = quat.rotate(quat.inverse(rod.axes), own)
+        if rod.length:
+            own = own[(own[:, 2] > 0) & (own[:, 2] < rod.length)]
+        if len(own) < FEWEST_VERTICES:
+            fitted.append(rod)
+            continue
+        low, high = np.percentile(own, (100 - OUTER, OUTER), axis=0)
+        middle, (depth, width, height) = (low + high) / 2, (high - low) / 2 + vector.TINY
+        middle[2] *= not rod.length
+        radii = np.array([depth, depth, width, rod.radii[3] if rod.length else height])
+        start = rod.start + quat.rotate(rod.axes, middle)
+        fitted.append(Rod(rod.joint, rod.axes, start, rod.length, radii, rod.arm))
+    return fitted

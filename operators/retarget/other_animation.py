@@ -1,0 +1,98 @@
+"""What else animates the character that a motion is put on, and must play on beside it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...core import body
+from ...core.anatomy import Anatomy
+from ...core.arrays import Floats, Indices, Mask
+from ..scene import stored
+from ..scene.actions.animation import Animation
+from ..scene.nla.active import ActiveAction
+from ..scene.nla.listing import all_strips, playing_strips
+from ..scene.nla.tracks import push_down
+from ..scene.playing.layers import Layers
+from ..scene.playing.reader import Reader
+from ..scene.rigs.rig import Rig
+from ..scene.rigs.wiring import Wiring
+
+
+class OtherAnimation:
+    """A result keys what the source has. For the rest, strips and the pose show through."""
+
+    def __init__(self, reader: Reader, rig: Rig, anatomy: Anatomy) -> None:
+        self._reader, self._rig, self._anatomy = reader, rig, anatomy
+        obj, channels = reader.object, reader.channels
+        self._active = active = ActiveAction.of(obj.animation_data)
+        strips = [strip for _, strip in all_strips(obj) if strip.action]
+        self.animations = [*filter(None, [active.animation]), *map(Animation.of, strips)]
+        self._layers = layers = Layers(reader, rig, anatomy, channels.every)
+        clips = [strip for strip in strips if layers.is_body(strip)]
+        self._in_clips = channels.with_whole_rotations(reader.keyed_by(*clips))
+        own = [s for _, s in playing_strips(obj) if s.action and not stored.of(s.action).made_for]
+        self._posed = reader.keyed_by(*own)
+        if active.animation and self._is_partial:
+            self._posed |= reader.keyed_by(active.animation)
+        by_hand = rig.changed(channels.current[None], reader.unkeyed)
+        self._posed |= by_hand & ~channels.with_whole_rotations(reader.keyed_by(*self.animations))
+
+    @property
+    def posed_joints(self) -> Mask:
+        """Of the fingers, those that the user has keyed or posed."""
+        posed = np.zeros(len(self._rig.skeleton), bool)
+        for hand in (arm.hand for arm in self._anatomy.arms):
+            fingers = np.array(self._rig.skeleton.subtree(hand))
+            own = self._rig.columns_above(fingers) & ~self._rig.columns_above(fingers[:1])
+            posed[fingers[1:]] = (own & self._posed).any()
+        return posed
+
+    @property
+    def driven_joints(self) -> Mask | None:
+        if self._rig.is_solved:
+            return None
+        wiring = Wiring(self._reader.channels)
+        bones = self._rig.bones_of(np.arange(len(self._rig.skeleton)))
+        return np.isin(bones, [*wiring.constraints, *wiring.outside, *wiring.driven])
+
+    def columns_to_key(self, values: Floats, joints: Indices, is_whole: bool) -> Mask:
+        """For a result that poses `joints`, and if it `is_whole`, the hips and legs among them."""
+        rig, anatomy, channels = self._rig, self._anatomy, self._reader.channels
+        skeleton = rig.skeleton
+        joints = np.union1d(joints, [j for j in rig.loose if skeleton.parents[j] in joints])
+        joints = joints.astype(int)
+        bearing = skeleton.with_ancestors(joints)[1:]
+        columns = rig.posing_columns(bearing, bearing[bearing <= body.hip_mover(anatomy)])
+        columns |= rig.changed(values, self._reader.unkeyed)
+        # Whatever else bears on these joints is keyed too, or another clip would linger in it.
+        stale = rig.changed(values, channels.current) & ~self._posed
+        columns |= stale | self._in_clips
+        lower = rig.columns_above(np.array([anatomy.hips, *anatomy.feet]))
+        if is_whole:  # anything there would move the feet
+            keyed = channels.with_whole_rotations(self._reader.keyed_by(*self._replacing))
+            columns |= lower & (keyed | rig.changed(values, channels.current))
+        elif anatomy.legs:
+            columns &= ~lower
+        return np.asarray(columns & rig.columns_above(joints) & ~channels.of_object)
+
+    def keep_beside(self, result: Animation) -> None:
+        """The active action goes into a strip, if it is no clip that the result replaces."""
+        reader, active = self._reader, self._active
+        if not (active.animation and active.animation.moves_bones):
+            return
+        keyed, covered = reader.keyed_by(active.animation), reader.keyed_by(result)
+        is_beneath = self._is_partial or not self._layers.is_body(ActiveAction(*result))
+        old, new = stored.of(active.animation.action), stored.of(result.action)
+        is_replaced = old.made_for and (old.origin == new.origin or self._is_partial)
+        if is_beneath and not is_replaced and (keyed & ~covered).any():
+            push_down(reader.object, reader.transaction, until=result.frame_range[1])
+
+    @cached_property
+    def _is_partial(self) -> bool:
+        """Whether the active action is for some of the body only, such as a fist or a face."""
+        animation = self._active.animation
+        return bool(animation and not self._layers.is_body(ActiveAction(*animation)))
+
+    @property
+    def _replacing(self) -> list[Animation]:
+        return [each for each in self.animations if each != self._active.animation]
