@@ -5,12 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .. import vector
+from .. import quat, vector
 from ..anatomy import Anatomy
+from ..arrays import Vectors
 from .probing import TURN, Probes, Response
 
 WHOLE, PART = 0.75, 0.1  # gains from which a control counts as in full command, or in some
 _STRAIGHT = np.radians(2)
+_ALL = 0.93  # the gain from which a limb is under IK alone
+_SOME = TURN / 4  # radians: more than a limb turns by when its target is only bent
+_LEAST_BANK = 0.002  # radians that an aimed foot takes from the shin, when its target is shifted
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class IkLimb:
     pole: int | None
     swivel: int | None  # turned about the limb's line, where there is no pole
     seed: int | None  # bent beforehand, where IK starts from the limb's own keys
+    aim: Vectors | None  # the end's own axis, if the target points it but cannot turn it about that
 
 
 @dataclass
@@ -84,12 +89,12 @@ class Assigner:
             if (target := self._target(limb)) is None:
                 continue
             end = self._bones[limb[2]]
-            turns = self._probes.turn_gain(target, end) > PART
+            turns = self._turns_end(target, limb)
             found.add(Control(target, limb[2], turns=turns, moves=True, steers=True))
             found.ik_limbs[limb[2]] = reach = self._ik_limb(limb, target)
             if reach.pole is not None:
                 found.add(Control(reach.pole, limb[0], moves=True))
-            if self._probes.shift_gain(target, end) > 0.93:
+            if self._probes.shift_gain(target, end) > _ALL:
                 by_ik |= set(limb if turns else limb[:2])
 
         ik_bones = [reach.target for reach in found.ik_limbs.values()]
@@ -134,6 +139,21 @@ class Assigner:
         ]
         return min(targets, key=self._depths.__getitem__, default=None)
 
+    def _turns_end(self, target: int, limb: tuple[int, int, int]) -> bool:
+        """Otherwise than through the limb. An aimed foot takes only a part of the turn."""
+        if not (bend := self._probes.bends.get(target)):
+            return False
+        _, middle, end = bend.turns[self._bones[list(limb)]]
+        return bool(min(vector.length(end), vector.length(end - middle)) > _SOME)
+
+    def _aim(self, target: int, end: int) -> Vectors | None:
+        """A foot that tracks a point still banks with the shin, about the line to that point."""
+        probes = self._probes
+        bank = probes.shifts[target].turns[end]
+        if probes.shift_gain(target, end) <= _ALL or vector.length(bank) < _LEAST_BANK:
+            return None
+        return quat.rotate(quat.inverse(probes.pose.rotations[end]), vector.unit(bank))
+
     def _ik_limb(self, limb: tuple[int, int, int], target: int) -> IkLimb:
         probes, bones = self._probes, self._bones[list(limb)]
         root, _, end = probes.pose.positions[bones]
@@ -154,9 +174,8 @@ class Assigner:
         swivel = None if poles else next(iter(swivels(probes.twists, PART * TURN)), None)
         needs_seed = is_straight(self._anatomy, limb) or swivel == bones[0]
         seed = int(bones[1]) if needs_seed and bones[1] in probes.bends else None
-        return IkLimb(
-            limb, limb in self._anatomy.limbs[: len(self._anatomy.legs)], target, pole, swivel, seed
-        )
+        is_leg = limb in self._anatomy.limbs[: len(self._anatomy.legs)]
+        return IkLimb(limb, is_leg, target, pole, swivel, seed, self._aim(target, bones[2]))
 
     def _turners(self, joint: int, least: float) -> list[int]:
         """Controls that turn the joint and take what is below it along."""
@@ -167,6 +186,10 @@ class Assigner:
         if any(limb[0] in lineage for limb in self._anatomy.limbs):
             # A limb's own controls leave the body alone.
             found = [n for n in found if not probes.stirs(n, self._bones[self._anatomy.hips])]
+        for leg in self._anatomy.legs:
+            if joint == leg.toe:  # a reverse foot's pivots turn it too, but with the foot
+                foot = self._bones[leg.foot]
+                found = [n for n in found if vector.length(probes.bends[n].turns[foot]) < _SOME]
         rigid = [
             n
             for n in found

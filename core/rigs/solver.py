@@ -146,18 +146,19 @@ class Solver:
 
     def _steer(self, goal: Pose, now: ScaledPose, settled: Mask) -> None:
         """Move the goals by what a foot roll, a pivot or an inexact IK adds on the way."""
-        targets = {limb.target for limb in self._ik_limbs}
-        seeded = {limb.target for limb in self._ik_limbs if limb.seed and limb.swivel}
+        limbs = {limb.target: limb for limb in self._ik_limbs}
         for column, control in enumerate(self._controls, self._first):
-            joint = control.joint
-            if control.steers:
-                led = self._goals.get(control.bone, joint)
-                lead = now.positions[:, column] - now.positions[:, led]
-                frames = settled if control.bone in seeded else slice(None)
-                goal.positions[frames, column] = (goal.positions[:, joint] + lead)[frames]
-            if control.turns and control.bone in targets:
-                turn = quat.mul(quat.inverse(now.rotations[:, joint]), now.rotations[:, column])
-                goal.rotations[:, column] = quat.mul(goal.rotations[:, joint], turn)
+            if not control.steers:
+                continue
+            joint, limb = control.joint, limbs.get(control.bone)
+            led = self._goals.get(control.bone, joint)
+            lead = now.positions[:, column] - now.positions[:, led]
+            if limb and control.turns:
+                turn = _end_error(goal, now, limb)
+                goal.rotations[:, column] = quat.mul(turn, now.rotations[:, column])
+                lead = quat.rotate(turn, lead)
+            frames = settled if limb and limb.seed and limb.swivel else slice(None)
+            goal.positions[frames, column] = (goal.positions[:, joint] + lead)[frames]
 
     def _straighten_arms(self, goal: Pose, wanted: Pose, now: ScaledPose) -> None:
         """A stretchy IK leaves a limb bent at its full length. A hand may as well reach farther."""
@@ -222,6 +223,14 @@ def _bones(pose: Pose, limb: IkLimb) -> Vectors:
 def _normal(pose: Pose, limb: IkLimb) -> Vectors:
     """Of the limb's plane, as long as the sine of its bend."""
     return vector.cross(*_bones(pose, limb))
+
+
+def _end_error(goal: Pose, now: Pose, limb: IkLimb) -> Quats:
+    """The turn that the foot or hand lacks, as far as the target can give it."""
+    have, want = (pose.rotations[:, limb.joints[2]] for pose in (now, goal))
+    if limb.aim is None:
+        return quat.mul(want, quat.inverse(have))
+    return quat.between(quat.rotate(have, limb.aim), quat.rotate(want, limb.aim))
 
 
 def _plane_error(goal: Pose, now: Pose, limb: IkLimb) -> Floats:
