@@ -99,6 +99,10 @@ class Skeleton:
             found.extend(self.children[member])
         return found
 
+    def body_subtree(self, joint: int) -> list[int]:
+        """The same without riders, which may be anywhere, such as under the floor."""
+        return [each for each in self.subtree(joint) if not self.names[each].startswith(RIDER)]
+
     def pose(self, rotations: Quats, translations: Vectors) -> Pose:
         """Forward kinematics on (..., joints, 4) and (..., joints, 3) in parents' spaces."""
         world = np.array(rotations, float)

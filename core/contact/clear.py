@@ -66,7 +66,7 @@ def lift_toes(clip: Clip, toes: Toes, floor: Floats, ease: Ease) -> Clip:
 def lift_hands(clip: Clip, anatomy: Anatomy, elbows: Hinges, floor: Floats, ease: Ease) -> Clip:
     """Fingers clear the floor by a bend of the wrist where they can, which spares the arm."""
     lifts, bends, points = [], [], clip.world.positions
-    hands = {wrist: points[:, clip.skeleton.subtree(wrist)] for wrist in elbows.limbs.ends}
+    hands = {wrist: points[:, clip.skeleton.body_subtree(wrist)] for wrist in elbows.limbs.ends}
     clear = floor[:, None] + WRIST_CLEARANCE * anatomy.scale
     if all((hand[..., 2] > clear).all() for hand in hands.values()):
         return clip
@@ -97,7 +97,7 @@ def _raising(fingers: Vectors, lifts: Floats) -> Quats:
 
 def lift_body(clip: Clip, anatomy: Anatomy, floor: Floats, ease: Ease) -> Clip:
     """As a whole, for what no limb could keep above the floor."""
-    limbs = [joint for root, _, _ in anatomy.limbs for joint in clip.skeleton.subtree(root)]
+    limbs = [joint for root, _, _ in anatomy.limbs for joint in clip.skeleton.body_subtree(root)]
     heights = clip.world.positions[:, [anatomy.hips, *anatomy.spine, *limbs], 2] - floor[:, None]
     lift = ease(-heights - TOLERATED_SINK * anatomy.scale, BODY_TIME)
     return clip.shifted(body.hip_mover(anatomy), vector.Z * lift[:, None]) if lift.any() else clip
