@@ -12,6 +12,7 @@ from ..clip import Clip
 from ..contact.detect import Contacts, find_contacts
 from ..contact.soles import foot_points
 from ..placement import Placement
+from ..skeleton import RIDER
 from .classify import classify
 from .directions import Directions, RootSpace
 from .options import MotionClass
@@ -63,7 +64,8 @@ class Take:
         """(frames,): the mean square over the joints, which says how lively the take is."""
         if len(self.clip) < 3:
             return np.zeros(len(self.clip))
-        kicks = np.diff(self.clip.world.positions, 2, axis=0) * self.clip.fps**2
+        in_body = [not name.startswith(RIDER) for name in self.clip.skeleton.names]
+        kicks = np.diff(self.clip.world.positions[:, in_body], 2, axis=0) * self.clip.fps**2
         return np.pad(vector.dot(kicks, kicks).mean(1), 1, mode="edge")
 
 
