@@ -89,7 +89,7 @@ class Assigner:
             if (target := self._target(limb)) is None:
                 continue
             end = self._bones[limb[2]]
-            turns = self._turns_end(target, limb)
+            turns = self._probes.turn_gain(target, end) > PART or self._aims_end(target, limb)
             found.add(Control(target, limb[2], turns=turns, moves=True, steers=True))
             found.ik_limbs[limb[2]] = reach = self._ik_limb(limb, target)
             if reach.pole is not None:
@@ -139,8 +139,8 @@ class Assigner:
         ]
         return min(targets, key=self._depths.__getitem__, default=None)
 
-    def _turns_end(self, target: int, limb: tuple[int, int, int]) -> bool:
-        """Otherwise than through the limb. An aimed foot takes only a part of the turn."""
+    def _aims_end(self, target: int, limb: tuple[int, int, int]) -> bool:
+        """Whether it turns the end at all, otherwise than through the limb."""
         if not (bend := self._probes.bends.get(target)):
             return False
         _, middle, end = bend.turns[self._bones[list(limb)]]

@@ -59,7 +59,7 @@ class Probes:
         """`size` is a leg's length in the armature's units."""
         every = np.arange(len(table.modes))
         self.pose = pose = evaluate(neutral[None], every)[0]
-        self.size = size
+        self.size, self._hips, self._freedoms = size, hips, freedoms
         bent = [n for n in candidates if freedoms[n].can_turn]
         twisted = [n for n in twisted if n in bent]
         shifted = [n for n in candidates if freedoms[n].can_move]
@@ -69,10 +69,7 @@ class Probes:
         for row, bone, axis in zip(rows, bent + twisted, axes, strict=False):
             table.set_turns(row[None], np.array([bone]), quat.about(axis, TURN)[None, None])
         for row, bone in zip(rows[len(axes) :], shifted, strict=True):
-            # Towards the body, so that a limb which it pulls can follow by bending.
-            way = vector.unit(vector.unit(pose.positions[hips] - pose.positions[bone]) + _ASKEW)
-            own = quat.rotate(quat.inverse(pose.rotations[bone]), way) / pose.sizes[bone]
-            table.locations(row)[bone] = freedoms[bone].location_for(own * SHIFT * size)
+            table.locations(row)[bone] = self.inwards(bone, SHIFT, _ASKEW)
 
         nudged = evaluate(rows, every)
         turns = quat.to_rotation_vector(
@@ -90,6 +87,13 @@ class Probes:
             for response in self.of(control):
                 self._stirred[control] |= vector.length(response.turns) > 0.02 * TURN
                 self._stirred[control] |= vector.length(response.shifts) > 0.02 * SHIFT * size
+
+    def inwards(self, bone: int, share: float, askew: Vectors | float = 0) -> Vectors:
+        """A location towards the body, so that a limb which the bone pulls follows by bending."""
+        pose = self.pose
+        way = vector.unit(vector.unit(pose.positions[self._hips] - pose.positions[bone]) + askew)
+        own = quat.rotate(quat.inverse(pose.rotations[bone]), way) / pose.sizes[bone]
+        return self._freedoms[bone].location_for(own * share * self.size)
 
     def of(self, control: int) -> list[Response]:
         return [kind[control] for kind in (self.bends, self.shifts) if control in kind]

@@ -8,11 +8,13 @@ from .. import quat, vector
 from ..arrays import Floats, Indices, Mask, Quats, Vectors
 from ..skeleton import Pose
 from .assignment import Control, IkLimb
+from .foot_roll import FootRoll
 from .matrices import Evaluate, ScaledPose
 from .probing import Freedom, Probes
 from .table import Table
 
 ROUNDS = 10
+_ROUNDS_AFTER_ROLL = 4  # kept for bringing the foot back to its place
 # From this near, one more correction is exact enough to need no check.
 NEAR_ANGLE, NEAR_SHARE = 0.005, 0.001  # radians; of a leg's length
 _SETTLED = 2e-5  # a control that is never farther out than this is left alone
@@ -36,10 +38,12 @@ class Solver:
         parents: Sequence[int],
         controls: Sequence[Control],
         ik_limbs: Sequence[IkLimb],
+        rolls: Sequence[FootRoll],
     ) -> None:
         """`bones` show the body's joints; `parents` are those of all the rig's bones."""
         self._evaluate, self._table, self._freedoms = evaluate, table, freedoms
         self._ik_limbs = ik_limbs
+        self._rolls = [(roll, [*map(bones.index, roll.ball.bones)]) for roll in rolls]
         self._controls, self._size, self._first = controls, probes[0].size, len(bones)
         self._own = np.array([control.bone for control in controls])
         self._columns = {c.bone: self._first + n for n, c in enumerate(controls)}
@@ -70,14 +74,15 @@ class Solver:
 
     def solve(self, values: Floats, wanted: Pose, now: ScaledPose, start: Floats) -> Vectors:
         """Change `values`, whose controls are posed as `now` shows. Returns each joint's miss."""
-        turned = np.array([*self._own[self._turns], *self._swivels, *self._seeds], int)
+        rolled = [roll.dial.bone for roll, _ in self._rolls if roll.dial.axis is not None]
+        turned = np.array([*self._own[self._turns], *self._swivels, *self._seeds, *rolled], int)
         before = self._table.turns(values, turned)
         goal = Pose(wanted.rotations.copy(), wanted.positions.copy())
         self._bend_seeds(values, goal)
         self._approach(values, goal, now, foresee=True)
 
         misses, frames = np.zeros((len(values), self._first, 3)), np.arange(len(values))
-        for _ in range(ROUNDS):
+        for left in reversed(range(ROUNDS)):
             rows, part = values[frames], Pose(goal.rotations[frames], goal.positions[frames])
             now = self.evaluate(rows)
             misses[frames] = part.positions[:, : self._first] - now.positions[:, : self._first]
@@ -85,6 +90,8 @@ class Solver:
             self._straighten_arms(part, Pose(part.rotations, wanted.positions[frames]), now)
             self._steer(part, now, errors <= 1)
             errors = np.maximum(errors, self._approach(rows, part, now))
+            if left >= _ROUNDS_AFTER_ROLL:
+                errors[self._roll(rows, part, now)] = np.inf
             values[frames], goal.rotations[frames] = rows, part.rotations
             goal.positions[frames] = part.positions
             if not len(frames := frames[errors > 1]):
@@ -159,6 +166,14 @@ class Solver:
                 lead = quat.rotate(turn, lead)
             frames = settled if limb and limb.seed and limb.swivel else slice(None)
             goal.positions[frames, column] = (goal.positions[:, joint] + lead)[frames]
+
+    def _roll(self, values: Floats, goal: Pose, now: ScaledPose) -> Mask:
+        """Bend the toes that only a foot roll can. Returns the frames whose feet that has moved."""
+        moved = np.zeros(len(values), bool)
+        for roll, joints in self._rolls:
+            want, have = (roll.ball.bends(pose.rotations[:, joints]) for pose in (goal, now))
+            moved |= roll.adjust(self._table, values, want - have)
+        return moved
 
     def _straighten_arms(self, goal: Pose, wanted: Pose, now: ScaledPose) -> None:
         """A stretchy IK leaves a limb bent at its full length. A hand may as well reach farther."""

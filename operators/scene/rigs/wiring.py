@@ -9,11 +9,13 @@ from bpy.types import Constraint, Object
 from bpy.utils import unescape_identifier
 
 from ....core.rigs.probing import Freedom
+from ..actions.animation import Channel
 from ..actions.channels import Channels, is_connected
-from ..playing.sources import drivers_of, targets_of
+from ..playing.sources import drivers_of, inputs_of, targets_of
 
 _BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\](.*)', re.DOTALL)
 _TRANSFORMS = (".location", ".rotation_", ".scale")
+_POSING = re.compile(r"\.(location|rotation_\w+|constraints\[.*\]\.eval_time)", re.DOTALL)
 
 
 class Wiring:
@@ -122,6 +124,18 @@ class Wiring:
                     by_path = variable.type == "SINGLE_PROP"
                     source = split_path(target.data_path)[0] if by_path else target.bone_target
                     self._inputs[bone] += [self.index[source]] if source in self.index else []
+
+
+def posing_properties(obj: Object) -> dict[Channel, set[str]]:
+    """The rig's custom properties that move or turn bones through drivers, with those bones."""
+    found: dict[Channel, set[str]] = {}
+    for curve in drivers_of(obj):
+        name, rest = split_path(curve.data_path)
+        if name and _POSING.fullmatch(rest) and not curve.mute:
+            for target in inputs_of(curve):
+                if target.id == obj and split_path(target.data_path)[1].startswith('["'):
+                    found.setdefault((target.data_path, 0), set()).add(name)
+    return found
 
 
 def split_path(path: str) -> tuple[str, str]:
