@@ -24,6 +24,7 @@ from ..rigs.body import constrained_body
 from ..rigs.control_rig import ControlRig
 from ..rigs.rig import Rig
 from ..rigs.roles import settle
+from ..rigs.wiring import posing_properties
 from ..units import in_metres
 from .direct import plain_case
 from .sources import (
@@ -66,7 +67,7 @@ class Reader:
         keyed = animated = self._channels_of(*sources)
         if in_nla := not all(isinstance(source, Animation) for source in sources):
             animated = keyed | self._channels_of(Stack())
-        self.channels = Channels(obj, animated)
+        self.channels = Channels(obj, {*animated, *posing_properties(obj)})
         self.keyed, self.animated = self.channels.mask(keyed), self.channels.mask(animated)
         # What a source that plays alone leaves in the other channels. Features may set their own.
         if in_nla:
