@@ -42,8 +42,13 @@ class Layout:
         return bool(vector.length(self.tails[bone] - self.heads[other]) < self.near)
 
 
-def deform_skeleton(channels: Channels, scene: Scene, usual: Floats, wiring: Wiring) -> Deform:
-    """A deform bone often hangs from a hidden copy of the one that it really follows."""
+def deform_skeleton(
+    channels: Channels, scene: Scene, usual: Floats, wiring: Wiring, *, with_targets: bool = False
+) -> Deform:
+    """A deform bone often hangs from a hidden copy of the one that it really follows.
+
+    `with_targets`, a limb under IK that lacks its last bone ends in its target instead.
+    """
     whole = Rig(channels, scene, channels.unscaled(usual), channels.mask(())).skeleton
     layout, every = Layout(whole), list(range(1, len(whole)))
     deforming = [n for n in every if wiring.bones[n].bone.use_deform] or every
@@ -69,6 +74,10 @@ def deform_skeleton(channels: Channels, scene: Scene, usual: Floats, wiring: Wir
             ends = [n for n in deforming if layout.reaches(tip, n) and not is_below(tip, n)]
             if not any(parents[n] == tip for n in ends):
                 parents |= {n: tip for n in ends if parents[n] not in ends}
+            goal = wiring.freedom(tip).ik_goal if with_targets else None
+            ends_limb = tip not in parents.values() and wiring.parents[tip] in wiring.constraints
+            if goal and ends_limb and layout.reaches(tip, goal) and not is_below(tip, goal):
+                parents[goal] = tip
     for bone in deforming:
         while (bone := parents[bone]) not in parents:
             parents[bone] = wiring.parents[bone]
