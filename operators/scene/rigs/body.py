@@ -147,6 +147,10 @@ def constrained_body(
         return None
     deform = deform_skeleton(channels, scene, usual, wiring)
     detected = detect_roles(deform.skeleton)
+    if "left_hand" not in detected:
+        ended = deform_skeleton(channels, scene, usual, wiring, with_targets=True)
+        if "left_hand" in (roles := detect_roles(ended.skeleton)):
+            deform, detected = ended, roles
     changes = corrections(channels.object) if as_corrected else {}
     if not wiring.constraints and not set(changes.values()) <= {*deform.skeleton.names}:
         return None
