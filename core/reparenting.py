@@ -39,8 +39,8 @@ class Rehanging:
             return cls(original, original, np.arange(count))
         parents = [*original.parents.tolist(), *(joint.parent for joint in added)]
         sources = [*range(count)]
-        for joint in added:
-            sources.append(sources[max(joint.parent, 0)])
+        for each in added:
+            sources.append(sources[max(each.parent, 0)])
         places: dict[int, int] = {}
 
         def place(joint: int) -> int:

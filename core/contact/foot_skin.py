@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import body, quat, vector
 from ..anatomy import Anatomy, Leg
+from ..anatomy.names import read_names
 from ..anatomy.skin import FOOT, SHIN, TOE, BoundSkin, FootSkin
 from ..arrays import Floats, Indices, Quats, Vectors
 from ..rigs.matrices import transformed
@@ -77,7 +78,12 @@ def toes_of(anatomy: Anatomy, leg: Leg) -> list[int]:
     return [
         joint
         for joint in skeleton.children[skeleton.parents[leg.toe]]
-        if TOE_REACH <= (heads[joint] - heads[leg.foot]) @ ball / (ball @ ball + vector.TINY) < 1.5
+        if (
+            read_names(skeleton.names)[joint].part != "accessory"
+            and TOE_REACH
+            <= (heads[joint] - heads[leg.foot]) @ ball / (ball @ ball + vector.TINY)
+            < 1.5
+        )
         or joint == leg.toe
     ]
 
@@ -185,4 +191,4 @@ def _ever_lowest(points: Vectors, on_toes: Floats) -> Indices:
     heights = tilted_heights(
         tilt_terms(points, on_toes), roll, pitch, pitch - give * pitch.clip(0, MOST_TOE_BEND)
     )
-    return np.unique(heights.argmin(-1))
+    return np.asarray(np.unique(heights.argmin(-1)))

@@ -42,7 +42,8 @@ class Rod:
         own = directions * (self._radius(directions) + gaps)[:, None]
         own[:, 2] += shares * self.length
         offsets = quat.rotate(self.axes, own) + self.start
-        return pose.positions[:, self.joint] + quat.rotate(pose.rotations[:, self.joint], offsets)
+        turned = quat.rotate(pose.rotations[:, self.joint], offsets)
+        return np.asarray(pose.positions[:, self.joint] + turned)
 
     def _radius(self, directions: Vectors) -> Floats:
         front, back, side, end = self.radii

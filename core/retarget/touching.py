@@ -189,7 +189,7 @@ def _ramped(touching: Mask, fps: float) -> Floats:
     """1 while it lasts, from a little before to a little after."""
     reach = REACHING_TIME * fps
     widened = series.moving_mean(1.0 * touching, reach) > 0
-    return np.maximum(series.smooth(1.0 * widened, reach), touching)
+    return np.asarray(np.maximum(series.smooth(1.0 * widened, reach), touching))
 
 
 def _spots(

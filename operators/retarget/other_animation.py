@@ -42,7 +42,7 @@ class OtherAnimation:
         """Of the fingers, those that the user has keyed or posed."""
         posed = np.zeros(len(self._rig.skeleton), bool)
         for hand in (arm.hand for arm in self._anatomy.arms):
-            fingers = np.array(self._rig.skeleton.subtree(hand))
+            fingers = np.array(self._rig.skeleton.body_subtree(hand))
             own = self._rig.columns_above(fingers) & ~self._rig.columns_above(fingers[:1])
             posed[fingers[1:]] = (own & self._posed).any()
         return posed
