@@ -166,9 +166,13 @@ def _loose_bone(figure: Figure, above: int, last: int, wanted: Label) -> int | N
         )
         return is_called(joint), closeness, is_bone, has_digits, len(figure.lineage(joint))
 
-    found = (joint for joint in figure.bones if could_be(joint) and is_loose(joint))
-    follows = (joint for joint in found if figure.moving[joint] or not figure.moving[last])
-    return max(follows, key=merit, default=None)
+    def follows(joint: int) -> bool:
+        """An IK target that the clips leave behind is no end."""
+        moves = any(figure.moving[each] for each in figure.lineage(joint) if each not in line)
+        return moves or is_called(joint) or not figure.moving[last]
+
+    found = (j for j in figure.bones if could_be(j) and is_loose(j) and follows(j))
+    return max(found, key=merit, default=None)
 
 
 def _with_trunk(figure: Figure, roles: dict[str, str]) -> dict[str, str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import body, quat, vector
 from ..anatomy import Anatomy
-from ..anatomy.skin import SHIN, TOE, FootSkin
+from ..anatomy.skin import FOOT, SHIN, TOE, FootSkin
 from ..arrays import Floats, Mask, Quats, Vectors
 from ..clip import Clip
 from ..skeleton import Pose
@@ -24,6 +24,7 @@ BALL_ALONG = 0.7  # of the way from heel to tip, on a skin without a toe
 # m for a human, from the ankle to where the side, the ball and the heel bear: a foot that is no
 # larger tilts as freely as a human's.
 LONGEST_RADII = np.array([[0.13], [0.2], [0.13]])
+SUPPLE_RISE = 0.012  # m for a human, for each radian of the heel's lift
 PUSHING_OFF = 0.5  # radians: the pitch at which a foot's lever is measured
 # A human's step, in metres and seconds.
 STEP_HEIGHT, NUDGE, RISE_PER_DISTANCE, UNHURRIED_STEP = 0.055, 0.012, 0.7, 0.3
@@ -134,6 +135,13 @@ class Soles:
         radii = np.hypot([half_width, self.lever, heel], self.thickness - self.ball[:, 2])
         own = 1 - self.skin.weights(SHIN).min(1)  # a stump cannot tilt at all
         return np.asarray(own * np.minimum(LONGEST_RADII * self.scale / radii, 1))
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """(legs,): 0 if a toe joint stays down as the heel lifts, and near 1 in a rigid shoe."""
+        has_toes = self.skin.joints[:, TOE] != self.skin.joints[:, FOOT] if self.skin else False
+        rises = (self.lever - self.ball[:, 0]) / self.scale * has_toes
+        return np.asarray(1 - SUPPLE_RISE / np.maximum(rises, SUPPLE_RISE))
 
     def suited(self, pitch: Floats, legs: int | slice = slice(None)) -> Floats:
         """What becomes of a human foot's pitch."""

@@ -24,7 +24,10 @@ from .trajectory import Trajectory
 SETTLING = 2.5  # seconds, at most, for the last steps after the trajectory ends
 FREE_SWING, FREE_SLACK = 0.3, 0.1  # this far into its swing, a foot may fall short by these metres
 FOLDING_TIME, FOLDING, MOST_FOLD = 0.16, 1.5, 0.65  # seconds and radians, of a knee at toe-off
-HEEL_TIME = 0.08  # seconds in which a heel lifts to make room
+HEEL_TIME, WAITING_TIME = (
+    0.08,
+    0.13,
+)  # seconds in which a heel lifts: to make room, and after a wait
 # Seconds over which these are smoothed.
 BLEND_TIME, FLOOR_TIME, GRADE_TIME = 0.2, 0.3, 0.6
 PUSH_TIME, CLIMB_TIME, LEAN_TIME = 0.4, 0.5, 0.2
@@ -142,14 +145,21 @@ def _within_reach(
 ) -> tuple[Goals, Floats, PlacedFeet]:
     """Lift heels and lower the hips, both smoothly, until every planted foot is within reach."""
     scale = library.anatomy.scale
-    ankles, _ = soles.ankles(library.soles)
+    # Where a toe cannot stay down as its heel lifts, the heel waits for the other foot.
+    is_alone = (swung == 0) & ((swung == 0).sum(1, keepdims=True) == 1)
+    waiting = np.minimum(2 * series.smooth(1.0 * is_alone, WAITING_TIME * fps), 1)
+    waiting *= library.soles.stiffness
+    angles = soles.angles.copy()
+    angles[..., 1] -= waiting * np.maximum(angles[..., 1] - soles.slope, 0)
+    ankles, _ = replace(soles, angles=angles).ankles(library.soles)
     least = posing.least_bends(legs, ankles, fps)
     free = series.smoothstep(np.minimum(swung, 1 - swung) / FREE_SWING)
     # The knee starts to fold before toe-off, and it is the heel that makes room for that.
     leaving = series.smooth(1.0 * ((swung > 0) & (swung < 0.5)), FOLDING_TIME * fps)
     folded = legs.reach.span(np.maximum(least, np.minimum(FOLDING * leaving, MOST_FOLD)))
-    heels = heel_lift(legs, ankles, folded, soles.angles, library.soles, scale) * (1 - free)
-    angles = soles.angles.copy()
+    heels = heel_lift(legs, ankles, folded, angles, library.soles, scale) * (
+        1 - np.maximum(free, waiting)
+    )
     angles[..., 1] += np.column_stack([series.envelope(heel, HEEL_TIME * fps) for heel in heels.T])
     soles = replace(soles, angles=angles)
     goals = poser.goals(*soles.ankles(library.soles), least)

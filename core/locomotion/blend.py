@@ -8,7 +8,7 @@ from .. import series
 from ..arrays import Floats
 from ..contact import balance
 from . import feet, fourier
-from .derived import FASTEST_WALK, SLOWEST_RUN, pace_scale
+from .derived import FASTEST_WALK, SLOWEST_RUN
 from .library import STANDING, TURN_RADIUS, Library
 from .merging import axis_weights
 
@@ -52,7 +52,7 @@ def _running(library: Library, velocities: Floats) -> Floats:
     """0 where the library's walks are used, and 1 where its runs are."""
     if len(library.spaces) < 2:
         return np.zeros(len(velocities))
-    slowest = min(SLOWEST_RUN * pace_scale(library.anatomy), library.slowest_run)
+    slowest = min(SLOWEST_RUN * library.pace, library.slowest_run)
     change = FASTEST_WALK / SLOWEST_RUN
     return series.smoothstep(
         (np.hypot(velocities[:, 0], velocities[:, 2]) / slowest - change) / (1 - change)
@@ -81,7 +81,7 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
     period = (moving * period * haste**-0.3 + spare * library.periods[STANDING]) / (moving + spare)
 
     # It runs if the blend does, or if no walk could keep up.
-    too_fast = series.smoothstep((speed / pace_scale(library.anatomy) - MUST_RUN) / MUST_RUN_FADE)
+    too_fast = series.smoothstep((speed / library.pace - MUST_RUN) / MUST_RUN_FADE)
     runs = np.maximum(_running(library, wanted), too_fast)
     stance = np.maximum(size, 1.03 * usual_stance)
     stance_rate = speed / stance

@@ -12,16 +12,20 @@ from . import feet, fourier
 from .cycle import Cycle
 from .merging import about
 
-FASTEST_WALK, SLOWEST_RUN = 1.9, 2.2  # m/s for a human
+EASY_WALK, FASTEST_WALK, SLOWEST_RUN = 1.5, 1.9, 2.2  # m/s for a human
 RUN_SPEED, RUN_SWING = 1.4, 0.53  # a cycle runs above these m/s and this share of it in the air
 BRISK_SWING, JOG_SWING, MARKING_SWING = 0.43, 0.6, 0.37  # that share in the made-up cycles
 JOG_PERIOD, MARKING_SWAY, MARKING_HEEL = 0.7, 0.028, 0.25  # seconds, m and radians
 STANDING_LEG = 0.985  # of its length, so that the knees are not locked
 
 
-def pace_scale(anatomy: Anatomy) -> float:
-    """Speeds of like gaits go with the root of leg length, and by a little less in cartoons."""
-    return float(anatomy.scale**0.35)
+def pace_scale(anatomy: Anatomy, cycles: Sequence[Cycle] = ()) -> float:
+    """Speeds of like gaits go with the root of leg length, and by a little less in cartoons.
+
+    A giant whose own `cycles` keep a human's timing walks faster than that, and still walks.
+    """
+    walks = [cycle.velocity[0] for cycle in cycles if not is_run(cycle, anatomy)]
+    return float(max(anatomy.scale**0.35, min(max(walks, default=0) / EASY_WALK, anatomy.scale)))
 
 
 def is_run(cycle: Cycle, anatomy: Anatomy) -> bool:
@@ -31,7 +35,7 @@ def is_run(cycle: Cycle, anatomy: Anatomy) -> bool:
 
 def gait_change(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
     """A brisk walk and a slow jog. Half a walk and half a run is a shuffle, so that stays brief."""
-    root = pace_scale(anatomy)
+    root = pace_scale(anatomy, cycles)
     straight = [
         cycle
         for cycle in cycles

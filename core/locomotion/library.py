@@ -15,7 +15,7 @@ from ..errors import MotionsmithError
 from . import fourier
 from .control_space import ControlSpace
 from .cycle import Cycle
-from .derived import gait_change, is_run, made_up_standing, marking_time
+from .derived import gait_change, is_run, made_up_standing, marking_time, pace_scale
 from .feet import PITCH, SWING
 from .gaits import Gaits
 from .merging import about, axis_weights, merge_near, near
@@ -57,6 +57,7 @@ class Library:
     knees: Hinges
     ball_height: float  # of a planted ball above the ground
     spaces: tuple[GaitSpace, ...]  # walking, and running if any sample runs
+    pace: float = 1.0  # what a human's speeds of walking and running are multiplied by
 
     @cached_property
     def slowest_run(self) -> float:
@@ -87,7 +88,7 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
     cycles = merge_near(_of_one_style(_without_braking(found, anatomy), anatomy), anatomy)
     weights = axis_weights(anatomy)
     straight = min(cycles, key=lambda cycle: _unlike_plain_walk(cycle, weights))
-    own = len(cycles)
+    own, pace = len(cycles), pace_scale(anatomy, cycles)
     cycles += gait_change(cycles, anatomy)
     if mirror and _unlike_plain_walk(straight, weights) < MIRRORABLE:
         cycles += _missing_sides(cycles, Mirror(straight, anatomy), weights)
@@ -119,6 +120,7 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
         _knees(takes, straight, anatomy),
         soles.thickness if soles.skin else _seen_ball_height(takes, anatomy),
         _gait_spaces(velocities * weights, np.array([is_run(cycle, anatomy) for cycle in samples])),
+        pace,
     )
 
 

@@ -33,7 +33,7 @@ def on_floor(
     stood = series.run_means(contacts.heights, contacts.planted, np.median)
     raised = ratio * np.maximum(stood - HOVER * source.anatomy.scale, 0)
     lifted = np.maximum(contacts.heights - stood, 0)
-    clip, angles = _suited_to_soles(clip, source, target, planted, ratio * lifted)
+    clip, angles = _suited_to_soles(clip, source, target, planted, alone, ratio * lifted)
     ankles = _ankles(soles, angles)
     touching = floors[:, None] + ankles[..., 2]
     heights = touching + raised + KEPT_LIFT * min(ratio, 1) * lifted * ~alone
@@ -61,7 +61,7 @@ def _support(contacts: Contacts, fps: float) -> tuple[Mask, Mask]:
 
 
 def _suited_to_soles(
-    clip: Clip, source: Build, target: Build, planted: Mask, clearance: Floats
+    clip: Clip, source: Build, target: Build, planted: Mask, alone: Mask, clearance: Floats
 ) -> tuple[Clip, Vectors]:
     """Near the floor, feet tilt and twist only as far as suits their skin. Also their angles."""
     soles, feet, toes = target.soles, target.knees.limbs.ends, target.toes
@@ -74,6 +74,9 @@ def _suited_to_soles(
     upright *= series.smoothstep((ROLLED - abs(np.sin(roll / 2)) * 2) / ROLLING)
     shares = np.minimum(soles.suppleness / (source.soles.suppleness + vector.TINY), 1)
     on_side, on_ball, on_heel = (1 - shares[:, None]) * upright
+    # Where the toe cannot stay down as the heel lifts, the heel waits for the other foot.
+    waiting = series.smooth(alone.astype(float), STEADYING_TIME * clip.fps)
+    on_ball += (1 - on_ball) * soles.stiffness * np.minimum(2 * waiting, 1) * upright
     down = series.smooth(planted.astype(float), STEADYING_TIME * clip.fps) * upright
     room = clearance / np.maximum(soles.lever, np.ptp(soles.extent) / 2)
 

@@ -24,9 +24,10 @@ from .hands import HandBuild
 OnProps: TypeAlias = Callable[[Vectors], Mask]
 
 # Each pair is where a contact is certain, and where there is none.
-MEETING, ON_BODY, SLIDING = (0.17, 0.3), (0.05, 0.1), (0.25, 0.5)  # m between palms; m; m/s
+MEETING, ON_BODY, SLIDING = (0.14, 0.24), (0.05, 0.1), (0.25, 0.5)  # m between palms; m; m/s
 GRIP_WIDTH, GRIP_PLAY, GRIP_AHEAD = (0.65, 0.8), (0.025, 0.05), (0.2, 0.1)  # m, on something rigid
 HANGING = np.cos(np.radians((38, 26)))  # of an arm's bones to the trunk: it only brushes the thigh
+NEAR_BODY = 0.3  # m from a human's body, within which the source's own bulk matters
 GRIP_TIME, HOLD_TIME, REACHING_TIME = 0.3, 0.3, 0.2  # seconds
 HOLD_SPEED, HOLD_SWAY = 0.08, 0.06  # a hand holds on if it is so slow, while its shoulder sways so
 SAME_SPOT = 0.35  # of an arm: from so near, a hand goes to the very spot that the source's is on
@@ -128,7 +129,7 @@ class _Palms:
         if not self._raised.any():
             return weights
         gaps = self._gaps(found)
-        if self.source.skin and gaps.min() < MEETING[1] * self._scale:
+        if self.source.skin and gaps.min() < NEAR_BODY * self._scale:
             gaps = self._gaps(found := rods(self.source, measured=True))
         self._rods = found
         near = _within(gaps / self._scale, ON_BODY) * self._raised
@@ -139,7 +140,8 @@ class _Palms:
             )
             speeds = vector.length(series.rate(own, self._fps)) / self._scale
             speeds = series.moving_mean(speeds, HOLD_TIME * self._fps / 2)
-            weights[n] = near[n] * _within(speeds, SLIDING)
+            for side, weight in enumerate((near[n] * _within(speeds, SLIDING)).T):
+                weights[n, :, side] = _lasting(weight, *np.full(2, HOLD_TIME * self._fps / 2))
         shares = weights * np.exp(-(gaps - gaps.min(0)).clip(0, 1) / (ON_BODY[0] * self._scale / 3))
         shares *= weights.max(0) / (shares.sum(0) + vector.TINY)
         return np.asarray(
@@ -163,13 +165,19 @@ class _Palms:
 
     def together(self, busy: Floats) -> Floats:
         """(frames,): how surely they meet, or hold one thing. `busy` is with anything else."""
-        apart = vector.length(self.palms[:, 1] - self.palms[:, 0]) / self._scale
-        reach = GRIP_TIME * self._fps
+        lines, seen = (self.palms[:, 1] - self.palms[:, 0]) / self._scale, self.source.seen
+        apart, reach = vector.length(lines), GRIP_TIME * self._fps
         play = -series.moving_min(-apart, reach) - series.moving_min(apart, reach)
         ahead = quat.rotate(quat.inverse(self._chest), self.palms - self._shoulders)[..., 0]
+        # A runner's hands keep their distance too, but circle each other however they are seen.
+        in_hand = quat.rotate(
+            quat.inverse(seen.rotations[:, self.source.anatomy.arms[0].hand]), lines
+        )
+        speeds = vector.length(series.rate(np.stack([lines, in_hand], 1), self._fps))
         grip = _within(apart, GRIP_WIDTH) * _within(play, GRIP_PLAY) * (1 - busy.max(1))
         grip *= _within(ahead.min(1) / self._scale, GRIP_AHEAD)
-        grip = series.smooth(-series.moving_min(-grip, reach), reach)
+        grip *= _within(series.moving_mean(speeds, reach).min(1), SLIDING)
+        grip = series.smooth(_lasting(grip, reach / 2, reach * 1.5), reach)
         return np.asarray(np.maximum(grip, _within(apart, MEETING)))
 
     def _gaps(self, found: Sequence[Rod]) -> Floats:
@@ -183,6 +191,11 @@ class _Palms:
 def _within(values: Floats, bounds: Sequence[float] | Floats) -> Floats:
     """1 at the first bound and beyond, down to 0 at the second."""
     return series.smoothstep((values - bounds[1]) / (bounds[0] - bounds[1]))
+
+
+def _lasting(weights: Floats, least: float, spread: float) -> Floats:
+    """Without what lasts less than `least` frames to each side, and then spread by so many."""
+    return -series.moving_min(-series.moving_min(weights, least), spread)
 
 
 def _ramped(touching: Mask, fps: float) -> Floats:
