@@ -21,6 +21,7 @@ from .roles import build_anatomy, look_up
 
 # Of the distance from the hips to the farthest bone with a role:
 ON_AXIS, NEAR_BODY = 0.03, 0.3  # how near a loose bone is, to be part of the spine or of the body
+IN_LINE = 0.995  # a cosine
 SHORTEST_STUMP = (
     0.2  # of the bone above it: with a shorter tail, a last bone goes on as far as that
 )
@@ -49,15 +50,20 @@ def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anato
 
 
 def stump_end(figure: Figure, joint: int, above: int) -> Floats:
-    """Where a limb ends that has no bone below `joint`, or only more segments of that."""
+    """Where a limb ends that has no bone below `joint`, or only more segments of that.
+
+    An importer may have given the last bones any length, and pointed them anywhere.
+    """
     head, way = figure.heads[joint], figure.heads[joint] - figure.heads[above]
-    ends = figure.tails[figure.skeleton.subtree(joint)]
-    end = ends[vector.length(ends - head).argmax()]
-    if (last := figure.longest_chain(joint)[-1]) != joint and figure.is_nub(last):
-        end = figure.heads[last]
-    # An importer may have given the last bone any length, and pointed it anywhere.
-    is_sound = (end - head) @ way > SHORTEST_STUMP * (way @ way)
-    return np.asarray(end if is_sound else head + way)
+    segments = figure.skeleton.subtree(joint)
+    last = max(segments, key=lambda each: figure.distance(joint, each))
+    if last != joint and figure.is_nub(last):
+        return np.asarray(figure.heads[last])
+    ends, begun = figure.tails[segments] - head, figure.heads[last] - head
+    if vector.length(begun) > SHORTEST_STUMP * vector.length(way):
+        ends, way = ends[vector.unit(ends) @ vector.unit(begun) > IN_LINE], 2 * begun
+    ends = ends[ends @ way > max(SHORTEST_STUMP * (way @ way), 1.2 * (begun @ way))]
+    return np.asarray(head + (ends[vector.length(ends).argmax()] if len(ends) else way))
 
 
 class _Tree:

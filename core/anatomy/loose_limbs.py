@@ -13,7 +13,7 @@ from ..errors import MotionsmithError
 from ..reparenting import AddedJoint, Rehanging
 from ..skeleton import ADDED, OBJECT, Skeleton
 from .detection import detect_roles
-from .figure import Figure
+from .figure import TWIST, Figure
 from .hanging import hang, stump_end
 from .names import Label, read_names
 from .parts import Anatomy
@@ -102,14 +102,16 @@ def _length(figure: Figure, roles: Mapping[str, str], limb: list[str]) -> float:
 
 
 def _end_after(figure: Figure, above: int, last: int) -> _End:
-    labels = read_names(figure.names)
-    is_segment = labels[last].part in ("", "accessory") and labels[above].part in (
-        "shin",
-        "forearm",
-    )
-    part, side, _ = labels[above if is_segment or labels[last].part == "accessory" else last]
-    place, end = stump_end(figure, last, above), _ENDS.get(part, "")
-    bone = _loose_bone(figure, above, last, Label(end, side, False)) if end or not part else None
+    """A bone without a known name below a shin or a forearm may be its end, or one more segment."""
+    labels, place = read_names(figure.names), stump_end(figure, last, above)
+    is_unknown = labels[last].part in ("", "accessory")
+    is_segment = is_unknown and labels[above].part in _ENDS
+    part, side, _ = labels[above if is_segment else last]
+    end = _ENDS.get(part, "")
+    bone = _loose_bone(figure, above, last, Label(end, side, False)) if end or is_unknown else None
+    if is_segment and not TWIST.search(figure.names[last]):
+        is_called = bone is not None and labels[bone].part == end
+        bone, end = (bone, end) if is_called else (None, "")
     return _End(last, f"{last} {side} {end}", bone, place)
 
 

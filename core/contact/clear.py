@@ -1,5 +1,6 @@
 """Keeping feet, hands and the body out of the floor. A `floor` is (frames,) of heights."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -101,10 +102,23 @@ def lift_feet(
     return replace(clip, rotations=rotations)
 
 
-def lift_hands(clip: Clip, anatomy: Anatomy, elbows: Hinges, floor: Floats, ease: Ease) -> Clip:
-    """Fingers clear the floor by a bend of the wrist where they can, which spares the arm."""
+def lift_hands(
+    clip: Clip,
+    anatomy: Anatomy,
+    elbows: Hinges,
+    floor: Floats,
+    ease: Ease,
+    skin: Sequence[Vectors] = (),
+) -> Clip:
+    """Fingers clear the floor by a bend of the wrist where they can, which spares the arm.
+
+    `skin` has more points for each hand, in its own space.
+    """
     lifts, bends, points = [], [], clip.world.positions
     hands = {wrist: points[:, clip.skeleton.body_subtree(wrist)] for wrist in elbows.limbs.ends}
+    for wrist, own in zip(elbows.limbs.ends, skin, strict=False):
+        turned = quat.rotate(clip.world.rotations[:, [wrist]], own)
+        hands[wrist] = np.concatenate([hands[wrist], points[:, [wrist]] + turned], 1)
     clear = floor[:, None] + WRIST_CLEARANCE * anatomy.scale
     if all((hand[..., 2] > clear).all() for hand in hands.values()):
         return clip

@@ -147,6 +147,7 @@ def _within_reach(
     scale = library.anatomy.scale
     # Where a toe cannot stay down as its heel lifts, the heel waits for the other foot.
     is_alone = (swung == 0) & ((swung == 0).sum(1, keepdims=True) == 1)
+    is_alone |= np.roll(is_alone, round(WAITING_TIME * fps / 2), 0)  # until that has come down
     waiting = np.minimum(2 * series.smooth(1.0 * is_alone, WAITING_TIME * fps), 1)
     waiting *= library.soles.stiffness
     angles = soles.angles.copy()

@@ -1,10 +1,12 @@
 """The parts of a body that a hand may rest on, as rounded rods."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from .. import body, quat, vector
+from ..anatomy.names import read_names
 from ..arrays import Floats, Quats, Vectors
 from ..rigs.matrices import transformed
 from ..skeleton import Pose
@@ -14,6 +16,8 @@ HUMAN_TRUNK, HUMAN_SKULL = 0.5, 0.09  # m from hips to shoulders, and up to the 
 # A human's radii in metres: to the front, the back, the side, and beyond each end.
 BELLY, CHEST, HEAD = (0.11, 0.11, 0.16, 0.08), (0.12, 0.1, 0.16, 0.05), (0.11, 0.09, 0.08, 0.11)
 LEG_RADII, ARM_RADII = (0.075, 0.055), (0.045, 0.04)
+LONGEST_HAND = 1.3  # of a forearm
+_AROUND = np.array([*product((-1, 0, 1), repeat=3)])
 SAMPLED_VERTICES, FEWEST_VERTICES, OUTER = 1200, 12, 96  # the last is a percentile
 
 
@@ -116,3 +120,22 @@ def _as_skinned(found: list[Rod], build: Build) -> list[Rod]:
         start = rod.start + quat.rotate(rod.axes, middle)
         fitted.append(Rod(rod.joint, rod.axes, start, rod.length, radii, rod.arm))
     return fitted
+
+
+def hand_skin(build: Build, heights: Floats) -> list[Vectors]:
+    """The outermost points of each hand in its own space, if wrists at these heights need them."""
+    anatomy, skin, heads = build.anatomy, build.skin, build.anatomy.skeleton.rest.positions
+    reach = LONGEST_HAND * vector.length(
+        heads[anatomy.arms[0].hand] - heads[anatomy.arms[0].forearm]
+    )
+    if skin is None or heights.min() > reach:
+        return []
+    labels, found = read_names(anatomy.skeleton.names), []
+    for arm in anatomy.arms:
+        own = transformed(skin.points, skin.binds[arm.hand])
+        near = np.flatnonzero(vector.length(own) < reach)
+        near = near[:: len(near) // (SAMPLED_VERTICES // 4) + 1]
+        joints = [j for j in anatomy.skeleton.subtree(arm.hand) if labels[j].part != "accessory"]
+        points = np.vstack([np.zeros(3), own[near[skin.weights(near)[:, joints].sum(1) > 0.5]]])
+        found.append(points[np.unique((points @ _AROUND.T).argmax(0))])
+    return found

@@ -16,6 +16,7 @@ from .build import Build
 # human, so that it leaves the floor smoothly. In one stance it makes up for these metres at most.
 KEPT_SPEED, MOST_CORRECTED = 1.5, 0.12
 KEPT_LIFT = 0.3  # of the height that a planted sole has in the source
+UNEVEN_SOLE = 0.002  # m for a human: a sole that rises less has only rolled
 HOVER = 0.025  # m for a human: a planted sole this near the floor is put on it
 NEARLY_FLAT = 0.05  # radians: a planted sole that tilts less is laid flat
 # Seconds: in which a landed foot settles, and the most that a walk seems to be on no settled foot.
@@ -32,7 +33,7 @@ def on_floor(
     planted, alone = _support(contacts, fps)
     stood = series.run_means(contacts.heights, contacts.planted, np.median)
     raised = ratio * np.maximum(stood - HOVER * source.anatomy.scale, 0)
-    lifted = np.maximum(contacts.heights - stood, 0)
+    lifted = np.maximum(contacts.heights - stood - UNEVEN_SOLE * source.anatomy.scale, 0)
     clip, angles = _suited_to_soles(clip, source, target, planted, alone, ratio * lifted)
     ankles = _ankles(soles, angles)
     touching = floors[:, None] + ankles[..., 2]

@@ -131,7 +131,7 @@ class _Palms:
         gaps = self._gaps(found)
         if self.source.skin and gaps.min() < NEAR_BODY * self._scale:
             gaps = self._gaps(found := rods(self.source, measured=True))
-        self._rods = found
+        self._rods, reach = found, REACHING_TIME * self._fps
         near = _within(gaps / self._scale, ON_BODY) * self._raised
         for n in np.flatnonzero(near.any((1, 2))):
             seen, joint = self.source.seen, found[n].joint
@@ -141,7 +141,7 @@ class _Palms:
             speeds = vector.length(series.rate(own, self._fps)) / self._scale
             speeds = series.moving_mean(speeds, HOLD_TIME * self._fps / 2)
             for side, weight in enumerate((near[n] * _within(speeds, SLIDING)).T):
-                weights[n, :, side] = _lasting(weight, *np.full(2, HOLD_TIME * self._fps / 2))
+                weights[n, :, side] = _lasting(series.smoothstep(2 * weight - 1), reach, reach)
         shares = weights * np.exp(-(gaps - gaps.min(0)).clip(0, 1) / (ON_BODY[0] * self._scale / 3))
         shares *= weights.max(0) / (shares.sum(0) + vector.TINY)
         return np.asarray(

@@ -19,6 +19,7 @@ from ..contact.plant import easing
 from ..reparenting import Rehanging
 from ..skeleton import Skeleton
 from .build import Build
+from .bulk import hand_skin
 from .hands import hands_of
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
@@ -100,7 +101,9 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
         around = Surroundings(travel.carried, floor, staging.on_props)
         clip = with_touches(clip, source, target, hands, around)
         # Arms that are long for their legs reach the floor in a crouch.
-        clip = lift_hands(clip, anatomy, target.elbows, np.full(len(clip), floor.min()), ease)
+        wrists, lowest = target.elbows.limbs.ends, np.full(len(clip), floor.min())
+        skin = hand_skin(target, clip.world.positions[:, wrists, 2] - floor.min())
+        clip = lift_hands(clip, anatomy, target.elbows, lowest, ease, skin)
     clip, joints = _with_other_bones(clip, source, target, turns, travel.carried)
 
     clip, floors = clip[kept], travel.floors[kept, None]

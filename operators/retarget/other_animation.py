@@ -12,10 +12,11 @@ from ..scene.actions.animation import Animation
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import all_strips, playing_strips
 from ..scene.nla.tracks import push_down
-from ..scene.playing.layers import Layers
 from ..scene.playing.reader import Reader
 from ..scene.rigs.rig import Rig
 from ..scene.rigs.wiring import Wiring
+
+_SURVEYED_FRAMES = 50
 
 
 class OtherAnimation:
@@ -27,8 +28,8 @@ class OtherAnimation:
         self._active = active = ActiveAction.of(obj.animation_data)
         strips = [strip for _, strip in all_strips(obj) if strip.action]
         self.animations = [*filter(None, [active.animation]), *map(Animation.of, strips)]
-        self._layers = layers = Layers(reader, rig, anatomy, channels.every)
-        clips = [strip for strip in strips if layers.is_body(strip)]
+        self._lower = rig.columns_above(np.array([anatomy.hips, *anatomy.feet]))
+        clips = [each for each in map(Animation.of, strips) if self._is_clip(each)]
         self._in_clips = channels.with_whole_rotations(reader.keyed_by(*clips))
         own = [s for _, s in playing_strips(obj) if s.action and not stored.of(s.action).made_for]
         self._posed = reader.keyed_by(*own)
@@ -67,32 +68,37 @@ class OtherAnimation:
         # Whatever else bears on these joints is keyed too, or another clip would linger in it.
         stale = rig.changed(values, channels.current) & ~self._posed
         columns |= stale | self._in_clips
-        lower = rig.columns_above(np.array([anatomy.hips, *anatomy.feet]))
-        if is_whole:  # anything there would move the feet
-            keyed = channels.with_whole_rotations(self._reader.keyed_by(*self._replacing))
-            columns |= lower & (keyed | rig.changed(values, channels.current))
+        if is_whole:
+            columns |= self._lower & rig.changed(values, channels.current)
         elif anatomy.legs:
-            columns &= ~lower
-        return np.asarray(columns & rig.columns_above(joints) & ~channels.of_object)
+            columns &= ~self._lower
+        # What only stages the object shows through.
+        return np.asarray(
+            columns & rig.columns_above(joints) & (self._in_clips | ~channels.of_object)
+        )
 
     def keep_beside(self, result: Animation) -> None:
         """The active action goes into a strip, if it is no clip that the result replaces."""
         reader, active = self._reader, self._active
         if not (active.animation and active.animation.moves_bones):
             return
-        keyed, covered = reader.keyed_by(active.animation), reader.keyed_by(result)
-        is_beneath = self._is_partial or not self._layers.is_body(ActiveAction(*result))
+        is_beneath = self._is_partial or not self._is_clip(result)
         old, new = stored.of(active.animation.action), stored.of(result.action)
         is_replaced = old.made_for and (old.origin == new.origin or self._is_partial)
-        if is_beneath and not is_replaced and (keyed & ~covered).any():
-            push_down(reader.object, reader.transaction, until=result.frame_range[1])
+        shown = reader.keyed_by(active.animation) & ~reader.keyed_by(result)
+        if is_beneath and not is_replaced and shown.any():
+            frames = np.linspace(*active.animation.frame_range, _SURVEYED_FRAMES)
+            values = reader.values(active.animation, frames, shown)
+            if (self._rig.changed(values, reader.channels.defaults) & shown).any():
+                push_down(reader.object, reader.transaction, until=result.frame_range[1])
 
     @cached_property
     def _is_partial(self) -> bool:
         """Whether the active action is for some of the body only, such as a fist or a face."""
         animation = self._active.animation
-        return bool(animation and not self._layers.is_body(ActiveAction(*animation)))
+        return bool(animation and not self._is_clip(animation))
 
-    @property
-    def _replacing(self) -> list[Animation]:
-        return [each for each in self.animations if each != self._active.animation]
+    def _is_clip(self, animation: Animation) -> bool:
+        """Whether it moves the hips or the legs."""
+        keyed = self._reader.keyed_by(animation) & ~self._reader.channels.of_object
+        return bool((keyed & self._lower).any())

@@ -132,7 +132,8 @@ class ControlRig(Rig):
         return self._posing | self.channels.of_object
 
     def columns_above(self, joints: Indices) -> Mask:
-        bones = self._body.bones[joints[joints < len(self._body.bones)]].tolist()  # not riders
+        is_bone = (joints > 0) & (joints < len(self._body.bones))  # neither the object nor a rider
+        bones = self._body.bones[joints[is_bone]].tolist()
         above = self.channels.of_joints(self._body.wiring.upstream(bones)) | self.channels.of_object
         above[self._properties_above(self._body, bones)] = True
         return above

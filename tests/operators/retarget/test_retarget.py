@@ -15,6 +15,7 @@ ROLES = [f"{side}_{part}" for side in ("left", "right") for part in PARTS]
 HIPS, FEET = [0, 7], [2, 3, 9, 10]
 LEGS, ARMS = np.array([0, 1, 7, 8]), np.array([4, 5, 11, 12])  # each points to the next role
 STILL = 0.003  # legs a second: a retargeted source slips so little that less is not compared
+HEEL = 0.05 / 0.85  # legs behind the ankle, where a foot without a skin rolls
 FINGERS = {"Thumb": -0.05, "Index": -0.025, "Middle": 0.0, "Pinky": 0.025}
 CENTIMETRES_Y_UP = Matrix.Rotation(math.pi / 2, 4, "X") @ Matrix.Scale(0.01, 4)
 
@@ -131,9 +132,22 @@ def leg(j):
     return np.linalg.norm(np.diff(j[0, :3], axis=0), axis=-1).sum()
 
 
-def slip(j):
-    """The mean speed of the slowest ankle or toe, in legs a second."""
-    return playing.slip(j[:, FEET]) / leg(j)
+def slip(obj, j):
+    """The mean speed of the slowest ankle, toe or heel, in legs a second."""
+    feet = [obj.pose.bones[obj.motionsmith.roles[ROLES[n]].bone] for n in FEET]
+    rest = np.array([obj.matrix_world @ bone.bone.head_local for bone in feet])
+    ankles, back = rest[::2], (rest[::2] - rest[1::2]) * (1, 1, 0)
+    heels = ankles + back * HEEL * leg(j) / np.linalg.norm(back, axis=1, keepdims=True)
+    heels[:, 2] = rest[1::2, 2]
+    binds = [(obj.matrix_world @ bone.bone.matrix_local).inverted() for bone in feet[::2]]
+    rows = []
+    for frame in frames_of(obj):
+        bpy.context.scene.frame_set(frame)
+        moves = (
+            obj.matrix_world @ b.matrix @ bind for b, bind in zip(feet[::2], binds, strict=True)
+        )
+        rows.append([move @ Vector(heel) for move, heel in zip(moves, heels, strict=True)])
+    return playing.slip(np.concatenate([j[:, FEET], rows], 1)) / leg(j)
 
 
 def travel(j):
@@ -151,7 +165,7 @@ def assert_walks_alike(source, target):
     # A foot is in mid-swing when it is near its fastest, and planting it asks for nothing.
     speeds = np.linalg.norm(np.gradient(theirs[:, [2, 2, 9, 9]], axis=0), axis=-1)
     assert legs[speeds > 0.95 * speeds.max(0)].max() < 5
-    assert slip(ours) <= max(slip(theirs), STILL)
+    assert slip(target, ours) <= max(slip(source, theirs), STILL)
     assert travel(ours) == pytest.approx(travel(theirs), abs=0.02)
     return ours
 

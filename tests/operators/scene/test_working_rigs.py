@@ -122,8 +122,9 @@ def test_retarget_says_when_a_solo_track_hides_it(make_puppet, capfd):
 
 def test_retarget_says_when_it_leaves_the_arms_alone(make_puppet, capfd):
     source = add_source()
-    retargeted(make_puppet(bones=figure(hands=False)).object, source)
-    assert "found no arms" in capfd.readouterr().out
+    armless = [bone for bone in figure(hands=False) if "Arm" not in bone[0]]
+    retargeted(make_puppet(bones=armless).object, source)
+    assert "found no pair of arms" in capfd.readouterr().out
 
 
 def test_an_override_removes_its_own_clips_and_not_the_linked_ones(make_puppet, tmp_path):
