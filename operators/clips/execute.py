@@ -13,6 +13,7 @@ from ...core.rigs import rotation_modes
 from ...core.rigs.table import ROTATION
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
+from ..retarget import adopted
 from ..scene import stored
 from ..scene.actions.animation import Animation
 from ..scene.actions.finding import animation_for, named_action
@@ -34,17 +35,19 @@ def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
     obj, scene = op.armature(context), transaction.scene
     prepare_for_motion(obj, transaction)
     tracks.require_room(obj)
-    source = animation_for(obj, named_action(op.action))
+    (suited,) = adopted(obj, [action := named_action(op.action)], transaction)
+    source = animation_for(obj, suited)
     start = op.frame_start if op.is_given("frame_start") else current_frame(scene)
-    name = f"{source.action.name} on {op.bone}"
+    name = f"{action.name} on {op.bone}"
     state = StripState.whole(source, name, start)
     require_length(state.length)
     layer = _cut_layer(source, obj, op.bone, name, transaction)
+    stored.mark(layer.action, source=action, bone=op.bone)
 
     def is_old(strip: NlaStrip) -> bool:
         data = stored.of(not_none(strip.action))
         overlaps = strip.frame_start < state.frame_end and start < strip.frame_end
-        return bool(data.source == source.action and data.bone == op.bone and overlaps)
+        return bool(data.source == action and data.bone == op.bone and overlaps)
 
     beneath = Stack(frozenset(s for _, s in all_strips(obj) if s.action and is_old(s)))
     reader = Reader(obj, [layer, beneath], transaction)
@@ -89,7 +92,6 @@ def _cut_layer(
     layer = source.copy(name, transaction)
     layer.action.property_unset("motionsmith")  # it is no bake, say, as its source may be
     layer.keep_only(lambda path: path.startswith(paths))
-    stored.mark(layer.action, source=source.action, bone=bone)
     return layer
 
 

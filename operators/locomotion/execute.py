@@ -16,10 +16,11 @@ from ..common.options import plain_values
 from ..common.selection import named_object, require_editable, selected_armatures, source_armature
 from ..common.transaction import Transaction
 from ..common.wording import counted, first_few, with_footing
-from ..retarget import Retargeter
+from ..retarget import Retargeter, adopted
 from ..scene import stored
 from ..scene.actions.animation import keep_in_file
 from ..scene.actions.finding import named_action, own_actions
+from ..scene.actions.owners import other_owner
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare
 from ..scene.units import frame_rate
@@ -58,22 +59,30 @@ def add_clip(op: Any, context: Context, transaction: Transaction) -> str:
         source = source_armature(op.source, obj)
         (result,) = Retargeter(obj, transaction).renew(source, [action])
         done, added = "Retargeted and added", result.action
+    elif not entry_of(obj, action):
+        (added,) = adopted(obj, [action], transaction)
     gaits = ClipLibrary.adding(obj, [added], transaction).gaits(added)
     return f'{done} "{action.name}": {_contents(gaits)}'
 
 
 def add_all_clips(op: Any, context: Context, transaction: Transaction) -> str:
     prepare(obj := op.armature(context), transaction)
-    actions = [action for action in own_actions(obj) if not entry_of(obj, action)]
+    actions = own_actions(obj)
+    # What has been retargeted already stands for its origin.
+    origins = {stored.of(a).origin for a in actions if stored.of(a).made_for == obj}
+    actions = [a for a in actions if a.name not in origins or not other_owner(obj, a)]
+    actions = [action for action in actions if not entry_of(obj, action)]
     if not actions:
         raise MotionsmithError(
             f'"{obj.name}" has no action that is not in its library: import or make one'
         )
-    library, skipped = ClipLibrary.adding(obj, actions, transaction), []
-    for action in progress.steps(actions):
+    suited = adopted(obj, actions, transaction)
+    library, skipped = ClipLibrary.adding(obj, suited, transaction), []
+    for action, own in progress.steps(list(zip(actions, suited, strict=True))):
         try:
-            library.gaits(action)
+            library.gaits(own)
         except MotionsmithError:
+            transaction.spare([own] * (own != action))
             skipped.append(f'"{action.name}"')
     names = first_few(skipped, 8)
     if not (count := len(actions) - len(skipped)):

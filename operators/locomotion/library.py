@@ -125,7 +125,8 @@ class ClipLibrary:
         data = stored.for_writing(self._object)
         if (entry := entry_of(self._object, action)) is None:
             entry, data.active_clip = data.clips.add(), len(data.clips) - 1
-        entry.name, entry.action, entry.stands = action.name, action, gaits.standing is not None
+        entry.name, entry.action = self._transaction.name_of(action), action
+        entry.stands = gaits.standing is not None
         entry.gaits, entry.fingerprint = text, fingerprint
         stored.set_samples(entry.cycles, [cycle.velocity for cycle in gaits.cycles])
         data.last_bake.samples.clear()

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from ...core import lazy
 
 if TYPE_CHECKING:
+    from .adopting import adopted
     from .retargeter import Retargeter
 else:
-    __getattr__ = lazy.exports(__name__, "retargeter")
+    __getattr__ = lazy.exports(__name__, "adopting", "retargeter")
 
-__all__ = ["Retargeter"]
+__all__ = ["Retargeter", "adopted"]
