@@ -36,7 +36,7 @@ def measure_footing(
     if not soles.skin:
         down = down.any(1, keepdims=True) if planted is None else planted
         return Footing(_mean(support_slip(legs, anatomy, fps, belt), down[1:] & down[:-1]))
-    down = down if planted is None else planted
+    down = down if planted is None else planted | (heights < PATCH * anatomy.scale)
     speeds = abs(_patch_steps(legs, soles.skin, anatomy.scale) * fps + np.asarray(belt)[..., None])
     stays = down[1:] & down[:-1]
     slip = _mean(np.where(stays, speeds, np.inf).min(1), stays)

@@ -9,7 +9,9 @@ from ..anatomy.roles import resized
 from .build import Build, needs_motion
 from .namesakes import counterparts, namesakes
 
-ALIKE = np.cos(np.radians(12))  # the directions in which two joints lie from their parents
+# Cosines between the directions in which two joints lie from their parents: for most, and for all.
+# Some rigs' hip joints slide about.
+SAME, ALIKE = np.cos(np.radians((3, 30)))
 LOPSIDED = 0.04  # of a leg: how unlike its mirror image a rest pose is, if it is a mere frame
 SHORTEST = 0.03  # of a leg: a nearer joint has no sure direction
 
@@ -28,13 +30,16 @@ def with_sound_rest(source: Build, target: Build) -> Build:
     ]
     own, other = ours.rest_translations[shared], theirs.rest_translations[[*map(pairs.get, shared)]]
     long = vector.length(own) > SHORTEST * target.anatomy.size
-    if (vector.dot(vector.unit(own), vector.unit(other))[long] < ALIKE).any():
+    cosines = vector.dot(vector.unit(own), vector.unit(other))[long]
+    if np.median(cosines) < SAME or cosines.min() < ALIKE:
         return source
     rotations, hips = theirs.rest_rotations.copy(), source.anatomy.hips
     rotations[[*map(pairs.get, shared)]] = ours.rest_rotations[shared]
     parent = theirs.of_parents(theirs.rest.rotations, np.array([hips]))[0]
     rotations[hips] = quat.mul(quat.inverse(parent), ours.rest.rotations[target.anatomy.hips])
-    skeleton = replace(theirs, rest_rotations=rotations)
+    translations = theirs.rest_translations.copy()
+    translations[[*map(pairs.get, shared)]] = vector.unit(own) * vector.length(other)[:, None]
+    skeleton = replace(theirs, rest_rotations=rotations, rest_translations=translations)
     motion = source.motion and replace(source.motion, skeleton=skeleton)
     anatomy = replace(resized(source.anatomy, skeleton), foot_skin=None)
     return replace(source, anatomy=anatomy, motion=motion, skin=None)

@@ -12,6 +12,7 @@ from ..skeleton import OBJECT
 from .build import Build
 
 UNEVEN = 0.09  # m for a human: a floor that varies less is taken as flat
+STEP_TIME, STEEPEST_TILT = 0.35, 0.015  # seconds to each side of a stair; rise over run
 BALL_HEIGHT = 0.02  # m, likewise, where no rest pose shows it
 BALL_HEIGHTS = np.array([-0.05, 0.2])  # of a leg: between these, a resting figure is on its floor
 
@@ -75,4 +76,13 @@ def _source_floor(source: Build, contacts: Contacts, fps: float) -> Floats:
     floor, uneven, resting = contacts.floor, UNEVEN * source.anatomy.scale, _resting_floor(source)
     if floor.min() > resting + uneven and not contacts.planted.any():
         return np.full(len(floor), resting)  # it is in the air throughout
-    return series.smooth(floor, fps) if np.ptp(floor) < uneven else np.full(len(floor), floor.min())
+    # A capture's floor may be tilted, or drift. A stair is more sudden, and a ramp is steeper.
+    reach, way = STEP_TIME * fps, np.ptp(body.pelvis(source.seen, source.anatomy)[:, :2], axis=0)
+    steps = (-series.moving_min(-floor, reach) - series.moving_min(floor, reach)).max()
+    is_ramp = (
+        np.ptp(floor) > uneven + STEEPEST_TILT * np.hypot(*way)
+        and np.hypot(*way) > source.anatomy.size
+    )
+    if steps > uneven or is_ramp:
+        return np.full(len(floor), floor.min())
+    return series.smooth(floor, fps)

@@ -13,9 +13,10 @@ def pose_trunk(source: Build, target: Build) -> dict[int, Quats]:
     def shared(joint: int) -> Quats:
         return source.shared(joint, source.seen)
 
-    base = shared(source.pelvis)
-    line = target.anatomy.skeleton.lineage(target.pelvis)
-    turns = dict.fromkeys(line[line.index(target.anatomy.hips) :], base)
+    own, other = _hips_to_pelvis(target), _hips_to_pelvis(source)
+    turns = dict.fromkeys(own, shared(source.pelvis))
+    if len(own) == len(other) and source.trusts_rest:
+        turns |= {our: shared(their) for our, their in zip(own[:-1], other[:-1], strict=True)}
     for ours, theirs in zip(_chains(target), _chains(source), strict=True):
         known = np.stack([shared(joint) for joint in theirs[:-1]])
         places = np.interp(_middles(target, ours), _middles(source, theirs), range(len(known)))
@@ -27,6 +28,12 @@ def pose_trunk(source: Build, target: Build) -> dict[int, Quats]:
         if our is not None and their is not None:
             turns[our] = _collar_rotation(source, chest, their, arm.upper_arm)
     return {j: quat.mul(turn, quat.inverse(target.trunk_axes(j))) for j, turn in turns.items()}
+
+
+def _hips_to_pelvis(build: Build) -> list[int]:
+    """Some rigs hang the thighs from the first bone of the spine."""
+    line = build.anatomy.skeleton.lineage(build.pelvis)
+    return line[line.index(build.anatomy.hips) :]
 
 
 def _collar_rotation(source: Build, chest: Quats, collar: int, arm: int) -> Quats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import series
 from ..anatomy import detect
-from ..arrays import Indices, Planar
+from ..arrays import Indices, Mask, Planar
 from ..body import legs_of
 from ..clip import Clip, concatenate
 from ..contact.footing import measure_footing
@@ -18,7 +18,7 @@ from ..resampling import resample
 from ..rigs.matching import OtherSkeletonError, require_same
 from . import natural, published
 from .options import Method, TransitionOptions
-from .plan import choose_plan
+from .plan import Plan, choose_plan
 from .take import Take, analyse
 
 
@@ -43,6 +43,7 @@ def join(
 
     `delay` asks for the second to play so many frames later than if it followed at once.
     """
+    planted = None
     if options.method is Method.PUBLISHED:
         options = replace(options, frames=options.frames or max(delay or 0, 0))
         last, first = len(before.clip) - 1, 0
@@ -53,13 +54,15 @@ def join(
         last, first = plan.last, plan.first
         bridge, placement, drift = natural.bridge(before, after, plan, carriers, options)
         belt = np.diff(drift) * bridge.fps
+        if options.plant_feet and before.anatomy.foot_skin:
+            planted = _planned(plan, bridge, len(before.anatomy.legs))
     if before.contacts is None:
         return Join(last, first, bridge, placement, None)
     anatomy, soles = before.anatomy, before.contacts.soles
     floors = before.floor[last], after.floor[first] + placement.shift[2]
     floor = np.interp(series.smoothstep(np.linspace(0, 1, len(bridge))), (0, 1), floors)[:, None]
     footing = measure_footing(
-        legs_of(bridge, anatomy), anatomy, soles, floor, bridge.fps, belt=belt
+        legs_of(bridge, anatomy), anatomy, soles, floor, bridge.fps, planted, belt
     )
     return Join(last, first, bridge, placement, footing.slip, footing.depth)
 
@@ -86,3 +89,11 @@ def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) 
         parts.append(place(played, placement, carriers))
         first, placement = joined.first, placement @ joined.placement
     return concatenate(*parts, place(clips[-1][first:], placement, carriers))
+
+
+def _planned(plan: Plan, bridge: Clip, legs: int) -> Mask:
+    """(frames, legs): when each foot is meant to be down."""
+    times, down = np.arange(len(bridge)) / bridge.fps, np.zeros((len(bridge), legs), bool)
+    for stance in plan.stances:
+        down[:, stance.foot] |= (times >= stance.land) & (times <= stance.lift)
+    return down

@@ -20,6 +20,8 @@ from .seams import is_pinned
 from .swing import stride, swing_with_steps
 from .take import Take
 
+SAME_FLOOR = 0.015  # m for a human
+
 
 def bridge(
     before: Take, after: Take, plan: Plan, carriers: Indices, options: TransitionOptions
@@ -102,7 +104,10 @@ def _placement(
         placement, left_out = Placement(), complex(reached - vector.to_planar(end))
     else:
         left_out = sum(belts) * gap.seconds / 2
-        height = end[2] + before.floor[plan.last] - after.floor[plan.first]
+        rise = before.floor[plan.last] - after.floor[plan.first]
+        # Errors in reading a floor would add up along a chain, and sink a skin that was on it.
+        is_same = before.anatomy.foot_skin and abs(rise) < SAME_FLOOR * before.anatomy.scale
+        height = end[2] + rise * (not is_same)
         placement = Placement.taking(end, vector.from_planar(reached - left_out, height), plan.turn)
     drift = np.where(
         gap.progress < 0.5, belts[0] * gap.times, left_out + belts[1] * (gap.times - gap.seconds)
