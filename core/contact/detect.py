@@ -97,8 +97,8 @@ def find_contacts(clip: Clip, anatomy: Anatomy) -> Contacts:
     levels, slow = soles.heights(clip.world, anatomy), stillness.slow(slower, PLANTED)
     resting = slow & (lowest - levels < FLAT_FOOT * scale)
     surest = next((mask for mask in (resting & upright, resting) if mask.any()), slow)
-    if soles.skin and not resting.any():
-        lowest = levels
+    if soles.skin:
+        lowest = np.where(surest, levels, lowest)
     floor = _floor(_without_dips(lowest, surest, clip.fps, scale), surest, clip.fps, scale)
 
     heights = levels - floor[:, None]

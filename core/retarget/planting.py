@@ -90,7 +90,12 @@ def _suited_to_soles(
     angles = np.stack([roll, pitch, yaw - on_ball * down * np.sin(twist)], -1)
     clip = clip.turned(feet, quat.mul(soles.rotations(angles), quat.inverse(turns)))
     rotations, rest = clip.rotations, clip.skeleton.rest_rotations[toes.joints]
-    rotations[:, toes.joints] = quat.slerp(rotations[:, toes.joints], rest, on_ball[:, toes.legs])
+    bends, hinges = quat.difference(rest, rotations[:, toes.joints]), soles.own_left[toes.legs]
+    if not source.soles.skin:  # captures flick their toes sideways
+        hinged = hinges * vector.dot(bends, hinges)[..., None]
+        is_on_foot = clip.skeleton.parents[toes.joints] == feet[toes.legs]
+        bends = np.where(is_on_foot[:, None], hinged, bends)
+    rotations[:, toes.joints] = quat.turn(rest, bends * (1 - on_ball[:, toes.legs, None]))
     return clip, angles
 
 

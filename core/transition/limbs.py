@@ -1,10 +1,12 @@
 """What a seam asks of legs and arms: feet on their paths, and joints within their limits."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .. import quat, vector
+from .. import quat, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Vectors
+from ..arrays import Floats, Indices, Vectors
 from ..clip import Clip, concatenate
 from ..contact.limbs import FOLDED, Hinges, Limbs, PosedLimbs
 from ..contact.plant import Goals, pelvis_drop, plant
@@ -17,6 +19,7 @@ STRAIGHTEST = 0.05  # radians that momentum may straighten a joint to, unless a 
 UNLOCKING = 0.1  # radians by which a knee that a clip has locked bends within the seam
 # Metres for a human by which a foot may fall short: in a long seam, a short one, and in the air.
 SLACK, HURRIED_SLACK, FREE_SLACK = 0.002, 0.01, 0.25
+CALMING_TIME, FLATTENING_TIME = 0.06, 0.15  # seconds from a cut, for the toes
 SUDDEN_DIP = 6.0  # the pelvis sinks by at most this × the square of the seconds from a cut
 
 
@@ -66,3 +69,16 @@ def on_feet(clip: Clip, gap: Gap, anatomy: Anatomy, knees: Hinges, footwork: Foo
     drop = pelvis_drop(legs, goals, gently, slack * anatomy.scale)
     planted = plant(clip, anatomy, legs, goals, drop)
     return concatenate(clip[: PAD + 1], planted[gap.inner], clip[-PAD - 1 :])
+
+
+def calm_toes(clip: Clip, gap: Gap, anatomy: Anatomy, toes: Indices) -> Clip:
+    """Toes have no momentum to speak of, and captures flick them about. A skin's lie flat."""
+    rotations, times = clip.rotations.copy(), gap.times[:, None]
+    calm = quat.slerp(rotations[PAD, toes], rotations[-PAD - 1, toes], gap.progress[:, None])
+    away = np.minimum(times, gap.seconds - times)
+    if anatomy.foot_skin:
+        flat = clip.skeleton.rest_rotations[toes]
+        calm = quat.slerp(calm, flat, series.smoothstep(away / FLATTENING_TIME))
+    shares = series.smoothstep(away / CALMING_TIME) * gap.freedom
+    rotations[gap.inner, toes] = quat.slerp(rotations[:, toes], calm, shares)[gap.inner]
+    return replace(clip, rotations=rotations)

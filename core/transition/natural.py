@@ -88,7 +88,9 @@ def _with_weight_and_feet(
             limbs.limit_bends(clip, gap, elbows), anatomy, elbows, ground_level, gap.cover
         )
     if options.plant_feet:
-        clip = lift_toes(clip, anatomy, Toes.of(anatomy, contacts.soles), floor, gap.cover)
+        toes = Toes.of(anatomy, contacts.soles)
+        clip = limbs.calm_toes(clip, gap, anatomy, toes.joints)
+        clip = lift_toes(clip, anatomy, toes, floor, gap.cover)
         clip = lift_feet(clip, anatomy, contacts.soles, knees, floor, gap.cover)
     return lift_body(clip, anatomy, ground_level, gap.cover)
 
