@@ -33,6 +33,9 @@ CASES = {
     "retarget": Case(
         "locomotion.retarget", "locomotion.bake_action", "Bake Action", (300, 3000), "frames"
     ),
+    "skinned": Case(
+        "locomotion.retarget_skin", "locomotion.bake_action", "Bake Action", (300, 3000), "frames"
+    ),
     "flatten": Case("flatten.flatten", "flatten.bake_action", "Bake Action", (4, 40), "clips", 1),
     "thin": Case("flatten.thin", "flatten.bake_action", "Bake Action", (4, 40), "clips", 4),
     "import": Case("mocap.load", "mocap.blender", "Blender's", (3000, 30_000), "frames", 0.25),

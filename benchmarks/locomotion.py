@@ -1,6 +1,7 @@
 """Baking the mannequin along a slalom, and retargeting that, against Blender's Bake Action."""
 
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import bpy
@@ -54,6 +55,20 @@ def retarget(frames: int) -> Rounds:
     """Onto a rig of other names, proportions and rest pose."""
     action, source = add_walk(frames).action, context.object
     build_armature()
+    while True:
+        yield Round(partial(ops.motionsmith.retarget, source=source.name, action=action.name))
+
+
+def retarget_skin(frames: int) -> Rounds:
+    """Onto a mannequin of 51,000 vertices."""
+    action, source = add_walk(frames).action, context.object
+    ops.motionsmith.add_sample()
+    context.object.animation_data_clear()
+    mesh, finer = context.object.children[0].data, import_module("bmesh")
+    edited = finer.new()
+    edited.from_mesh(mesh)
+    finer.ops.subdivide_edges(edited, edges=edited.edges, cuts=1, use_grid_fill=True)
+    edited.to_mesh(mesh)
     while True:
         yield Round(partial(ops.motionsmith.retarget, source=source.name, action=action.name))
 

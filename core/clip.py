@@ -94,11 +94,14 @@ class Clip:
         pose = self.world_of(joints)
         return self.with_world(joints, Pose(pose.rotations, pose.positions + shifts[:, None]))
 
-    def turned(self, joints: Indices, turns: Quats) -> "Clip":
-        """With `joints`, none of which is above another, turned in the world about their heads."""
-        world, rotations = self.world_near(joints).rotations, self.rotations.copy()
-        own = quat.mul(turns, world[:, joints])
-        parents = self.skeleton.of_parents(world, joints)
+    def turned(self, joints: Indices, turns: Quats, world: Pose | None = None) -> "Clip":
+        """With `joints`, none of which is above another, turned in the world about their heads.
+
+        `world` saves posing them again.
+        """
+        posed, rotations = (world or self.world_near(joints)).rotations, self.rotations.copy()
+        own = quat.mul(turns, posed[:, joints])
+        parents = self.skeleton.of_parents(posed, joints)
         rotations[:, joints] = quat.mul(quat.inverse(parents), own)
         return replace(self, rotations=rotations)
 

@@ -29,6 +29,8 @@ def mul(a: Quats, b: Quats) -> Quats:
     """The rotation `b`, then `a`."""
     if a.size <= FEW and b.size <= FEW:
         return _summed(a.take(_FIRST, -1) * b.take(_SECOND, -1), _PRODUCT)
+    if b.ndim == 1:
+        return np.asarray(a @ (b @ _TABLE))
     # As pairs of complex numbers it takes 4 products, not 16.
     p = np.ascontiguousarray(a, np.float64).view(np.complex128)
     q = np.ascontiguousarray(b, np.float64).view(np.complex128)
@@ -63,9 +65,16 @@ def rotate(q: Quats, v: Vectors) -> Vectors:
     if q.size <= FEW and v.size <= FEW:
         matrix = _summed(q.take(_FIRST, -1) * q.take(_SECOND, -1), _MATRIX)
         return _summed(matrix * v.take(_COLUMNS, -1), _ROW_SUMS)
-    axis = q[..., 1:]
-    twice = 2 * vector.cross(axis, v)
-    rotated: Vectors = v + q[..., :1] * twice + vector.cross(axis, twice)
+    if q.ndim == 1:
+        return np.asarray(v @ to_matrix(q).T)
+    # q v q⁻¹, as pairs of complex numbers.
+    pairs = np.ascontiguousarray(q, np.float64).view(np.complex128)
+    a, b, x, yz = pairs[..., 0], pairs[..., 1], 1j * v[..., 0], v[..., 1] + 1j * v[..., 2]
+    first, second = a * x - b * yz.conj(), a * yz - b * x
+    rotated = np.empty((*first.shape, 3))
+    rotated[..., 0] = (first * a.conj() + second * b.conj()).imag
+    second = second * a - first * b
+    rotated[..., 1], rotated[..., 2] = second.real, second.imag
     return rotated
 
 
@@ -173,7 +182,7 @@ def _arc(a: Quats, b: Quats, h: Floats | float) -> Quats:
 
 def to_matrix(q: Quats) -> Floats:
     """(..., 4) -> (..., 3, 3), for column vectors."""
-    return np.swapaxes(rotate(q[..., None, :], np.eye(3)), -1, -2)
+    return _summed(q.take(_FIRST, -1) * q.take(_SECOND, -1), _MATRIX).reshape(*q.shape[:-1], 3, 3)
 
 
 def from_matrix(m: Floats) -> Quats:

@@ -109,11 +109,12 @@ class Skeleton:
         world = np.array(rotations, float)
         if world.size <= FEW:
             return self._pose_by_leaps(world, translations)
+        positions = np.empty((*world.shape[:-1], 3))
+        positions[...] = translations
         for joints, parents in self._generations:
-            world[..., joints, :] = quat.mul(world[..., parents, :], rotations[..., joints, :])
-        positions = quat.rotate(self.of_parents(world), translations)
-        for joints, parents in self._generations:
-            positions[..., joints, :] += positions[..., parents, :]
+            turns, offsets = world.take(parents, -2), positions.take(joints, -2)
+            world[..., joints, :] = quat.mul(turns, world.take(joints, -2))
+            positions[..., joints, :] = positions.take(parents, -2) + quat.rotate(turns, offsets)
         return Pose(world, positions)
 
     def _pose_by_leaps(self, rotations: Quats, positions: Vectors) -> Pose:

@@ -28,7 +28,9 @@ def cross(a: Vectors, b: Vectors) -> Vectors:
     if a.size <= FEW and b.size <= FEW:
         few: Vectors = (a.take(_LEFT, -1) * b.take(_RIGHT, -1)).dot(_DIFFERENCES)
         return few
-    product: Vectors = a[..., _NEXT] * b[..., _PREVIOUS] - a[..., _PREVIOUS] * b[..., _NEXT]
+    product = np.empty(np.broadcast(a, b).shape)
+    for axis, i, j in (0, 1, 2), (1, 2, 0), (2, 0, 1):
+        np.subtract(a[..., i] * b[..., j], a[..., j] * b[..., i], out=product[..., axis])
     return product
 
 

@@ -1,5 +1,6 @@
 """Finding the roles on a rig whose limbs are not in one piece, or lack their ends."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,7 +18,7 @@ from .figure import TWIST, Figure
 from .hanging import hang, stump_end
 from .names import Label, read_names
 from .parts import Anatomy
-from .role_names import ARM_ROLES, LEG_ROLES
+from .role_names import ARM_ROLES, LEG_ROLES, ROLES
 
 # A loose end lies this many times the bone before away from the last bone, and at least at this
 # cosine to their line.
@@ -39,6 +40,14 @@ def find_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, str]
 def hung_anatomy(skeleton: Skeleton) -> tuple[Rehanging, Anatomy]:
     """As `detect`, on the skeleton as it hangs together."""
     return hang(skeleton, find_roles(skeleton))
+
+
+def are_beyond_doubt(skeleton: Skeleton, roles: Mapping[str, str]) -> bool:
+    """Whether each role has the one bone that is called so, whichever bones may move."""
+    labels = [label[:2] for label in read_names(skeleton.names)]
+    found = [labels[skeleton.names.index(roles[role])] for role in ROLES if role in roles]
+    counts = Counter(labels)
+    return len(found) == len(ROLES) and all(label[0] and counts[label] == 1 for label in found)
 
 
 def _is_named(figure: Figure, roles: Mapping[str, str], chain: list[str]) -> bool:

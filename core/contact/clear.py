@@ -71,7 +71,7 @@ def lift_toes(clip: Clip, anatomy: Anatomy, toes: Toes, floor: Floats, ease: Eas
     if not bends.any():
         return clip
     lifts = np.column_stack([ease(bend[:, None], TOE_TIME) for bend in bends.T])
-    return clip.turned(toes.joints, quat.about(left, -lifts))
+    return clip.turned(toes.joints, quat.about(left, -lifts), world)
 
 
 def lift_feet(

@@ -29,11 +29,8 @@ OVER_FEET, LEVEL_FEET = 0.4, 0.02  # the least height of standing hips; the most
 TOE_REACH = 0.6  # of the way to the ball: where a bone beside the toe is a toe as well
 _OUTWARD = np.array([(0, 0, -1), *product((1, -1), (0.8, -0.8), (-1.2, 0.3))], np.float32)
 # The poses in which a point may be the lowest: each pitch, roll, and share by which toes give way.
-_PITCHES, _ROLLS, _GIVES = (
-    np.linspace(-1.5, 3.1, 47),
-    (-1.3, -0.5, -0.15, 0.02, 0.15, 0.5, 1.3),
-    (0, 1),
-)
+_PITCHES, _ROLLS = np.linspace(-1.5, 3.1, 39), (-1.3, -0.4, -0.12, 0.02, 0.12, 0.4, 1.3)
+_POSES = np.array([pose for pose in product(_PITCHES, _ROLLS, (0, 1)) if pose[0] > 0 or pose[2]]).T
 
 
 def with_foot_skin(anatomy: Anatomy, skin: BoundSkin) -> Anatomy:
@@ -135,10 +132,10 @@ def _of_foot(heights: Floats, weights: Floats, size: float) -> Indices:
     return np.flatnonzero(on_leg & (is_low | (weights[:, SHIN] < 0.5)))
 
 
-def _is_broad(profile: Floats, size: float) -> bool:
+def _is_broad(profile: Floats, size: float, within: float = ON_SOLE) -> bool:
     """Whether (points, 2), along the floor and up, touch it over enough of a length to stand on."""
     along, heights = profile.T
-    touching = np.ptp(along[heights < heights.min() + ON_SOLE * size])
+    touching = np.ptp(along[heights < heights.min() + within * size])
     return bool(touching > min(BROAD_SOLE * size, 2 * BROAD_SHARE * np.ptp(along)))
 
 
@@ -173,7 +170,8 @@ def _foot(
     undo = quat.inverse(quat.aiming(up, left))
     if not _is_broad(profile := quat.rotate(undo, offsets)[:, ::2], size):
         undo = quat.mul(quat.about(vector.Y, _tilt(profile, size)), undo)
-    undo = quat.mul(quat.about(vector.X, -_tilt(quat.rotate(undo, offsets)[:, 1:], size)), undo)
+    if not _is_broad(profile := quat.rotate(undo, offsets)[:, 1:], size, ON_SOLE / 4):
+        undo = quat.mul(quat.about(vector.X, -_tilt(profile, size)), undo)
 
     joints = np.array([leg.shin, leg.foot, leg.foot if leg.toe is None else leg.toe])
     ball = quat.rotate(undo, points - rest.positions[joints[TOE]])
@@ -187,7 +185,7 @@ def _foot(
 
 def _ever_lowest(points: Vectors, on_toes: Floats) -> Indices:
     """`points` are from the ball, in a standing space."""
-    pitch, roll, give = (grid.ravel() for grid in np.meshgrid(_PITCHES, _ROLLS, _GIVES))
+    pitch, roll, give = _POSES
     heights = tilted_heights(
         tilt_terms(points, on_toes), roll, pitch, pitch - give * pitch.clip(0, MOST_TOE_BEND)
     )

@@ -8,6 +8,7 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Planar, Vectors
 from ..clip import Clip
+from ..skeleton import Pose
 from .limbs import Hinges, Limbs, PosedLimbs
 from .plant import Goals, easing, pelvis_drop, plant
 
@@ -36,12 +37,13 @@ def hold(
     All three are (frames, limbs). It is still, but for any `steps` to take from frame to frame.
     """
     ends, fps = hinges.limbs.ends, clip.fps
-    points = clip.world_near(ends).positions[:, ends]
+    world = clip.world_near(np.array([*ends, *(leg.thigh for leg in anatomy.legs)]))
+    points = world.positions[:, ends]
     places = vector.to_planar(points)
     steps = 0 * places[1:] if steps is None else steps
     held = places + _offsets(places, steps, planted, MOST_HOLD * anatomy.size)
     prints = vector.from_planar(held, heights)
-    clip = _carried(clip, anatomy, hinges.limbs, prints - points, planted)
+    clip = _carried(clip, world, anatomy, hinges.limbs, prints - points, planted)
 
     limbs = PosedLimbs(hinges, clip.world_near(ends))
     now = limbs.ends
@@ -69,21 +71,25 @@ def _offsets(places: Planar, steps: Planar, planted: Mask, most: float) -> Plana
     return limited
 
 
-def _carried(clip: Clip, anatomy: Anatomy, limbs: Limbs, shifts: Vectors, planted: Mask) -> Clip:
+def _carried(
+    clip: Clip, world: Pose, anatomy: Anatomy, limbs: Limbs, shifts: Vectors, planted: Mask
+) -> Clip:
     """Lift and tilt the pelvis so that planted limbs keep their bend, the straightest first.
 
     A straight knee bends by 12° to shorten the leg by a mere 5 mm.
     """
     if not (grounded := planted.any(1)).any():
         return clip
-    world, fps, frames = clip.world_near(limbs.ends), clip.fps, np.arange(len(clip))
+    fps, frames = clip.fps, np.arange(len(clip))
     upper, lower = limbs.bones(world)
     lines = vector.unit(upper + lower)
     steep = np.maximum(-lines[..., 2], SHALLOWEST)
     lifts = shifts[..., 2] - vector.dot(shifts[..., :2], lines[..., :2]) / steep
 
-    tilted = _tilted(clip, anatomy, limbs, lifts, planted & (steep > BEARING))
-    carried = (tilted.world_near(limbs.ends).positions - world.positions)[:, limbs.ends]
+    tilted = _tilted(clip, world, anatomy, limbs, lifts, planted & (steep > BEARING))
+    carried = (
+        tilted.world_near(limbs.ends).positions[:, limbs.ends] - world.positions[:, limbs.ends]
+    )
     lifts += vector.dot(carried, lines) / steep
 
     bends = (1 - vector.dot(vector.unit(upper), vector.unit(lower))) * limbs.are_hinged
@@ -94,13 +100,14 @@ def _carried(clip: Clip, anatomy: Anatomy, limbs: Limbs, shifts: Vectors, plante
     return tilted.shifted(body.hip_mover(anatomy), vector.Z * rise[:, None])
 
 
-def _tilted(clip: Clip, anatomy: Anatomy, limbs: Limbs, lifts: Floats, bearing: Mask) -> Clip:
+def _tilted(
+    clip: Clip, world: Pose, anatomy: Anatomy, limbs: Limbs, lifts: Floats, bearing: Mask
+) -> Clip:
     """The pelvis rolled towards the legs that want it lower. All that hangs from it stays level."""
     skeleton, thighs = clip.skeleton, [leg.thigh for leg in anatomy.legs]
     pelvis, legs = skeleton.fork(thighs), np.isin(limbs.roots, thighs)
     if pelvis is None or legs.sum() < 2:
         return clip
-    world = clip.world_near(np.array(thighs))
     left = vector.unit(body.leftward(world, anatomy) * (1, 1, 0))
     levers = vector.dot(world.positions[:, limbs.roots[legs]], left[:, None])
     levers -= levers.mean(1, keepdims=True)
@@ -112,7 +119,11 @@ def _tilted(clip: Clip, anatomy: Anatomy, limbs: Limbs, lifts: Floats, bearing: 
     parts = np.intersect1d(
         skeleton.children[pelvis], skeleton.with_ancestors([*thighs, *anatomy.spine])
     )
-    return clip.turned(np.array([pelvis]), turn).turned(parts, quat.inverse(turn))
+    before, rotations = world.rotations[:, [pelvis]], clip.rotations.copy()
+    change = quat.mul(quat.inverse(before), quat.mul(turn, before))
+    rotations[:, [pelvis]] = quat.mul(rotations[:, [pelvis]], change)
+    rotations[:, parts] = quat.mul(quat.inverse(change), rotations[:, parts])
+    return replace(clip, rotations=rotations)
 
 
 def _faded(shifts: Vectors, known: Mask, fps: float) -> Vectors:

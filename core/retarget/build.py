@@ -53,16 +53,18 @@ class Build:
             self.motion.world if self.motion else Pose(rest.rotations[None], rest.positions[None])
         )
 
-    @cached_property
-    def moving(self) -> Mask:
-        """The joints whose keys, or pose, say anything."""
+    def has_moved(self, joint: int) -> bool:
+        """Whether the motion ever has it away from its rest."""
         skeleton, motion = self.anatomy.skeleton, self.motion
         if motion is None:
-            return np.zeros(len(skeleton), bool)
-        turned = 1 - abs(vector.dot(motion.rotations, skeleton.rest_rotations)).min(0) > UNTURNED
-        shifts = abs(motion.translations - skeleton.rest_translations).max((0, 2))
-        moving: Mask = turned | (shifts > UNSHIFTED * self.anatomy.size)
-        return moving if self.animated is None else moving | self.animated
+            return False
+        turned = 1 - abs(motion.rotations[:, joint] @ skeleton.rest_rotations[joint]).min()
+        shifted = abs(motion.translations[:, joint] - skeleton.rest_translations[joint]).max()
+        return bool(turned > UNTURNED or shifted > UNSHIFTED * self.anatomy.size)
+
+    def shows(self, joint: int) -> bool:
+        """Whether it is keyed or posed."""
+        return (self.animated is not None and self.animated[joint]) or self.has_moved(joint)
 
     @cached_property
     def trunk_length(self) -> float:

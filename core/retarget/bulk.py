@@ -13,8 +13,8 @@ from ..skeleton import Pose
 from .build import Build
 
 HUMAN_TRUNK, HUMAN_SKULL = 0.5, 0.09  # m from hips to shoulders, and up to the head's middle
-# A human's radii in metres: to the front, the back, the side, and beyond each end.
-BELLY, CHEST, HEAD = (0.11, 0.11, 0.16, 0.08), (0.12, 0.1, 0.16, 0.05), (0.11, 0.09, 0.08, 0.11)
+# A human's radii in metres: to the front and back, to the sides, and beyond each end.
+BELLY, CHEST, HEAD = (0.11, 0.16, 0.08), (0.11, 0.16, 0.05), (0.1, 0.08, 0.11)
 LEG_RADII, ARM_RADII = (0.075, 0.055), (0.045, 0.04)
 LONGEST_HAND = 1.3  # of a forearm
 _AROUND = np.array([*product((-1, 0, 1), repeat=3)])
@@ -33,13 +33,16 @@ class Rod:
     arm: int = -1  # the side whose arm it is
 
     def locate(self, pose: Pose, points: Vectors) -> tuple[Floats, Vectors, Floats]:
-        """Of (frames, 3): the share of the way along it, the direction out, and the gap."""
-        turns = quat.inverse(pose.rotations[:, self.joint])
-        own = quat.rotate(turns, points - pose.positions[:, self.joint]) - self.start
-        own = quat.rotate(quat.inverse(self.axes), own)
-        shares = np.clip(own[:, 2] / (self.length + vector.TINY), 0, 1)
-        own[:, 2] -= shares * self.length
-        return shares, vector.unit(own), vector.length(own) - self._radius(vector.unit(own))
+        """Of (frames, points, 3): the share of the way along it, the direction out, and the gap."""
+        turns, heads = pose.rotations[:, self.joint, None], pose.positions[:, self.joint, None]
+        own = (quat.rotate(quat.inverse(turns), points - heads) - self.start) @ quat.to_matrix(
+            self.axes
+        )
+        shares = np.clip(own[..., 2] / (self.length + vector.TINY), 0, 1)
+        own[..., 2] -= shares * self.length
+        distances = vector.length(own)
+        directions = own / (distances[..., None] + vector.TINY)
+        return shares, directions, distances - self._radius(directions)
 
     def place(self, pose: Pose, shares: Floats, directions: Vectors, gaps: Floats) -> Vectors:
         """Undoes `locate`."""
@@ -50,14 +53,14 @@ class Rod:
         return np.asarray(pose.positions[:, self.joint] + turned)
 
     def _radius(self, directions: Vectors) -> Floats:
-        front, back, side, end = self.radii
-        x, y, z = directions.T
-        inverse = np.hypot(np.hypot(x / np.where(x > 0, front, back), y / side), z / end)
+        depth, side, end = self.radii
+        x, y, z = np.moveaxis(directions, -1, 0)
+        inverse = np.sqrt((x / depth) ** 2 + (y / side) ** 2 + (z / end) ** 2)
         return np.asarray(1 / (inverse + vector.TINY))
 
 
-def rods(build: Build, *, measured: bool) -> list[Rod]:
-    """The same parts for any biped with arms. They have a human's girth, unless `measured`."""
+def rods(build: Build) -> list[Rod]:
+    """The same parts for any biped with arms. They have a human's girth, unless it has a skin."""
     anatomy, rest = build.anatomy, build.anatomy.skeleton.rest
     scale, seen = build.trunk_length / HUMAN_TRUNK, build.seen
     chest = [build.pelvis, *build.torso][-1]
@@ -76,15 +79,19 @@ def rods(build: Build, *, measured: bool) -> list[Rod]:
         of_trunk(chest, shoulders - half * next(up), half, CHEST),
         of_trunk(head, seen.positions[:, head] + HUMAN_SKULL * scale * next(up), 0, HEAD),
     ]
-    hinges = np.concatenate([build.knees.axes, build.elbows.axes])
-    for n, (limb, hinge) in enumerate(zip(anatomy.limbs, hinges, strict=True)):
-        arm, undo = n - len(anatomy.legs), quat.inverse(rest.rotations[[*limb[:2]]])
-        left = quat.rotate(undo, quat.rotate(rest.rotations[limb[0]], hinge))
-        along = quat.rotate(undo, np.diff(rest.positions[[*limb]], axis=0))
+    limbs, hinges = np.array(anatomy.limbs), np.concatenate([build.knees.axes, build.elbows.axes])
+    undo, lefts = (
+        quat.inverse(rest.rotations[limbs[:, :2]]),
+        quat.rotate(rest.rotations[limbs[:, 0]], hinges),
+    )
+    along = quat.rotate(undo, np.diff(rest.positions[limbs], axis=1))
+    axes, lengths = quat.aiming(along, quat.rotate(undo, lefts[:, None])), vector.length(along)
+    for n, limb in enumerate(anatomy.limbs):
+        arm = n - len(anatomy.legs)
         for k, radius in enumerate(LEG_RADII if arm < 0 else ARM_RADII):
-            axes, length = quat.aiming(along[k], left[k]), float(vector.length(along[k]))
-            found.append(Rod(limb[k], axes, np.zeros(3), length, np.full(4, radius * scale), arm))
-    return _as_skinned(found, build) if measured and build.skin else found
+            radii = np.full(3, radius * scale)
+            found.append(Rod(limb[k], axes[n, k], np.zeros(3), lengths[n, k], radii, arm))
+    return _as_skinned(found, build) if build.skin else found
 
 
 def _as_skinned(found: list[Rod], build: Build) -> list[Rod]:
@@ -116,19 +123,22 @@ def _as_skinned(found: list[Rod], build: Build) -> list[Rod]:
         low, high = np.percentile(own, (100 - OUTER, OUTER), axis=0)
         middle, (depth, width, height) = (low + high) / 2, (high - low) / 2 + vector.TINY
         middle[2] *= not rod.length
-        radii = np.array([depth, depth, width, rod.radii[3] if rod.length else height])
+        radii = np.array([depth, width, rod.radii[2] if rod.length else height])
         start = rod.start + quat.rotate(rod.axes, middle)
         fitted.append(Rod(rod.joint, rod.axes, start, rod.length, radii, rod.arm))
     return fitted
 
 
-def hand_skin(build: Build, heights: Floats) -> list[Vectors]:
-    """The outermost points of each hand in its own space, if wrists at these heights need them."""
-    anatomy, skin, heads = build.anatomy, build.skin, build.anatomy.skeleton.rest.positions
-    reach = LONGEST_HAND * vector.length(
-        heads[anatomy.arms[0].hand] - heads[anatomy.arms[0].forearm]
-    )
-    if skin is None or heights.min() > reach:
+def hand_reach(build: Build) -> float:
+    """No part of a hand is taken to be farther from its wrist."""
+    arm, heads = build.anatomy.arms[0], build.anatomy.skeleton.rest.positions
+    return LONGEST_HAND * float(vector.length(heads[arm.hand] - heads[arm.forearm]))
+
+
+def hand_skin(build: Build) -> list[Vectors]:
+    """The outermost points of each hand, in its own space."""
+    anatomy, skin, reach = build.anatomy, build.skin, hand_reach(build)
+    if skin is None:
         return []
     labels, found = read_names(anatomy.skeleton.names), []
     for arm in anatomy.arms:

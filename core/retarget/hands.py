@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import quat, vector
-from ..arrays import Quats, Vectors
+from ..arrays import Indices, Quats, Vectors
 from .build import Build
 
 PHALANGES = 3
@@ -30,23 +30,25 @@ class HandBuild:
         turns = {self._arm.hand: quat.mul(world[:, other._arm.hand], change)}
         own = self._build.animated
         is_posed = own is not None and any(own[chain].any() for chain in self.fingers)
-        is_shown = any(other._build.moving[chain].any() for chain in other.fingers)
-        if is_posed and not is_shown:
+        if is_posed and not any(other._build.shows(j) for chain in other.fingers for j in chain):
             return turns
         if not (self.fingers and other.fingers):
             return turns | self._relaxed(turns[self._arm.hand])
         others = np.linspace(1, len(other.fingers) - 1, len(self.fingers) - 1).round().astype(int)
         matched = [other.fingers[n] for n in (0, *others)]
-        for ours, theirs in zip(self.fingers, matched, strict=True):
-            for n, (our, their) in enumerate(zip(ours, theirs, strict=False)):
-                # The last joint has no next one to aim by, and is aligned as the one before it.
-                aimed = min(n, len(ours) - 2, len(theirs) - 2)
-                aim = quat.between(self._direction(ours, aimed), other._direction(theirs, aimed))
-                change = quat.mul(
-                    other._axes_of(their), quat.mul(aim, quat.inverse(self._axes_of(our)))
-                )
-                turns[our] = quat.mul(world[:, their], change)
-        return turns
+        # The last joint has no next one to aim by, and is aligned as the one before it.
+        rows = [
+            (ours[n], theirs[n], *ours[aimed : aimed + 2], *theirs[aimed : aimed + 2])
+            for ours, theirs in zip(self.fingers, matched, strict=True)
+            for count in [min(len(ours), len(theirs))]
+            for n in range(count)
+            for aimed in [min(n, count - 2)]
+        ]
+        our, their, *ends = np.array(rows).T
+        aims = quat.between(self._direction(*ends[:2]), other._direction(*ends[2:]))
+        changes = quat.mul(other._axes_of(their), quat.mul(aims, quat.inverse(self._axes_of(our))))
+        posed = quat.mul(world.take(their, 1), changes).swapaxes(0, 1)
+        return turns | dict(zip(our.tolist(), posed, strict=True))
 
     def _relaxed(self, hand: Quats) -> dict[int, Quats]:
         """With nothing to copy, fingers that rest straight are curled as a loose hand's are."""
@@ -55,7 +57,7 @@ class HandBuild:
             curl = 0.0
             for n, joint in enumerate(chain):
                 if n + 1 < len(chain):
-                    own = vector.unit(self._direction(chain, n)) @ palm
+                    own = vector.unit(self._direction(joint, chain[n + 1])) @ palm
                     curl = max(RELAXED[n] - float(np.arcsin(own)), 0)
                 else:
                     curl *= RELAXED[n] / RELAXED[n - 1]
@@ -127,14 +129,14 @@ class HandBuild:
     def _reaches_ahead(self, forearm: Vectors) -> bool:
         return bool(vector.unit(forearm) @ quat.rotate(self._build.facing, vector.X) > REACHING)
 
-    def _axes_of(self, joint: int) -> Quats:
+    def _axes_of(self, joint: int | Indices) -> Quats:
         rest = self._skeleton.rest.rotations
         return quat.mul(quat.inverse(rest[joint]), quat.mul(rest[self._arm.hand], self.axes))
 
-    def _direction(self, chain: list[int], n: int) -> Vectors:
+    def _direction(self, joint: int | Indices, following: int | Indices) -> Vectors:
         """Of a phalanx at rest, in the shared space."""
         shared = quat.mul(self._skeleton.rest.rotations[self._arm.hand], self.axes)
-        return quat.rotate(quat.inverse(shared), self._heads[chain[n + 1]] - self._heads[chain[n]])
+        return quat.rotate(quat.inverse(shared), self._heads[following] - self._heads[joint])
 
 
 def hands_of(build: Build) -> tuple[HandBuild, ...]:

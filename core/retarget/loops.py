@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import body, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Indices
+from ..arrays import Floats, Indices, Mask
 from ..clip import Clip, concatenate
 from ..placement import Placement, place
 
@@ -31,12 +31,15 @@ def thrice(clip: Clip, anatomy: Anatomy) -> Clip | None:
     return concatenate(place(clip[:-1], lap.inverse, roots), clip, place(clip[1:], lap, roots))
 
 
-def held_frames(clip: Clip) -> Indices:
-    """For each frame, the middle one of those round it that have the very same pose."""
-    turns, shifts = (np.diff(each, axis=0) for each in (clip.rotations, clip.translations))
+def held_frames(clip: Clip, anatomy: Anatomy) -> Indices | None:
+    """For each frame, the middle one of those round it with the very same pose, if any."""
+
+    def stays(values: Floats) -> Mask:
+        return np.asarray(abs(np.diff(values, axis=0)).max((1, 2), initial=0) < SAME)
+
+    if not stays(clip.rotations[:, [middle for _, middle, _ in anatomy.limbs]]).any():
+        return None
     frames = np.arange(len(clip))
-    for start, stop in series.runs(
-        np.maximum(abs(turns).max((1, 2)), abs(shifts).max((1, 2))) < SAME
-    ):
+    for start, stop in series.runs(stays(clip.rotations) & stays(clip.translations)):
         frames[start : stop + 1] = (start + stop) // 2
     return frames

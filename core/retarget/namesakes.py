@@ -1,6 +1,5 @@
 """Bones without a role that both rigs have under one name, such as props, tails and jaws."""
 
-import re
 from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
@@ -36,7 +35,10 @@ def namesakes(source: Skeleton, target: Skeleton) -> dict[int, int]:
         bones = (
             each for each in enumerate(skeleton.names) if each[1][:1] not in (OBJECT, RIDER, ADDED)
         )
-        return {re.split("[:|]", name)[-1].replace(" ", "_"): joint for joint, name in bones}
+        return {
+            name.replace("|", ":").rpartition(":")[2].replace(" ", "_"): joint
+            for joint, name in bones
+        }
 
     theirs = plain(source)
     return {joint: theirs[name] for name, joint in plain(target).items() if name in theirs}
@@ -136,6 +138,6 @@ def free_namesakes(source: Build, target: Build, posed: Collection[int]) -> dict
     return {
         our: their
         for our, their in namesakes(theirs.skeleton, skeleton).items()
-        if our not in taken and their not in body and source.moving[their]
+        if our not in taken and their not in body and source.shows(their)
         if target.driven is None or not target.driven[our]
     }

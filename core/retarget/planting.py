@@ -66,7 +66,8 @@ def _suited_to_soles(
 ) -> tuple[Clip, Vectors]:
     """Near the floor, feet tilt and twist only as far as suits their skin. Also their angles."""
     soles, feet, toes = target.soles, target.knees.limbs.ends, target.toes
-    turns = clip.world_near(feet).rotations[:, feet]
+    world = clip.world_near(feet)
+    turns = world.rotations[:, feet]
     copied = soles.angles(turns)
     if not soles.skin:
         return clip, copied
@@ -88,7 +89,7 @@ def _suited_to_soles(
     roll, pitch = suited(roll, on_side), suited(pitch, np.where(pitch > 0, on_ball, on_heel))
     twist = np.angle(np.exp(1j * yaw) * np.conj(series.run_means(np.exp(1j * yaw), planted)))
     angles = np.stack([roll, pitch, yaw - on_ball * down * np.sin(twist)], -1)
-    clip = clip.turned(feet, quat.mul(soles.rotations(angles), quat.inverse(turns)))
+    clip = clip.turned(feet, quat.mul(soles.rotations(angles), quat.inverse(turns)), world)
     rotations, rest = clip.rotations, clip.skeleton.rest_rotations[toes.joints]
     bends, hinges = quat.difference(rest, rotations[:, toes.joints]), soles.own_left[toes.legs]
     if not source.soles.skin:  # captures flick their toes sideways

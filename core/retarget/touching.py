@@ -27,7 +27,6 @@ OnProps: TypeAlias = Callable[[Vectors], Mask]
 MEETING, ON_BODY, SLIDING = (0.14, 0.24), (0.05, 0.1), (0.25, 0.5)  # m between palms; m; m/s
 GRIP_WIDTH, GRIP_PLAY, GRIP_AHEAD = (0.65, 0.8), (0.025, 0.05), (0.2, 0.1)  # m, on something rigid
 HANGING = np.cos(np.radians((38, 26)))  # of an arm's bones to the trunk: it only brushes the thigh
-NEAR_BODY = 0.3  # m from a human's body, within which the source's own bulk matters
 GRIP_TIME, HOLD_TIME, REACHING_TIME = 0.3, 0.3, 0.2  # seconds
 HOLD_SPEED, HOLD_SWAY = 0.08, 0.06  # a hand holds on if it is so slow, while its shoulder sways so
 SAME_SPOT = 0.35  # of an arm: from so near, a hand goes to the very spot that the source's is on
@@ -97,7 +96,7 @@ class _Palms:
         self.source, self._fps, self._scale = source, fps, source.trunk_length / HUMAN_TRUNK
         self.palms, seen = palms_of(source, hands, source.seen), source.seen
         self._shoulders = seen.positions[:, source.elbows.limbs.roots]
-        self._rods = rods(source, measured=False)
+        self._rods: list[Rod] = []
         self._chest = source.shared([source.pelvis, *source.torso][-1], seen)[:, None]
         down = quat.rotate(source.shared(source.pelvis, seen), -vector.Z)[:, None]
         upper, lower = (vector.dot(vector.unit(b), down) for b in source.elbows.limbs.bones(seen))
@@ -124,14 +123,19 @@ class _Palms:
 
     def on_body(self) -> Floats:
         """(rods, frames, 2)."""
-        found = self._rods
-        weights = np.zeros((len(found), *self.palms.shape[:2]))
-        if not self._raised.any():
-            return weights
+        reach = REACHING_TIME * self._fps
+        if not any((series.moving_min(side, reach) > 0.5).any() for side in self._raised.T):
+            return np.zeros((0, *self.palms.shape[:2]))
+        self._rods = found = rods(self.source)
+        glimpses = np.s_[:: max(round(reach / 2), 1)]
+        close = (
+            _within(self._gaps(found, glimpses) / self._scale, ON_BODY).max(0)
+            * self._raised[glimpses]
+        )
+        if not any((series.moving_min(side, 1) > 0.5).any() for side in close.T):
+            return np.zeros((0, *self.palms.shape[:2]))
         gaps = self._gaps(found)
-        if self.source.skin and gaps.min() < NEAR_BODY * self._scale:
-            gaps = self._gaps(found := rods(self.source, measured=True))
-        self._rods, reach = found, REACHING_TIME * self._fps
+        weights = np.zeros_like(gaps)
         near = _within(gaps / self._scale, ON_BODY) * self._raised
         for n in np.flatnonzero(near.any((1, 2))):
             seen, joint = self.source.seen, found[n].joint
@@ -152,11 +156,13 @@ class _Palms:
         """The like places on the target, summed by their `weights`."""
         spots, pairs = (
             np.zeros_like(self.palms),
-            zip(self._rods, rods(target, measured=True), strict=True),
+            zip(self._rods, rods(target), strict=True),
         )
         for weight, (theirs, ours) in zip(weights, pairs, strict=True):
             for side in np.flatnonzero(weight.any(0)):
-                shares, directions, gaps = theirs.locate(self.source.seen, self.palms[:, side])
+                shares, directions, gaps = (
+                    each[:, side] for each in theirs.locate(self.source.seen, self.palms)
+                )
                 if target.skin and not self.source.skin:  # whose own girth was only guessed
                     gaps = np.clip(gaps, PALM_THICKNESS * self._scale, None)
                 spot = ours.place(pose, shares, directions, ratio * gaps)
@@ -180,12 +186,11 @@ class _Palms:
         grip = series.smooth(_lasting(grip, reach / 2, reach * 1.5), reach)
         return np.asarray(np.maximum(grip, _within(apart, MEETING)))
 
-    def _gaps(self, found: Sequence[Rod]) -> Floats:
-        gaps = np.full((len(found), *self.palms.shape[:2]), np.inf)
-        for n, rod in enumerate(found):
-            for side in {0, 1} - {rod.arm}:
-                gaps[n, :, side] = rod.locate(self.source.seen, self.palms[:, side])[2]
-        return gaps
+    def _gaps(self, found: Sequence[Rod], frames: slice = slice(None)) -> Floats:
+        seen = Pose(self.source.seen.rotations[frames], self.source.seen.positions[frames])
+        gaps = np.array([rod.locate(seen, self.palms[frames])[2] for rod in found])
+        is_own = np.array([rod.arm for rod in found])[:, None, None] == np.arange(2)
+        return np.where(is_own, np.inf, gaps)
 
 
 def _within(values: Floats, bounds: Sequence[float] | Floats) -> Floats:
@@ -195,7 +200,7 @@ def _within(values: Floats, bounds: Sequence[float] | Floats) -> Floats:
 
 def _lasting(weights: Floats, least: float, spread: float) -> Floats:
     """Without what lasts less than `least` frames to each side, and then spread by so many."""
-    return -series.moving_min(-series.moving_min(weights, least), spread)
+    return np.asarray(-series.moving_min(-series.moving_min(weights, least), spread))
 
 
 def _ramped(touching: Mask, fps: float) -> Floats:

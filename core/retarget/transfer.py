@@ -19,7 +19,7 @@ from ..contact.plant import easing
 from ..reparenting import Rehanging
 from ..skeleton import Skeleton
 from .build import Build
-from .bulk import hand_skin
+from .bulk import hand_reach, hand_skin
 from .hands import hands_of
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
@@ -91,7 +91,7 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
 
     travel, ease = Travel.between(source, contacts, target, fps), easing(fps)
     pelvis = travel.carried(body.pelvis(source.seen, source.anatomy)[:, None])[:, 0]
-    now = body.pelvis(body.legs_of(clip, anatomy), anatomy)
+    now = clip.world_of(target.knees.limbs.roots).positions.mean(1)
     clip = clip.shifted(body.hip_mover(anatomy), pelvis - now)
     clip, planted = on_floor(clip, source, contacts, target, travel.floors)
     clip = lift_toes(clip, anatomy, target.toes, travel.floors, ease)
@@ -102,8 +102,8 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
         clip = with_touches(clip, source, target, hands, around)
         # Arms that are long for their legs reach the floor in a crouch.
         wrists, lowest = target.elbows.limbs.ends, np.full(len(clip), floor.min())
-        skin = hand_skin(target, clip.world.positions[:, wrists, 2] - floor.min())
-        clip = lift_hands(clip, anatomy, target.elbows, lowest, ease, skin)
+        if clip.world_near(wrists).positions[:, wrists, 2].min() < floor.min() + hand_reach(target):
+            clip = lift_hands(clip, anatomy, target.elbows, lowest, ease, hand_skin(target))
     clip, joints = _with_other_bones(clip, source, target, turns, travel.carried)
 
     clip, floors = clip[kept], travel.floors[kept, None]
@@ -139,7 +139,8 @@ def _with_other_bones(
 ) -> tuple[Clip, Indices]:
     """Twist bones and namesakes. Also returns all the joints that are posed."""
     clip, twists = twisted(clip, target, set(turns))
-    if copied := free_namesakes(source, target, [*turns, *twists]):
+    copied = free_namesakes(source, target, [*turns, *twists])
+    if any(source.has_moved(joint) for joint in copied.values()):
         clip = with_namesakes(clip, source, target, counterparts(source, target), copied, carried)
     return clip, np.unique([*turns, *twists, *copied])
 

@@ -24,10 +24,10 @@ def adopted(obj: Object, actions: Sequence[Action], transaction: Transaction) ->
 
     if not (owners := [owner for owner in by_owner if is_biped(owner) and is_biped(obj)]):
         return list(actions)
-    retargeter, results = Retargeter(obj, transaction), {}
+    retargeter, results = Retargeter(obj, transaction), dict(zip(actions, actions, strict=True))
     for owner in owners:
         made = retargeter.renew(owner, by_owner[owner])
         results |= {old: new.action for old, new in zip(by_owner[owner], made, strict=True)}
     names = first_few([f'"{owner.name}"' for owner in owners], 3)
     transaction.notes.append(f"retargeted from {names}, whose rest pose or proportions differ")
-    return [results.get(action, action) for action in actions]
+    return [results[action] for action in actions]

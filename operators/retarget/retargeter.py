@@ -158,8 +158,9 @@ class Retargeter:
             stretch = None if self._rig.is_solved else partial(self._stretched, len(frames))
             staging = Staging(props if space is None else None, seen.scales(each), stretch)
             result = transfer(build, self._build, staging)
-            if (held := seen.held(each)) is not None:
-                result = replace(result, clip=result.clip[held_frames(not_none(build.motion))])
+            alike = held_frames(not_none(build.motion), build.anatomy)
+            if (held := None if alike is None else seen.held(each)) is not None:
+                result = replace(result, clip=result.clip[not_none(alike)])
             results.append(self._keyed(result, name, frames[0], held))
             results[-1].add_markers(each.main.markers if each.main else ())
         return results

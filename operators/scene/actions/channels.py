@@ -65,7 +65,10 @@ class Channels(Table):
                 rows.append(found[:2])
         self.current, self.defaults = np.array(rows).T
         self.names = {column: channel for channel, column in self.columns.items()}
-        self.every = self.mask(self.columns)
+        self.every = np.zeros(len(rows), bool)
+        self.every[[*self.names]] = True
+        others = range(len(joints) * WIDTH, len(rows))
+        self._deltas = [n for n in others if self.names[n][0].startswith("delta_")]
 
     def __len__(self) -> int:
         return len(self.current)
@@ -78,8 +81,9 @@ class Channels(Table):
     @property
     def of_object(self) -> Mask:
         """The columns that move the object."""
-        deltas = (each for each in self.columns if each[0].startswith("delta_"))
-        return self.of_joints([0]) | self.mask(deltas)
+        columns = np.arange(len(self)) < WIDTH
+        columns[self._deltas] = True
+        return columns
 
     @cached_property
     def rest_matrices(self) -> Floats:
@@ -87,12 +91,13 @@ class Channels(Table):
         return np.array([np.eye(4), *(bone.bone.matrix_local for bone in self.bones)])
 
     def of_joints(self, joints: Iterable[int]) -> Mask:
-        columns: Mask = np.isin(np.arange(len(self)) // WIDTH, list(joints))
+        columns = np.zeros(len(self), bool)
+        self.by_joint(columns)[list(joints)] = True
         return columns
 
     def mask(self, channels: Iterable[Channel]) -> Mask:
         found = np.zeros(len(self), bool)
-        found[[self.columns[channel] for channel in channels if channel in self.columns]] = True
+        found[[n for n in map(self.columns.get, channels) if n is not None]] = True
         return found
 
     def with_whole_rotations(self, columns: Mask) -> Mask:
@@ -141,8 +146,7 @@ class Channels(Table):
 
     def write(self, animation: Animation, frames: Floats, values: Floats, columns: Mask) -> None:
         """Key some columns of the (frames, columns) `values`."""
-        # Noise about zero varies from run to run, and would make a constant channel look animated.
-        keys.write(animation, frames, self._curves(values.round(9), columns))
+        keys.write(animation, frames, self._curves(values, columns))
 
     def hold(self, animation: Animation, frames: Floats, held: Mask | None) -> None:
         """Step the keys that are `held`, (frames, columns), and all those of switches and menus."""
@@ -156,10 +160,13 @@ class Channels(Table):
                     key.interpolation = "CONSTANT"
 
     def _curves(self, values: Floats, columns: Mask) -> Iterator[tuple[Channel, str, Floats]]:
-        for column in np.flatnonzero(columns).tolist():
+        # Noise about zero varies from run to run, and would make a constant channel look animated.
+        rows = values.T[columns]
+        rows = rows.round(9, out=rows).astype(np.float32)
+        for column, row in zip(np.flatnonzero(columns).tolist(), rows, strict=True):
             joint = column // WIDTH
             group = self._groups[joint] if joint < len(self._groups) else ""
-            yield self.names[column], group, values[:, column]
+            yield self.names[column], group, row
 
 
 def number_at(obj: Object, channel: Channel) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import FCurve, NlaStrip, Object
 
 from ....core.anatomy import Anatomy
-from ....core.anatomy.loose_limbs import find_roles
+from ....core.anatomy.loose_limbs import are_beyond_doubt, find_roles
 from ....core.anatomy.roles import renumbered
 from ....core.arrays import Floats, Mask, Vectors
 from ....core.clip import Clip
@@ -210,7 +210,8 @@ class Reader:
         return with_foot_skin(anatomy, skin) if skin else anatomy
 
     def _plain_roles(self, clips: Sequence[Clip]) -> dict[str, str]:
-        if not (clips := clips or self._previews()):
+        is_sure = are_beyond_doubt(self.plain_rig.skeleton, self._resting_roles)
+        if is_sure or not (clips := clips or self._previews()):
             return self._resting_roles
         return find_roles(self.plain_rig.skeleton, moving_joints(clips))
 
@@ -284,4 +285,5 @@ def held_together(held: Mask | None, remade: Mask, keyed: Mask) -> Mask | None:
 
 
 def _are_even(scales: Vectors) -> bool:
-    return bool(scales.min() > 0 and (np.ptp(scales, axis=-1) < _EVEN * scales[..., 0]).all())
+    x, y, z = np.moveaxis(scales, -1, 0)
+    return bool((np.maximum(abs(y - x), abs(z - x)) < _EVEN * x).all())

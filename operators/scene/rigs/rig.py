@@ -170,11 +170,13 @@ class Rig:
         turns = quat.mul(self._rest_turns, own)
         for joint in self._hinged:
             turns[:, joint] = quat.mul(self._hinge(turns, joint), own[:, joint])
-        locations = (table[..., LOCATION] * self._movable[:, None]).swapaxes(0, 1)
-        shifts = (locations @ self._axes.swapaxes(1, 2)).swapaxes(0, 1)
-        translations = (self._offsets + shifts) * self._scales(values)[1]
+        moved = np.flatnonzero(self._movable & table[..., LOCATION].any(0).any(1))
+        shifts = table[:, moved, LOCATION].swapaxes(0, 1) @ self._axes[moved].swapaxes(1, 2)
+        translations = np.tile(self._offsets, (len(values), 1, 1))
+        translations[:, moved] += shifts.swapaxes(0, 1)
+        translations *= self._scales(values)[1]
         turns[:, 0], translations[:, 0] = self.place.transform(values)
-        return turns, np.ascontiguousarray(translations)
+        return turns, translations
 
     def _hinge(self, turns: Quats, joint: int) -> Quats:
         """The rest rotation, in its parent's space, of a bone that does not inherit rotation."""
@@ -185,10 +187,11 @@ class Rig:
 
     def _scales(self, values: Floats) -> tuple[Vectors, Vectors]:
         """Metres per unit on each joint's axes, and on its parent's: (frames or 1, joints, 3)."""
-        own = np.maximum(abs(self.channels.by_joint(values)[..., SCALE]), LEAST_SCALE)
-        own[:, 0] = self.place.sizes(values)
-        if (own == own[0]).all():
-            own = own[:1]
+        own, sizes = self.channels.by_joint(values)[..., SCALE], self.place.sizes(values)
+        if (own == own[0]).all() and (sizes == sizes[0]).all():
+            own, sizes = own[:1], sizes[:1]
+        own = np.maximum(abs(own), LEAST_SCALE)
+        own[:, 0] = sizes
         if (own[:, 1:] == 1).all() and (own[:, 0] == own[:, 0, :1]).all():
             own[:, 1:] = own[:, :1]
         else:
