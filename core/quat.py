@@ -91,6 +91,8 @@ def nearest(q: Quats, reference: Quats) -> Quats:
 def continuous(q: Quats) -> Quats:
     """The same rotations with no sign flips along the first axis."""
     flips = np.where(vector.dot(q[1:], q[:-1]) < 0, -1.0, 1.0)
+    if (flips > 0).all():
+        return q.copy()
     return np.concatenate([q[:1], q[1:] * np.cumprod(flips, axis=0)[..., None]])
 
 

@@ -77,7 +77,12 @@ class Skeleton:
         return chain[::-1]
 
     def with_ancestors(self, joints: Iterable[int]) -> Indices:
-        return np.array(sorted({above for joint in joints for above in self.lineage(joint)}), int)
+        found = {-1}
+        for joint in map(int, joints):
+            while joint not in found:
+                found.add(joint)
+                joint = self._parent_list[joint]
+        return np.array(sorted(found)[1:], int)
 
     def fork(self, joints: Iterable[int]) -> int | None:
         """The lowest joint that is, or lies above, each of `joints`."""

@@ -128,12 +128,10 @@ def _tilted(
 
 def _faded(shifts: Vectors, known: Mask, fps: float) -> Vectors:
     """Between stances, a shift fades out and the next fades in."""
-    result: Vectors = shifts * known[:, None]
-    for start, stop in series.runs(~known):
-        fade, counts = min(stop - start + 1, FADE_TIME * fps), np.arange(1, stop - start + 1)
-        for edge, distances in ((start - 1, counts), (stop, counts[::-1])):
-            if 0 <= edge < len(known):
-                result[start:stop] += np.outer(
-                    series.smoothstep(1 - distances / fade), shifts[edge]
-                )
-    return result
+    count, frames = len(known), np.arange(len(known))
+    before = np.maximum.accumulate(np.where(known, frames, -1))
+    after = np.minimum.accumulate(np.where(known, frames, count)[::-1])[::-1]
+    edges, fade = np.array([before, after]), np.clip(after - before, 1, FADE_TIME * fps)
+    shares = series.smoothstep(1 - abs(frames - edges) / fade) * ((edges >= 0) & (edges < count))
+    faded = (shifts[edges % count] * shares[..., None]).sum(0)
+    return np.where(known[:, None], shifts, faded)

@@ -79,16 +79,16 @@ class OtherAnimation:
 
     def keep_beside(self, result: Animation) -> None:
         """The active action goes into a strip, if it is no clip that the result replaces."""
-        reader, active = self._reader, self._active
-        if not (active.animation and active.animation.moves_bones):
+        reader, active = self._reader, self._active.animation
+        if active is None or not (self._is_partial or not self._is_clip(result)):
             return
-        is_beneath = self._is_partial or not self._is_clip(result)
-        old, new = stored.of(active.animation.action), stored.of(result.action)
+        old, new = stored.of(active.action), stored.of(result.action)
         is_replaced = old.made_for and (old.origin == new.origin or self._is_partial)
-        shown = reader.keyed_by(active.animation) & ~reader.keyed_by(result)
-        if is_beneath and not is_replaced and shown.any():
-            frames = np.linspace(*active.animation.frame_range, _SURVEYED_FRAMES)
-            values = reader.values(active.animation, frames, shown)
+        shown = reader.keyed_by(active) & ~reader.keyed_by(result)
+        if active.moves_bones and shown.any() and not is_replaced:
+            values = reader.values(
+                active, np.linspace(*active.frame_range, _SURVEYED_FRAMES), shown
+            )
             if (self._rig.changed(values, reader.channels.defaults) & shown).any():
                 push_down(reader.object, reader.transaction, until=result.frame_range[1])
 

@@ -69,7 +69,7 @@ class Animation(NamedTuple):
         muted = {curve for group in owner.groups if group.mute for curve in group.channels}
         return {
             (curve.data_path, curve.array_index): curve
-            for curve in owner.fcurves
+            for curve in owner.fcurves[:]
             if not (curve.mute or curve.is_empty or (muted and curve in muted))
         }
 

@@ -12,7 +12,7 @@ from ....core.errors import MotionsmithError
 from ...common.not_none import not_none
 from ...common.transaction import Transaction, all_blocks
 from .. import versions
-from ..actions.animation import Animation, is_object_transform, keep_in_file
+from ..actions.animation import Animation, is_bone_transform, is_object_transform, keep_in_file
 from .active import ActiveAction
 from .listing import (
     all_strips,
@@ -83,9 +83,10 @@ def play(obj: Object, animation: Animation | None, transaction: Transaction) -> 
     What that keyed besides a clip's motion, such as Speed or the object's staging, plays on.
     """
     before = ActiveAction.of(obj.animation_data)
-    if (old := before.animation) and not old.moves_bones and old.curves():
+    paths = {path for path, _ in old.curves()} if (old := before.animation) else set()
+    if paths and not any(map(is_bone_transform, paths)):
         _add_like(obj, before, transaction)
-    elif old and any(_is_setting(path) for path, _ in old.curves()):
+    elif old and any(map(_is_setting, paths)):
         kept = old.copy(f"{obj.name} Settings", transaction)
         kept.action.property_unset("motionsmith")
         kept.action.use_frame_range = False

@@ -110,7 +110,8 @@ class MotionCheck:
         free |= {*np.flatnonzero((channels.by_joint(reader.usual)[:, SCALE] < 0).any(1)).tolist()}
         bones = rig.bones_of(joints)
         kept = [
-            free.isdisjoint(wiring.upstream([bone], as_switched=True)) for bone in bones.tolist()
+            not free or free.isdisjoint(wiring.upstream([bone], as_switched=True))
+            for bone in bones.tolist()
         ]
         self._joints, self._bones = joints[kept], bones[kept]
         self._above = np.zeros((len(self._bones), len(channels.modes)), bool)

@@ -141,7 +141,9 @@ class Rig:
         self.channels.set_turns(values, chosen, turns, start)
 
         free = chosen[self._movable[chosen]]
-        shifts = clip.translations[:, free] / self._scales(values)[1][:, free] - self._offsets[free]
+        shifts = clip.translations.take(free, 1)
+        shifts /= self._scales(values)[1][:, free]
+        shifts -= self._offsets[free]
         table[:, free, LOCATION] = (shifts.swapaxes(0, 1) @ self._axes[free]).swapaxes(0, 1)
         return values
 
