@@ -4,7 +4,7 @@ Exports of IK rigs keep the feet under the root, and some keep every limb there.
 a limb at the forearm or the shin. The methods see none of that: they work on the rehung skeleton.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +21,7 @@ from .roles import build_anatomy, look_up
 
 # Of the distance from the hips to the farthest bone with a role:
 ON_AXIS, NEAR_BODY = 0.03, 0.3  # how near a loose bone is, to be part of the spine or of the body
+FARTHEST = 3.0  # of a limb's first bone: how long another can be
 IN_LINE = 0.995  # a cosine
 SHORTEST_STUMP = (
     0.2  # of the bone above it: with a shorter tail, a last bone goes on as far as that
@@ -28,11 +29,10 @@ SHORTEST_STUMP = (
 
 
 def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anatomy]:
-    """With each role below the one before it, and a joint for each missing hand or foot."""
+    """With each role below the one before it, and joints for a missing hand, foot or arm."""
     joints, tree = look_up(skeleton, roles), _Tree(skeleton)
     for chain in LEG_ROLES + ARM_ROLES:
-        for upper, lower in pairwise(joints[role] for role in chain if role in joints):
-            tree.join_limb(upper, lower)
+        tree.join_limb([joints[role] for role in chain if role in joints], joints.values())
     roles = dict(roles)
     if "hips" in joints:
         roles["hips"] = skeleton.names[_join_trunk(tree, joints)]
@@ -41,12 +41,31 @@ def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anato
         for top, middle, end, *_ in LEG_ROLES + ARM_ROLES
         if top in joints and middle in joints and end not in joints
     ]
+    added += _missing_arm(tree, joints, len(skeleton) + len(added))
     for joint in added:
-        if (toe := joint.name.replace("foot", "toe")) in joints:
-            del roles[toe]
+        roles.pop(joint.name.replace("foot", "toe"), None)
     hanging = Rehanging.of(skeleton, tree.links, added)
     names = np.array(hanging.skeleton.names, object)[hanging.is_added]
     return hanging, build_anatomy(hanging.skeleton, roles | {name[1:]: name for name in names})
+
+
+def _missing_arm(tree: "_Tree", joints: Mapping[str, int], number: int) -> list[AddedJoint]:
+    """The mirror image of a body's only arm, so that the methods have a pair."""
+    whole = [chain for chain in ARM_ROLES if chain[0] in joints and chain[1] in joints]
+    if len(whole) != 1 or not all(chain[0] in joints for chain in LEG_ROLES):
+        return []
+    heads, (top, middle, end) = tree.figure.heads, whole[0]
+    wrist = (
+        heads[joints[end]] if end in joints else stump_end(tree.figure, joints[middle], joints[top])
+    )
+    points = np.array([heads[joints[top]], heads[joints[middle]], wrist])
+    left, right = (heads[joints[chain[0]]] for chain in LEG_ROLES)
+    across = vector.unit(left - right)
+    points -= 2 * np.outer((points - (left + right) / 2) @ across, across)
+    head = joints.get("head", joints[LEG_ROLES[0][0]])
+    parents = tree.lineage(tree.branch(joints[top], head))[-2], number, number + 1
+    lacking = ARM_ROLES[1 - ARM_ROLES.index(whole[0])]
+    return [AddedJoint(*each) for each in zip(lacking, parents, points, strict=True)]
 
 
 def stump_end(figure: Figure, joint: int, above: int) -> Floats:
@@ -84,15 +103,27 @@ class _Tree:
         shared = self.lineage(beside)
         return next((each for each in self.lineage(joint) if each not in shared), joint)
 
-    def join_limb(self, upper: int, lower: int) -> None:
-        """Bones that are the wrong way round stay so, and are refused."""
-        if upper in self.lineage(lower) or lower in self.lineage(upper):
-            return
-        # A connected bone can only be moved by its parent, which then has to come along.
-        carriers, carrier = [], lower
-        while not self.skeleton.movable[carrier] and carrier != self.branch(lower, upper):
-            carriers.append(carrier := self.figure.parents[carrier])
-        self.links |= {lower: upper} | dict.fromkeys(carriers, lower)
+    def link(self, joint: int, parent: int) -> None:
+        """Unless that would close a loop."""
+        if joint not in self.lineage(parent):
+            self.links[joint] = parent
+
+    def join_limb(self, chain: Sequence[int], taken: Collection[int]) -> None:
+        """Bones that are the wrong way round or far apart stay so, and are refused."""
+        for n, (upper, lower) in enumerate(pairwise(chain)):
+            is_far = n > 0 and self.figure.distance(upper, lower) > FARTHEST * self.figure.distance(
+                *chain[:2]
+            )
+            if is_far or upper in self.lineage(lower):
+                continue
+            # A connected bone can only be moved by its parent, which then has to come along.
+            carriers, carrier = [], lower
+            while not self.skeleton.movable[carrier] and carrier != self.branch(lower, upper):
+                carriers.append(carrier := self.figure.parents[carrier])
+            if not any(each in taken for each in carriers):
+                self.link(lower, upper)
+                for carrier in carriers:
+                    self.link(carrier, lower)
 
 
 def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
@@ -116,18 +147,20 @@ def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
         if parent in (-1, *above) and joint not in (*above, hips, *tree.links, *tops.values())
         if skeleton.movable[joint] and labels[joint].part not in ("accessory", "root")
     ]
-    tree.links |= {top: hips for role, top in tops.items() if role.endswith("thigh")}
+    for top in (top for role, top in tops.items() if role.endswith("thigh")):
+        tree.link(top, hips)
     spine = _join_spine(tree, hips, ends.get("head"), others, ON_AXIS * size)
     for role in (chain[0] for chain in ARM_ROLES if chain[0] in loose):
         if hips not in tree.lineage(top := tree.branch(loose[role], hips)):
             collars = (j for j in others if labels[j][:2] == ("shoulder", labels[top].side))
             collar = next(collars, top) if top == loose[role] else top
-            tree.links |= {top: collar, collar: _nearest(tree, spine, heads[top])[0]}
+            tree.link(collar, _nearest(tree, spine, heads[top])[0])
+            tree.link(top, collar)
     body = [joint for joint in range(len(skeleton)) if hips in tree.lineage(joint)]
     for joint in (each for each in others if each not in tree.links):
         host, distance = _nearest(tree, body, heads[joint])
         if distance < NEAR_BODY * size:
-            tree.links[joint] = host
+            tree.link(joint, host)
     return hips
 
 
@@ -146,7 +179,7 @@ def _join_spine(
         is_on_way &= (shares > 0) & (shares < 1) & (vector.length(way) > 4 * near)
         for joint in (*sorted((j for j in others if is_on_way[j]), key=shares.__getitem__), top):
             lower = [j for j in range(len(heads)) if is_on_way[j] and hips in tree.lineage(j)]
-            tree.links[joint] = max(lower, key=shares.__getitem__, default=hips)
+            tree.link(joint, max(lower, key=shares.__getitem__, default=hips))
     line = tree.lineage(head)
     return line[line.index(hips) : -1]
 

@@ -18,7 +18,7 @@ from ..contact.clear import Toes
 from ..contact.detect import Contacts, find_contacts
 from ..contact.limbs import Hinges, Limbs
 from ..contact.soles import Soles, soles_from_up
-from ..skeleton import Pose
+from ..skeleton import ADDED, Pose
 
 _SQUARE = np.cos(np.radians(25))  # an axis this near to one of the file's is taken to be that
 UNTURNED, UNSHIFTED = 1e-7, 1e-4  # 1 - cos(angle / 2), and a share of a leg: mere rounding
@@ -53,6 +53,10 @@ class Build:
             self.motion.world if self.motion else Pose(rest.rotations[None], rest.positions[None])
         )
 
+    def has(self, joint: int) -> bool:
+        """False for one that was only added, where the rig lacks a part."""
+        return not self.anatomy.skeleton.names[joint].startswith(ADDED)
+
     def has_moved(self, joint: int) -> bool:
         """Whether the motion ever has it away from its rest."""
         skeleton, motion = self.anatomy.skeleton, self.motion
@@ -62,9 +66,11 @@ class Build:
         shifted = abs(motion.translations[:, joint] - skeleton.rest_translations[joint]).max()
         return bool(turned > UNTURNED or shifted > UNSHIFTED * self.anatomy.size)
 
-    def shows(self, joint: int) -> bool:
-        """Whether it is keyed or posed."""
-        return (self.animated is not None and self.animated[joint]) or self.has_moved(joint)
+    def overrules(self, joint: int, target: "Build", own: int) -> bool:
+        """Whether a source's joint has a say in a target's. Keys at rest yield to the target's."""
+        is_keyed = self.animated is not None and self.animated[joint]
+        is_free = target.animated is None or not target.animated[own]
+        return (is_keyed and is_free) or self.has_moved(joint)
 
     @cached_property
     def trunk_length(self) -> float:

@@ -30,7 +30,9 @@ class HandBuild:
         turns = {self._arm.hand: quat.mul(world[:, other._arm.hand], change)}
         own = self._build.animated
         is_posed = own is not None and any(own[chain].any() for chain in self.fingers)
-        if is_posed and not any(other._build.shows(j) for chain in other.fingers for j in chain):
+        if is_posed and not any(
+            other._build.has_moved(j) for chain in other.fingers for j in chain
+        ):
             return turns
         if not (self.fingers and other.fingers):
             return turns | self._relaxed(turns[self._arm.hand])

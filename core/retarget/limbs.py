@@ -18,7 +18,7 @@ def pose_legs(source: Build, target: Build) -> dict[int, Quats]:
     legs = zip(source.anatomy.legs, target.anatomy.legs, strict=True)
     for side, (theirs, ours) in enumerate(legs):
         their_axes, our_axes = (quat.inverse(build.soles.flat[side]) for build in (source, target))
-        pairs = [(theirs.foot, ours.foot, their_axes, our_axes)]
+        pairs = [(theirs.foot, ours.foot, their_axes, our_axes)] * target.has(ours.foot)
         if theirs.toe is not None and ours.toe is not None:
             their_toe = source.usual_axes(theirs.toe, theirs.foot, their_axes)
             for toe in toes_of(target.anatomy, ours):
@@ -38,6 +38,10 @@ def pose_arms(
     turns = _pose_limbs(source, source.elbows, target, target.elbows)
     for theirs, ours in hands:
         turns |= ours.posed_like(theirs)
+    for their_arm, our_arm in zip(source.anatomy.arms, target.anatomy.arms, strict=True):
+        if not source.has(their_arm.upper_arm):
+            left_alone = target.anatomy.skeleton.subtree(our_arm.upper_arm)
+            turns = {joint: turn for joint, turn in turns.items() if joint not in left_alone}
     return turns
 
 

@@ -134,10 +134,15 @@ def free_namesakes(source: Build, target: Build, posed: Collection[int]) -> dict
     skeleton = target.anatomy.skeleton
     taken = {*skeleton.with_ancestors([*posed, *target.anatomy.feet]).tolist()}
     theirs = source.anatomy
-    body = {*theirs.skeleton.with_ancestors([*theirs.spine, *(end for *_, end in theirs.limbs)])}
+    ends = [
+        *theirs.spine,
+        *(leg.toe or leg.foot for leg in theirs.legs),
+        *(a.hand for a in theirs.arms),
+    ]
+    body = {*theirs.skeleton.with_ancestors(ends).tolist()}
     return {
         our: their
         for our, their in namesakes(theirs.skeleton, skeleton).items()
-        if our not in taken and their not in body and source.shows(their)
+        if our not in taken and their not in body and source.overrules(their, target, our)
         if target.driven is None or not target.driven[our]
     }

@@ -69,7 +69,7 @@ def _suited_to_soles(
     world = clip.world_near(feet)
     turns = world.rotations[:, feet]
     copied = soles.angles(turns)
-    if not soles.skin:
+    if not (soles.skin and all(map(target.has, feet))):
         return clip, copied
     roll, pitch, yaw = np.moveaxis(copied, -1, 0)
     upright = series.smoothstep((OVERTURNED - abs(pitch)) / OVERTURNING)
@@ -128,7 +128,8 @@ def _drift(source: Build, contacts: Contacts, fps: float) -> Planar:
 
 def _kept(drift: Planar, planted: Mask, alone: Mask, scale: float, fps: float) -> Planar:
     """As much of the drift as is a slide, or a foot getting under way, and no mere noise."""
-    shares = series.smoothstep(abs(drift) * fps / (KEPT_SPEED * scale)) * ~alone[1:]
+    haste = abs(drift) * fps / (KEPT_SPEED * scale)
+    shares = series.smoothstep(haste - alone[1:])  # a cut to another pose is kept in any case
     removed = drift * (1 - shares)
     for side, down in enumerate(planted.T):
         for start, stop in series.runs(down):

@@ -8,7 +8,6 @@ from .. import quat, vector
 from ..anatomy.figure import NUB, TWIST
 from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
-from ..skeleton import ADDED
 from .build import Build
 
 FOREARM_SHARE = 0.5  # of the wrist's roll, where there is no twist bone
@@ -33,7 +32,7 @@ def twisted(clip: Clip, target: Build, posed: set[int]) -> tuple[Clip, list[int]
                 shares = {bone: share - 1 for bone, share in shares.items() if bone not in line}
             elif not bones and n >= len(anatomy.legs) and target.trusts_rest:
                 shares = {middle: FOREARM_SHARE}
-            if not shares or skeleton.names[lower].startswith(ADDED):
+            if not shares or not target.has(lower):
                 continue
             roll, taken = _roll(clip, root if upper == root else end, along), 0.0
             for bone, share in shares.items():

@@ -40,11 +40,14 @@ class OtherAnimation:
 
     @property
     def posed_joints(self) -> Mask:
-        """Of the fingers, those that the user has keyed or posed."""
-        posed = np.zeros(len(self._rig.skeleton), bool)
+        """Those that the user has keyed or posed. A control rig's fingers count hand by hand."""
+        rig, every = self._rig, np.arange(len(self._rig.skeleton))
+        if not rig.is_solved:
+            return np.asarray(rig.channels.by_joint(self._posed).any(1)[rig.bones_of(every)])
+        posed = np.zeros(len(every), bool)
         for hand in (arm.hand for arm in self._anatomy.arms):
-            fingers = np.array(self._rig.skeleton.body_subtree(hand))
-            own = self._rig.columns_above(fingers) & ~self._rig.columns_above(fingers[:1])
+            fingers = np.array(rig.skeleton.body_subtree(hand))
+            own = rig.columns_above(fingers) & ~rig.columns_above(fingers[:1])
             posed[fingers[1:]] = (own & self._posed).any()
         return posed
 
