@@ -11,7 +11,7 @@ from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
 from ..skeleton import Pose
 from .foot_skin import toes_of
-from .limbs import Hinges, PosedLimbs
+from .limbs import Hinges, Limbs, PosedLimbs
 from .plant import Ease, Goals, plant
 from .rolling import OVERTURNED, OVERTURNING
 from .soles import Soles
@@ -20,6 +20,7 @@ TOE_TIME, HAND_TIME, BODY_TIME = 0.055, 0.1, 0.055  # seconds in which each give
 WRIST_CLEARANCE, FINGER_CLEARANCE, TOLERATED_SINK = 0.05, 0.01, 0.004  # metres, for a human
 SOFT_TOE = 0.002  # m for a human: a toe's tip sinks this far as the toe begins to bend
 NEGLIGIBLE_SINK = 0.001  # m for a human
+SWING_TIME, OUTWARD = 0.1, 0.3  # seconds in which an elbow swings out; how much it prefers that way
 HANGING = 0.3  # a sine: a hand this near to pointing down has no sure way to bend
 ROLLED, ROLLING = 0.8, 0.4  # sines: a foot this far on its side has no pitch
 
@@ -145,6 +146,27 @@ def _raising(fingers: Vectors, lifts: Floats) -> Quats:
     axes = vector.cross(ahead, vector.Z)
     shares = (pitches - np.arcsin(sines)) / np.maximum(vector.length(axes), HANGING)
     return quat.from_rotation_vector(axes * shares[:, None])
+
+
+def lift_middles(clip: Clip, anatomy: Anatomy, limbs: Limbs, lowest: Floats) -> Clip:
+    """Elbows or knees swing out about the line of their limb, up to the height `lowest`."""
+    world = clip.world_near(limbs.ends)
+    upper, lower = limbs.bones(world)
+    if not (depths := lowest[:, None] - world.positions[:, limbs.middles, 2]).max() > 0:
+        return clip
+    line = vector.unit(upper + lower)
+    spoke = upper - line * vector.dot(upper, line)[..., None]
+    onward, sides = vector.cross(line, spoke), 1 - 2 * (np.arange(len(limbs.ends)) % 2)
+    outward = vector.dot(onward, body.leftward(clip.world, anatomy)[:, None]) * sides
+    signs = np.sign(series.smooth(onward[..., 2] + OUTWARD * outward, SWING_TIME * clip.fps))
+    # Its height goes with the cosine of the angle from the top of its circle.
+    radii, wanted = np.hypot(spoke[..., 2], onward[..., 2]), spoke[..., 2] + depths
+    now = np.arctan2(signs * onward[..., 2], spoke[..., 2]) % (2 * np.pi)
+    goal = np.arccos(np.clip(wanted / (radii + vector.TINY), -1, 0))
+    swings = signs * np.clip(now - goal, 0, np.pi / 2) * (depths > 0)
+    turns = quat.about(line, series.smooth(swings, SWING_TIME * clip.fps))
+    swung = clip.turned(limbs.roots, turns, world)
+    return swung.turned(limbs.ends, quat.inverse(turns))
 
 
 def lift_body(clip: Clip, anatomy: Anatomy, floor: Floats, ease: Ease) -> Clip:

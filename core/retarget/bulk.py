@@ -1,4 +1,4 @@
-"""The parts of a body that a hand may rest on, as rounded rods."""
+"""The bulk of a body, as rounded rods: what a hand may rest on, and what rests on the floor."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -8,6 +8,10 @@ import numpy as np
 from .. import body, quat, vector
 from ..anatomy.names import read_names
 from ..arrays import Floats, Quats, Vectors
+from ..clip import Clip
+from ..contact.clear import lift_middles
+from ..contact.limbs import PosedLimbs
+from ..contact.plant import Ease, Goals, plant
 from ..rigs.matrices import transformed
 from ..skeleton import Pose
 from .build import Build
@@ -16,6 +20,8 @@ HUMAN_TRUNK, HUMAN_SKULL = 0.5, 0.09  # m from hips to shoulders, and up to the 
 # A human's radii in metres: to the front and back, to the sides, and beyond each end.
 BELLY, CHEST, HEAD = (0.11, 0.16, 0.08), (0.11, 0.16, 0.05), (0.1, 0.08, 0.11)
 LEG_RADII, ARM_RADII = (0.075, 0.055), (0.045, 0.04)
+LOW_HIPS = 0.7  # of a leg: higher hips have nothing on the floor but the feet
+FLESH, LIFTING_TIME, SOFT_KNEE = 0.01, 0.2, 0.15  # m that a body gives, seconds and radians
 LONGEST_HAND = 1.3  # of a forearm
 _AROUND = np.array([*product((-1, 0, 1), repeat=3)])
 SAMPLED_VERTICES, FEWEST_VERTICES, OUTER = 1200, 12, 96  # the last is a percentile
@@ -51,6 +57,14 @@ class Rod:
         offsets = quat.rotate(self.axes, own) + self.start
         turned = quat.rotate(pose.rotations[:, self.joint], offsets)
         return np.asarray(pose.positions[:, self.joint] + turned)
+
+    def lowest(self, pose: Pose) -> Floats:
+        """(frames,): the height of its underside."""
+        turns = pose.rotations[:, self.joint]
+        down = quat.rotate(quat.inverse(quat.mul(turns, self.axes)), -vector.Z)
+        start = pose.positions[:, self.joint, 2] + quat.rotate(turns, self.start)[:, 2]
+        sag = np.maximum(down[:, 2], 0) * self.length + vector.length(down * self.radii)
+        return np.asarray(start - sag)
 
     def _radius(self, directions: Vectors) -> Floats:
         depth, side, end = self.radii
@@ -149,3 +163,23 @@ def hand_skin(build: Build) -> list[Vectors]:
         points = np.vstack([np.zeros(3), own[near[skin.weights(near)[:, joints].sum(1) > 0.5]]])
         found.append(points[np.unique((points @ _AROUND.T).argmax(0))])
     return found
+
+
+def lift_trunk(clip: Clip, build: Build, floor: Floats, ease: Ease) -> Clip:
+    """Until a skin that sits, kneels or lies is on the floor. The feet stay where they are."""
+    anatomy, legs = build.anatomy, build.knees.limbs
+    hips = clip.world_of(legs.roots).positions[..., 2].min(1) - floor
+    if build.skin is None or hips.min() > LOW_HIPS * anatomy.size:
+        return clip
+    belly, chest, _, *others = rods(build)
+    bearing = [belly, chest, *(rod for rod in others if rod.joint in legs.roots)]
+    depths = floor[:, None] - np.column_stack([rod.lowest(clip.world) for rod in bearing])
+    lifts = ease(depths - FLESH * build.trunk_length / HUMAN_TRUNK, LIFTING_TIME)
+    if not lifts.any():
+        return clip
+    ends = PosedLimbs(build.knees, clip.world).ends
+    clip = clip.shifted(body.hip_mover(anatomy), vector.Z * lifts[:, None])
+    lifted = PosedLimbs(build.knees, clip.world_near(legs.ends))
+    least = np.minimum(lifted.bends, SOFT_KNEE)
+    clip = plant(clip, anatomy, lifted, Goals(ends.positions, ends.rotations, least))
+    return lift_middles(clip, anatomy, legs, floor + LEG_RADII[1] * anatomy.scale)

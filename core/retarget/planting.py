@@ -35,8 +35,8 @@ def on_floor(
     raised = ratio * np.maximum(stood - HOVER * source.anatomy.scale, 0)
     lifted = np.maximum(contacts.heights - stood - UNEVEN_SOLE * source.anatomy.scale, 0)
     clip, angles = _suited_to_soles(clip, source, target, planted, alone, ratio * lifted)
-    ankles = _ankles(soles, angles)
-    touching = floors[:, None] + ankles[..., 2]
+    ankles = _ankles(soles, angles) * (growth := _growth(clip, target))[..., None]
+    touching = floors[:, None] + ankles[..., 2] + soles.thickness * (growth - 1)
     heights = touching + raised + KEPT_LIFT * min(ratio, 1) * lifted * ~alone
     kept = _kept(drift, planted, alone, source.anatomy.scale, fps)
     steps = _rolling_steps(soles, angles, ankles) + ratio * (kept - contacts.belt / fps)
@@ -98,6 +98,15 @@ def _suited_to_soles(
         bends = np.where(is_on_foot[:, None], hinged, bends)
     rotations[:, toes.joints] = quat.turn(rest, bends * (1 - on_ball[:, toes.legs, None]))
     return clip, angles
+
+
+def _growth(clip: Clip, target: Build) -> Floats:
+    """(frames, legs): how much larger than at rest copied scale makes each foot."""
+    ends = [leg.toe or leg.foot for leg in target.anatomy.legs]
+    resting = vector.length(clip.skeleton.rest_translations[ends])
+    return np.asarray(
+        (vector.length(clip.translations[:, ends]) + vector.TINY) / (resting + vector.TINY)
+    )
 
 
 def _ankles(soles: Soles, angles: Vectors) -> Vectors:

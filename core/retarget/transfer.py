@@ -13,13 +13,13 @@ from ..anatomy.loose_limbs import find_roles
 from ..anatomy.roles import renumbered
 from ..arrays import Indices, Mask, Quats, Vectors
 from ..clip import Clip
-from ..contact.clear import lift_feet, lift_hands, lift_toes
+from ..contact.clear import lift_feet, lift_hands, lift_middles, lift_toes
 from ..contact.footing import Footing, measure_footing
 from ..contact.plant import easing
 from ..reparenting import Rehanging
 from ..skeleton import Skeleton
 from .build import Build
-from .bulk import hand_reach, hand_skin
+from .bulk import hand_reach, hand_skin, lift_trunk
 from .hands import hands_of
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
@@ -31,6 +31,8 @@ from .travel import Travel
 from .trunk import pose_trunk
 from .twist import twisted
 from .upper_body import with_legs
+
+ELBOW = 0.04  # m for a human: half its thickness
 
 # Some joints' (frames, 3) scales -> the target at rest but for those.
 Stretch: TypeAlias = Callable[[Mapping[int, Vectors]], Clip]
@@ -94,23 +96,27 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
     now = clip.world_of(target.knees.limbs.roots).positions.mean(1)
     clip = clip.shifted(body.hip_mover(anatomy), pelvis - now)
     clip, planted = on_floor(clip, source, contacts, target, travel.floors)
+    floor = travel.floors - soles.thickness
+    clip = lift_trunk(clip, target, floor, ease) if anatomy.arms else clip
     clip = lift_toes(clip, anatomy, target.toes, travel.floors, ease)
-    clip = lift_feet(clip, anatomy, soles, target.knees, travel.floors)
+    # The skin was measured at one size.
+    is_sized = scales.keys().isdisjoint(anatomy.skeleton.with_ancestors(anatomy.feet).tolist())
+    if is_sized:
+        clip = lift_feet(clip, anatomy, soles, target.knees, travel.floors)
     if hands:
-        floor = travel.floors - soles.thickness
         around = Surroundings(travel.carried, floor, staging.on_props)
         clip = with_touches(clip, source, target, hands, around)
         # Arms that are long for their legs reach the floor in a crouch.
         wrists, lowest = target.elbows.limbs.ends, np.full(len(clip), floor.min())
         if clip.world_near(wrists).positions[:, wrists, 2].min() < floor.min() + hand_reach(target):
             clip = lift_hands(clip, anatomy, target.elbows, lowest, ease, hand_skin(target))
+            clip = lift_middles(clip, anatomy, target.elbows.limbs, lowest + ELBOW * anatomy.scale)
     clip, joints = _with_other_bones(clip, source, target, turns, travel.carried)
 
     clip, floors = clip[kept], travel.floors[kept, None]
     legs, belt = body.legs_of(clip, anatomy), contacts.belt * travel.ratio
     footing = measure_footing(legs, anatomy, soles, floors, fps, planted[kept], belt)
-    if not scales.keys().isdisjoint(anatomy.skeleton.with_ancestors(anatomy.feet).tolist()):
-        footing = replace(footing, depth=None)  # the skin was measured at another size
+    footing = footing if is_sized else replace(footing, depth=None)
     return Retargeted(clip, np.union1d(joints, [*scales]).astype(int), footing)
 
 

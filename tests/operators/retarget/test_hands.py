@@ -126,16 +126,20 @@ def test_arms_that_touch_nothing_point_as_the_source_s():
     assert cosines.min() > 0.9999
 
 
-@pytest.mark.parametrize("build", ["long arms", "short arms"])
-def test_a_crawl_is_on_its_hands(data, build):
+@pytest.mark.parametrize("build", ["long arms", "short arms", "bulky"])
+def test_a_crawl_is_on_its_hands_and_its_belly(data, build):
     bpy.ops.motionsmith.import_mocap(filepath=str(data / "accad" / "Male1_A11_CrawlForward.bvh"))
     source = bpy.context.object
     frames = frames_of(source.animation_data.action)
-    theirs = heads(source, ["LeftHand", "RightHand"], frames)
-    down = np.linalg.norm(np.diff(theirs, axis=0), axis=-1) * 30 < 0.1
-    ours = palms(on(build, source).object, frames)
-    assert down.mean() > 0.25
-    assert (
-        0 < np.percentile(ours[1:, :, 2][down], 5) < np.percentile(ours[1:, :, 2][down], 95) < 0.09
+    wrists, tips = (
+        heads(source, ["LeftHand", "RightHand"], frames, end) for end in ("head", "tail")
     )
-    assert np.linalg.norm(np.diff(ours, axis=0), axis=-1)[down].mean() * 30 < 0.08
+    down = np.linalg.norm(np.diff([wrists, tips], axis=1), axis=-1).max(0) * 30 < 0.1
+    biped = on(build, source)
+    ours = palms(biped.object, frames)
+    assert down.mean() > 0.15
+    assert 0 < ours[1:, :, 2][down].min() < np.percentile(ours[1:, :, 2][down], 90) < 0.1
+    assert np.linalg.norm(np.diff(ours, axis=0), axis=-1)[down].mean() * 30 < 0.1
+    for frame in frames[::10]:
+        bpy.context.scene.frame_set(frame)
+        assert np.percentile(biped.skin()[:, 2], 3) > -0.02

@@ -136,7 +136,9 @@ def test_a_body_that_grows_stays_on_the_floor(twin):
         add_bone(obj, "base", None, (0, 0, 0), (0, 0.2, 0))
         edit_bones(obj, lambda bones: setattr(bones["hips"], "parent", bones["base"]))
     key(source.pose.bones["base"], "scale", {1: (1, 1, 1), 40: (1.5, 1.5, 1.5)})
-    assert_copies(source, twin, range(1, 41, 3))
+    retarget(source, twin)
+    theirs, ours = (heads(obj, BODY, range(1, 41, 3))[..., 2] for obj in (source, twin))
+    assert abs(ours - theirs).max() < 0.015
 
 
 def test_the_scale_that_an_exporter_leaves_on_a_root_is_not_copied(source, twin):
