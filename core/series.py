@@ -36,6 +36,10 @@ def moving_min(values: Floats, radius: float) -> Floats:
     return least
 
 
+def moving_max(values: Floats, radius: float) -> Floats:
+    return np.asarray(-moving_min(-values, radius))
+
+
 def runs(mask: Mask) -> Indices:
     """(runs, 2): the start and the stop, exclusive, of each stretch of True."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
@@ -70,7 +74,7 @@ def smooth(values: Floats, radius: float) -> Floats:
 
 def envelope(values: Floats, radius: float) -> Floats:
     """A smooth 1D series that is nowhere below `values`, and meets them at their peaks."""
-    bound = smooth(-moving_min(-values, radius / 2), 1.5 * radius)
+    bound = smooth(moving_max(values, radius / 2), 1.5 * radius)
     return bound + smooth(-moving_min(np.minimum(bound - values, 0), radius), radius + 0.5)
 
 

@@ -12,12 +12,13 @@ from .sidebar import (
     BOX,
     ArmatureSection,
     Section,
+    footing,
     in_editors,
+    is_poor,
     main_button,
     paragraph,
     sample_button,
     settings,
-    slides,
 )
 
 _MOST_SHORTFALLS = 4
@@ -156,12 +157,12 @@ def _sided(value: float, unit: str) -> str:
 
 
 def _draw_last_bake(layout: Any, context: Any, bake: Any) -> None:
-    poor = slides(bake)
+    poor = is_poor(bake)
     title = f"Frames {bake.first} to {bake.last}"
     paragraph(layout, context, title, "ERROR" if poor else "CHECKMARK", BOX)
     details = layout.column()
     details.alert = poor
-    paragraph(details, context, f"Foot slip {100 * bake.slip:.1f} cm/s", inset=BOX)
+    paragraph(details, context, footing(bake).capitalize(), inset=BOX)
     for lack in bake.shortfalls[:_MOST_SHORTFALLS]:
         paragraph(layout, context, f"{lack.first} to {lack.last}: add {lack.advice}", "ERROR", BOX)
     if (more := len(bake.shortfalls) - _MOST_SHORTFALLS) > 0:

@@ -15,8 +15,6 @@ class Retarget(Section):
         settings = context.scene.motionsmith.retarget
         source, target = settings.source, active_armature(context)
         reason = obstacle(source, target)
-        if not (reason or settings.use_all or settings.action or _plays_action(source)):
-            reason = "Choose an action"
         operator = "motionsmith.retarget_all" if settings.use_all else "motionsmith.retarget"
         button = main_button(layout, context, operator, reason, icon="ARMATURE_DATA")
         column = layout.column()
@@ -46,10 +44,6 @@ class BoneMap(Section):
         if all(stored.of(obj).roles for obj in armatures):
             paragraph(layout, context, " to ".join(obj.name for obj in armatures), "ARMATURE_DATA")
             draw_roles(layout, *armatures)
-
-
-def _plays_action(obj: Any) -> bool:
-    return bool(obj.animation_data and obj.animation_data.action)
 
 
 def obstacle(source: Any, target: Any) -> str:

@@ -10,12 +10,14 @@ from ..core.anatomy import ROLES
 from ..core.errors import MotionsmithError
 from ..operators.common.options import as_form
 from ..operators.common.selection import active_armature
+from ..operators.common.wording import sole_depth
 from ..operators.scene import stored
 
 EDITORS = {"VIEW_3D": "view3d", "NLA_EDITOR": "nla"}
 UNIT = 20  # pixels: the height of a button
 BOX = 10  # pixels that a box takes from the width
 _POOR_SLIP = 0.15  # m/s, for a person: about five times that of a captured walk
+_POOR_DEPTH = 0.02  # m, likewise
 _MARGINS, _NARROWEST = 54, 80
 
 
@@ -91,9 +93,17 @@ def draw_roles(layout: Any, *armatures: Any) -> None:
                 row.prop_search(role, "bone", obj.data, "bones", text="")
 
 
-def slides(result: Any) -> bool:
-    """Whether the feet of a stored seam or bake slip enough to be seen."""
-    return bool(result.slip > _POOR_SLIP * result.scale)
+def is_poor(result: Any) -> bool:
+    """Whether the feet of a stored seam or bake slip or sink enough to be seen."""
+    return bool(
+        result.slip > _POOR_SLIP * result.scale or result.depth > _POOR_DEPTH * result.scale
+    )
+
+
+def footing(result: Any) -> str:
+    """Its figures, as far as it has legs and a skin."""
+    depth = f", {sole_depth(result.depth)}" if result.depth >= 0 else ""
+    return f"foot slip {100 * result.slip:.1f} cm/s{depth}" if result.slip >= 0 else ""
 
 
 def width(context: Any) -> float:

@@ -14,11 +14,12 @@ from .sidebar import (
     ArmatureSection,
     Section,
     draw_roles,
+    footing,
     in_editors,
+    is_poor,
     main_button,
     paragraph,
     sample_button,
-    slides,
 )
 
 _MOST_SEAMS = 4  # in the panel itself; more would push the other panels out of sight
@@ -37,7 +38,7 @@ class Transitions(Section):
         draw_options(layout, context.scene.motionsmith.transitions, MAIN_OPTIONS)
         seams = _seams(context)
         if len(seams) > _MOST_SEAMS:
-            poor = sum(slides(seam) for seam in seams)
+            poor = sum(is_poor(seam) for seam in seams)
             text = f"{len(seams)} transitions, {poor or 'none'} with sliding feet: see Seams"
             paragraph(layout.box(), context, text, "ERROR" if poor else "CHECKMARK", BOX)
         elif seams:
@@ -113,15 +114,17 @@ def _seams(context: Any) -> list[Any]:
 def _draw_seams(layout: Any, context: Any, seams: list[Any]) -> None:
     boxes = layout.column(align=True)
     for seam in seams:
-        poor, column = slides(seam), boxes.box().column(align=True)
+        poor, column = is_poor(seam), boxes.box().column(align=True)
         paragraph(column, context, seam.name, "ERROR" if poor else "CHECKMARK", BOX)
         paragraph(column, context, seam.classes, inset=BOX)
-        slip = f", foot slip {100 * seam.slip:.1f} cm/s" if seam.slip >= 0 else ""
+        figures = filter(None, [f"{seam.frames} frames", footing(seam)])
         details = column.column(align=True)
         details.alert = poor
-        paragraph(details, context, f"{seam.frames} frames{slip}", inset=BOX)
-    if any(slides(seam) for seam in seams):
-        advice = "Feet slide: use Natural with Plant Feet, a longer Cut Search or more Frames"
+        paragraph(details, context, ", ".join(figures), inset=BOX)
+    if any(is_poor(seam) for seam in seams):
+        advice = (
+            "Feet slide or sink: use Natural with Plant Feet, a longer Cut Search or more Frames"
+        )
         paragraph(layout, context, advice, "INFO")
 
 

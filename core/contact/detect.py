@@ -140,7 +140,7 @@ def _without_dips(levels: Floats, slow: Mask, fps: float, scale: float) -> Float
         return levels
     reach = round(DIP_TIME * fps / 2)
     around = np.pad(lowest[resting], 2 * reach, "reflect")
-    filled = series.moving_min(-series.moving_min(-around, reach), reach)[2 * reach :]
+    filled = series.moving_min(series.moving_max(around, reach), reach)[2 * reach :]
     usual = np.interp(frames, frames[resting], filled[: resting.sum()])
     levels = levels.copy()
     for start, stop in series.runs(lowest < usual - DIP_DEPTH * scale):

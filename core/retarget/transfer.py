@@ -25,14 +25,15 @@ from .limbs import pose_arms, pose_legs
 from .loops import thrice
 from .namesakes import counterparts, free_namesakes, with_namesakes
 from .planting import on_floor
+from .reaching import Surroundings, with_touches
 from .scales import copied_scales
-from .touching import OnProps, Surroundings, with_touches
+from .touches import OnProps
 from .travel import Travel
 from .trunk import pose_trunk
 from .twist import twisted
 from .upper_body import with_legs
 
-ELBOW = 0.04  # m for a human: half its thickness
+ELBOW = 0.05  # m for a human: half its thickness
 
 # Some joints' (frames, 3) scales -> the target at rest but for those.
 Stretch: TypeAlias = Callable[[Mapping[int, Vectors]], Clip]

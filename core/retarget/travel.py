@@ -78,7 +78,7 @@ def _source_floor(source: Build, contacts: Contacts, fps: float) -> Floats:
         return np.full(len(floor), resting)  # it is in the air throughout
     # A capture's floor may be tilted, or drift. A stair is more sudden, and a ramp is steeper.
     reach, way = STEP_TIME * fps, np.ptp(body.pelvis(source.seen, source.anatomy)[:, :2], axis=0)
-    steps = (-series.moving_min(-floor, reach) - series.moving_min(floor, reach)).max()
+    steps = (series.moving_max(floor, reach) - series.moving_min(floor, reach)).max()
     is_ramp = (
         np.ptp(floor) > uneven + STEEPEST_TILT * np.hypot(*way)
         and np.hypot(*way) > source.anatomy.size

@@ -12,14 +12,14 @@ _SOURCE = "Source", "The armature that the motion comes from", HIDDEN
 
 
 class MOTIONSMITH_OT_retarget(ArmatureOperator):
-    """Put another biped's action on the active armature, keeping planted feet planted"""
+    """Put another biped's motion on the active armature, keeping planted feet planted"""
 
     bl_idname = "motionsmith.retarget"
     bl_label = "Retarget"
     __annotations__ = {
         "source": name_property("Source", "The armature that the action was made for"),
         "action": name_property(
-            "Action", "The action to retarget; the one that the source plays if none is given"
+            "Action", "The action to retarget; if none is given, all that the source is seen to do"
         ),
         "actions": CollectionProperty(
             type=OperatorFileListElement,

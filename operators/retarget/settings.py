@@ -16,7 +16,7 @@ Settings = stored.group(
     action=PointerProperty(
         type=Action,
         name="Action",
-        description="The action to retarget; if empty, the one that the source plays",
+        description="The action to retarget; if empty, all that the source is seen to do",
     ),
     use_all=BoolProperty(
         name="All Actions", description="Retarget every action of the source", options=set()

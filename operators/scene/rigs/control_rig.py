@@ -1,7 +1,6 @@
 """A control rig as a plain Skeleton, so that core need not know the difference."""
 
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from ....core.arrays import Floats, Indices, Mask, Vectors
 from ....core.clip import Clip
 from ....core.placement import Placement, place
 from ....core.rigs.assignment import Assigner, Assignment, Control
-from ....core.rigs.foot_roll import Ball, Dial, FootRoll, find_roll
 from ....core.rigs.matrices import ScaledPose, decompose
 from ....core.rigs.probing import Probes
 from ....core.rigs.solver import Solver
@@ -20,13 +18,10 @@ from ...common.transaction import Transaction
 from ..actions.channels import Channels
 from ..playing.stand_in import StandIn
 from .body import Body
+from .dials import Dials
 from .rig import Rig
-from .wiring import posing_properties
 
 MOST_MISS = 0.04  # of a leg's length: how far a hip or an ankle may be out, on average
-# What is tried as a foot roll: radians, a share of a leg's length, and a property in any unit.
-_TRIED_TURN, _TRIED_SHIFT, _TRIED_AMOUNTS = 0.4, 0.1, (0.1, 0.3, 1, 3, 10, 30)
-_ROOM_TO_ROLL = 0.25  # of a leg's length: how far the foot is lifted, to stay within reach
 
 
 class ControlRig(Rig):
@@ -58,15 +53,15 @@ class ControlRig(Rig):
         self._stand_in.object.matrix_basis = channels.object.matrix_world
         self._posing = channels.existing(channels.of_joints(needed) | channels.switches)
 
-        self._properties = self._properties_above(body, body.bones[1:].tolist())
+        self._dials = Dials(channels, body, self._evaluate)
         samples = samples.copy()
-        samples[:, self._properties] = self._resting_properties(body, samples[0])
+        samples[:, self._dials.properties] = self._dials.resting_properties(samples[0])
         neutrals, found = _neutrals(channels, samples), Assignment()
         probes = [self._probe(body, row) for row in neutrals]
         for probe in probes:
             Assigner(probe, body.anatomy, body.bones.tolist()).assign(found)
         body.require_driven(found, arms=arms)
-        rolls = [*filter(None, self._foot_rolls(body, found, probes[0], neutrals[0]))]
+        rolls = [*filter(None, self._dials.foot_rolls(found, probes[0], neutrals[0]))]
         dials = [roll.dial.bone for roll in rolls]
         body.add_followers(found, [n for n in keyed if n not in dials], probes[0])
         self._body, controls, ik_limbs = body.without_idle(found)
@@ -135,7 +130,7 @@ class ControlRig(Rig):
         is_bone = (joints > 0) & (joints < len(self._body.bones))  # neither the object nor a rider
         bones = self._body.bones[joints[is_bone]].tolist()
         above = self.channels.of_joints(self._body.wiring.upstream(bones)) | self.channels.of_object
-        above[self._properties_above(self._body, bones)] = True
+        above[self._dials.properties_above(bones)] = True
         return above
 
     def bones_of(self, joints: Indices) -> Indices:
@@ -177,56 +172,6 @@ class ControlRig(Rig):
         return Probes(
             self._evaluate, self.channels, self._freedoms, neutral, candidates, twisted, hips, size
         )
-
-    def _properties_above(self, body: Body, bones: list[int]) -> list[int]:
-        """The columns of the properties that pose these bones, such as a foot roll."""
-        channels, wiring = self.channels, body.wiring
-        names = {wiring.bones[bone].name for bone in wiring.upstream(bones)}
-        found = (each for each, posed in posing_properties(wiring.object).items() if posed & names)
-        columns = np.flatnonzero(channels.mask(found) & channels.switches).tolist()
-        return [column for column in columns if column not in channels.stepped]
-
-    def _resting_properties(self, body: Body, usual: Floats) -> Floats:
-        """Those that hold the body away from its rest are cleared, as its controls are."""
-        row, bones = self.channels.at_rest(usual), body.bones[1:]
-        rest = self.channels.rest_matrices[bones, :3, 3]
-        while held := [column for column in self._properties if row[column]]:
-            rows = np.tile(row, (len(held) + 1, 1))
-            rows[np.arange(len(held)) + 1, held] = 0
-            gaps = vector.length(self._evaluate(rows, bones).positions - rest).sum(1)
-            if not (best := gaps.argmin()):
-                break
-            row = rows[best]
-        return row[self._properties]
-
-    def _foot_rolls(
-        self, body: Body, found: Assignment, probes: Probes, neutral: Floats
-    ) -> Iterator[FootRoll | None]:
-        """For each leg under IK whose toe no control turns."""
-        wiring, bones = body.wiring, body.bones.tolist()
-        taken = {*found.controls, *bones, *wiring.upstream([bones[body.anatomy.hips]])}
-        for leg in body.anatomy.legs:
-            if leg.toe is None or leg.toe in found.turned() or leg.foot not in found.ik_limbs:
-                continue
-            ball = Ball.of(probes.pose, bones[leg.shin], bones[leg.foot], bones[leg.toe])
-            ends = ball.bones.tolist()
-            free = [wiring.bones[n] for n in sorted({*wiring.upstream(ends)} - taken)]
-            dials = [Dial(n, None, _TRIED_AMOUNTS) for n in self._properties_above(body, ends)]
-            dials += [
-                Dial.of_turn(wiring.index[bone.name], axis, _TRIED_TURN)
-                for bone in free
-                for axis in range(3)
-                if not bone.lock_rotation[axis]
-            ]
-            dials += [
-                Dial(wiring.index[bone.name] * WIDTH + axis, None, (_TRIED_SHIFT * probes.size,))
-                for bone in free
-                for axis in range(3)
-                if not bone.lock_location[axis]
-            ]
-            lifted, target = neutral.copy(), found.ik_limbs[leg.foot].target
-            self.channels.locations(lifted)[target] = probes.inwards(target, _ROOM_TO_ROLL)
-            yield find_roll(self._evaluate, self.channels, lifted, ball, dials)
 
     def _metres(self, values: Floats) -> Vectors:
         """(frames, 1, 3): to a unit of the armature."""
