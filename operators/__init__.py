@@ -7,7 +7,7 @@ import bpy
 from . import settings
 from .scene import stored
 
-FEATURES = "anatomy clips export locomotion mocap paper retarget sample transitions"
+FEATURES = "anatomy clips export locomotion mocap paper retarget sample transitions transition_sets"
 CLASSES = [
     cls
     for feature in FEATURES.split()

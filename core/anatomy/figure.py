@@ -10,7 +10,7 @@ from .. import quat
 from ..arrays import Mask
 from ..skeleton import OBJECT, Skeleton
 
-TWIST = re.compile("(?i)twist|roll")
+TWIST = re.compile("(?i:twist)|(?<![A-Za-z])roll|Roll")
 NUB = re.compile(r"(?i)(end|nub|site)([_. ]?\d*|[_. ][lr])$")
 
 

@@ -13,7 +13,7 @@ from .. import vector
 from ..arrays import Floats
 from ..reparenting import AddedJoint, Rehanging
 from ..skeleton import OBJECT, Skeleton
-from .figure import Figure
+from .figure import TWIST, Figure
 from .names import read_names
 from .parts import Anatomy
 from .role_names import ARM_ROLES, LEG_ROLES
@@ -23,9 +23,9 @@ from .roles import build_anatomy, look_up
 ON_AXIS, NEAR_BODY = 0.03, 0.3  # how near a loose bone is, to be part of the spine or of the body
 FARTHEST = 3.0  # of a limb's first bone: how long another can be
 IN_LINE = 0.995  # a cosine
-SHORTEST_STUMP = (
-    0.2  # of the bone above it: with a shorter tail, a last bone goes on as far as that
-)
+# Of the bone above. With a shorter tail, a last bone is as long as that one; a bone so far below it
+# is its end; and a twist bone so near to a limb's line lies on it.
+SHORTEST_STUMP, END_BONE, ON_LIMB = 0.2, 0.7, 0.08
 
 
 def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anatomy]:
@@ -33,6 +33,7 @@ def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anato
     joints, tree = look_up(skeleton, roles), _Tree(skeleton)
     for chain in LEG_ROLES + ARM_ROLES:
         tree.join_limb([joints[role] for role in chain if role in joints], joints.values())
+        _join_twist_bones(tree, [joints[role] for role in chain[:3] if role in joints])
     roles = dict(roles)
     if "hips" in joints:
         roles["hips"] = skeleton.names[_join_trunk(tree, joints)]
@@ -69,20 +70,29 @@ def _missing_arm(tree: "_Tree", joints: Mapping[str, int], number: int) -> list[
 
 
 def stump_end(figure: Figure, joint: int, above: int) -> Floats:
-    """Where a limb ends that has no bone below `joint`, or only more segments of that.
+    """Where a limb ends whose last role is `joint`: at a bone that is far enough below, or a tail.
 
     An importer may have given the last bones any length, and pointed them anywhere.
     """
     head, way = figure.heads[joint], figure.heads[joint] - figure.heads[above]
-    segments = figure.skeleton.subtree(joint)
-    last = max(segments, key=lambda each: figure.distance(joint, each))
-    if last != joint and figure.is_nub(last):
-        return np.asarray(figure.heads[last])
-    ends, begun = figure.tails[segments] - head, figure.heads[last] - head
-    if vector.length(begun) > SHORTEST_STUMP * vector.length(way):
+    span, below = float(vector.length(way)), figure.skeleton.subtree(joint)
+    labels = read_names(figure.names)
+    for each in below[1:]:
+        is_segment = TWIST.search(figure.names[each]) or labels[each] == labels[joint]
+        if figure.is_nub(each) or (
+            figure.distance(joint, each) > END_BONE * span and not is_segment
+        ):
+            return np.asarray(figure.heads[each])
+    ends = figure.tails[below] - head
+    begun = figure.heads[max(below, key=lambda each: figure.distance(joint, each))] - head
+    if vector.length(begun) > SHORTEST_STUMP * span:
         ends, way = ends[vector.unit(ends) @ vector.unit(begun) > IN_LINE], 2 * begun
     ends = ends[ends @ way > max(SHORTEST_STUMP * (way @ way), 1.2 * (begun @ way))]
-    return np.asarray(head + (ends[vector.length(ends).argmax()] if len(ends) else way))
+    if not len(ends):
+        return np.asarray(head + way)
+    end = ends[vector.length(ends).argmax()]
+    is_sound = vector.length(end) < FARTHEST * span
+    return np.asarray(head + (end if is_sound else vector.unit(end) * vector.length(way)))
 
 
 class _Tree:
@@ -91,6 +101,7 @@ class _Tree:
     def __init__(self, skeleton: Skeleton) -> None:
         self.figure, self.skeleton = Figure(skeleton), skeleton
         self.links: dict[int, int] = {}
+        self.twist_bones = [n for n, name in enumerate(skeleton.names) if TWIST.search(name)]
 
     def lineage(self, joint: int) -> list[int]:
         line = [joint]
@@ -126,29 +137,52 @@ class _Tree:
                     self.link(carrier, lower)
 
 
+def _join_twist_bones(tree: _Tree, limb: Sequence[int]) -> None:
+    """3ds Max hangs them beside the bone that they lie on."""
+    skeleton, heads = tree.skeleton, tree.figure.heads
+    for joint in tree.twist_bones:
+        for upper, lower in pairwise(limb):
+            way, offset = heads[lower] - heads[upper], heads[joint] - heads[upper]
+            share = offset @ way / (way @ way + vector.TINY)
+            lies_on = vector.length(offset - share * way) < ON_LIMB * vector.length(way)
+            is_beside = upper not in tree.lineage(joint) and skeleton.movable[joint]
+            if lies_on and -ON_LIMB < share < 1 - ON_LIMB and is_beside:
+                tree.link(joint, upper)
+
+
 def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
     """Returns the hips: those that were chosen, unless the rest cannot be made to follow them."""
     hips, skeleton, heads = joints["hips"], tree.skeleton, tree.figure.heads
     roles = [chain[0] for chain in LEG_ROLES + ARM_ROLES]
     ends = {role: joints[role] for role in (*roles, "head") if role in joints}
     loose = {role: end for role, end in ends.items() if hips not in tree.lineage(end)}
+    labels = read_names(skeleton.names)
     if not loose:
-        return hips
+        # A pelvis above the first bone of a spine has skin, and must not be left behind.
+        parent = skeleton.parents[hips]
+        is_below = parent >= 0 and labels[parent].part == "hips" != labels[hips].part
+        return int(parent) if is_below and skeleton.movable[parent] else hips
     tops = {role: tree.branch(end, hips) for role, end in loose.items()}
-    if any(not skeleton.movable[top] or top in tree.lineage(hips) for top in tops.values()):
-        fork = skeleton.fork([hips, *loose.values()])
-        return hips if fork is None or skeleton.names[fork] == OBJECT else fork
-
     size = float(vector.length(heads[[*joints.values()]] - heads[hips]).max())
-    above, labels = tree.lineage(hips)[:-1], read_names(skeleton.names)
+    fork = skeleton.fork([hips, *loose.values()])
+    fork = hips if fork is None or skeleton.names[fork] == OBJECT else fork
+    if any(not skeleton.movable[top] or top in tree.lineage(hips) for top in tops.values()):
+        return fork
+    # What lies at the hips and carries them is part of the body, and must not be left behind.
+    carrier = fork if tree.figure.distance(fork, hips) < NEAR_BODY * size else hips
+    upper = [end for role, end in ends.items() if not role.endswith("thigh")]
+    if carrier != hips and len({tree.branch(end, carrier) for end in upper}) < 2:
+        return carrier
+
+    above = tree.lineage(hips)[:-1]
     others = [
         joint
         for joint, parent in enumerate(tree.figure.parents)
         if parent in (-1, *above) and joint not in (*above, hips, *tree.links, *tops.values())
         if skeleton.movable[joint] and labels[joint].part not in ("accessory", "root")
     ]
-    for top in (top for role, top in tops.items() if role.endswith("thigh")):
-        tree.link(top, hips)
+    for branch in (each for role, each in tops.items() if role.endswith("thigh")):
+        tree.link(branch, hips)
     spine = _join_spine(tree, hips, ends.get("head"), others, ON_AXIS * size)
     for role in (chain[0] for chain in ARM_ROLES if chain[0] in loose):
         if hips not in tree.lineage(top := tree.branch(loose[role], hips)):
@@ -161,7 +195,7 @@ def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
         host, distance = _nearest(tree, body, heads[joint])
         if distance < NEAR_BODY * size:
             tree.link(joint, host)
-    return hips
+    return carrier
 
 
 def _join_spine(

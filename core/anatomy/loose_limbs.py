@@ -210,10 +210,6 @@ def _with_trunk(figure: Figure, roles: dict[str, str]) -> dict[str, str]:
             roles = roles | {"hips": figure.names[max(beside, key=merit)]}
     if "head" not in roles and "hips" in roles:
         roles = roles | _loose_head(figure, roles)
-    with suppress(MotionsmithError):
-        if hips is not None and roles["hips"] != figure.names[hips]:
-            anatomy = hang(figure.skeleton, roles)[1]
-            roles = roles | {"hips": anatomy.skeleton.names[anatomy.hips]}
     return roles
 
 

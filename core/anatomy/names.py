@@ -30,6 +30,12 @@ _TERMS = {
 }
 _PARTS = {term: part for part, terms in _TERMS.items() for term in terms.split()}
 _SIDES = {"l": "left", "lf": "left", "left": "left", "r": "right", "rt": "right", "right": "right"}
+_OTHER_SIDE = {
+    spelt(word): spelt(other)
+    for pair in (("l", "r"), ("lf", "rt"), ("left", "right"))
+    for word, other in (pair, pair[::-1])
+    for spelt in (str.lower, str.upper, str.title)
+}
 # Bones that serve a limb without being one of its joints.
 _ACCESSORY = re.compile(
     r"ik|pole|target|tweak|twist|roll|mch|vis|nub|end|top|tip|site|parent|socket|slot|handslot"
@@ -57,6 +63,11 @@ def read_names(names: tuple[str, ...]) -> tuple[Label, ...]:
         rider if name.startswith(RIDER) else _read_name(name[start * (name[:1] != ADDED) :])
         for name in names
     )
+
+
+def other_side(name: str) -> str:
+    """With left for right, however it spells them."""
+    return _WORD.sub(lambda word: _OTHER_SIDE.get(word[0], word[0]), name)
 
 
 def _read_name(name: str) -> Label:

@@ -9,7 +9,7 @@ from .. import vector
 from ..errors import MotionsmithError
 from ..skeleton import OBJECT, Skeleton
 from .figure import Figure
-from .names import read_names
+from .names import other_side, read_names
 from .parts import HUMAN_LEG, Anatomy, Arm, Leg
 from .role_names import ARM_ROLES, LEG_ROLES, ROLES
 
@@ -69,7 +69,8 @@ def mirrored(anatomy: Anatomy) -> Anatomy:
     """As it is seen in a mirror, where each limb is on the other side."""
     order, skin = [n ^ 1 for n in range(len(anatomy.legs))], anatomy.foot_skin
     legs, skin = tuple(anatomy.legs[n] for n in order), skin and skin.mirrored(order)
-    return replace(anatomy, legs=legs, arms=anatomy.arms[::-1], foot_skin=skin)
+    skeleton = replace(anatomy.skeleton, names=tuple(map(other_side, anatomy.skeleton.names)))
+    return replace(anatomy, skeleton=skeleton, legs=legs, arms=anatomy.arms[::-1], foot_skin=skin)
 
 
 def main_body(figure: Figure) -> int:

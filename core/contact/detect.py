@@ -33,7 +33,7 @@ UPRIGHT = 0.55  # of a leg: the least that a pelvis is above a foot that it stan
 FLAT_FOOT, BESIDE_LOWEST = 0.015, 0.02  # m: a resting sole from its joints; a foot from the lowest
 JUMP_TOP_TIME, JUMP_TOP_HEIGHT, JUMP_TIME = 0.35, 0.06, 0.7  # seconds, m and seconds
 FLOOR_TIME, FLOOR_MARGIN = 0.25, 0.003  # seconds that a low foot lowers the floor for; m above it
-DIP_TIME, DIP_DEPTH = 0.3, 0.05  # seconds and m: a briefer, deeper sinking is a fault of the take
+DIP_TIME, DIP_DEPTH = 0.6, 0.05  # seconds and m: a briefer, deeper sinking is a fault of the take
 # An in-place gait: the most that its body drifts in m, and the least that its ground moves in m/s.
 MOST_DRIFT, LEAST_BELT_SPEED = 0.3, 0.15
 BELT_HEIGHT, BELT_SPREAD, BELT_AGREEMENT = 0.035, np.radians(40), 0.65  # m, and a share of frames

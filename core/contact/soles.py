@@ -155,18 +155,12 @@ class Soles:
     def _terms(self) -> Floats:
         return tilt_terms(*self.outline)
 
-    def rolled(
-        self, roll: Floats, pitch: Floats, slope: Floats | float = 0
-    ) -> tuple[Floats, Floats]:
-        """(..., legs): how far ahead and how far up the ball goes, as a planted sole tilts.
-
-        Its toes lie at `slope`.
-        """
+    def rolled(self, roll: Floats, pitch: Floats) -> tuple[Floats, Floats]:
+        """(..., legs): how far ahead and how far up the ball goes, as a planted sole tilts."""
         moves = self._rolling.at(pitch)
         if not self.skin:
             return moves.real, moves.imag
-        toes = toe_pitch(pitch - slope) + slope
-        angles = (each.reshape(-1, len(self.ball)).T for each in (roll, pitch, toes))
+        angles = (each.reshape(-1, len(self.ball)).T for each in (roll, pitch, toe_pitch(pitch)))
         depths = tilted_heights(self._terms, *angles).min(-1).T.reshape(pitch.shape)
         return moves.real, -depths - self.thickness
 

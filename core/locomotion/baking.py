@@ -9,7 +9,7 @@ from ..arrays import Floats, Indices
 from ..body import legs_of
 from ..clip import Clip
 from ..contact.clear import lift_feet
-from ..contact.footing import measure_footing
+from ..contact.footing import Footing, measure_footing
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import posing, terrain
@@ -69,11 +69,7 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
     clip, legs = poser.carry(motion, vector.from_planar(track, floor), settled.facing, tilt, fps)
     goals, drop, soles = _within_reach(library, poser, legs, soles, swung, fps)
     clip = poser.planted(clip, legs, goals, drop, soles)
-    anatomy, under = library.anatomy, soles.floor(library.soles)
-    clip = lift_feet(clip, anatomy, library.soles, library.knees, under)
-    footing = measure_footing(
-        legs_of(clip, anatomy), anatomy, library.soles, under, fps, swung == 0
-    )
+    clip, footing = _clear_of_ground(library, clip, soles.ground, swung, ground)
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))
@@ -133,6 +129,19 @@ def _levelled(
     if ground is None:
         return prints
     return terrain.on_ground(prints, ground, library.soles, library.anatomy.scale)
+
+
+def _clear_of_ground(
+    library: Library, clip: Clip, floor: Floats, swung: Floats, ground: Ground | None
+) -> tuple[Clip, Footing]:
+    """`floor` is the ground's height at each ball, which is all that a foot without skin needs."""
+    anatomy, soles, fps, clear = library.anatomy, library.soles, clip.fps, floor
+    if ground and anatomy.foot_skin:
+        legs = legs_of(clip, anatomy)
+        floor = terrain.floor_under(legs, anatomy, soles, ground, floor - library.ball_height)
+        clear = terrain.in_good_time(floor, soles.heights(legs, anatomy), swung, fps)
+    clip = lift_feet(clip, anatomy, soles, library.knees, clear)
+    return clip, measure_footing(legs_of(clip, anatomy), anatomy, soles, floor, fps, swung == 0)
 
 
 def _within_reach(

@@ -37,7 +37,7 @@ class Controller:
         self._briskest = BRISKEST * library.anatomy.scale ** np.array([0.5, 0, 0.5])
         self._walking = False
         per_foot = (1, len(library.anatomy.legs))
-        self._ground = np.full(per_foot, library.ball_height), np.zeros(per_foot)
+        self._ground = np.full(per_foot, library.ball_height), *np.zeros((2, *per_foot))
         self._swung, self._heels = np.zeros((2, *per_foot))
         self._last = self._coming = self._aim(self._blend(), np.zeros(per_foot))
 
@@ -89,7 +89,7 @@ class Controller:
         lengths = legs.reach.span(least)
         # The feet are posed once, with and without the lift that the last step called for.
         both = soles.angles + self._heels[..., None] * _WITHOUT_AND_WITH
-        feet_of = PlacedFeet(soles.spot, soles.height, both, soles.ground, soles.slope)
+        feet_of = PlacedFeet(soles.spot, soles.height, both, soles.ground, soles.slope, soles.bank)
         ankles, turns = feet_of.ankles(library.soles)
         heels = heel_lift(legs, ankles[0], 0.97 * lengths, soles.angles, library.soles, scale)
         heels *= (1 - swung) ** 4

@@ -39,6 +39,7 @@ class Prints:
     splay: Floats
     level: Floats  # the height of the ground
     slope: Floats  # its pitch along the foot; uphill is negative
+    bank: Floats  # its roll across the foot
 
     @cached_property
     def spot(self) -> Planar:
@@ -47,7 +48,7 @@ class Prints:
 
     @property
     def arrays(self) -> tuple[Floats, ...]:
-        return self.centre, self.facing, self.offset, self.splay, self.level, self.slope
+        return self.centre, self.facing, self.offset, self.splay, self.level, self.slope, self.bank
 
     def towards(self, other: "Prints", share: Floats) -> "Prints":
         """Part of the way there. The offset turns with the body, round the other leg."""
@@ -64,23 +65,18 @@ class PlacedFeet:
     angles: Vectors  # roll, pitch and yaw
     ground: Floats
     slope: Floats
+    bank: Floats
 
     def ankles(self, soles: Soles) -> tuple[Vectors, Quats]:
         """The foot joints' world positions and rotations."""
         rotations = soles.rotations(self.angles)
-        ahead, rise = soles.rolled(self.angles[..., 0], self.angles[..., 1] - self.slope)
+        ahead, rise = soles.rolled(
+            self.angles[..., 0] - self.bank, self.angles[..., 1] - self.slope
+        )
         balls = vector.from_planar(
             self.spot + ahead * np.exp(1j * self.angles[..., 2]), self.height + rise
         )
         return balls - quat.rotate(rotations, soles.own_ball), rotations
-
-    def floor(self, soles: Soles) -> Floats:
-        """As low as the foot's skin may go. On a slope, that is below the ground at its ball."""
-        if not (soles.skin and self.slope.any()):
-            return self.ground
-        roll, pitch = self.angles[..., 0], self.angles[..., 1]
-        sunk = soles.rolled(roll, pitch, self.slope)[1] - soles.rolled(roll, pitch - self.slope)[1]
-        return np.asarray(self.ground - sunk)
 
 
 def swing_basis(progress: Floats) -> Floats:
@@ -113,9 +109,11 @@ def place_feet(
     # The toes come down while the other foot still holds, so that some point is always still.
     landed = (since - rows[..., SWING]) / TOES_DOWN
     pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
-    angles = vector.from_planar(roll + 1j * (pitch + here.slope), here.facing + here.splay)
+    angles = vector.from_planar(
+        roll + here.bank + 1j * (pitch + here.slope), here.facing + here.splay
+    )
     spot = here.spot + drift * np.exp(1j * here.facing)
-    return PlacedFeet(spot, height, angles, here.level, here.slope)
+    return PlacedFeet(spot, height, angles, here.level, here.slope, here.bank)
 
 
 def mirrored(rows: Floats) -> Floats:

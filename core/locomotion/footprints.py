@@ -68,7 +68,7 @@ def find_rhythm(
             for column in (feet.AHEAD, feet.ASIDE, feet.SPLAY)
         )
         centres, facings = (np.interp(times, frames, values) for values in (track, facing))
-        return Prints(centres, facings, ahead + 1j * aside, splay, 0 * times, 0 * times)
+        return Prints(centres, facings, ahead + 1j * aside, splay, *np.zeros((3, len(times))))
 
     for start, stop in _moving_spans(velocities, fps, scale):
         first = leading_foot(velocities[start : start + round(0.5 * fps)], scale)

@@ -13,6 +13,7 @@ from ..clip import Clip
 from ..contact.limbs import Hinges, PosedLimbs
 from ..contact.plant import Goals, easing, pelvis_drop, plant
 from ..contact.soles import Soles
+from ..skeleton import Pose
 from .feet import PlacedFeet, Prints
 
 # (..., 3) points -> the height of the ground at each. A point's own height is a first guess.
@@ -21,6 +22,11 @@ Ground: TypeAlias = Callable[[Vectors], Floats]
 STEEPEST = 0.6  # radians that a planted foot follows a slope
 ROUGH, SHIFT_STEP = 0.01, 0.04  # metres: bumps that move a print, and between the places tried
 SHIFT_COST = 0.05  # metres of bump that a metre of that move is worth
+_AROUND_SOLE = np.array(
+    [(x, y, -1.5) for x, y in ((1, 0.3), (1, -0.3), (-1, 0.3), (-1, -0.3), (0.1, 1), (0.1, -1))]
+)
+_ACROSS_SOLE = np.array([(0, 2), (1, 3), (0, 4), (1, 5), (2, 4), (3, 5), (0, 6), (2, 6)]).T
+_ALONG_LINE = np.linspace(0, 1, 10)[1:-1, None, None]
 RIDING_TIME = 0.2  # seconds in which the hips follow a ground that swells
 CLEARING_TIME, CLEARING_SWING = 0.1, 0.22  # seconds, and the share of a swing, to rise in
 
@@ -48,7 +54,42 @@ def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Pri
         level[rough], grade[rough], shift[rough] = levels[best], grades[best], shifts[best[1]]
     slope = np.clip(-np.arctan(grade), -STEEPEST, STEEPEST)
     offset = prints.offset + shift * np.exp(1j * prints.splay)
-    return replace(prints, offset=offset, level=level, slope=slope)
+    prints = replace(prints, offset=offset, level=level, slope=slope)
+    if not soles.skin:
+        return prints
+    # Across a sole, what is no even slope is left to `floor_under`.
+    across = np.array([-1, 0, 1]) * abs(soles.outline[0][..., 1]).max()
+    points = prints.spot[:, None] + direction[:, 0] * (along.mean() + 1j * across)
+    right, middle, left = ground(vector.from_planar(points, level[:, None])).T
+    bank = np.clip(np.arctan2(left - right, np.ptp(across)), -STEEPEST, STEEPEST)
+    return replace(prints, bank=bank * (abs(left + right - 2 * middle) < ROUGH * scale))
+
+
+def floor_under(
+    legs: Pose, anatomy: Anatomy, soles: Soles, ground: Ground, level: Floats
+) -> Floats:
+    """(frames, legs): the level floor that each sole is as far above as it is above the ground.
+
+    `level` is a first guess at the ground's height.
+    """
+    skin = soles.skin
+    assert skin
+    points = (skin.matrices(legs) @ skin.columns[:, None]).transpose(1, 0, 3, 2)
+    rim = (skin.points @ _AROUND_SOLE.T).argmax(1)
+    chosen = np.dstack([np.tile(rim, (len(points), 1, 1)), points[..., 2].argmin(-1)])
+    few = np.take_along_axis(points, chosen[..., None], 2)
+    beneath = ground(vector.from_planar(vector.to_planar(few), level[..., None]))
+    gaps = (few[..., 2] - beneath).min(-1)
+    # An edge may reach up between those, so a foot over one is tried all over.
+    plane = vector.from_planar(vector.to_planar(few - few[:, :, :1]), 1.0)
+    bumps = beneath - (plane @ (np.linalg.pinv(plane) @ beneath[..., None]))[..., 0]
+    if (rough := np.ptp(bumps, axis=-1) > ROUGH * anatomy.scale).any():
+        starts, ends = (few[rough][:, None, each] for each in _ACROSS_SOLE)
+        between = (starts + (ends - starts) * _ALONG_LINE).reshape(len(starts), -1, 3)
+        many = np.hstack([points[rough], between])
+        beneath = ground(vector.from_planar(vector.to_planar(many), level[rough][:, None]))
+        gaps[rough] = (many[..., 2] - beneath).min(-1)
+    return np.asarray(soles.heights(legs, anatomy) - gaps)
 
 
 def clearing(
@@ -56,7 +97,7 @@ def clearing(
 ) -> PlacedFeet:
     """Swings raised over whatever lies between their prints."""
     airborne = swung > 0
-    along = np.linspace(*soles.extent, 3)
+    along = np.linspace(*soles.extent, 4)
     direction = np.exp(1j * placed.angles[airborne][:, 2:])
     points = vector.from_planar(
         placed.spot[airborne][:, None] + direction * along, placed.ground[airborne][:, None]
@@ -67,6 +108,14 @@ def clearing(
     raised = np.column_stack([series.envelope(foot, CLEARING_TIME * fps) for foot in needed.T])
     raised *= series.smoothstep(np.minimum(swung, 1 - swung) / CLEARING_SWING)
     return replace(placed, height=placed.height + raised)
+
+
+def in_good_time(floor: Floats, heights: Floats, swung: Floats, fps: float) -> Floats:
+    """The `floor` for soles at these `heights`, rising early for a swing over an edge."""
+    depths = np.maximum(floor - heights, 0)
+    early = np.column_stack([series.envelope(foot, CLEARING_TIME * fps) for foot in depths.T])
+    early *= series.smoothstep(np.minimum(swung, 1 - swung) / CLEARING_SWING)
+    return np.asarray(np.where(early > depths, heights + early, floor))
 
 
 def riding(clip: Clip, anatomy: Anatomy, knees: Hinges, rises: Floats) -> Clip:

@@ -50,7 +50,13 @@ class HandBuild:
         aims = quat.between(self._direction(*ends[:2]), other._direction(*ends[2:]))
         changes = quat.mul(other._axes_of(their), quat.mul(aims, quat.inverse(self._axes_of(our))))
         posed = quat.mul(world.take(their, 1), changes).swapaxes(0, 1)
-        return turns | dict(zip(our.tolist(), posed, strict=True))
+        turns |= dict(zip(our.tolist(), posed, strict=True))
+        for ours, theirs in zip(self.fingers, matched, strict=True):
+            own, their = self._skeleton.parents[ours[0]], other._skeleton.parents[theirs[0]]
+            if own not in turns and their != other._arm.hand:  # the bones of the palm
+                change = quat.mul(other._axes_of(their), quat.inverse(self._axes_of(own)))
+                turns[int(own)] = quat.mul(world[:, their], change)
+        return turns
 
     def _relaxed(self, hand: Quats) -> dict[int, Quats]:
         """With nothing to copy, fingers that rest straight are curled as a loose hand's are."""

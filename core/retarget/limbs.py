@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .. import quat, series, vector
-from ..arrays import Quats
+from ..arrays import Floats, Quats
 from ..contact.foot_skin import toes_of
 from ..contact.limbs import Hinges
 from .build import Build
 from .hands import HandBuild
 
 CLEAR_BEND = 0.4  # the range of a bend's sine over which it comes to be trusted
+SAME_SHAPE = 0.01  # radians
 
 
 def pose_legs(source: Build, target: Build) -> dict[int, Quats]:
@@ -63,4 +66,17 @@ def _pose_limbs(source: Build, theirs: Hinges, target: Build, ours: Hinges) -> d
         )
         posed = quat.mul(quat.aiming(wanted, hinge), quat.inverse(axes))
         turns |= {int(joint): posed[:, side] for side, joint in enumerate(joints)}
+    # The same limb needs no hinge to go by, and a guessed one would only roll it.
+    unlike = abs(_rest_shape(source, theirs) - _rest_shape(target, ours)).max((0, 2, 3))
+    for side in np.flatnonzero(unlike < SAME_SHAPE):
+        turns[int(ours.limbs.roots[side])] = source.seen.rotations[:, theirs.limbs.roots[side]]
+        turns[int(ours.limbs.middles[side])] = source.seen.rotations[:, theirs.limbs.middles[side]]
     return turns
+
+
+def _rest_shape(build: Build, hinges: Hinges) -> Floats:
+    """(2 bones, limbs, 4, 3): the axes and the direction of each, seen from the trunk."""
+    rest, limbs = build.anatomy.skeleton.rest, hinges.limbs
+    turns, undo = rest.rotations[np.array([limbs.roots, limbs.middles])], quat.inverse(build.facing)
+    ways = quat.rotate(undo, vector.unit(np.array(limbs.bones(rest))))
+    return np.concatenate([quat.to_matrix(quat.mul(undo, turns)), ways[:, :, None]], 2)

@@ -146,3 +146,23 @@ def free_namesakes(source: Build, target: Build, posed: Collection[int]) -> dict
         if our not in taken and their not in body and source.overrules(their, target, our)
         if target.driven is None or not target.driven[our]
     }
+
+
+def with_root_motion(clip: Clip, source: Build, target: Build) -> Clip:
+    """A root that both have travels as the source's does, beneath a body that stays as it is."""
+    theirs, ours, hips = source.anatomy.skeleton, target.anatomy.skeleton, target.anatomy.hips
+    above = [joint for joint in ours.ancestors(hips) if ours.movable[joint] and ours.movable[hips]]
+    pairs = namesakes(theirs, ours)
+    roots = [j for j in above if pairs.get(j) in theirs.ancestors(source.anatomy.hips)]
+    if not any(source.has_moved(pairs[root]) for root in roots):
+        return clip
+    own, ratio = (
+        np.array([pairs[root] for root in roots]),
+        target.anatomy.size / source.anatomy.size,
+    )
+    turns = quat.mul(source.seen.rotations[:, own], quat.inverse(theirs.rest.rotations[own]))
+    shifts = ratio * (source.seen.positions[:, own] - theirs.rest.positions[own])
+    body = clip.world_of(np.array([hips]))
+    rotations = np.hstack([quat.mul(turns, ours.rest.rotations[roots]), body.rotations])
+    positions = np.hstack([ours.rest.positions[roots] + shifts, body.positions])
+    return clip.with_world(np.array([*roots, hips]), Pose(rotations, positions))

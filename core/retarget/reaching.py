@@ -8,17 +8,22 @@ import numpy as np
 from .. import quat, series, vector
 from ..arrays import Floats, Mask, Vectors
 from ..clip import Clip
+from ..contact.clear import WRIST_CLEARANCE
 from ..contact.limbs import PosedLimbs
-from ..contact.plant import Goals, plant
+from ..contact.plant import Goals, easing, plant
 from ..skeleton import Pose
 from .build import Build
 from .bulk import rods
 from .hands import HandBuild
 from .touches import InWorld, OnProps, Touches
 
-REACHING_TIME = 0.2  # seconds
+REACHING_TIME, PROPPING_TIME = 0.2, 0.4  # seconds
+EASY_FOLD = np.radians(145)
 SAME_SPOT = 0.35  # of an arm: from so near, a hand goes to the very spot that the source's is on
-PALM_THICKNESS, SOFT_ELBOW, MOST_LEAN = 0.015, 0.15, 0.7  # m for a human, and radians
+# Of an arm: how far to the side of the hand a prop may be, and how far beyond its reach.
+BESIDE_PROP, LEANING_REACH = 0.7, 0.25
+EASY_REACH = 0.92  # of an arm: beyond it a hand falls short by degrees, or the elbow would snap
+PALM_THICKNESS, MOST_LEAN = 0.015, 0.7  # m for a human, and radians
 LEAST_FREEDOM = 0.05  # of a hand that is held, to move towards the other
 
 
@@ -48,12 +53,13 @@ def with_touches(
         return clip
 
     arms = PosedLimbs(target.elbows, clip.world)
-    ends, lengths = arms.ends, arms.reach.span(SOFT_ELBOW)
+    ends, lengths = arms.ends, EASY_REACH * arms.reach.span(0.0)
     offsets = quat.rotate(ends.rotations, np.array([ours.palm for _, ours in hands]))
     palms, ratio = ends.positions + offsets, target.trunk_length / source.trunk_length
     if around and in_world and fixed.any():
-        spots = _in_world(touches, in_world, around, palms, lengths, ratio)
+        spots = _in_world(touches, in_world, around, palms, arms.sockets + offsets, lengths, ratio)
         palms += (spots - palms) * fixed[..., None]
+        clip = _propped(clip, target, arms, palms - offsets, around.floor)
         clip = _leaning(clip, target, palms - offsets, lengths, fixed)
         arms = PosedLimbs(target.elbows, clip.world)
         palms += (arms.ends.positions - ends.positions) * (1 - fixed[..., None])
@@ -63,8 +69,16 @@ def with_touches(
     if joined.any():
         apart, freedom = ratio * np.diff(touches.palms, axis=1), 1 + LEAST_FREEDOM - busy
         palms = _together(palms, apart, joined, freedom, arms.sockets + offsets, lengths)
-    goals = Goals(palms - offsets, ends.rotations, np.minimum(arms.bends, SOFT_ELBOW))
-    return plant(clip, target.anatomy, arms, goals)
+    return plant(clip, target.anatomy, arms, Goals(_eased(arms, palms - offsets), ends.rotations))
+
+
+def _eased(arms: PosedLimbs, wrists: Vectors) -> Vectors:
+    lines, longest = wrists - arms.sockets, arms.reach.span(0.0)
+    easy = np.maximum(EASY_REACH * longest, vector.length(arms.upper + arms.lower))
+    excess, room = np.maximum(vector.length(lines) - easy, 0), longest - easy + vector.TINY
+    return np.asarray(
+        wrists - vector.unit(lines) * (excess - room * np.tanh(excess / room))[..., None]
+    )
 
 
 def _ramped(touching: Mask, fps: float) -> Floats:
@@ -79,12 +93,14 @@ def _in_world(
     found: InWorld,
     around: Surroundings,
     palms: Vectors,
+    sockets: Vectors,
     lengths: Floats,
     ratio: float,
 ) -> Vectors:
     """The source's own spots if they are near to the target's `palms`, else others as still."""
     touching, contacts, shown = np.any(found, axis=0), touches.source.contacts, touches.palms
-    assert contacts
+    assert contacts and touches.source.motion
+    fps = touches.source.motion.fps
     on_floor, on_props = (series.run_means(1.0 * each, touching) for each in found[:2])
 
     def astray(spots: Vectors) -> tuple[Vectors, Floats]:
@@ -94,7 +110,10 @@ def _in_world(
 
     offsets, is_far = astray(spots := around.carried(shown))
     spots = spots + offsets * np.maximum(is_far, on_floor)[..., None]
-    is_there = series.smoothstep(2 * on_props) * (1 - astray(shown)[1])
+    aside = vector.length(astray(shown)[0][..., :2]) / lengths / BESIDE_PROP
+    beyond = series.run_means(vector.length(shown - sockets), touching) / lengths - 1
+    is_there = series.smoothstep(2 * on_props) * (aside < 1) * (beyond < LEANING_REACH)
+    is_there = series.smooth(is_there, REACHING_TIME * fps / 2)
     spots += (shown - spots) * is_there[..., None]
     above = shown[..., 2] - (contacts.floor - contacts.soles.thickness)[:, None]
     lying = around.floor[:, None] + ratio * np.maximum(above, PALM_THICKNESS * touches.scale)
@@ -113,6 +132,20 @@ def _on_body(touches: Touches, target: Build, pose: Pose, weights: Floats, ratio
             spot = ours.place(pose, shares[:, side], directions[:, side], ratio * gaps[:, side])
             spots[:, side] += spot * weight[:, side, None]
     return spots
+
+
+def _propped(clip: Clip, target: Build, arms: PosedLimbs, wrists: Vectors, floor: Floats) -> Clip:
+    """With a lying trunk raised, where folded arms are too long to fit beneath it."""
+    lowest = floor[:, None] + WRIST_CLEARANCE * target.anatomy.scale
+    lines, folded = wrists - arms.sockets, arms.reach.span(np.maximum(arms.bends, EASY_FOLD))
+    drops = np.sqrt(np.maximum(folded**2 - abs(vector.to_planar(lines)) ** 2, 0))
+    lifts = np.minimum(lowest + drops - arms.sockets[..., 2], lowest - arms.ends.positions[..., 2])
+    if not (target.torso and lifts.max() > 0):
+        return clip
+    waist, lift = np.array(target.torso[:1]), easing(clip.fps)(lifts, PROPPING_TIME)
+    axes = vector.cross(arms.sockets.mean(1) - clip.world.positions[:, waist[0]], vector.Z)
+    levers = vector.dot(axes, axes) + (target.trunk_length / 3) ** 2
+    return clip.turned(waist, quat.from_rotation_vector(axes * (lift / levers)[:, None])[:, None])
 
 
 def _leaning(clip: Clip, target: Build, wrists: Vectors, lengths: Floats, weights: Floats) -> Clip:

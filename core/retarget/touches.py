@@ -25,6 +25,10 @@ MEETING, ON_BODY, SLIDING = (0.14, 0.24), (0.05, 0.1), (0.25, 0.5)  # m between 
 GRIP_WIDTH, GRIP_PLAY, GRIP_AHEAD = (0.65, 0.8), (0.025, 0.05), (0.2, 0.1)  # m, on something rigid
 HANGING = np.cos(np.radians((38, 26)))  # of an arm's bones to the trunk: it only brushes the thigh
 GRIP_TIME, HOLD_TIME, REST_TIME = 0.3, 0.3, 0.2  # seconds; the first and the last to each side
+SWING_PAUSE = (
+    0.6  # seconds: a hanging hand is still for less as it swings back, and only brushes by
+)
+MEETING_TIME = 0.15  # seconds in which hands come to meet
 HOLD_SPEED, HOLD_SWAY = 0.08, 0.06  # a hand holds on if it is so slow, while its shoulder sways so
 NEARER_PART = 0.017  # m: of two parts of the body, one that is so much nearer counts e times
 
@@ -67,7 +71,12 @@ class Touches:
                 )
                 sways = shoulder > max(HOLD_SWAY * self.scale, 3 * hand)
                 still[start:stop] = sways and stop - start > HOLD_TIME * self._fps
-        return InWorld(on_floor, on_props(self.palms) if on_props else holds & False, holds)
+        rests = on_props(self.palms) if on_props else holds & False
+        for side, raised in zip(rests.T, self._raised.T, strict=True):
+            for start, stop in series.runs(side):
+                is_brief = stop - start < min(SWING_PAUSE * self._fps, len(side))
+                side[start:stop] = not is_brief or raised[start:stop].mean() > 0.5
+        return InWorld(on_floor, rests, holds)
 
     def on_body(self) -> Floats:
         """(rods, frames, 2); with no rods at all, if a few frames show that there is no touch."""
@@ -102,7 +111,8 @@ class Touches:
         grip *= _within(ahead.min(1) / self.scale, GRIP_AHEAD)
         grip *= _within(series.moving_mean(speeds, reach).min(1), SLIDING)
         grip = series.smooth(_lasting(grip, reach / 2, reach * 1.5), reach)
-        return np.asarray(np.maximum(grip, _within(apart, MEETING)))
+        meet = series.envelope(_within(apart, MEETING), MEETING_TIME * self._fps)
+        return np.asarray(np.maximum(grip, meet).clip(0, 1))
 
     def _may_rest(self, reach: float) -> bool:
         if not any((series.moving_min(side, reach) > 0.5).any() for side in self._raised.T):

@@ -23,7 +23,7 @@ from .bulk import hand_reach, hand_skin, lift_trunk
 from .hands import hands_of
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
-from .namesakes import counterparts, free_namesakes, with_namesakes
+from .namesakes import counterparts, free_namesakes, with_namesakes, with_root_motion
 from .planting import on_floor
 from .reaching import Surroundings, with_touches
 from .scales import copied_scales
@@ -112,6 +112,7 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
         if clip.world_near(wrists).positions[:, wrists, 2].min() < floor.min() + hand_reach(target):
             clip = lift_hands(clip, anatomy, target.elbows, lowest, ease, hand_skin(target))
             clip = lift_middles(clip, anatomy, target.elbows.limbs, lowest + ELBOW * anatomy.scale)
+    clip = with_root_motion(clip, source, target)
     clip, joints = _with_other_bones(clip, source, target, turns, travel.carried)
 
     clip, floors = clip[kept], travel.floors[kept, None]

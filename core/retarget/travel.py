@@ -84,5 +84,7 @@ def _source_floor(source: Build, contacts: Contacts, fps: float) -> Floats:
         and np.hypot(*way) > source.anatomy.size
     )
     if steps > uneven or is_ramp:
-        return np.full(len(floor), floor.min())
+        is_on_own = (abs(floor - resting) < uneven / 2).any()
+        level = np.median(floor[abs(floor - resting) < uneven / 2]) if is_on_own else floor.min()
+        return np.full(len(floor), level)
     return series.smooth(floor, fps)

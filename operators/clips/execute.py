@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bpy.types import Context, NlaStrip, Object
+from bpy.types import Context, NlaStrip
 
 from ...core.arrays import Floats
 from ...core.errors import MotionsmithError
@@ -28,6 +28,7 @@ from ..scene.playing.sources import Stack
 from ..scene.preparing import prepare_for_motion
 from ..scene.rigs.wiring import Wiring
 from ..scene.units import current_frame, frame_rate, playing_range
+from .loose_parts import LayeredBones
 from .settings import OPTIONS
 
 
@@ -41,8 +42,8 @@ def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
     name = f"{action.name} on {op.bone}"
     state = StripState.whole(source, name, start)
     require_length(state.length)
-    layer = _cut_layer(source, obj, op.bone, name, transaction)
-    stored.mark(layer.action, source=action, bone=op.bone)
+    if op.bone not in not_none(obj.pose).bones:
+        raise MotionsmithError(f'"{obj.name}" has no bone "{op.bone}": choose one of its bones')
 
     def is_old(strip: NlaStrip) -> bool:
         data = stored.of(not_none(strip.action))
@@ -50,48 +51,56 @@ def layer_clip(op: Any, context: Context, transaction: Transaction) -> str:
         return bool(data.source == action and data.bone == op.bone and overlaps)
 
     beneath = Stack(frozenset(s for _, s in all_strips(obj) if s.action and is_old(s)))
-    reader = Reader(obj, [layer, beneath], transaction)
+    reader = Reader(obj, [source, beneath], transaction)
+    bones = LayeredBones(reader, op.bone)
+    layer = _cut_layer(source, reader, bones, op.bone, name)
+    stored.mark(layer.action, source=action, bone=op.bone)
+    fade = min(OPTIONS.read(op).fade * frame_rate(scene), state.length / 2)
+    state = replace(state.playing(layer), blend_in=fade, blend_out=fade)
     _match_turns(reader, layer, *reader.values(beneath, np.array([start, state.frame_end])))
-    before = _other_bones(reader, beneath, op.bone, state)
+    before = _other_bones(reader, beneath, bones, state)
+    loose = bones.loose_strip(source, beneath, state)
     earlier_tracks = tracks.replace_strips(obj, is_old, transaction)
     if ActiveAction.of(obj.animation_data).covers:  # it would hide the layer
         tracks.push_down(obj, transaction, until=state.frame_end)
         earlier_tracks = []
-    fade = min(OPTIONS.read(op).fade * frame_rate(scene), state.length / 2)
-    state = replace(state.playing(layer), blend_in=fade, blend_out=fade)
     # Insert Transitions acts on selected strips, and a layer is not one to join.
-    tracks.add_strip(obj, state, transaction, *earlier_tracks[-1:]).select = False
+    tracks.add_strip(obj, state, transaction, *earlier_tracks[:1]).select = False
+    if loose:
+        stored.mark(loose.animation.action, source=action, bone=op.bone)
+        tracks.add_strip(obj, loose, transaction, *earlier_tracks[1:2]).select = False
+        transaction.notes.append(
+            "a second strip keeps loose bones on it: layer again if you move it"
+        )
     expect_stack(reader, before)
     return f'Layered "{name}" over frames {start} to {state.frame_end:g}'
 
 
-def _other_bones(reader: Reader, beneath: Stack, bone: str, state: StripState) -> Meant:
+def _other_bones(reader: Reader, beneath: Stack, bones: LayeredBones, state: StripState) -> Meant:
     """Those that the layer has no say in, which are to play on as they do."""
     wiring, (first, last) = Wiring(reader.channels), playing_range(reader.scene)
-    top = wiring.bones[wiring.index[bone]]
-    layered = {wiring.index[each.name] for each in (top, *top.children_recursive)}
     others = np.array(
-        [n for n in range(len(wiring.bones)) if layered.isdisjoint(wiring.upstream([n]))]
+        [n for n in range(len(wiring.bones)) if bones.every.isdisjoint(wiring.upstream([n]))]
     )
     frames = np.unique([*np.linspace(first, last, 5).round(), state.frame_start, state.frame_end])
     return as_it_plays(reader, reader.stand_in(beneath), frames, bones=others)
 
 
 def _cut_layer(
-    source: Animation, obj: Object, bone: str, name: str, transaction: Transaction
+    source: Animation, reader: Reader, bones: LayeredBones, top: str, name: str
 ) -> Animation:
-    """A copy of the action that keeps only the curves of a bone and its descendants."""
-    top = not_none(obj.pose).bones.get(bone)
-    if top is None:
-        raise MotionsmithError(f'"{obj.name}" has no bone "{bone}": choose one of its bones')
-    paths = tuple(b.path_from_id() for b in (top, *top.children_recursive))
-    if not any(path.startswith(paths) for path, _ in source.curves()):
+    """A copy of the action that keeps only the curves of those bones."""
+    every, fixed = (
+        tuple(reader.channels.bones[n - 1].path_from_id() for n in chosen)
+        for chosen in (bones.every, bones.fixed)
+    )
+    if not any(path.startswith(every) for path, _ in source.curves()):
         raise MotionsmithError(
-            f'Action "{source.action.name}" animates nothing from "{bone}" down: choose another'
+            f'Action "{source.action.name}" animates nothing from "{top}" down: choose another'
         )
-    layer = source.copy(name, transaction)
+    layer = source.copy(name, reader.transaction)
     layer.action.property_unset("motionsmith")  # it is no bake, say, as its source may be
-    layer.keep_only(lambda path: path.startswith(paths))
+    layer.keep_only(lambda path: path.startswith(fixed))
     return layer
 
 

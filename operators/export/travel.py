@@ -80,11 +80,12 @@ class TravelMover:
             self._correct(0, values, columns, now, wanted)
             now = self._evaluate(values, columns)
         skin = [n for n in self._wiring.index.values() if self._wiring.bones[n].bone.use_deform]
-        skin = [n for n in skin or self._joints if n]
+        riding = self._lesser_roots()
+        skin = [n for n in skin or self._joints if n and n not in riding]
         keyed = np.flatnonzero(self._channels.by_joint(columns).any(1)).tolist()
         free = [n for n in self._wiring.upstream([*skin, *keyed, root]) if n and self._is_free(n)]
         # What the root hangs from has nothing to be put back for.
-        free = [n for n in free if n == root or n not in self._wiring.upstream([root])]
+        free = [n for n in free if n == root or n not in (*self._wiring.upstream([root]), *riding)]
         for _ in range(_ROUNDS):
             if not (astray := self._topmost_astray(free, now, wanted)):
                 break
@@ -101,6 +102,17 @@ class TravelMover:
         if self.root:
             return f'the travel is on "{self._wiring.bones[self.root].name}"'
         return "there is no root bone, so the travel is on the object"
+
+    def _lesser_roots(self) -> list[int]:
+        """Those that an engine expects to go along with the root, such as Unreal's ik_foot_root."""
+        wiring, line = self._wiring, self._line()
+        moves = self._channels.by_joint(np.ptp(self._values, axis=0)[None])[0].any(1)
+        return [
+            n
+            for n, parent in enumerate(wiring.parents)
+            if parent == self.root > 0 and n not in line and n in wiring.parents and not moves[n]
+            if "root" in wiring.bones[n].name.lower()
+        ]
 
     def _rise(self, world: Floats, ground: Track) -> Floats:
         metres = self._stand_in.metres

@@ -24,6 +24,7 @@ from ...core.rigs.table import SCALE
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
+from ..common.wording import unnumbered
 from ..scene import stored
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.channels import set_channels
@@ -114,7 +115,7 @@ class Retargeter:
         earlier = [
             old
             for old in bpy.data.actions
-            if not (old.library or old in placed)
+            if not (old.library or old in placed or _is_renamed(old, origin))
             and (stored.of(old).made_for, stored.of(old).origin) == (obj, origin)
             and (
                 stored.of(old).origin_rig == rig
@@ -236,3 +237,9 @@ class Retargeter:
             frames = whole_frames(first, min(last, first + EXAMPLE_FRAMES - 1)).astype(float)
             clips.append(self._rig.clip(self._reader.values(animation, frames)))
         return concatenate(*clips) if clips else None
+
+
+def _is_renamed(action: Action, origin: str) -> bool:
+    """One that the user has given another name has become their own."""
+    name = unnumbered(action.name)
+    return not (name.startswith(f"{origin} on ") or f"{origin} on ".startswith(name))

@@ -1,4 +1,4 @@
-"""Transitions between NLA strips, and sets of them for games."""
+"""Transitions between NLA strips."""
 
 from typing import TYPE_CHECKING
 
@@ -7,7 +7,8 @@ from ...core import lazy
 if TYPE_CHECKING:
     from .recipe import source_actions
     from .restoring import replace_action, unjoin
+    from .settings import OPTIONS, draw_options
 else:
-    __getattr__ = lazy.exports(__name__, "recipe", "restoring")
+    __getattr__ = lazy.exports(__name__, "settings", "recipe", "restoring")
 
-__all__ = ["replace_action", "source_actions", "unjoin"]
+__all__ = ["OPTIONS", "draw_options", "replace_action", "source_actions", "unjoin"]

@@ -14,7 +14,7 @@ from ...core.transition import TransitionOptions
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
-from ..scene.actions.owners import other_owner
+from ..scene.actions.owners import note_other_owners
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import Located, all_strips, solo_track
 from ..scene.playing.checking import MotionCheck, some_of
@@ -46,7 +46,7 @@ def build(
     chains: list[Seams] = []
     for obj in progress.steps([obj for obj in clips if obj not in partners], 0, 0.2):
         require_joinable(obj, clips[obj])
-        _note_strangers(obj, clips[obj], transaction)
+        note_other_owners(obj, [not_none(strip.action) for _, strip in clips[obj]], transaction)
         links = {at: restored[obj].links[at] for at in clips[obj]}
         chains.append(Seams(obj, links, options, transaction))
     layers = [_layers(chain) for chain in chains]
@@ -61,15 +61,6 @@ def _clips(obj: Object, restored: Restored, transaction: Transaction) -> list[Lo
     if not (clips := StripKinds(obj, transaction).clips_among(restored.links)):
         raise MotionsmithError(f'"{obj.name}" has only transitions selected: select its clips')
     return clips
-
-
-def _note_strangers(obj: Object, clips: Sequence[Located], transaction: Transaction) -> None:
-    """They are joined as they play, which is unlikely to be as they were meant."""
-    for action in dict.fromkeys(not_none(strip.action) for _, strip in clips):
-        if owner := other_owner(obj, action):
-            note = f'"{action.name}" is of "{owner.name}", which rests otherwise: retarget it'
-            transaction.notes.append(note)
-            return
 
 
 def _layers(chain: Seams) -> Layers:

@@ -1,4 +1,4 @@
-"""What the operators of transitions do."""
+"""What Insert Transitions and Remove Transitions do."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,15 +10,12 @@ from ..common.selection import require_editable, selected_armatures, update_pare
 from ..common.transaction import Transaction
 from ..common.wording import counted, first_few, with_footing
 from ..scene import stored
-from ..scene.actions.finding import named_action, suited_actions
-from ..scene.nla.listing import all_strips, selected_strips
-from ..scene.preparing import prepare, prepare_for_motion
+from ..scene.nla.listing import selected_strips
+from ..scene.preparing import prepare_for_motion
 from ..scene.units import extend_range, playing_range
 from .building import build
-from .recipe import source_actions
 from .restoring import remove, restore
-from .sets import MOST_ACTIONS, make_set
-from .settings import OPTIONS, SET_OPTIONS
+from .settings import OPTIONS
 
 
 def insert_transitions(op: Any, context: Context, transaction: Transaction) -> str:
@@ -58,35 +55,6 @@ def remove_transitions(op: Any, context: Context, transaction: Transaction) -> s
         if any(each.chains for each in results)
         else "No transitions to remove"
     )
-
-
-def transition_set(op: Any, context: Context, transaction: Transaction) -> str:
-    prepare(obj := op.armature(context), transaction)
-    named = [*op.actions, *(choice for choice in op.choices if choice.use)]
-    actions = [named_action(name) for name in dict.fromkeys(item.name for item in named)]
-    if not (op.actions or op.choices):
-        actions = source_actions(obj)
-    if len(actions) < 2:
-        raise MotionsmithError(f'A set needs two or more actions of "{obj.name}": choose them')
-    if len(actions) > MOST_ACTIONS:
-        raise MotionsmithError(
-            f"{len(actions)} actions would make {len(actions) * (len(actions) - 1):,} clips: "
-            f"choose at most {MOST_ACTIONS} at a time"
-        )
-    made = make_set(obj, actions, SET_OPTIONS.read(op), transaction)
-    for clip in made:
-        op.inform(clip.description)
-    least, most = (extreme(clip.frames for clip in made) for extreme in (min, max))
-    lengths = f"{least} to {most}" if least < most else str(most)
-    text = f"Made {len(made)} transition clips of {lengths} frames"
-    return with_footing(text, made)
-
-
-def set_choices(obj: Object) -> dict[str, bool]:
-    """The actions to offer for a set. Those of the last set are ticked, or else the selected."""
-    made = [stored.of(strip.action) for _, strip in all_strips(obj) if strip.action]
-    ticked = [data.leads_to for data in made if data.leads_to] or source_actions(obj)
-    return {action.name: action in ticked for action in suited_actions(obj)}
 
 
 def _keep_in_range(armatures: Sequence[Object], transaction: Transaction) -> None:

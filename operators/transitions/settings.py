@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from bpy.props import BoolProperty
-
-from ...core.transition import SetOptions, TransitionOptions
+from ...core.transition import TransitionOptions
 from ..common.options import Options, as_form
 from ..scene import stored
 
@@ -59,16 +57,10 @@ OPTIONS = Options(
         "description": "Keep planted feet still, and step with a foot that has to move",
     },
 )
-SET_OPTIONS = OPTIONS.for_kind(SetOptions)
 MAIN_OPTIONS = ("method", "frames")
 FINE_OPTIONS = ("cut_search", "angle_threshold", "gravity_factor", "align", "plant_feet")
 
 Settings = stored.group("MotionsmithTransitions", **OPTIONS.properties())
-Named = stored.group("MotionsmithSetAction")
-Choice = stored.group(
-    "MotionsmithSetChoice",
-    use=BoolProperty(name="Use", description="Make transitions to and from this action"),
-)
 
 
 def draw_options(layout: Any, owner: Any, names: Sequence[str] = ()) -> None:

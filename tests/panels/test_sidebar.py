@@ -152,10 +152,10 @@ def test_the_panel_lists_each_seam_and_marks_those_that_slide():
     for seam in seams:
         line = f"{seam.name}{seam.classes}{seam.frames} frames, foot slip {100 * seam.slip:.1f}"
         assert line.replace(" ", "") in words("transitions")
-    assert [sidebar.slides(seam) for seam in seams] == [False] * 3
+    assert [sidebar.is_poor(seam) for seam in seams] == [False] * 3
     assert "Feetslide" not in words("transitions")
     ops.insert_transitions(plant_feet=False)
-    assert all(map(sidebar.slides, bpy.context.object.motionsmith.chains[0].seams))
+    assert all(map(sidebar.is_poor, bpy.context.object.motionsmith.chains[0].seams))
     assert "Feetslide" in words("transitions")
 
 
@@ -164,7 +164,7 @@ def test_a_small_character_is_marked_as_a_large_one_is():
     bpy.context.object.scale = (0.1,) * 3
     bpy.context.view_layer.update()
     ops.insert_transitions(plant_feet=False)
-    assert all(map(sidebar.slides, bpy.context.object.motionsmith.chains[0].seams))
+    assert all(map(sidebar.is_poor, bpy.context.object.motionsmith.chains[0].seams))
 
 
 def test_the_scene_still_plays_strips_that_joining_moved_past_its_end():
@@ -180,7 +180,7 @@ def test_the_sample_brings_a_route_that_its_library_covers():
     rig = bpy.context.object
     ops.bake_locomotion(selected=True)  # with the sidebar's settings
     bake = rig.motionsmith.last_bake
-    assert not bake.shortfalls and not sidebar.slides(bake)
+    assert not bake.shortfalls and not sidebar.is_poor(bake)
     assert f"Frames1to{bake.last}" in words("locomotion")
 
 

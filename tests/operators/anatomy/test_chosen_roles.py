@@ -62,10 +62,17 @@ def test_a_role_that_is_left_empty(cleared):
 
 
 @pytest.mark.parametrize("hips", ["root", "spine"])
-def test_hips_above_or_below_the_pelvis(hips):
-    biped = add_biped(Design())
+@pytest.mark.parametrize("thighs_from", ["hips", "spine"])
+def test_hips_above_or_below_the_pelvis(hips, thighs_from):
+    def rehang(bones):
+        for side in "LR":
+            bones[f"thigh.{side}"].parent = bones[thighs_from]
+
+    edit_bones((biped := add_biped(Design())).object, rehang)
     chosen(biped.object, hips=hips)
-    Watched(biped, frames_of(retarget(add_performer(), biped.object))).assert_walks()
+    frames = frames_of(retarget(add_performer(), biped.object))
+    Watched(biped, frames).assert_walks()
+    assert gap(*heads(biped.object, ["hips", "spine"], frames).swapaxes(0, 1)) < 0.15
 
 
 def test_one_arm_alone_is_moved():

@@ -8,8 +8,10 @@ import pytest
 from mathutils import Matrix
 
 from ...support import complications
+from ...support.bipeds import Design, add_biped
 from ...support.playing import gap, heads, play
 from ...support.scenarios import link
+from ...support.sources import add_performer, retarget
 
 ops = bpy.ops.motionsmith
 FRAMES = range(1, 61)
@@ -134,3 +136,24 @@ def test_an_action_without_strips_holds_whatever_its_extrapolation(puppet):
     before = heads(puppet.object, ["Hips"], [10, 50])
     bpy.ops.motionsmith.layer_clip(action=wave.name, bone="LeftArm", frame_start=20)
     assert gap(heads(puppet.object, ["Hips"], [10, 50]), before) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("design", "bone", "kept"),
+    [
+        (Design(hierarchy="ik_export", names="unreal"), "spine_01", ["lowerarm_l", "hand_l"]),
+        (Design(hierarchy="loose_feet", names="unreal"), "thigh_l", ["calf_l", "foot_l"]),
+        (Design(helpers=True, names="unreal"), "spine_01", ["hand_l", "ik_hand_l"]),
+    ],
+)
+def test_loose_bones_stay_on_a_layered_limb(design, bone, kept):
+    rig = add_biped(design).object
+    run = retarget(add_performer("run", 30), rig)
+    retarget(add_performer(), rig)
+    before = heads(rig, kept, FRAMES)
+    for _ in range(2):
+        ops.layer_clip(action=run.name, bone=bone, frame_start=20)
+    after = heads(rig, kept, FRAMES)
+    assert gap(after, before) > 0.1
+    assert np.ptp(np.linalg.norm(np.diff(after, axis=1), axis=-1)) < 1e-3
+    assert sum(len(track.strips) for track in rig.animation_data.nla_tracks) == 3

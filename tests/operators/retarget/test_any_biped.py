@@ -6,12 +6,13 @@ import re
 import bpy
 import numpy as np
 import pytest
+from mathutils import Vector
 
 from motionsmith.commands.route import add_curve
 
 from ...support.bipeds import CHOICES, Design, add_biped
 from ...support.playing import FPS, activate, frames_of, heads, play
-from ...support.sources import add_performer, retarget
+from ...support.sources import add_performer, edit_bones, retarget
 from .test_retarget import degrees
 
 ops = bpy.ops.motionsmith
@@ -76,12 +77,12 @@ def assert_takes_a_walk(biped):
             assert np.median(degrees(seen.bones(side, *limb), theirs)) < 12, (side, limb)
 
 
-def baked(biped, speed=1.2):
+def baked(biped, speed=1.2, **options):
     scale = biped.leg / 0.85
     curve = add_curve([(0, 0, 0), (0, -1.5 * scale, 0), (scale, -2.5 * scale, 0)])
     activate(biped.object)
     ops.add_sample_clips()
-    ops.bake_locomotion(curve=curve.name, speed=speed * scale)
+    ops.bake_locomotion(curve=curve.name, speed=speed * scale, **options)
     return frames_of(biped.object.animation_data.nla_tracks[-1].strips[0].action)
 
 
@@ -195,3 +196,26 @@ def test_a_character_modelled_above_its_floor_is_baked_where_it_is_retargeted():
         data.transform(bpy.context.object.matrix_world.Translation((0, 0, 0.03)))
     seen = Watched(biped, baked(biped))
     assert np.median(seen.lowest) * seen.scale == pytest.approx(0.03, abs=0.003)
+
+
+@pytest.mark.parametrize("rise", [(0.3, 0), (0, -0.3)], ids=["across", "up"])
+def test_long_shoes_lie_on_a_slope(rise):
+    biped, normal = add_biped(Design(feet="long")), Vector((-rise[0], -rise[1], 1)).normalized()
+    bpy.ops.mesh.primitive_plane_add(size=20, rotation=normal.to_track_quat("Z").to_euler())
+    heights = Watched(biped, baked(biped, ground="Plane")).soles @ np.array(normal)
+    assert -DEEPEST < heights.min() <= np.percentile(heights.min(1), 90) < HIGHEST
+
+
+def test_the_overlong_tails_of_a_centimetre_rig_are_no_stilts():
+    """glTF has no tails, and Blender's importer makes them up without minding the scale."""
+
+    def lengthen(bones):
+        for bone in bones:
+            bone.use_connect = False
+        for bone in bones:
+            bone.length *= 100
+
+    biped = add_biped(Design(feet="pegs", hands="none"))
+    edit_bones(biped.object, lengthen)
+    lowest = Watched(biped, frames_of(retarget(add_performer(), biped.object))).lowest
+    assert -DEEPEST < lowest.min() <= np.percentile(lowest, 90) < HIGHEST

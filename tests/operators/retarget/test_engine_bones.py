@@ -1,6 +1,8 @@
 """IK bones, twist bones, and the bones that two rigs have under one name."""
 
 import math
+from dataclasses import replace
+from itertools import product
 
 import bpy
 import numpy as np
@@ -129,3 +131,51 @@ def test_a_sword_stays_in_the_hand(parent):
         heads(o, ["sword"], frames, "tail") - heads(o, ["sword"], frames) for o in (source, rig)
     )
     assert degrees(theirs, ours).max() < 10
+
+
+def test_a_twist_bone_beside_its_limb_goes_along_as_in_3ds_max():
+    def rehang(bones):
+        for name in twists:
+            bones[name].use_connect, bones[name].parent = False, bones[name].parent.parent
+
+    biped = add_biped(Design(names="unreal", twist="leaves"))
+    twists = ["lowerarm_twist_01_l", "upperarm_twist_01_l"]
+    edit_bones(biped.object, rehang)
+    frames = retargeted(biped)
+    ends = heads(biped.object, ["hand_l", "lowerarm_l"], frames)
+    distances = np.linalg.norm(heads(biped.object, twists, frames, "tail") - ends, axis=-1)
+    assert np.ptp(distances, axis=0).max() < 1e-3
+
+
+def test_a_mirrored_source_swings_the_weapon_of_the_other_hand():
+    source, rig = add_performer(), add_biped(Design()).object
+    for obj, side in product((source, rig), "LR"):
+        wrist = obj.data.bones[f"hand.{side}"].head_local.copy()
+        add_bone(obj, f"weapon.{side}", f"hand.{side}", wrist, wrist + Vector((0, -0.5, 0)))
+    swing = {1: Quaternion(), 40: Quaternion((1, 0, 0), 1)}
+    key(source.pose.bones["weapon.R"], "rotation_quaternion", swing)
+    source.scale.x = -1
+    retarget(source, rig)
+    bpy.context.scene.frame_set(40)
+    angles = [rig.pose.bones[f"weapon.{side}"].matrix_basis.to_quaternion().angle for side in "LR"]
+    assert angles == pytest.approx([1, 0], abs=0.02)
+
+
+def test_root_motion_goes_to_the_ik_roots_and_onto_a_rig_with_the_same_root():
+    source = add_biped(UNREAL)
+    last = retargeted(source)[-1:]
+    bpy.ops.motionsmith.flatten(travel="ROOT")
+    retarget(source.object, rig := add_biped(UNREAL).object)
+    theirs, ours = (heads(o, ["root", "ik_foot_root"], last)[0] for o in (source.object, rig))
+    assert np.linalg.norm(theirs[0]) > 2
+    assert gap(np.vstack([theirs, ours]), theirs[0]) < 0.02
+
+
+def test_the_limbs_of_an_identical_rig_do_not_roll():
+    source, rig = (add_biped(replace(UNREAL, droop=50)).object for _ in range(2))
+    for name, axis in ("upperarm_l", (0, 1, 0)), ("lowerarm_l", (0.6, 0, 0.8)):
+        key(source.pose.bones[name], "rotation_quaternion", {1: Quaternion(axis, 0.6)})
+    retarget(source, rig)
+    bpy.context.scene.frame_set(1)
+    for name in "upperarm_l", "lowerarm_l":
+        assert gap(*(np.array(obj.pose.bones[name].matrix) for obj in (source, rig))) < 1e-3

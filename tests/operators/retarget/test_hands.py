@@ -102,13 +102,23 @@ def test_a_hand_that_holds_on_stays_while_the_body_sways(build):
 
 
 @pytest.mark.parametrize(
-    "design", [Design(arms=1.25, hands="fingers"), Design(size=1.1, hands="fingers")]
+    "build", [{"arms": 1.25}, {"size": 1.1}, {"legs": 0.7, "arms": 1.1}], ids=str
 )
-def test_a_hand_that_rests_on_a_table_is_on_that_table(design):
+def test_a_hand_that_rests_on_a_table_is_on_that_table(build):
+    design = Design(hands="fingers", **build)
     source = acted(lambda source, _: reach(source, "L", (0.25, -0.33, 1.15), (1, 1, 0), (0, -1, 0)))
     bpy.ops.mesh.primitive_cube_add(size=1, location=(0.3, -0.8, 0.62))
     retarget(source, rig := add_biped(design).object)
     assert gap(palms(rig)[:, 0], palms(source)[:, 0]) < 0.015
+
+
+def test_a_hand_that_swings_past_a_table_does_not_reach_for_it():
+    source, rig = add_performer("slow walk"), add_biped(Design(legs=0.7, hands="fingers")).object
+    frames = frames_of(retarget(source, rig))
+    free = palms(rig, frames)
+    bpy.ops.mesh.primitive_cube_add(size=2)
+    retarget(source, rig)
+    assert gap(palms(rig, frames), free) < 1e-4
 
 
 def test_arms_that_touch_nothing_point_as_the_source_s():
@@ -140,6 +150,8 @@ def test_a_crawl_is_on_its_hands_and_its_belly(data, build):
     assert down.mean() > 0.15
     assert 0 < ours[1:, :, 2][down].min() < np.percentile(ours[1:, :, 2][down], 90) < 0.1
     assert np.linalg.norm(np.diff(ours, axis=0), axis=-1)[down].mean() * 30 < 0.1
+    elbows = heads(biped.object, ["forearm.L", "forearm.R"], frames)
+    assert gap(elbows[1:], elbows[:-1]) < 0.2, "an elbow flips"
     for frame in frames[::10]:
         bpy.context.scene.frame_set(frame)
         assert np.percentile(biped.skin()[:, 2], 3) > -0.02

@@ -11,6 +11,7 @@ from ...support.playing import activate, frames_of, gap, heads, play
 from ...support.puppet import curves_of
 from ...support.scenarios import link
 from ...support.sources import add_bone, add_performer, aim, edit_bones, retarget
+from .test_any_biped import Watched
 
 ops = bpy.ops.motionsmith
 FEET = "foot.L", "toe.L", "foot.R", "toe.R"
@@ -106,12 +107,19 @@ def test_stepped_poses_are_held(source, twin):
     assert gap(following, first) > 0.1
 
 
-def test_a_dip_through_the_floor_lifts_nothing_else(source, twin):
-    hips, clean = source.pose.bones["hips"], [*range(1, 25), *range(56, 68)]
-    for frame in range(40, 44):
+@pytest.mark.parametrize("first", [40, 33])
+def test_a_dip_through_the_floor_lifts_nothing_else(source, twin, first):
+    hips, clean = source.pose.bones["hips"], [*range(1, first - 15), *range(96 - first, 68)]
+    for frame in range(first, 44):
         bpy.context.scene.frame_set(frame)
         key(hips, "location", {frame: hips.location - 0.2 * hips.bone.matrix_local.row[2].xyz})
     assert_copies(source, twin, clean)
+
+
+def test_a_result_that_was_renamed_is_kept(source, twin):
+    retarget(source, twin).name = "Walk polished"
+    assert retarget(source, twin).name == "Walk on Twin"
+    assert "Walk polished" in bpy.data.actions
 
 
 def test_a_stair_stays_a_stair(source, twin):
@@ -243,3 +251,13 @@ def test_files_that_rest_in_their_first_frame_go_on_their_character(data, take):
     shown = (heads(obj, names, range(2, 20)) for obj in (source, character))
     theirs, ours = (points - points[:, :1] for points in shown)
     assert gap(ours, theirs) < 0.02
+
+
+def test_a_set_of_another_rig_s_actions_is_for_the_retargeted_ones(capfd):
+    source, rig = add_biped(Design()).object, add_biped(Design(legs=1.3, droop=50))
+    clips = [retarget(add_performer(name, 40), source) for name in ("walk", "idle")]
+    activate(rig.object)
+    ops.transition_set(actions=[{"name": clip.name} for clip in clips])
+    assert "retargeted from" in capfd.readouterr().out
+    play(rig.object, made := next(a for a in bpy.data.actions if "_to_" in a.name))
+    Watched(rig, frames_of(made)).assert_walks(slip=0.08)
