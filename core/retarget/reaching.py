@@ -53,7 +53,7 @@ def with_touches(
         return clip
 
     arms = PosedLimbs(target.elbows, clip.world)
-    ends, lengths = arms.ends, EASY_REACH * arms.reach.span(0.0)
+    ends, lengths = arms.ends, _easy_reach(arms)
     offsets = quat.rotate(ends.rotations, np.array([ours.palm for _, ours in hands]))
     palms, ratio = ends.positions + offsets, target.trunk_length / source.trunk_length
     if around and in_world and fixed.any():
@@ -72,9 +72,13 @@ def with_touches(
     return plant(clip, target.anatomy, arms, Goals(_eased(arms, palms - offsets), ends.rotations))
 
 
+def _easy_reach(arms: PosedLimbs) -> Floats:
+    return np.maximum(EASY_REACH * arms.reach.span(0.0), vector.length(arms.upper + arms.lower))
+
+
 def _eased(arms: PosedLimbs, wrists: Vectors) -> Vectors:
     lines, longest = wrists - arms.sockets, arms.reach.span(0.0)
-    easy = np.maximum(EASY_REACH * longest, vector.length(arms.upper + arms.lower))
+    easy = _easy_reach(arms)
     excess, room = np.maximum(vector.length(lines) - easy, 0), longest - easy + vector.TINY
     return np.asarray(
         wrists - vector.unit(lines) * (excess - room * np.tanh(excess / room))[..., None]

@@ -16,7 +16,7 @@ from motionsmith.panels import mocap
 from ...support.complications import key
 from ...support.playing import activate, gap, heads
 from ..scene.test_control_rigs import add_source
-from ..transitions.test_sets import assert_links, make_set
+from ..transition_sets.test_sets import assert_links, make_set
 
 SNAKE = """HIERARCHY
 ROOT Neck { OFFSET 0 0 0 CHANNELS 6 Xposition Yposition Zposition Zrotation Xrotation Yrotation
