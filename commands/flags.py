@@ -172,6 +172,7 @@ def _transitions(parser: argparse.ArgumentParser, default: TransitionOptions) ->
         gravity_factor=("X", numbers.amount, "0.5 is real gravity"),
         align="move each clip to carry on from the last",
         plant_feet="keep planted feet still, and step with the others",
+        borrow="use a stop or a getting-up from the library of a character in a .blend",
     )
 
 

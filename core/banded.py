@@ -47,3 +47,25 @@ def _dense(bands: Floats) -> Floats:
     sheared = np.zeros((count, count + width))
     sheared[:, :width] = bands
     return sheared.ravel()[:-count].reshape(count, count + width - 1)
+
+
+def solve_blocks(blocks: Floats, pull: Floats) -> Floats:
+    """For a matrix of square blocks, of which (rows, 3, size, size) are on and after the diagonal.
+
+    `pull` and the result are (rows, size).
+    """
+    count, _, size, _ = blocks.shape
+    rows = np.zeros((count + 2, size, 3 * size + 1))
+    rows[:count] = np.concatenate([*blocks.swapaxes(0, 1), pull[..., None]], -1)
+    for n in range(count):
+        own, after = rows[n, :, :size], rows[n, :, size:].copy()
+        # Rounding leaves a block slightly unsymmetric, which would grow from row to row.
+        rows[n, :, size:] = solved = np.linalg.solve((own + own.T) / 2, after)
+        taken = after[:, :-1].T @ solved
+        rows[n + 1, :, : 2 * size] -= taken[:size, :-1]
+        rows[n + 2, :, :size] -= taken[size:, size:-1]
+        rows[n + 1 : n + 3, :, -1] -= taken[:, -1].reshape(2, size)
+    result = np.zeros((count + 2, size))
+    for n in reversed(range(count)):
+        result[n] = rows[n, :, -1] - rows[n, :, size:-1] @ result[n + 1 : n + 3].ravel()
+    return result[:count]

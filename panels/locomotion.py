@@ -116,7 +116,7 @@ def main_speed(clip: Any) -> str:
     if not clip.action:
         return "Deleted"
     if not clip.cycles:
-        return "Stands"
+        return "Stands" if clip.stands else "For Seams"
     forward, angular, lateral = clip.cycles[0].velocity
     if max(abs(forward), abs(lateral)) < 0.15 * abs(angular):
         return f"{abs(math.degrees(angular)):.0f}°/s"

@@ -38,8 +38,8 @@ class Transitions(Section):
         draw_options(layout, context.scene.motionsmith.transitions, MAIN_OPTIONS)
         seams = _seams(context)
         if len(seams) > _MOST_SEAMS:
-            poor = sum(is_poor(seam) for seam in seams)
-            text = f"{len(seams)} transitions, {poor or 'none'} with sliding feet: see Seams"
+            poor = sum(is_poor(seam) or not seam.is_possible for seam in seams)
+            text = f"{len(seams)} transitions, {poor or 'none'} in doubt: see Seams"
             paragraph(layout.box(), context, text, "ERROR" if poor else "CHECKMARK", BOX)
         elif seams:
             _draw_seams(layout, context, seams)
@@ -115,17 +115,33 @@ def _draw_seams(layout: Any, context: Any, seams: list[Any]) -> None:
     boxes = layout.column(align=True)
     for seam in seams:
         poor, column = is_poor(seam), boxes.box().column(align=True)
-        paragraph(column, context, seam.name, "ERROR" if poor else "CHECKMARK", BOX)
+        icon = "CHECKMARK" if seam.is_possible and not poor else "ERROR"
+        paragraph(column, context, seam.name, icon, BOX)
         paragraph(column, context, seam.classes, inset=BOX)
         figures = filter(None, [f"{seam.frames} frames", footing(seam)])
         details = column.column(align=True)
         details.alert = poor
         paragraph(details, context, ", ".join(figures), inset=BOX)
-    if any(is_poor(seam) for seam in seams):
-        advice = (
-            "Feet slide or sink: use Natural with Plant Feet, a longer Cut Search or more Frames"
+        if seam.missing_force >= 0:
+            weight = column.column(align=True)
+            weight.alert = not seam.is_possible
+            paragraph(weight, context, _weight(seam), inset=BOX)
+        if seam.borrowed:
+            paragraph(column, context, f'Borrowed from "{seam.borrowed}"', inset=BOX)
+    if frames := max(seam.needed_frames for seam in seams):
+        offer = layout.operator(
+            "motionsmith.insert_transitions", text=f"Use {frames} Frames", icon="TIME"
         )
+        offer.frames = frames
+    elif any(is_poor(seam) or not seam.is_possible for seam in seams):
+        advice = "Try Natural with Plant Feet, a longer Cut Search, or more Frames"
         paragraph(layout, context, advice, "INFO")
+
+
+def _weight(seam: Any) -> str:
+    fault = ": no body could do it" * (not seam.is_possible)
+    remedy = f". It needs {seam.needed_frames} frames" * bool(seam.needed_frames)
+    return f"Missing force {seam.missing_force:.2f}{fault}{remedy}"
 
 
 def draw_add_menu(menu: Any, _context: Context) -> None:

@@ -58,7 +58,7 @@ class Gaits:
         return cls(tuple(cycles[:count]), next(iter(cycles[count:]), None), soles, knees, floor)
 
 
-def find_gaits(clip: Clip, anatomy: Anatomy, name: str) -> Gaits:
+def find_gaits(clip: Clip, anatomy: Anatomy, name: str, may_lack: bool = False) -> Gaits:
     """The cycles and the standing in a take, which may be uncut, one loop, or in place."""
     if not anatomy.is_biped:
         raise MotionsmithError("Found no pair of legs to walk on: choose them under Bone Roles")
@@ -71,10 +71,11 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str) -> Gaits:
 
     frames = events.find_standing(played, anatomy, contacts)
     standing = extractor.standing(frames) if frames else None
-    if not cycles and not standing:
+    if not (cycles or standing or may_lack):
         raise MotionsmithError(
             f'Clip "{name}" has neither a step of each foot nor any standing: '
-            "use a walk, run, turn, side step or idle that was made for this rig and frame rate"
+            "use a walk, run, turn, side step, idle, stop or getting-up that was made for this rig "
+            "and frame rate"
         )
     knees = Limbs.legs(anatomy).seen_hinges(played.world)
     kept = tuple(merge_near(cycles, anatomy)[:MOST_CYCLES])

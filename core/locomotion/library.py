@@ -82,6 +82,7 @@ class Library:
 
 
 def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True) -> Library:
+    takes = [take for take in takes if take.cycles or take.standing]
     found = [cycle for take in takes for cycle in take.cycles]
     if not found:
         raise MotionsmithError("No clip in the library takes steps: add a walk or a run")

@@ -6,10 +6,10 @@ import numpy as np
 
 from .. import quat, series, vector
 from ..arrays import Floats, Quats
+from ..contact.build import Build
 from ..contact.foot_skin import toes_of
+from ..contact.hands import HandBuild
 from ..contact.limbs import Hinges
-from .build import Build
-from .hands import HandBuild
 
 CLEAR_BEND = 0.4  # the range of a bend's sine over which it comes to be trusted
 SAME_SHAPE = 0.01  # radians

@@ -7,8 +7,8 @@ import numpy as np
 from .. import quat, series, vector
 from ..arrays import Quats, Vectors
 from ..clip import Clip
+from ..contact.build import Build
 from ..skeleton import ADDED, OBJECT, RIDER, Pose, Skeleton
-from .build import Build
 
 IN_HAND = 0.2, 0.4  # of the trunk's length: a loose prop this near is surely held, and surely not
 

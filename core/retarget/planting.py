@@ -5,12 +5,12 @@ import numpy as np
 from .. import quat, series, vector
 from ..arrays import Floats, Mask, Planar, Vectors
 from ..clip import Clip
+from ..contact.build import Build
 from ..contact.clear import ROLLED, ROLLING
 from ..contact.detect import Contacts
 from ..contact.hold import hold
 from ..contact.rolling import OVERTURNED, OVERTURNING
 from ..contact.soles import Soles, foot_points
-from .build import Build
 
 # A planted foot keeps none of a slow drift in the source, and all of one this fast, in m/s for a
 # human, so that it leaves the floor smoothly. In one stance it makes up for these metres at most.

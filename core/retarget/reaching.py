@@ -8,13 +8,13 @@ import numpy as np
 from .. import quat, series, vector
 from ..arrays import Floats, Mask, Vectors
 from ..clip import Clip
+from ..contact.build import Build
+from ..contact.bulk import rods
 from ..contact.clear import WRIST_CLEARANCE
+from ..contact.hands import HandBuild
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, plant
 from ..skeleton import Pose
-from .build import Build
-from .bulk import rods
-from .hands import HandBuild
 from .touches import InWorld, OnProps, Touches
 
 REACHING_TIME, PROPPING_TIME = 0.2, 0.4  # seconds

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import quat, vector
 from ..anatomy.roles import resized
-from .build import Build, needs_motion
+from ..contact.build import Build, needs_motion
 from .namesakes import counterparts, namesakes
 
 # Cosines between the directions in which two joints lie from their parents: for most, and for all.

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import quat
 from ..arrays import Quats, Vectors
-from .build import Build
+from ..contact.build import Build
 from .namesakes import counterparts, namesakes
 
 UNSCALED = 1e-3

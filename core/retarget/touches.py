@@ -11,11 +11,11 @@ import numpy as np
 
 from .. import quat, series, vector
 from ..arrays import Floats, Mask, Vectors
+from ..contact.build import Build
+from ..contact.bulk import HUMAN_TRUNK, Rod, rods
 from ..contact.detect import find_planted
+from ..contact.hands import HandBuild
 from ..skeleton import Pose
-from .build import Build
-from .bulk import HUMAN_TRUNK, Rod, rods
-from .hands import HandBuild
 
 # The source's palms, (frames, 2, 3) -> when each is on a prop of the scene.
 OnProps: TypeAlias = Callable[[Vectors], Mask]

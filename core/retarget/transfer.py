@@ -13,14 +13,14 @@ from ..anatomy.loose_limbs import find_roles
 from ..anatomy.roles import renumbered
 from ..arrays import Indices, Mask, Quats, Vectors
 from ..clip import Clip
+from ..contact.build import Build
+from ..contact.bulk import hand_reach, hand_skin, lift_trunk
 from ..contact.clear import lift_feet, lift_hands, lift_middles, lift_toes
 from ..contact.footing import Footing, measure_footing
+from ..contact.hands import hands_of
 from ..contact.plant import easing
 from ..reparenting import Rehanging
 from ..skeleton import Skeleton
-from .build import Build
-from .bulk import hand_reach, hand_skin, lift_trunk
-from .hands import hands_of
 from .limbs import pose_arms, pose_legs
 from .loops import thrice
 from .namesakes import counterparts, free_namesakes, with_namesakes, with_root_motion

@@ -6,10 +6,10 @@ import numpy as np
 
 from .. import body, series, vector
 from ..arrays import Floats, Vectors
+from ..contact.build import Build
 from ..contact.detect import Contacts
 from ..contact.soles import foot_points
 from ..skeleton import OBJECT
-from .build import Build
 
 UNEVEN = 0.09  # m for a human: a floor that varies less is taken as flat
 STEP_TIME, STEEPEST_TILT = 0.35, 0.015  # seconds to each side of a stair; rise over run

@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import quat, vector
 from ..arrays import Floats, Quats
-from .build import Build
+from ..contact.build import Build
 
 
 def pose_trunk(source: Build, target: Build) -> dict[int, Quats]:

@@ -8,7 +8,7 @@ from .. import quat, vector
 from ..anatomy.figure import NUB, TWIST
 from ..arrays import Floats, Quats, Vectors
 from ..clip import Clip
-from .build import Build
+from ..contact.build import Build
 
 FOREARM_SHARE = 0.5  # of the wrist's roll, where there is no twist bone
 ON_AXIS, MIDWAY = 0.04, (0.15, 0.85)  # of a limb's bone: where an unnamed one is a twist bone

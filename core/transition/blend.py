@@ -16,13 +16,23 @@ FOLLOW_THROUGH = 0.12  # seconds for which a joint keeps the velocity that it ha
 # The share of the time spent speeding up. A half is Eq. 11; Eq. 10 needs some to keep velocity.
 EASED_RAMP, LINEAR_RAMP = 0.5, 0.3
 MOMENTUM_TIMING = 0.9  # how far momentum overrules that easing in the shortest gaps
+LONG_SEAM, SETTLING_TIME = 0.55, 0.25  # seconds
 SPIN_MARGIN = 0.5  # radians by which the long way round must suit the momentum better
 
 
 def blend(
-    tail: Clip, head: Clip, gap: Gap, anatomy: Anatomy, threshold: float, eased: bool
+    tail: Clip,
+    head: Clip,
+    gap: Gap,
+    anatomy: Anatomy,
+    threshold: float,
+    eased: bool,
+    changing: Floats,
 ) -> Clip:
-    """Fill the gap between the padded ends of two clips that share one space."""
+    """Fill the gap between the padded ends of two clips that share one space.
+
+    In a long gap, the pose follows `changing` from 0 to 1.
+    """
     ends = concatenate(tail, head)
     loose = loose_joints(anatomy)
     in_world = ends.world_of(loose)
@@ -35,11 +45,28 @@ def blend(
     h = _ramped(gap.progress, EASED_RAMP if eased else LINEAR_RAMP)
     h += (weights[:, PAD + 1 :].sum(1) - h) * MOMENTUM_TIMING * (1 - gap.freedom)
 
-    rotations = _rotations(rotations, weights, h, gap, anatomy, threshold, loose)
+    settled, is_long = _settled(weights, gap, changing)
+    h += (changing - h) * is_long * anatomy.is_biped
+    rotations = _rotations(
+        rotations, settled if anatomy.legs else weights, h, gap, anatomy, threshold, loose
+    )
     translations = np.tensordot(weights, translations, 1)
     extras = None if ends.extras is None else _extras(ends.extras, weights)
     filled = replace(ends, rotations=rotations, translations=translations, extras=extras)
     return filled.with_world(loose, Pose(rotations[:, loose], translations[:, loose]))
+
+
+def _settled(weights: Floats, gap: Gap, changing: Floats) -> tuple[Floats, float]:
+    """In a long seam, limbs come back from where momentum threw them; and how long it is."""
+    is_long = float(series.smoothstep(gap.seconds / LONG_SEAM - 1))
+    away = np.column_stack([gap.progress, 1 - gap.progress]) * gap.seconds / SETTLING_TIME
+    kept = 1 - is_long * (1 - np.exp(-(away**2)))
+    arrival = weights[:, PAD + 1 :].sum(1)
+    arrival += (changing - arrival) * is_long
+    settled = weights * np.repeat(kept, PAD + 1, axis=1)
+    settled[:, PAD] += 1 - arrival - settled[:, : PAD + 1].sum(1)
+    settled[:, PAD + 1] += arrival - settled[:, PAD + 1 :].sum(1)
+    return settled, is_long
 
 
 def loose_joints(anatomy: Anatomy) -> Indices:

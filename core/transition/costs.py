@@ -1,7 +1,7 @@
 """What a way across a seam costs, in closed form. Lengths and speeds are for a human.
 
 Effort is ∫ acceleration², to be weighed against the takes' own. Strain is all else that looks
-wrong, on the scale of seconds: a strain of 0.1 is worth a transition a tenth of a second longer.
+wrong, to be weighed against the time that the seam takes.
 """
 
 import numpy as np
@@ -10,19 +10,24 @@ from .. import series
 from ..anatomy import HUMAN_LEG
 from ..arrays import Floats, Planar
 from ..contact.soles import lift_height
-from .seams import Seams, effort
+from .seams import Seams, effort, rising_time
 from .steps import HALF_STANCE, LONGEST_SWING, SIDES, StepSequences
 
-GRIP = 3.5  # m/s² at which a person starts and stops without trouble
+# m/s² at which a person starts and stops without trouble, and more for each m/s of the change.
+# A stop is taken more gently than a start.
+GRIP, VIGOUR = 1.6, 0.27
 SPRING = 6.0  # m/s² at which knees take up a landing or build a jump
+CHANGE_TIME = 0.2  # seconds that each m/s of change adds to a rise
 FOOT_SHARE = 0.13  # of the body's joints that go with one foot
-RUN_BOUNCE, FREE_RISE, GAIT_BOB = 1, 0.2, 0.02  # m/s, m and m of the hips that cost nothing
+RUN_BOUNCE, GAIT_BOB = 1, 0.02  # m/s and m of the hips that cost nothing
 REACH_AHEAD, REACH_BEHIND = 0.13, 0.16  # m from the hips to a ball that need no dip
 GAIT_SPEEDS, STEP_TIMES = (1.3, 3), (0.52, 0.36)  # m/s and seconds, of a walk and of a run
+PUSHES, PUSHING_TIMES = (1.2, 2.8), (0.52, 0.29)  # m/s² and seconds
 WORST_SLIDE, WORST_DIP = 0.04, 0.08  # m, of a planted foot and of the hips, for a strain of 1
 # Weights of effort, and then of strain.
 AIR_EFFORT, LIFT_EFFORT = 3, 100
-OVERLOAD_COST, DETOUR_COST, RISING_COST, HOVER_COST, PIVOT_COST = 0.1, 1.5, 5, 3, 0.1
+PUSH_COST, MISSING_COST, HURRY_COST, HASTY_RISE_COST = 0.8, 3.0, 3.0, 3.5
+OVERLOAD_COST, DETOUR_COST, HOVER_COST, PIVOT_COST = 0.1, 1.5, 12, 0.1
 EACH_STEP_COST, HOP_STEP_COST, TEMPO_COST, ONE_LEG_COST = 0.04, 0.2, 0.25, 0.8
 
 
@@ -37,9 +42,17 @@ def glide(seams: Seams) -> tuple[Floats, Planar]:
 
 
 def least_strain(seams: Seams) -> Floats:
-    """No steps can do better than this, which spares costing them."""
-    push = abs(seams.arriving.velocity - seams.leaving.velocity) / seams.seconds
-    return _too_hard(push, GRIP, seams.seconds)
+    """Steps will hardly do better than this, which spares costing them."""
+    change = abs(seams.arriving.velocity - seams.leaving.velocity)
+    return PUSH_COST * _beyond(0.85 * change / seams.seconds, GRIP + VIGOUR * change, seams.seconds)
+
+
+def flight_strain(seams: Seams, travel: Planar) -> Floats:
+    """For a seam that never lands: nothing in the air can steer a body, or keep a runner up."""
+    a, b, seconds = seams.leaving, seams.arriving, seams.seconds
+    hovering = np.maximum(seconds - a.air_time - b.air_time, 0) * seams.gravity * (not seams.flies)
+    steering = effort(travel, a.velocity, b.velocity, seconds) * seconds
+    return np.asarray(MISSING_COST * (steering + hovering**2 / 4))
 
 
 def flight_effort(seams: Seams, travel: Planar) -> Floats:
@@ -54,20 +67,30 @@ def flight_effort(seams: Seams, travel: Planar) -> Floats:
 
 def step_costs(steps: StepSequences, seams: Seams) -> tuple[Floats, Floats]:
     """The effort and the strain of each sequence."""
-    a, b, ground = steps.leaving, steps.arriving, steps.path.ground
+    a, b, ground = steps.leaving, steps.arriving, steps.ground
     touchdown, takeoff = a.climb - seams.gravity * a.air_time, b.climb + seams.gravity * b.air_time
     landed = a.height + (a.climb + touchdown) / 2 * a.air_time
     leaped = b.height - (b.climb + takeoff) / 2 * b.air_time
-    body = effort(steps.path.shift, a.velocity, b.velocity, ground)
+    body = (abs(np.diff(steps.path.velocities)) ** 2 / np.diff(steps.path.times)).sum(1)
     body += effort(leaped - landed, touchdown, takeoff, ground)
     swings, swing_strain = _swing_costs(steps)
 
-    # Getting up or down takes time as well.
     bounce = np.maximum(-touchdown - RUN_BOUNCE, 0) + np.maximum(takeoff - RUN_BOUNCE, 0)
-    bounce += RISING_COST * np.maximum(abs(leaped - landed) - FREE_RISE, 0) / ground
-    strain = swing_strain + _push_strain(steps) + _too_hard(1.8 * bounce / ground, SPRING, ground)
+    strain = (
+        swing_strain
+        + _push_strain(steps)
+        + OVERLOAD_COST * _beyond(1.8 * bounce / ground, SPRING, ground)
+    )
+    strain += _rise_strain(abs(leaped - landed), abs(b.velocity - a.velocity), ground)
     strain += _reach_strain(steps, seams.standing - landed, seams.standing - leaped)
     return body + FOOT_SHARE * swings, strain + _rhythm_strain(steps)
+
+
+def _rise_strain(rise: Floats, change: Floats, seconds: Floats) -> Floats:
+    """Nobody runs in a crouch, so most of a change of speed comes before or after one of height."""
+    needed = rising_time(rise)
+    needed += np.minimum(needed, 1) * change * CHANGE_TIME
+    return np.asarray(HASTY_RISE_COST * np.maximum(needed - seconds, 0) ** 2)
 
 
 def _swing_costs(steps: StepSequences) -> tuple[Floats, Floats]:
@@ -101,7 +124,9 @@ def _reach_strain(steps: StepSequences, first_crouch: Floats, last_crouch: Float
     """How far the hips must sink, beyond a gait's bob, as each foot lands and as it lifts."""
     times = np.concatenate([steps.lands[:, 1:], steps.lifts[:, :-1]], 1)
     spots, feet = (np.concatenate([x[:, 1:], x[:, :-1]], 1) for x in (steps.spots, steps.feet))
-    ball = (spots - steps.path.position(times)) * steps.facing(times).conj()
+    lands, lifts = np.split(times, 2, 1)
+    centres = np.hstack([steps.path.near(lands), steps.path.near(lifts)])
+    ball = (spots - centres) * steps.facing(times).conj()
     # In front it is the ankle that must be reached; behind, the heel lifts and adds to the leg.
     along = np.maximum(np.maximum(ball.real - REACH_AHEAD, -ball.real - REACH_BEHIND), 0)
     across = ball.imag - HALF_STANCE * SIDES[feet]
@@ -116,11 +141,16 @@ def _reach_strain(steps: StepSequences, first_crouch: Floats, last_crouch: Float
 
 def _push_strain(steps: StepSequences) -> Floats:
     """However lively a take is, shoes grip only so well, and nobody dawdles to catch up again."""
-    path = steps.path
-    detour = abs(path.shift / path.ground - (path.start + path.end) / 2)
-    push = (abs(path.end - path.start) + 2 * detour) / path.ground
-    strain: Floats = _too_hard(push, GRIP, path.ground) + DETOUR_COST * detour**2
-    return strain
+    a, b, path = steps.leaving, steps.arriving, steps.path
+    changes, spans = abs(np.diff(path.velocities)), np.diff(path.times)
+    slowing = np.maximum(abs(a.velocity) - abs(b.velocity), 0)
+    limit = (GRIP + VIGOUR * (abs(b.velocity - a.velocity) - slowing / 2))[:, None]
+    # What the supports at the cuts can do is known exactly, and some of it is only the gait.
+    strain = PUSH_COST * _beyond(changes / spans, limit, spans)[:, 1:-1].sum(1)
+    strain += OVERLOAD_COST * _beyond(changes / spans, limit, spans)[:, [0, -1]].sum(1)
+    shift = path.places[:, -1] - path.places[:, 0]
+    detour = abs(shift / steps.ground - (a.velocity + b.velocity) / 2)
+    return np.asarray(strain + MISSING_COST * path.missing**2 + DETOUR_COST * detour**2)
 
 
 def _rhythm_strain(steps: StepSequences) -> Floats:
@@ -130,11 +160,14 @@ def _rhythm_strain(steps: StepSequences) -> Floats:
         one_legged = (a.hops & ~b.planted[:, 0]) | (b.hops & ~a.planted[:, 1])
         return np.where(one_legged, ONE_LEG_COST, 0.0)
     usual = np.interp(steps.pace.mean(1), GAIT_SPEEDS, STEP_TIMES)
+    # People start and stop in quick, short steps.
+    push = abs(b.velocity - a.velocity) / (steps.step * (steps.supports - 1))
+    usual = np.minimum(usual, np.interp(push, PUSHES, PUSHING_TIMES))
     off_tempo = np.log(steps.step / usual) ** 2
     each: Floats = EACH_STEP_COST + HOP_STEP_COST * (a.hops | b.hops) + TEMPO_COST * off_tempo
-    return each * (steps.supports - 1)
+    dawdling = HURRY_COST * off_tempo * abs(b.velocity - a.velocity) * (steps.step > usual)
+    return np.asarray(each * (steps.supports - 1) + dawdling)
 
 
-def _too_hard(acceleration: Floats, limit: float, seconds: Floats) -> Floats:
-    strain: Floats = OVERLOAD_COST * np.maximum(acceleration - limit, 0) ** 2 * seconds
-    return strain
+def _beyond(acceleration: Floats, limit: Floats | float, seconds: Floats) -> Floats:
+    return np.asarray(np.maximum(acceleration - limit, 0) ** 2 * seconds)

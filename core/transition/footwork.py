@@ -142,7 +142,7 @@ class _FootPath:
         gap, ground = self.gap, self.ground
         roll, pitch, yaw = guess.T
         splay = np.angle(np.exp(1j * (yaw - ground.facing)))
-        yaw = ground.facing + _from_cuts(splay, gap, 1e9)
+        yaw = ground.facing + gap.from_cuts(splay, 1e9)
         yaw[: PAD + 1] = (ground.facing + splay)[: PAD + 1]
         yaw[-PAD - 1 :] = (ground.facing + splay)[-PAD - 1 :]
         steady = DerivativeTarget(1, YAW_HOLD * self.held)
@@ -157,7 +157,7 @@ class _FootPath:
         usual = ground.soles.suited(usual, self.side)
         # Raised toes come down at once; a raised heel may be the style of the clip.
         heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
-        wanted = usual + _from_cuts(heel, gap, HEEL_FADE) + _from_cuts(toes, gap, TOE_FADE)
+        wanted = usual + gap.from_cuts(heel, HEEL_FADE) + gap.from_cuts(toes, TOE_FADE)
         firmness = (PITCH_PIN + PLANTED_PITCH_PIN * self.down) * gap.freedom
         pitch = gap.fill(pitch, DerivativeTarget(0, firmness, wanted))
         return np.column_stack([roll, pitch, yaw])
@@ -171,7 +171,7 @@ class _FootPath:
         for stance in self.stances:
             for cut, holds in ((PAD, stance.land < 0), (-PAD - 1, stance.lift > gap.seconds)):
                 level[cut] = above[cut] if holds else level[cut]
-        resting = floor + rise + _from_cuts(level, gap, LEVEL_FADE)
+        resting = floor + rise + gap.from_cuts(level, LEVEL_FADE)
 
         lifted = np.zeros(len(gap))
         for start, stop in self.swings:
@@ -198,16 +198,7 @@ class _FootPath:
         beside = abs(track - vector.to_planar(pelvis)) / size
         ceiling = pelvis[:, 2] - 0.65 * size * np.exp(-((beside / 0.6) ** 2)) + beside**2 * size / 3
         ceiling += (
-            _from_cuts(np.maximum(guess - ceiling, 0) * 1.5, gap, 0.15)
+            gap.from_cuts(np.maximum(guess - ceiling, 0) * 1.5, 0.15)
             + self.ground.flying * 9 * size
         )
         return gap.fill(guess, *targets, low=low, high=np.maximum(ceiling, low + 0.02 * size))
-
-
-def _from_cuts(values: Floats, gap: Gap, seconds: float) -> Floats:
-    """The values at the two cuts, blended across the gap and fading in about `seconds`."""
-    h = series.smoothstep(gap.progress)
-    since, until = gap.progress * gap.seconds, (1 - gap.progress) * gap.seconds
-    fade_in, fade_out = (np.exp(-((t / seconds) ** 2) / 2) for t in (since, until))
-    blended: Floats = values[PAD] * (1 - h) * fade_in + values[-PAD - 1] * h * fade_out
-    return blended

@@ -23,6 +23,7 @@ class DerivativeTarget:
     order: int  # 0: value, 1: velocity, 2: acceleration
     weight: Floats | float  # against 1 for acceleration, so 1/seconds² for a velocity
     target: Floats | float = 0.0
+    spring: Floats | float = 0.0  # an acceleration's target grows by this times the value itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,19 +62,21 @@ class Gap:
         stencil: Floats = _DIFFERENCES[order] * self.fps**order
         return stencil
 
-    def _stiffness(self, order: int, weight: Floats | float) -> Floats:
+    def _stiffness(self, stencil: Floats, weight: Floats | float) -> Floats:
         """The banded matrix of a derivative's weighted squares."""
-        stencil, bands = self._stencil(order), np.zeros((len(self), 2 * _REACH + 1))
-        weighted = np.multiply.outer(weight, stencil)
-        for n, factor in enumerate(stencil):
+        order, bands = stencil.shape[-1] - 1, np.zeros((len(self), 2 * _REACH + 1))
+        weighted = np.asarray(weight)[..., None] * stencil
+        for n in range(order + 1):
             bands[n : len(self) - order + n, _REACH - n : _REACH - n + order + 1] += (
-                factor * weighted
+                stencil[..., n, None] * weighted
             )
         return bands
 
     @cached_property
     def _smoothness(self) -> Floats:
-        return self._stiffness(2, 1.0) + self._stiffness(3, JERK_TIME**2)
+        return self._stiffness(self._stencil(2), 1.0) + self._stiffness(
+            self._stencil(3), JERK_TIME**2
+        )
 
     def share(self, start: float, stop: float, order: int = 0) -> Floats:
         """How much of each difference of an order lies between two times, 0 to 1."""
@@ -83,6 +86,12 @@ class Gap:
         )
         share: Floats = np.clip(inside * self.fps, 0, 1)
         return share
+
+    def from_cuts(self, values: Floats, seconds: float) -> Floats:
+        """The values at the two cuts, blended across the gap and fading in about `seconds`."""
+        h, away = series.smoothstep(self.progress), np.array([self.progress, 1 - self.progress])
+        fading = np.array([1 - h, h]) * np.exp(-((away * self.seconds / seconds) ** 2) / 2)
+        return np.asarray(fading.T @ values[[PAD, -PAD - 1]])
 
     def cover(self, depths: Floats, seconds: float) -> Floats:
         """The contact solver's `Ease`. It leaves the clips alone, and tolerates what they do."""
@@ -107,10 +116,15 @@ class Gap:
             return filled
         matrix, pull = self._smoothness, np.zeros_like(filled)
         for wanted in targets:
-            matrix = matrix + self._stiffness(wanted.order, wanted.weight)
+            stencil = self._stencil(wanted.order)
+            sprung = (
+                stencil - np.outer(wanted.spring, (0, 1, 0)) if np.ndim(wanted.spring) else stencil
+            )
+            matrix = matrix + self._stiffness(sprung, wanted.weight)
             if np.ndim(wanted.target) or wanted.target:
                 weighted = wanted.weight * wanted.target + np.zeros(len(self) - wanted.order)
-                pull = pull + np.convolve(weighted, self._stencil(wanted.order))
+                pull = pull + np.convolve(weighted, stencil)
+                pull[1:-1] -= weighted * wanted.spring if np.ndim(wanted.spring) else 0
         filled[inner] = 0
         system, pull = matrix[inner], (pull - banded.product(matrix, filled))[inner]
         filled[inner] = banded.solve(system, pull)

@@ -8,18 +8,19 @@ import numpy as np
 
 from .. import series
 from ..anatomy import detect
-from ..arrays import Indices, Mask, Planar
-from ..body import legs_of
+from ..arrays import Indices
 from ..clip import Clip, concatenate
-from ..contact.footing import measure_footing
 from ..errors import MotionsmithError
 from ..placement import Placement, find_carriers, place
 from ..resampling import resample
 from ..rigs.matching import OtherSkeletonError, require_same
-from . import natural, published
+from . import published
+from .borrowing import Library
+from .crossing import Crossing, footing_of
 from .options import Method, TransitionOptions
-from .plan import Plan, choose_plan
+from .search import Search, Weighed
 from .take import Take, analyse
+from .weighing import weigh
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,10 @@ class Join:
     placement: Placement  # takes the second clip into that space
     slip: float | None  # m/s of the support foot; None without legs
     depth: float | None = None  # m: the most that the skin of a sole is below the clips' floor
+    missing_force: float | None = None  # body weights that gravity and the floor cannot supply
+    is_possible: bool = True  # whether that is little, or no more than the clips lack themselves
+    needed_frames: int = 0  # where it is not, a length that would do, if there is one
+    borrowed: str = ""  # the name of the library's take, if a stretch of one is in the bridge
 
 
 def join(
@@ -38,33 +43,49 @@ def join(
     carriers: Indices,
     options: TransitionOptions,
     delay: int | None = None,
+    library: Library | None = None,
 ) -> Join:
     """Bridge two takes, and place the second where the bridge ends.
 
     `delay` asks for the second to play so many frames later than if it followed at once.
+    `library` gives takes to borrow from, by name, and is only called if they could be of use.
     """
-    planted = None
     if options.method is Method.PUBLISHED:
-        options = replace(options, frames=options.frames or max(delay or 0, 0))
-        last, first = len(before.clip) - 1, 0
-        bridge, placement = published.bridge(before, after, carriers, options)
-        belt: Planar = np.linspace(before.belt, after.belt, len(bridge) - 1)
+        crossing = _published(before, after, carriers, options, delay)
+        found = Weighed(crossing, weigh(crossing, before, after, carriers, options))
     else:
-        plan = choose_plan(before, after, options, delay)
-        last, first = plan.last, plan.first
-        bridge, placement, drift = natural.bridge(before, after, plan, carriers, options)
-        belt = np.diff(drift) * bridge.fps
-        if options.plant_feet and before.anatomy.foot_skin:
-            planted = _planned(plan, bridge, len(before.anatomy.legs))
-    if before.contacts is None:
-        return Join(last, first, bridge, placement, None)
-    anatomy, soles = before.anatomy, before.contacts.soles
-    floors = before.floor[last], after.floor[first] + placement.shift[2]
-    floor = np.interp(series.smoothstep(np.linspace(0, 1, len(bridge))), (0, 1), floors)[:, None]
-    footing = measure_footing(
-        legs_of(bridge, anatomy), anatomy, soles, floor, bridge.fps, planted, belt
+        found = Search(carriers, library).best(before, after, options, delay)
+    (crossing, weight, borrowed), needed = found, 0
+    is_set = options.method is Method.NATURAL and (options.frames or delay is not None)
+    if weight and not weight.is_possible and is_set:
+        free = Search(carriers).best(before, after, replace(options, frames=0))
+        needed = free.crossing.frames if free.weight and free.weight.is_possible else 0
+    footing = crossing.footing
+    return Join(
+        crossing.last,
+        crossing.first,
+        crossing.bridge,
+        crossing.placement,
+        footing.slip if footing else None,
+        footing.depth if footing else None,
+        weight.missing if weight else None,
+        not weight or weight.is_possible,
+        needed,
+        borrowed,
     )
-    return Join(last, first, bridge, placement, footing.slip, footing.depth)
+
+
+def _published(
+    before: Take, after: Take, carriers: Indices, options: TransitionOptions, delay: int | None
+) -> Crossing:
+    options = replace(options, frames=options.frames or max(delay or 0, 0))
+    bridge, placement = published.bridge(before, after, carriers, options)
+    last, belt = len(before.clip) - 1, np.linspace(before.belt, after.belt, len(bridge) - 1)
+    floors = before.floor[last], after.floor[0] + placement.shift[2]
+    floor = np.interp(series.smoothstep(np.linspace(0, 1, len(bridge))), (0, 1), floors)
+    return Crossing(
+        last, 0, bridge, placement, floor, belt, footing_of(bridge, before, floor, belt)
+    )
 
 
 def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) -> Clip:
@@ -89,11 +110,3 @@ def join_clips(clips: Sequence[Clip], options: TransitionOptions | None = None) 
         parts.append(place(played, placement, carriers))
         first, placement = joined.first, placement @ joined.placement
     return concatenate(*parts, place(clips[-1][first:], placement, carriers))
-
-
-def _planned(plan: Plan, bridge: Clip, legs: int) -> Mask:
-    """(frames, legs): when each foot is meant to be down."""
-    times, down = np.arange(len(bridge)) / bridge.fps, np.zeros((len(bridge), legs), bool)
-    for stance in plan.stances:
-        down[:, stance.foot] |= (times >= stance.land) & (times <= stance.lift)
-    return down

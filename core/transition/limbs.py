@@ -53,8 +53,10 @@ def limit_bends(clip: Clip, gap: Gap, hinges: Hinges) -> Clip:
     return clip.turned(hinges.limbs.middles, quat.about(limbs.axes, correction))
 
 
-def on_feet(clip: Clip, gap: Gap, anatomy: Anatomy, knees: Hinges, footwork: Footwork) -> Clip:
-    """With the feet on their paths, and the pelvis low enough for that."""
+def on_feet(
+    clip: Clip, gap: Gap, anatomy: Anatomy, knees: Hinges, footwork: Footwork
+) -> tuple[Clip, Floats]:
+    """With the feet on their paths and the pelvis low enough for that; and how high it may be."""
     legs, h = PosedLimbs(knees, clip.world_near(knees.limbs.ends)), gap.progress[:, None]
     at_cuts = legs.bends[PAD] * (1 - h) + legs.bends[-PAD - 1] * h + UNLOCKING * np.sin(np.pi * h)
     least = np.minimum(np.minimum(legs.bends, SOFT_KNEE), at_cuts)
@@ -68,7 +70,12 @@ def on_feet(clip: Clip, gap: Gap, anatomy: Anatomy, knees: Hinges, footwork: Foo
 
     drop = pelvis_drop(legs, goals, gently, slack * anatomy.scale)
     planted = plant(clip, anatomy, legs, goals, drop)
-    return concatenate(clip[: PAD + 1], planted[gap.inner], clip[-PAD - 1 :])
+    room = (
+        legs.headroom(goals.positions, legs.reach.span(np.maximum(least, 0)))
+        + slack * anatomy.scale
+    )
+    ceiling = legs.sockets[..., 2].mean(1) + np.maximum(room.min(1), -drop)
+    return concatenate(clip[: PAD + 1], planted[gap.inner], clip[-PAD - 1 :]), ceiling
 
 
 def calm_toes(clip: Clip, gap: Gap, anatomy: Anatomy, toes: Indices) -> Clip:

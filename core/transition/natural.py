@@ -1,7 +1,5 @@
 """A transition that keeps momentum, and gets from one clip to the other on its feet."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .. import body, series, vector
@@ -9,12 +7,15 @@ from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
 from ..contact.clear import Toes, lift_body, lift_feet, lift_hands, lift_toes
 from ..placement import Placement, place
-from . import limbs, trunk
+from . import limbs
 from .blend import blend
+from .carrying import Carrier
+from .crossing import Crossing, footing_of
 from .ends import end_of
 from .footwork import SeamGround, move_feet
 from .gap import PAD, Gap
 from .options import MotionClass, TransitionOptions
+from .overlaps import untangled
 from .plan import Plan
 from .seams import is_pinned
 from .swing import stride, swing_with_steps
@@ -23,15 +24,16 @@ from .take import Take
 SAME_FLOOR = 0.015  # m for a human
 
 
-def bridge(
+def cross(
     before: Take, after: Take, plan: Plan, carriers: Indices, options: TransitionOptions
-) -> tuple[Clip, Placement, Planar]:
-    """The frames from cut to cut, where `after` goes, and the ground's drift under the frames.
-
-    In-place clips are given their travel for the time being, so that planted means still.
-    """
+) -> Crossing:
+    """In-place clips are given their travel for the time being, so that planted means still."""
     anatomy, gap = before.anatomy, Gap(plan.frames, before.clip.fps)
-    placement, drift = _placement(before, after, plan, gap, options)
+    floors = before.floor_at(plan.last, -1), after.floor_at(plan.first, 1)
+    placement, drift = _placement(before, after, plan, gap, floors[0] - floors[1], options)
+    floor = np.interp(
+        series.smoothstep(gap.progress), (0, 1), np.add(floors, (0, placement.shift[2]))
+    )
     tail = end_of(before.clip, plan.last, -1, anatomy.size)
     head = place(end_of(after.clip, plan.first, 1, anatomy.size), placement, carriers)
     if is_in_place := abs(drift).max() > 1e-9:
@@ -39,14 +41,15 @@ def bridge(
         head = head.shifted(carriers, vector.from_planar(drift[-PAD - 1 :]))
 
     eased = {before.motion_class, after.motion_class} != {MotionClass.ON_THE_SPOT}
-    clip = blend(tail, head, gap, anatomy, options.angle_threshold, eased)
+    clip = blend(tail, head, gap, anatomy, options.angle_threshold, eased, plan.changing(gap))
     if anatomy.is_biped:
-        floors = before.floor[plan.last], after.floor[plan.first] + placement.shift[2]
-        floor = floors[0] + (floors[1] - floors[0]) * series.smoothstep(gap.progress)
         clip = _with_weight_and_feet(clip, gap, floor, before, after, plan, options)
     if is_in_place:
         clip = clip.shifted(carriers, vector.from_planar(-drift))
-    return clip[PAD:-PAD], placement, drift[PAD:-PAD]
+    bridge, floor, belt = clip[PAD:-PAD], floor[PAD:-PAD], np.diff(drift[PAD:-PAD]) * gap.fps
+    planted = plan.down(gap)[PAD:-PAD] if options.plant_feet and anatomy.foot_skin else None
+    footing = footing_of(bridge, before, floor, belt, planted)
+    return Crossing(plan.last, plan.first, bridge, placement, floor, belt, footing)
 
 
 def _with_weight_and_feet(
@@ -61,26 +64,25 @@ def _with_weight_and_feet(
     """Give a blend of joint angles weight, feet, and joints with limits."""
     anatomy, contacts = before.anatomy, before.contacts
     assert contacts is not None
-    origin = vector.to_planar(before.pelvis[plan.last])
-    stances = tuple(
-        s if s.spot is None else replace(s, spot=complex(origin + s.spot * anatomy.scale))
-        for s in plan.stances
+    knees, carrier = (
+        limbs.find_knees(before, after),
+        Carrier(clip, gap, floor, before, after, plan, options),
     )
-    flight = trunk.Flight.of(gap, plan, before, after, options)
-    path = trunk.pelvis_path(body.pelvis(clip.world, anatomy), gap, flight, floor, anatomy)
-    clip = trunk.carry(clip, path, trunk.lean(path, gap, flight, anatomy), anatomy)
-
-    knees = limbs.find_knees(before, after)
-    clip = limbs.limit_bends(clip, gap, knees)
+    clip = limbs.limit_bends(carrier.leaning(), gap, knees)
     if options.plant_feet:
-        facing = np.unwrap(np.angle(body.facing(clip.world, anatomy)))
-        ground = SeamGround(gap, anatomy, contacts.soles, floor, path, facing, flight.jumping)
-        footwork = move_feet(clip.world, stances, ground)
+        facing, path = np.unwrap(np.angle(carrier.facing)), body.pelvis(clip.world, anatomy)
+        ground = SeamGround(
+            gap, anatomy, contacts.soles, floor, path, facing, carrier.flight.jumping
+        )
+        footwork = move_feet(clip.world, carrier.stances, ground)
         guessed = clip.world.positions[:, knees.limbs.ends]
         extra = stride(footwork.ankles, facing, anatomy) - stride(guessed, facing, anatomy)
 
-        clip = swing_with_steps(clip, gap, extra, (before, after), (plan.last, plan.first))
-        clip = limbs.on_feet(clip, gap, anatomy, knees, footwork)
+        free = swing_with_steps(clip, gap, extra, (before, after), (plan.last, plan.first))
+        clip, ceiling = limbs.on_feet(free, gap, anatomy, knees, footwork)
+        if carrier.is_demanding:
+            free = free.shifted(body.hip_mover(anatomy), carrier.corrected(clip, ceiling) - path)
+            clip, _ = limbs.on_feet(free, gap, anatomy, knees, footwork)
     ground_level = floor - contacts.soles.thickness
     if anatomy.arms:
         elbows = limbs.find_elbows(before, after)
@@ -92,21 +94,24 @@ def _with_weight_and_feet(
         clip = limbs.calm_toes(clip, gap, anatomy, toes.joints)
         clip = lift_toes(clip, anatomy, toes, floor, gap.cover)
         clip = lift_feet(clip, anatomy, contacts.soles, knees, floor, gap.cover)
-    return lift_body(clip, anatomy, ground_level, gap.cover)
+    clip = lift_body(clip, anatomy, ground_level, gap.cover)
+    if not (options.plant_feet and before.has_capsules and gap.freedom):
+        return clip
+    capsules = before.capsules
+    return untangled(clip, gap, capsules, floor - capsules.ball_height, plan.down(gap))
 
 
 def _placement(
-    before: Take, after: Take, plan: Plan, gap: Gap, options: TransitionOptions
+    before: Take, after: Take, plan: Plan, gap: Gap, rise: float, options: TransitionOptions
 ) -> tuple[Placement, Planar]:
     """Where `after` goes, and how far the travel left out of in-place clips has added up."""
     belts = before.belt, after.belt * np.exp(1j * plan.turn)
-    start, end = before.pelvis[plan.last], after.pelvis[plan.first]
+    start, end = before.centre[plan.last], after.centre[plan.first]
     reached = vector.to_planar(start) + plan.travel * before.anatomy.scale
     if is_pinned(before, after, options):
         placement, left_out = Placement(), complex(reached - vector.to_planar(end))
     else:
         left_out = sum(belts) * gap.seconds / 2
-        rise = before.floor[plan.last] - after.floor[plan.first]
         # Errors in reading a floor would add up along a chain, and sink a skin that was on it.
         is_same = before.anatomy.foot_skin and abs(rise) < SAME_FLOOR * before.anatomy.scale
         height = end[2] + rise * (not is_same)

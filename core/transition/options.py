@@ -25,6 +25,7 @@ class TransitionOptions:
     cut_search: float = 0.5  # seconds; NATURAL only
     align: bool = True
     plant_feet: bool = True  # NATURAL only
+    borrow: bool = True  # from the library; NATURAL only
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,31 @@
 """Choose the cuts, the duration and the footsteps that take the least effort."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import vector
-from ..arrays import Floats, Indices
-from .costs import flight_effort, glide, least_strain, step_costs
+from .. import series, vector
+from ..arrays import Floats, Indices, Mask
+from .costs import flight_effort, flight_strain, glide, least_strain, step_costs
+from .gap import Gap
 from .heading import turn_between
 from .options import TransitionOptions
-from .seams import CutFeatures, Seams, list_seams
+from .seams import RESTING_SHARE, CutFeatures, Seams, list_seams, rising_time
 from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, StepSequences
 from .take import Take
 
 DURATIONS = np.array([0.14, 0.2, 0.27, 0.34, 0.4, 0.47, 0.54, 0.6, 0.7, 0.8, 0.9, 1.04, 1.2])
 CALM = 4.0  # m/s² that even a motionless take allows
+TIME_COST = 1.8  # per second: a seam takes the time that it needs, and no more
 TRIM_COST = 0.06  # per second cut off, so that among equals the user's frames win
-BRISK = 0.6  # seconds; a longer transition reads as a move of its own
-LINGER_COST, POSE_COST = 0.3, 0.5  # for being longer than that; on the effort of changing pose
+POSE_COST = 0.5  # on the effort of changing pose
+EASY_PUSH, HARDEST_PUSH = 2.4, 6.0  # m/s², which bound the search
+LONGER = 1.12  # from one duration that is tried to the next, beyond those above
+UNHURRIED = 2.4  # seconds, which are enough for all but a sprinter
 STEP_COST = 0.15  # about the least that a step adds, for leaving out hopeless sequences
 BEAM = 90  # the most seams for which long sequences of steps are costed
 MOST_COUNTS = 16  # numbers of steps that are tried, however long the seam
+SLOW_SHARE = 0.2  # of a change of posture, that is spread over the whole seam anyway
 GRID, FINE_GRID = 4, 8  # cuts that are tried on each side; and where each has only one length
 NO_STEPS_COST = 1e3  # gliding over the ground is the last resort
 LOOK_AHEAD, LANDING_TIME = 0.1, 0.3  # seconds: to carry poses on for comparing; after a fall
@@ -33,14 +38,35 @@ class Plan:
     first: int
     frames: int
     turn: float  # for the second clip
-    travel: complex  # of the pelvis over the ground, at human scale
-    stances: tuple[Stance, ...]  # their spots at human scale, from the pelvis at the cut
+    travel: complex  # of the centre of mass over the ground, at human scale
+    stances: tuple[Stance, ...]  # their spots at human scale, from that centre at the cut
     flights: tuple[tuple[float, float], ...]  # when no foot is down, in seconds after the cut
     cost: float
+    missing: float = 0.0  # m/s of change that its feet cannot give the body
+    paces: tuple[tuple[float, complex], ...] = ()  # seconds and velocity at each change of feet
+    rests: tuple[float, float] = (0.0, 0.0)  # as in `Seams`
+
+    def down(self, gap: Gap) -> Mask:
+        """(frames, 2): when each foot is meant to be."""
+        down = np.zeros((len(gap), 2), bool)
+        for stance in self.stances:
+            down[:, stance.foot] |= (gap.times >= stance.land) & (gap.times <= stance.lift)
+        return down
+
+    def changing(self, gap: Gap) -> Floats:
+        """(frames,), 0 to 1: how far the posture has changed. A crouch stays by its own end."""
+        lasting = min(sum(self.rests) / RESTING_SHARE, gap.seconds) or gap.seconds
+        start = (gap.seconds - lasting) * bool(self.rests[1])
+        early = series.smoothstep((gap.times - start) / lasting)
+        return np.asarray(early + (series.smoothstep(gap.progress) - early) * SLOW_SHARE)
 
 
 def choose_plan(
-    before: Take, after: Take, options: TransitionOptions, delay: int | None = None
+    before: Take,
+    after: Take,
+    options: TransitionOptions,
+    delay: int | None = None,
+    longer_than: int = 0,
 ) -> Plan:
     """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours.
 
@@ -49,8 +75,8 @@ def choose_plan(
     """
     leaving, arriving = CutFeatures.of(before, options, 1), CutFeatures.of(after, options, -1)
     end = len(before.clip) - 1
-    lasts = np.arange(end - _leeway(before, options), end + 1)
-    firsts = np.arange(_leeway(after, options) + 1)
+    lasts = np.arange(end - leeway(before, options), end + 1)
+    firsts = np.arange(leeway(after, options) + 1)
 
     def best(cuts: Indices, durations: Indices) -> Plan:
         cuts = np.unique(cuts, axis=0)
@@ -67,9 +93,10 @@ def choose_plan(
             seams = list_seams(leaving, arriving, cuts[fits], frames[fits], options)
             return _cheapest(seams, before, options)
     durations = _durations(leaving, arriving, lasts, firsts, options)
+    durations = durations[durations >= min(longer_than + 1, durations[-1])]
     if len(lasts) * len(firsts) == 1:
         return best(_pairs(lasts, firsts), durations)
-    coarse = durations[1::2] if len(durations) > 4 else durations
+    coarse = durations[::-2] if len(durations) > 4 else durations
     grid = _pairs(_spread(lasts, GRID), _spread(firsts, GRID))
     plan = best(np.concatenate([grid, _most_alike(leaving, arriving, lasts, firsts)]), coarse)
 
@@ -81,9 +108,10 @@ def choose_plan(
     return best(around, durations[nearest])
 
 
-def _leeway(take: Take, options: TransitionOptions) -> int:
+def leeway(take: Take, options: TransitionOptions) -> int:
     """A third at most, so that the seams at a strip's two ends leave some of it."""
-    return min(int(options.cut_search * take.clip.fps + 1e-6), (len(take.clip) - 1) // 3)
+    seconds = options.cut_search if take.leeway is None else take.leeway
+    return min(int(seconds * take.clip.fps + 1e-6), (len(take.clip) - 1) // 3)
 
 
 def _pairs(lasts: Indices, firsts: Indices) -> Indices:
@@ -136,20 +164,25 @@ def _durations(
         needed = max(needed, min(walk, LONGEST_WALK))
     if needed > seconds[-1]:
         seconds = np.concatenate([seconds, needed * np.array([0.8, 1, 1.15, 1.4])])
+    # Nor can a change of speed or of height.
+    a, b, cuts = leaving.states, arriving.states, _pairs(lasts[::2], firsts[::2]).T
+    spin = np.exp(1j * turn_between(leaving.take, arriving.take, *cuts)[0] * options.align)
+    changes = abs(b.velocity[cuts[1]] * spin - a.velocity[cuts[0]])
+    rises = abs(b.height[cuts[1]] - a.height[cuts[0]])
+    if leaving.take.contacts:
+        easy = np.median(changes / EASY_PUSH + rising_time(rises)) + LANDING_TIME
+        easy = min(easy, max(UNHURRIED, 2 * changes.min() / HARDEST_PUSH))
+        longer = easy / LONGER ** np.arange(np.log(easy / DURATIONS[-1]) / np.log(LONGER) - 0.5)
+        seconds = np.concatenate([seconds[seconds > changes.min() / HARDEST_PUSH], longer])
     frames: Indices = np.unique(np.maximum((seconds * leaving.take.clip.fps + 1e-6).astype(int), 2))
     return frames
 
 
 def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
     trimmed = (len(before.clip) - 1 - seams.lasts + seams.firsts) / before.clip.fps
-    falling = np.maximum(seams.leaving.air_time + seams.arriving.air_time - 0.15, 0)
-    lingers = seams.seconds - falling > BRISK + 1e-6
     allowance = np.maximum(seams.liveliness, CALM**2)
     common = (
-        seams.seconds
-        + LINGER_COST * lingers
-        + TRIM_COST * trimmed
-        + POSE_COST * seams.pose_effort / allowance
+        TIME_COST * seams.seconds + TRIM_COST * trimmed + POSE_COST * seams.pose_effort / allowance
     )
 
     def plan(row: int, travel: complex, stances: tuple[Stance, ...], cost: float) -> Plan:
@@ -162,7 +195,8 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
     costs = common + efforts / allowance
     if stepping:
         flying = (seams.leaving.air_time > 0) & (seams.arriving.air_time > 0)
-        costs += np.where(flying, flight_effort(seams, travel) / allowance, NO_STEPS_COST)
+        in_air = flight_effort(seams, travel) / allowance + flight_strain(seams, travel)
+        costs += np.where(flying, in_air, NO_STEPS_COST)
     row = int(costs.argmin())
     best = plan(row, travel[row], (), costs[row])
 
@@ -179,6 +213,9 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
             row = int(costs.argmin())
             if costs[row] < best.cost:
                 best = plan(steps.rows[row], steps.travel[row], steps.stances(row), costs[row])
+                paces = zip(steps.path.times[row], steps.path.velocities[row], strict=True)
+                missing, rests = float(steps.path.missing[row]), seams.rests[steps.rows[row]]
+                best = replace(best, missing=missing, paces=(*paces,), rests=(*rests,))
     return best
 
 

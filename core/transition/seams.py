@@ -1,6 +1,7 @@
 """Candidate seams, as arrays with a row for each: two cuts, a duration and a turn."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,21 +10,24 @@ from ..arrays import Floats, Indices, Mask, Planar
 from ..contact.soles import foot_points
 from .classify import fall_acceleration, standing_height
 from .heading import share_an_origin, turn_between
-from .options import TransitionOptions
+from .options import MotionClass, TransitionOptions
 from .take import Take
 
 SHORTEST_FALL, LONGEST_FALL, LIVELINESS_TIME = 0.03, 2.0, 0.5  # seconds
 HOP_TIME, HOP_SPEED = 0.25, 1.5  # a hop's least seconds in the air, and its most m/s along
+FREE_RISE, RISE_TIME = 0.2, 2.2  # m of the hips that take no time, and seconds for one more
+RESTING_SHARE = 0.55  # of that time, in which a body is too low to step
+STANDING_SPEED = 0.35  # m/s
 TOUCHING = 0.96  # of standing height, at which a falling body's feet meet the floor
 _LEFT_RIGHT = np.arange(2)
 
 
 @dataclass(frozen=True, eq=False)
 class BodyStates:
-    """One side of each seam: at human scale, about the pelvis, turned as the first clip lies."""
+    """One side of each seam: at human scale, and turned as the first clip lies."""
 
-    velocity: Planar  # of the pelvis
-    height: Floats
+    velocity: Planar  # of the centre of mass, which the feet are measured from
+    height: Floats  # of the pelvis
     climb: Floats
     facing: Planar  # unit
     feet: Planar  # (rows, 2), the balls
@@ -38,6 +42,10 @@ class BodyStates:
     def hops(self) -> Mask:
         """In a jump that is more up than along, and so wants both feet."""
         return (self.air_time > HOP_TIME) & (abs(self.velocity) < HOP_SPEED)
+
+    @property
+    def stands(self) -> Mask:
+        return np.asarray(self.planted.all(1) & (abs(self.velocity) < STANDING_SPEED))
 
     def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "BodyStates":
         """These rows, with each row's feet in the given order."""
@@ -56,13 +64,30 @@ class Seams:
     frames: Indices
     seconds: Floats
     turns: Floats  # for the second clip
-    travel: Planar | None  # of the pelvis, at human scale, where the second clip may not move
+    travel: Planar | None  # at human scale, where the second clip may not move
     pose_effort: Floats  # ∫ acceleration² of the body about the pelvis
     liveliness: Floats  # the mean acceleration² that the takes have near the cuts
     leaving: BodyStates
     arriving: BodyStates
     gravity: float  # at human scale
     standing: float  # the height of the pelvis on straight legs, at human scale
+    flies: bool  # whether either clip is a jump or a fall
+
+    @cached_property
+    def rests(self) -> Floats:
+        """(rows, 2): seconds on both feet at each end, to rise from a crouch or sink into one."""
+        a, b = self.leaving, self.arriving
+        is_low = np.column_stack(
+            [a.stands & (a.height < b.height), b.stands & (b.height < a.height)]
+        )
+        rise = np.minimum(a.height, self.standing) - np.minimum(b.height, self.standing)
+        seconds = np.minimum(RESTING_SHARE * rising_time(rise), self.seconds / 2)
+        return np.asarray(is_low * seconds[:, None])
+
+
+def rising_time(rise: Floats) -> Floats:
+    """The seconds in which a human's hips go up or down by so much."""
+    return np.asarray(RISE_TIME * np.sqrt(np.maximum(abs(rise) - FREE_RISE, 0)))
 
 
 def effort(shift: Floats, start: Floats, end: Floats, seconds: Floats) -> Floats:
@@ -113,7 +138,7 @@ def list_seams(
 
     travel = None
     if is_pinned(before.take, after.take, options) and not (before.take.belt or after.take.belt):
-        gap = after.take.pelvis[firsts] - before.take.pelvis[lasts]
+        gap = after.take.centre[firsts] - before.take.centre[lasts]
         travel = vector.to_planar(gap) / anatomy.scale
 
     a, b = before.points[lasts], after.points[firsts]
@@ -136,6 +161,7 @@ def list_seams(
         after.states.select(firsts).turned(spin),
         fall_acceleration(anatomy, options) / anatomy.scale,
         standing_height(anatomy, contacts) / anatomy.scale if contacts else 0.0,
+        MotionClass.FLIGHT in (before.take.motion_class, after.take.motion_class),
     )
 
 
@@ -174,7 +200,7 @@ def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
         facing = np.exp(1j * np.angle(body.facing(world, anatomy)))
         balls = foot_points(world, anatomy)[1]
         feet = (
-            balls - vector.from_planar(vector.to_planar(take.pelvis), take.floor)[:, None]
+            balls - vector.from_planar(vector.to_planar(take.centre), take.floor)[:, None]
         ) / scale
         foot_velocities = (series.rate(balls, fps) + vector.from_planar(take.belt)) / scale
         foot_velocities[planted] = 0
@@ -188,7 +214,7 @@ def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
         fall = (climb + np.sqrt(climb**2 + 2 * pull * drop)) / pull
         air_time = np.where(take.airborne, np.clip(fall, SHORTEST_FALL, LONGEST_FALL), 0)
     return BodyStates(
-        vector.to_planar(velocity),
+        vector.to_planar(series.rate(take.centre, fps) + vector.from_planar(take.belt)) / scale,
         height,
         velocity[:, 2],
         facing,

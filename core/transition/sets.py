@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import body, vector
 from ..arrays import Indices
+from .borrowing import Library
 from .joining import Join, join
 from .options import TransitionOptions
 from .take import Take
@@ -14,11 +15,17 @@ _SPOT = 0.35  # of the body's size: how far an in-place clip may begin or end fr
 _ASKEW = np.radians(60)  # how far a stance may turn the hips from the way that the clip faces
 
 
-def join_for_set(before: Take, after: Take, carriers: Indices, options: TransitionOptions) -> Join:
+def join_for_set(
+    before: Take,
+    after: Take,
+    carriers: Indices,
+    options: TransitionOptions,
+    library: Library | None = None,
+) -> Join:
     """As `join`, but between in-place clips it ends on the second as that was made."""
     if _in_one_place(before, after):
         options = replace(options, align=False)
-    return join(before, after, carriers, options)
+    return join(before, after, carriers, options, library=library)
 
 
 def _in_one_place(before: Take, after: Take) -> bool:

@@ -12,19 +12,25 @@ import numpy as np
 
 from .. import series
 from ..arrays import Floats, Indices, Mask, Planar
+from .momentum import AIMING_TIME, USUAL_SWING, CentrePath
 from .seams import Seams
 
 SHORTEST_STEP, LONGEST_STEP, LONGEST_SWING = 0.2, 0.8, 0.7  # seconds
 LONGEST_BOUND = 0.2  # seconds in the air between two running steps
 LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot
+MOST_SHORTENING = 0.6  # m of that, in a hard start or stop
 HALF_STANCE = 0.09  # m from the line of travel to each foot
-BALL_AHEAD = 0.07  # m from the point that carries the body to the ball of the foot
-BRACING = 0.06  # m that a foot is set against each m/s² of acceleration
+BALL_AHEAD = 0.05  # m from the point that carries the body to the ball of the foot
+BRACING = 0.5  # of the way to where a support must bear; its heel or its toes reach the rest
 OVERLAPS = (1.5, 2.2, 3.5, 6), (0.08, 0, -0.15, -0.25)  # m/s, and the share of a step on both feet
 LEAST_JUMP, FOOT_LAG = 0.1, 0.04  # seconds: in the air, to use both feet; from the one to the other
-AIMING_TIME = 0.3  # seconds in the air after which a foot can land anywhere
 SIDES = np.array([1, -1])
-_SHARES = (0.15, 0.55, 0.95)
+_SHARES = (
+    0.15,
+    0.55,
+    0.95,
+    1.5,
+)  # of a step; the last gives a standing body time to shift its weight
 
 
 @dataclass(frozen=True)
@@ -35,39 +41,6 @@ class Stance:
     land: float
     lift: float
     spot: complex | None  # None where a clip holds the foot already
-
-
-@dataclass(frozen=True, eq=False)
-class PelvisPath:
-    """The pelvis from above: it coasts while in the air, and follows a cubic on the ground."""
-
-    landing: Floats
-    ground: Floats
-    start: Planar
-    end: Planar
-    shift: Planar
-
-    def _terms(self, times: Floats) -> tuple[Floats, Floats, Planar, Planar]:
-        span, since = self.ground[:, None], times - self.landing[:, None]
-        mean, start, end = self.shift[:, None] / span, self.start[:, None], self.end[:, None]
-        square, cube = (3 * mean - 2 * start - end) / span, (start + end - 2 * mean) / span**2
-        return np.clip(since, 0, span), np.maximum(since - span, 0), square, cube
-
-    def position(self, times: Floats) -> Planar:
-        t, beyond, square, cube = self._terms(times)
-        coasted = self.start[:, None] * (times - beyond) + self.end[:, None] * beyond
-        position: Planar = coasted + t * t * (square + t * cube)
-        return position
-
-    def velocity(self, times: Floats) -> Planar:
-        t, _, square, cube = self._terms(times)
-        velocity: Planar = self.start[:, None] + t * (2 * square + 3 * t * cube)
-        return velocity
-
-    def acceleration(self, times: Floats) -> Planar:
-        t, _, square, cube = self._terms(times)
-        acceleration: Planar = 2 * square + 6 * t * cube
-        return acceleration
 
 
 class StepSequences:
@@ -85,24 +58,25 @@ class StepSequences:
         # Feet are listed as they move: at the start the support first, at the end last.
         self.leaving = a = seams.leaving.select(self.rows, self.feet[:, [1, 0]])
         self.arriving = b = seams.arriving.select(self.rows, self.feet[:, [-1, -2]])
+        self.ground = self.seconds - a.air_time - b.air_time
+        rests = seams.rests[self.rows] * (supports > 1)
+        self.step = (self.ground - rests.sum(1)) / shares.sum(1)
+        spans = shares * self.step[:, None]
+        spans[:, [0, -1]] += rests
+        facing = self.facing(a.air_time[:, None] + spans.cumsum(1) - spans / 2)
+        aside = 1j * facing * SIDES[self.feet[:, 1:-1]]
 
-        ground = self.seconds - a.air_time - b.air_time
-        coast = a.velocity * a.air_time + b.velocity * b.air_time
         self.anchored = a.planted[:, 0] & b.planted[:, 1] & (supports == 1)
-        if seams.travel is None:
-            carried = coast + (a.velocity + b.velocity) * ground / 2
-            self.travel = np.where(self.anchored, a.feet[:, 0] - b.feet[:, 1], carried)
-        else:
-            self.travel = seams.travel[self.rows]
-        self.path = PelvisPath(a.air_time, ground, a.velocity, b.velocity, self.travel - coast)
-        self.step = ground / shares.sum(1)
-
-        switches = np.column_stack([0 * ground, shares.cumsum(1)]) * self.step[:, None]
-        switches += a.air_time[:, None]
-        self.pace = abs(self.path.velocity(switches))
-        lands, lifts = self._stance_times(switches)
-        self.spots = self._place((lands + lifts) / 2)
-        self.lands, self.lifts = self._add_other_foot(lands, lifts)
+        travel = None if seams.travel is None else seams.travel[self.rows]
+        if travel is None and supports == 1:
+            carried = a.velocity * (a.air_time + self.ground / 2)
+            carried += b.velocity * (b.air_time + self.ground / 2)
+            travel = np.where(self.anchored, a.feet[:, 0] - b.feet[:, 1], carried)
+        ending = seams.arriving.select(self.rows, self.feet[:, [-2, -1]])
+        self.path = CentrePath.through(a, ending, spans, HALF_STANCE * aside, travel)
+        self.travel, self.pace = self.path.travel, abs(self.path.velocities)
+        self.spots = self._place(facing, aside)
+        self.lands, self.lifts = self._add_other_foot(*self._stance_times(self.path.times))
 
     def facing(self, times: Floats) -> Planar:
         start, end = self.leaving.facing[:, None], self.arriving.facing[:, None]
@@ -125,22 +99,24 @@ class StepSequences:
         """Walkers have both feet down for a moment at each switch; runners fly instead."""
         step = self.step[:, None]
         overlap = np.interp(self.pace, *OVERLAPS)
-        most = (LONGEST_STANCE / (self.pace + 0.01) - step) / 2
+        # A foot that brakes leaves before the body has passed it, and one that drives lands late.
+        pushes = np.pad(abs(self.path.pushes), ((0, 0), (1, 1)), "edge")
+        passing = LONGEST_STANCE - np.minimum(pushes[:, 1:] + pushes[:, :-1], MOST_SHORTENING)
+        most = (passing / (self.pace + 0.01) - step) / 2
         overlap = np.maximum(np.minimum(overlap * np.minimum(step, 0.6), most), -LONGEST_BOUND / 2)
         overlap[:, [0, -1]] = 0
         lands = np.clip(switches[:, :-1] - overlap[:, :-1], switches[:, :1], switches[:, 1:])
         return lands, np.clip(switches[:, 1:] + overlap[:, 1:], lands, switches[:, -1:])
 
-    def _place(self, middles: Floats) -> Planar:
+    def _place(self, facing: Planar, aside: Planar) -> Planar:
         """Each support goes under the body, and against the way that it accelerates."""
         a, b, path = self.leaving, self.arriving, self.path
-        facing = self.facing(middles)
-        velocity = path.velocity(middles) / facing
-        ahead = BALL_AHEAD - 0.04 * np.clip(velocity.real, 0, 1.5)
+        velocity = (path.velocities[:, 1:] + path.velocities[:, :-1]) / 2 / facing
+        ahead = BALL_AHEAD - 0.03 * np.clip(velocity.real, 0, 3)
         # Side steps are wide, so that the feet do not cross.
         width = HALF_STANCE + abs(velocity.imag) * np.minimum(self.step, 0.6)[:, None] / 2
-        spots = path.position(middles) - BRACING * path.acceleration(middles)
-        spots += facing * (ahead + 1j * SIDES[self.feet[:, 1:-1]] * width)
+        spots = (path.places[:, 1:] + path.places[:, :-1]) / 2 + BRACING * path.pushes
+        spots += facing * ahead + aside * width
 
         arrived = b.feet + self.travel[:, None]
         spots[:, 0] = _reachable(spots[:, 0], a.feet[:, 0], a.foot_velocities[:, 0], a.air_time)
@@ -152,9 +128,10 @@ class StepSequences:
         """It swings no longer than it has to, and a jump may use both feet."""
         a, b, seconds = self.leaving, self.arriving, self.seconds
         lands, lifts = (np.column_stack([0 * seconds, times, seconds]) for times in (lands, lifts))
-        spare = np.maximum(lands[:, 2] - LONGEST_SWING, 0) / (2 if self.supports == 1 else 1)
+        swing = LONGEST_SWING if self.supports == 1 else USUAL_SWING
+        spare = np.maximum(lands[:, 2] - swing, 0) / (2 if self.supports == 1 else 1)
         lifts[:, 0] = spare * a.planted[:, 1]
-        soonest = lifts[:, -3] + LONGEST_SWING
+        soonest = lifts[:, -3] + swing
         if self.supports == 1:
             soonest = np.where(a.air_time > LEAST_JUMP, a.air_time + FOOT_LAG, soonest)
             leaps = (b.air_time > LEAST_JUMP) & a.planted[:, 1]
@@ -190,7 +167,10 @@ def _sequences(seams: Seams, supports: int, wanted: Mask) -> tuple[Indices, Indi
     fits = (a.planted[:, starts] | (a.air_time > 0)[:, None]) & (ground > 0.03)
     fits &= b.planted[:, (starts + supports - 1) % 2] | (b.air_time > 0)[:, None]
     if supports > 1:
-        step = ground / shares.sum(1)
+        step = (ground - seams.rests.sum(1, keepdims=True)) / shares.sum(1)
         fits &= (step >= SHORTEST_STEP) & (step <= LONGEST_STEP)
+        for side, share in (a, shares[:, 0]), (b, shares[:, -1]):
+            fits &= side.stands[:, None] | (share < 1)
+            fits &= ((side.air_time == 0) | side.hops)[:, None] | (share > _SHARES[0])
     rows, patterns = np.nonzero(fits & wanted[:, None])
     return rows, starts[patterns], shares[patterns]

@@ -8,11 +8,15 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Vectors
 from ..clip import Clip
+from ..contact.limbs import Limbs
+from ..skeleton import Pose
 from .gap import Gap
 from .take import Take
 
 LEARNING_TIME = 1.2  # seconds of each take
 LEAST_STRIDE, RIDGE = 0.03, 0.02  # m worth answering; m² that keep a still take from teaching noise
+ARM_SWING = np.array([0.55, 0.25])  # radians for a metre of stride, at the shoulder and the elbow
+HANGING = 0.45  # the sine of a forearm's slope, below which it may be holding something
 
 
 def stride(ankles: Vectors, facing: Floats, anatomy: Anatomy) -> Floats:
@@ -48,7 +52,21 @@ def _response(take: Take, frames: slice, joints: Indices) -> Vectors:
     ankles = world.positions[frames, anatomy.feet]
     ahead = stride(ankles, np.angle(body.facing(world, anatomy)[frames]), anatomy)
     ahead -= ahead.mean()
-    rotations = take.clip.rotations[frames, joints]
-    turns = quat.difference(quat.mean(rotations), rotations)
-    response: Vectors = np.tensordot(ahead, turns, 1) / (ahead @ ahead + RIDGE * len(ahead))
-    return response
+    rotations, doubt = take.clip.rotations[frames, joints], RIDGE * len(ahead)
+    turns = np.tensordot(ahead, quat.difference(quat.mean(rotations), rotations), 1)
+    usual = _usual_response(Pose(world.rotations[frames], world.positions[frames]), anatomy, joints)
+    return np.asarray((turns + doubt * usual) / (ahead @ ahead + doubt))
+
+
+def _usual_response(pose: Pose, anatomy: Anatomy, joints: Indices) -> Vectors:
+    """For a take without steps: arms that hang free go against the legs."""
+    usual, arms = np.zeros((len(joints), 3)), Limbs.arms(anatomy)
+    if not anatomy.arms:
+        return usual
+    pose = Pose(pose.rotations[[0, -1]], pose.positions[[0, -1]])
+    hanging = series.smoothstep((-vector.unit(arms.bones(pose)[1])[..., 2].max(0) - HANGING) * 4)
+    left = body.leftward(pose, anatomy) * (hanging * (1, -1))[:, None, None]
+    turns = np.multiply.outer(ARM_SWING, left).swapaxes(0, 1).reshape(4, 2, 3)
+    undo = quat.inverse(anatomy.skeleton.of_parents(pose.rotations, joints[-4:]))
+    usual[-4:] = quat.rotate(undo, turns.swapaxes(0, 1)).mean(0)
+    return usual

@@ -9,7 +9,10 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Vectors
 from ..clip import Clip
+from ..contact.build import Build
+from ..contact.capsules import Capsules
 from ..contact.detect import Contacts, find_contacts
+from ..contact.masses import Masses
 from ..contact.soles import foot_points
 from ..placement import Placement
 from ..skeleton import RIDER
@@ -18,6 +21,7 @@ from .directions import Directions, RootSpace
 from .options import MotionClass
 
 LEAST_HOVER, LEAST_CLIMB = 0.1, 0.08  # of a leg above the resting floor; m for a human in one loop
+FLOOR_TIME, UNEVEN = 0.5, 0.05  # seconds, and m for a human
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,27 @@ class Take:
     anatomy: Anatomy
     contacts: Contacts | None  # None without legs
     motion_class: MotionClass
+    given_capsules: Capsules | None = None
+    leeway: float | None = None  # seconds that may be cut off, where it is not the user's own
+
+    @cached_property
+    def capsules(self) -> Capsules:
+        """For a biped with arms. Unless they are given, they have a person's girth."""
+        return self.given_capsules or Capsules.of(Build(self.anatomy, self.clip))
+
+    @property
+    def has_capsules(self) -> bool:
+        return len(self.anatomy.legs) == len(self.anatomy.arms) == 2
+
+    def __getitem__(self, frames: slice) -> "Take":
+        """It may run backwards in time: whatever a body can do one way, it can do the other."""
+        if contacts := self.contacts:
+            masks, levels = (
+                (contacts.planted[frames], contacts.down[frames]),
+                (contacts.floor[frames], contacts.heights[frames]),
+            )
+            contacts = Contacts(*masks, *levels, contacts.belt * (frames.step or 1), contacts.soles)
+        return replace(self, clip=self.clip[frames], contacts=contacts)
 
     @property
     def belt(self) -> complex:
@@ -34,6 +59,11 @@ class Take:
     @cached_property
     def pelvis(self) -> Vectors:
         return body.pelvis(self.clip.world, self.anatomy)
+
+    @cached_property
+    def centre(self) -> Vectors:
+        """Of its mass."""
+        return Masses.of(self.anatomy).centre(self.clip.world) if self.contacts else self.pelvis
 
     @cached_property
     def velocity(self) -> Vectors:
@@ -52,6 +82,17 @@ class Take:
     def floor(self) -> Floats:
         return self.contacts.floor if self.contacts else np.zeros(len(self.clip))
 
+    def floor_at(self, cut: int, inwards: int) -> float:
+        """As the frames that play beside a cut show it: a captured floor is not level."""
+        frames = cut + inwards * np.arange(1, round(FLOOR_TIME * self.clip.fps))
+        frames = frames[(frames >= 0) & (frames < len(self.clip))]
+        if not self.contacts or self.anatomy.foot_skin or self.airborne[frames].all():
+            return float(self.floor[cut])
+        lowest = foot_points(self.clip.world, self.anatomy)[1][[cut, *frames], :, 2].min()
+        return float(
+            np.clip(lowest, self.floor[cut], self.floor[cut] + UNEVEN * self.anatomy.scale)
+        )
+
     @cached_property
     def airborne(self) -> Mask:
         if self.contacts is None:
@@ -69,12 +110,19 @@ class Take:
         return np.pad(vector.dot(kicks, kicks).mean(1), 1, mode="edge")
 
 
-def analyse(clip: Clip, anatomy: Anatomy, motion_class: MotionClass | None = None) -> Take:
+def analyse(
+    clip: Clip,
+    anatomy: Anatomy,
+    motion_class: MotionClass | None = None,
+    capsules: Capsules | None = None,
+) -> Take:
     """Find a clip's contacts, and its class unless the user has chosen one."""
     contacts = find_contacts(clip, anatomy) if anatomy.is_biped else None
     if contacts and motion_class is MotionClass.FLIGHT and contacts.planted.any(1).all():
         contacts = _hovering(contacts, anatomy)
-    return Take(clip, anatomy, contacts, motion_class or classify(clip, anatomy, contacts))
+    return Take(
+        clip, anatomy, contacts, motion_class or classify(clip, anatomy, contacts), capsules
+    )
 
 
 def _hovering(contacts: Contacts, anatomy: Anatomy) -> Contacts:

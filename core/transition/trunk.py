@@ -6,22 +6,26 @@ import numpy as np
 
 from .. import body, quat, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Vectors
+from ..arrays import Floats, Planar, Vectors
 from ..clip import Clip
 from ..contact import balance
 from ..contact.balance import GRAVITY
 from ..skeleton import Pose
 from .classify import fall_acceleration
 from .gap import PAD, DerivativeTarget, Gap
-from .options import TransitionOptions
+from .options import MotionClass, TransitionOptions
 from .plan import Plan
 from .take import Take
 
-LEAN = 0.4  # of the angle that would balance an acceleration; the feet's placing does the rest
-SURGE = 0.1 * GRAVITY  # m/s² that a gait has of its own, and that need no lean
-QUICKEST_PUSH, LEANING_TIME = 0.3, 0.7  # seconds; a shorter seam has less time to lean
-RUN_WEIGHT, JUMP_WEIGHT = 2, 300  # on falling freely: between running steps, and in a jump
+# Of the angle that would balance an acceleration. People bow into a start, but sit back to brake.
+FORWARD_LEAN, BACKWARD_LEAN, SIDE_LEAN = 2.6, 0.8, 0.8
+SURGE = 0.07 * GRAVITY  # m/s² that a gait has of its own, and that need no lean
+PUSH_TIME, LEANING_TIME = 0.4, 0.4  # seconds
+# For each m of rise, the trunk leans as into so many m/s²; and the m that count, from and up to.
+STOOP, FREE_RISE, DEEP_RISE = 14.0, 0.15, 0.45
+RUN_WEIGHT, JUMP_WEIGHT = 6, 300  # on falling freely: between running steps, and in a jump
 TRAVEL_DAMPING, BOB_DAMPING = 4.0, 70.0  # weights on the pelvis's speed along and up
+HEIGHT_KEEPING = 2000.0
 LANDING_DIP, LANDING_HEIGHT = 0.1, 0.72  # of a leg: it may sink by the one, or down to the other
 
 
@@ -32,6 +36,7 @@ class Flight:
     weights: Floats  # per acceleration: how firmly it must be gravity's
     jumping: Floats  # (frames,): 1 in a flight that is longer than a runner's
     pull: float
+    is_jump: bool  # whether any is more than a runner's
 
     @classmethod
     def of(
@@ -48,32 +53,62 @@ class Flight:
             since = np.inf if start <= 0 else gap.times - start
             until = np.inf if stop >= gap.seconds else stop - gap.times
             jumping += lasting * series.smoothstep(np.minimum(since, until) / 0.25 - 0.2)
-        return cls(weights, np.minimum(jumping, 1), fall_acceleration(before.anatomy, options))
+        leaps = MotionClass.FLIGHT in (before.motion_class, after.motion_class)
+        pull = fall_acceleration(before.anatomy, options)
+        return cls(weights, np.minimum(jumping, 1), pull, leaps and bool(jumping.any()))
 
 
-def pelvis_path(
-    guess: Vectors, gap: Gap, flight: Flight, floor: Floats, anatomy: Anatomy
-) -> Vectors:
-    """Ballistic in the air; on the ground, knees take up what is left of the fall."""
-    coasting = DerivativeTarget(2, flight.weights)
-    flat = gap.fill(vector.to_planar(guess), coasting, DerivativeTarget(1, TRAVEL_DAMPING))
-    above = (guess[:, 2] - floor)[[PAD, -PAD - 1]].min()
-    lowest = floor + min(above - LANDING_DIP * anatomy.size, LANDING_HEIGHT * anatomy.size)
+def heights(
+    guess: Floats, gap: Gap, flight: Flight, low: Floats, high: Floats | None, usual: Floats
+) -> Floats:
+    """Ballistic in the air; on the ground, knees take up what is left of the fall.
+
+    Over a longer time, it keeps near to the `usual` heights.
+    """
     grounded = 1 / (1 + np.append(flight.weights, 0))
     targets = (
         DerivativeTarget(2, flight.weights, -flight.pull),
-        DerivativeTarget(1, BOB_DAMPING * grounded * gap.freedom),
+        DerivativeTarget(1, BOB_DAMPING * grounded * gap.freedom, np.diff(usual) * gap.fps),
+        DerivativeTarget(0, HEIGHT_KEEPING * gap.freedom * (not flight.is_jump), usual),
     )
-    return vector.from_planar(flat, gap.fill(guess[:, 2], *targets, low=lowest))
+    high = None if high is None else np.maximum(high, low)
+    return gap.fill(guess, *targets, low=low, high=high)
 
 
-def lean(path: Vectors, gap: Gap, flight: Flight, anatomy: Anatomy) -> Vectors:
-    """(frames, 3) rotation vectors that tip the body into a change of speed."""
-    velocity = np.diff(vector.to_planar(path)) * gap.fps
-    push = (velocity[-1] - velocity[0]) / max(gap.seconds, QUICKEST_PUSH) / anatomy.scale
-    push = LEAN * np.exp(1j * np.angle(push)) * max(abs(push) - SURGE, 0)
-    window = np.sin(np.pi * gap.progress) ** 2 * min(gap.seconds / LEANING_TIME, 1) ** 2
-    return np.outer(window * (1 - flight.jumping), balance.lean(push))
+def lowest_pelvis(guess: Floats, floor: Floats, anatomy: Anatomy) -> Floats:
+    above = (guess - floor)[[PAD, -PAD - 1]].min()
+    return np.asarray(
+        floor + min(above - LANDING_DIP * anatomy.size, LANDING_HEIGHT * anatomy.size)
+    )
+
+
+def coasting(guess: Planar, gap: Gap, flight: Flight) -> Planar:
+    """From above, for a body whose feet are not planned."""
+    return gap.fill(guess, DerivativeTarget(2, flight.weights), DerivativeTarget(1, TRAVEL_DAMPING))
+
+
+def push(plan: Plan, track: Planar, gap: Gap, anatomy: Anatomy) -> Planar:
+    """(frames,): the m/s², for a human, by which the body changes its pace over a step or so."""
+    velocity = np.diff(track)[PAD - 1 : -PAD + 1 or None] * gap.fps / anatomy.scale
+    if len(plan.paces) > 3:
+        times, paces = zip(*plan.paces, strict=True)
+        velocity = np.interp(gap.times[PAD - 1 : -PAD] + 0.5 / gap.fps, times, paces)
+    change = np.pad(np.diff(velocity) * gap.fps, PAD)
+    change = series.smooth(change, min(PUSH_TIME, gap.seconds) * gap.fps)
+    change *= np.maximum(1 - SURGE / (abs(change) + vector.TINY), 0)
+    since = np.minimum(gap.progress, 1 - gap.progress) * gap.seconds
+    return np.asarray(change * series.smoothstep(since / LEANING_TIME))
+
+
+def lean(pushes: Planar, facing: Planar, rise: float, changing: Floats) -> Vectors:
+    """(frames, 3) rotation vectors that tip the body into a change of speed, or over its knees.
+
+    `rise` is the m by which a human's hips change their height.
+    """
+    own = pushes * facing.conj()
+    ahead = own.real * np.where(own.real > 0, FORWARD_LEAN, BACKWARD_LEAN)
+    stoop = STOOP * min(max(abs(rise) - FREE_RISE, 0), DEEP_RISE) * 4 * changing * (1 - changing)
+    return balance.lean(facing * (ahead + 1j * SIDE_LEAN * own.imag + stoop))
 
 
 def carry(clip: Clip, path: Vectors, tilt: Vectors, anatomy: Anatomy) -> Clip:

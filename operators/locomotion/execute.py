@@ -212,7 +212,7 @@ def _remove_entry(data: Any, index: int, transaction: Transaction) -> None:
 
 def _contents(gaits: Gaits) -> str:
     if not gaits.cycles:
-        return "standing"
+        return "standing" if gaits.standing else "no gait, but transitions can borrow from it"
     forward, angular, lateral = gaits.cycles[0].velocity.round(2) + 0.0
     text = f"{forward:.2f} m/s forward, {lateral:.2f} m/s left, turning {angular:.2f} rad/s"
     more = len(gaits.cycles) - 1

@@ -15,6 +15,7 @@ from ...core import quat, vector
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Gaits, find_gaits
 from ...core.rigs.table import SCALE
+from ...core.transition import analyse, leads_somewhere
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions import keys
@@ -32,6 +33,7 @@ class AnalysisCache:
     def __init__(self) -> None:
         self.curves = cache(_motion)
         self.decoded = cache(lambda text: Gaits.from_bytes(base64.b64decode(text)))
+        self.leads: dict[Action, bool] = {}
         # By clip and build.
         self.fingerprints: dict[tuple[Animation, bytes], str] = {}
         self.analyses: dict[tuple[Animation, bytes], Gaits] = {}
@@ -113,7 +115,8 @@ class ClipLibrary:
         values = self.reader.values(self._animations[action], np.linspace(first, last, count))
         clip = self.rig.clip(values)
         clip = replace(clip, fps=clip.fps * (count - 1) / (last - first or 1))
-        gaits = find_gaits(clip, self.anatomy, action.name)
+        leads = self._shared.leads[action] = leads_somewhere(analyse(clip, self.anatomy))
+        gaits = find_gaits(clip, self.anatomy, action.name, may_lack=leads)
         # Saved relative to the object, which may be moved to another floor.
         return replace(gaits, floor=gaits.floor - self.floor)
 
@@ -126,7 +129,7 @@ class ClipLibrary:
         if (entry := entry_of(self._object, action)) is None:
             entry, data.active_clip = data.clips.add(), len(data.clips) - 1
         entry.name, entry.action = self._transaction.name_of(action), action
-        entry.stands = gaits.standing is not None
+        entry.stands, entry.leads = gaits.standing is not None, self._shared.leads[action]
         entry.gaits, entry.fingerprint = text, fingerprint
         stored.set_samples(entry.cycles, [cycle.velocity for cycle in gaits.cycles])
         data.last_bake.samples.clear()

@@ -60,6 +60,10 @@ Seam = group(
     slip=FloatProperty(**_VALUE),  # m/s; negative without legs
     depth=FloatProperty(default=-1.0, **_VALUE),  # m, of the soles; negative without a skin
     scale=FloatProperty(default=1.0, **_VALUE),  # the character's size, against a person's
+    missing_force=FloatProperty(default=-1.0, **_VALUE),  # body weights; negative without legs
+    is_possible=BoolProperty(default=True, **_VALUE),
+    needed_frames=IntProperty(**_VALUE),  # where it is not, a length that would do; or 0
+    borrowed=StringProperty(**_VALUE),  # the name of a library clip
 )
 Chain = group(
     "MotionsmithChain",
@@ -78,6 +82,7 @@ LibraryClip = group(
     action=PointerProperty(type=Action, **_VALUE),  # None once the action is deleted
     cycles=CollectionProperty(type=Sample, **_LIST),  # as measured, the most typical first
     stands=BoolProperty(**_VALUE),
+    leads=BoolProperty(default=True, **_VALUE),  # whether a transition might borrow from it
     gaits=StringProperty(**_VALUE),  # the analysis, in base64
     fingerprint=StringProperty(**_VALUE),  # of all that the analysis depends on
 )

@@ -6,13 +6,12 @@ from bpy.types import Context, Object
 
 from ...core.errors import MotionsmithError
 from ..common.transaction import Transaction
-from ..common.wording import with_footing
 from ..retarget import adopted
 from ..scene import stored
 from ..scene.actions.finding import named_action, suited_actions
 from ..scene.nla.listing import all_strips
 from ..scene.preparing import prepare
-from ..transitions import source_actions
+from ..transitions import source_actions, with_verdicts
 from .making import MOST_ACTIONS, make_set
 from .operators import SET_OPTIONS
 
@@ -36,7 +35,7 @@ def transition_set(op: Any, context: Context, transaction: Transaction) -> str:
     least, most = (extreme(clip.frames for clip in made) for extreme in (min, max))
     lengths = f"{least} to {most}" if least < most else str(most)
     text = f"Made {len(made)} transition clips of {lengths} frames"
-    return with_footing(text, made)
+    return with_verdicts(text, [(clip.name, clip.verdict) for clip in made])
 
 
 def set_choices(obj: Object) -> dict[str, bool]:

@@ -12,8 +12,7 @@ from bpy.types import Action, NlaTrack, Object
 from ...core.anatomy import Anatomy
 from ...core.arrays import Floats, Mask
 from ...core.clip import Clip
-from ...core.placement import find_carriers
-from ...core.transition import Join, SetOptions, analyse, join_for_set
+from ...core.transition import Join, SetOptions, join_for_set
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
@@ -25,6 +24,7 @@ from ..scene.nla.listing import all_tracks
 from ..scene.nla.tracks import add_own_track
 from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.reader import Reader
+from ..transitions import Takes, Verdict
 
 MOST_ACTIONS = 60
 _CHECKED_CLIPS = 12
@@ -36,8 +36,8 @@ _NAME_PART = 27  # bytes: two of them, "_to_" and a number fit the 63 of a name
 class SetClip:
     description: str
     frames: int
-    slip: float | None
-    depth: float | None
+    name: str
+    verdict: Verdict
     animation: Animation
 
 
@@ -58,22 +58,16 @@ def make_set(
     # As an exporter plays each: alone, on bones that are otherwise at rest.
     reader.unkeyed = reader.channels.at_rest(reader.unkeyed)
     pairs = [_left_and_entered(reader, each) for each in progress.steps(animations, 0, 0.2)]
-    clips = [left.clip for left, _ in pairs]
-    anatomy = reader.anatomy(clips=clips)
-    carriers = find_carriers(clips, anatomy)
-    takes = {
-        side: analyse(side.clip, anatomy, stored.chosen_class(side.action))
-        for pair in pairs
-        for side in dict.fromkeys(pair)
-    }
+    own = Takes(reader, [left.clip for left, _ in pairs])
+    takes = {side: own.of(side.clip, side.action) for pair in pairs for side in dict.fromkeys(pair)}
     made, taken = [], set[str]()
     seams = list(permutations(pairs, 2))
     checked = some_of(len(seams), _CHECKED_CLIPS)
     for n, ((left, _), (_, entered)) in enumerate(progress.steps(seams, 0.2)):
-        joined = join_for_set(takes[left], takes[entered], carriers, options)
+        joined = join_for_set(takes[left], takes[entered], own.carriers, options, own.library)
         made.append(_write(reader, left, entered, joined, taken, transaction))
         if n in checked:
-            _expect(reader, anatomy, made[-1].animation, joined.bridge)
+            _expect(reader, own.anatomy, made[-1].animation, joined.bridge)
     return made
 
 
@@ -144,7 +138,7 @@ def _write(
         f'"{name}": {len(frames) - 1} frames, from frame {last:g} of "{left.action.name}" '
         f'to frame {first:g} of "{entered.action.name}"'
     )
-    return SetClip(description, len(frames) - 1, joined.slip, joined.depth, animation)
+    return SetClip(description, len(frames) - 1, name, Verdict.of(joined), animation)
 
 
 def _free_name(left: Action, entered: Action, earlier: Sequence[Action], taken: set[str]) -> str:

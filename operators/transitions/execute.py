@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import MotionsmithError
 from ..common.selection import require_editable, selected_armatures, update_parents
 from ..common.transaction import Transaction
-from ..common.wording import counted, first_few, with_footing
+from ..common.wording import counted, first_few
 from ..scene import stored
 from ..scene.nla.listing import selected_strips
 from ..scene.preparing import prepare_for_motion
@@ -16,6 +16,7 @@ from ..scene.units import extend_range, playing_range
 from .building import build
 from .restoring import remove, restore
 from .settings import OPTIONS
+from .verdict import with_verdicts
 
 
 def insert_transitions(op: Any, context: Context, transaction: Transaction) -> str:
@@ -36,7 +37,7 @@ def insert_transitions(op: Any, context: Context, transaction: Transaction) -> s
         return "Made each repeat carry on from the one before"
     shown = [f"{seam.frames} frames ({seam.classes})" for seam in seams]
     text = f"Inserted {counted(len(seams), 'transition')}: {first_few(shown, 3)}"
-    return with_footing(text, seams)
+    return with_verdicts(text, [(seam.name, seam.verdict) for seam in seams])
 
 
 def remove_transitions(op: Any, context: Context, transaction: Transaction) -> str:

@@ -13,6 +13,7 @@ from ..common.options import plain_values, with_values
 from ..scene import stored
 from ..scene.nla.listing import selected_strips
 from ..scene.nla.strips import StripState
+from .verdict import Verdict
 
 SLIVER = 1 / 64  # frames left to one of Blender's own transitions, which it deletes without any
 
@@ -91,9 +92,8 @@ class Seam:
     name: str
     classes: str
     frames: int
-    slip: float | None  # m/s
-    depth: float | None  # m
     scale: float  # the character's size, against a person's
+    verdict: Verdict
 
 
 def save(obj: Object, chain: Chain, seams: Sequence[Seam]) -> None:
@@ -128,8 +128,8 @@ def save(obj: Object, chain: Chain, seams: Sequence[Seam]) -> None:
     for seam in seams:
         row = entry.seams.add()
         row.name, row.classes, row.frames = seam.name, seam.classes, seam.frames
-        row.slip, row.scale = -1.0 if seam.slip is None else seam.slip, seam.scale
-        row.depth = -1.0 if seam.depth is None else seam.depth
+        for name, value in {"scale": seam.scale, **vars(seam.verdict)}.items():
+            setattr(row, name, -1.0 if value is None else value)
 
 
 def load(obj: Object, entry: Any) -> Chain:

@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ...core.arrays import Floats
 from ...core.clip import Clip
-from ...core.placement import Placement, find_carriers, place
+from ...core.placement import Placement, place
 from ...core.transition import Join, Method, Take, TransitionOptions, analyse, join, loop_placement
 from ..common import progress
 from ..common.not_none import not_none
@@ -19,6 +19,8 @@ from ..scene.nla.strips import NEAR, whole_if_near
 from .chain_reader import ChainReader
 from .reading import StripReader
 from .recipe import Link, Recipe, Seam
+from .takes import Takes
+from .verdict import Verdict
 
 
 @dataclass
@@ -72,9 +74,9 @@ class Seams:
         )
         sources = [StripReader(self.reader, strip) for _, strip in links]
         clips = [source.read(source.offsets())[1] for source in progress.steps(sources)]
-        self.anatomy = self.reader.anatomy(clips=clips)
         is_staged = (self.reader.reserved & self.reader.channels.of_object).any()
-        self.carriers = find_carriers(clips, self.anatomy, on_object=not is_staged)
+        self._own = Takes(self.reader, clips, on_object=not is_staged)
+        self.anatomy, self.carriers = self._own.anatomy, self._own.carriers
         self.members = [
             Member(at, link, source, self._loop(source), 0.0, source.state.length, Placement())
             for (at, link), source in zip(links.items(), sources, strict=True)
@@ -109,9 +111,7 @@ class Seams:
             self._bring_to(n)
         classes = " to ".join(stored.CLASS_LABELS[take.motion_class] for take in self._pair(n))
         name = transition_name(before, after)
-        self.results.append(
-            Seam(name, classes, frames, joined.slip, joined.depth, self.anatomy.scale)
-        )
+        self.results.append(Seam(name, classes, frames, self.anatomy.scale, Verdict.of(joined)))
 
     def _bring_to(self, n: int) -> None:
         """Member `n` stays where it is, and those before it move instead."""
@@ -136,9 +136,11 @@ class Seams:
             options, (left, entered) = self.recipe.seam_into(after.link), self._pair(n)
             if self._walks_over(n):
                 clip = place(entered.clip, before.placement.inverse, self.carriers)
-                entered = analyse(clip, self.anatomy, entered.motion_class)
+                entered = analyse(clip, self.anatomy, entered.motion_class, entered.given_capsules)
                 options = replace(options, align=False)
-            self._joins[n, delay] = join(left, entered, self.carriers, options, delay)
+            self._joins[n, delay] = join(
+                left, entered, self.carriers, options, delay, self._own.library
+            )
         return self._joins[n, delay]
 
     def _leaving(self, n: int) -> Floats:
@@ -155,9 +157,7 @@ class Seams:
         if (key := (n, float(offsets[0]))) not in self._takes:
             source = self.members[n].source
             clip = source.unrolled(offsets, self.members[n].loop, self.carriers)
-            self._takes[key] = analyse(
-                clip, self.anatomy, stored.chosen_class(source.state.animation.action)
-            )
+            self._takes[key] = self._own.of(clip, source.state.animation.action)
         return self._takes[key]
 
     def _loop(self, source: StripReader) -> Placement:

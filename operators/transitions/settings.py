@@ -56,9 +56,13 @@ OPTIONS = Options(
         "name": "Plant Feet",
         "description": "Keep planted feet still, and step with a foot that has to move",
     },
+    borrow={
+        "name": "Borrow Motion",
+        "description": "Use a stop, a turn or a getting-up from the library, where one fits",
+    },
 )
 MAIN_OPTIONS = ("method", "frames")
-FINE_OPTIONS = ("cut_search", "angle_threshold", "gravity_factor", "align", "plant_feet")
+FINE_OPTIONS = ("cut_search", "angle_threshold", "gravity_factor", "align", "plant_feet", "borrow")
 
 Settings = stored.group("MotionsmithTransitions", **OPTIONS.properties())
 
@@ -69,5 +73,5 @@ def draw_options(layout: Any, owner: Any, names: Sequence[str] = ()) -> None:
     column = layout.column()
     for name in names or (*MAIN_OPTIONS, *FINE_OPTIONS):
         row = column.row()
-        row.active = name not in ("cut_search", "plant_feet") or owner.method == "NATURAL"
+        row.active = name not in ("cut_search", "plant_feet", "borrow") or owner.method == "NATURAL"
         row.prop(owner, name)

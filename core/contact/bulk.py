@@ -7,14 +7,14 @@ import numpy as np
 
 from .. import body, quat, vector
 from ..anatomy.names import read_names
-from ..arrays import Floats, Quats, Vectors
+from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
-from ..contact.clear import lift_middles
-from ..contact.limbs import PosedLimbs
-from ..contact.plant import Ease, Goals, plant
 from ..rigs.matrices import transformed
 from ..skeleton import Pose
 from .build import Build
+from .clear import lift_middles
+from .limbs import PosedLimbs
+from .plant import Ease, Goals, plant
 
 HUMAN_TRUNK, HUMAN_SKULL = 0.5, 0.09  # m from hips to shoulders, and up to the head's middle
 # A human's radii in metres: to the front and back, to the sides, and beyond each end.
@@ -73,8 +73,11 @@ class Rod:
         return np.asarray(1 / (inverse + vector.TINY))
 
 
-def rods(build: Build) -> list[Rod]:
-    """The same parts for any biped with arms. They have a human's girth, unless it has a skin."""
+def rods(build: Build, vertices: tuple[Indices, Indices] | None = None) -> list[Rod]:
+    """The same parts for any biped with arms. They have a human's girth, unless it has a skin.
+
+    They are belly, chest and head, and then two for each limb. `vertices` saves `owned_vertices`.
+    """
     anatomy, rest = build.anatomy, build.anatomy.skeleton.rest
     scale, seen = build.trunk_length / HUMAN_TRUNK, build.seen
     chest = [build.pelvis, *build.torso][-1]
@@ -105,26 +108,34 @@ def rods(build: Build) -> list[Rod]:
         for k, radius in enumerate(LEG_RADII if arm < 0 else ARM_RADII):
             radii = np.full(3, radius * scale)
             found.append(Rod(limb[k], axes[n, k], np.zeros(3), lengths[n, k], radii, arm))
-    return _as_skinned(found, build) if build.skin else found
+    return _as_skinned(found, build, *(vertices or owned_vertices(build))) if build.skin else found
 
 
-def _as_skinned(found: list[Rod], build: Build) -> list[Rod]:
-    """Each vertex counts for the rod of the joint that moves it most, or of the one above that."""
+def owned_vertices(build: Build) -> tuple[Indices, Indices]:
+    """Some of the skin, and for each vertex the number of its rod, or -1.
+
+    It is that of the joint that moves it most, or of the one above that.
+    """
     skeleton, skin, anatomy = build.anatomy.skeleton, build.skin, build.anatomy
     assert skin
     owners, half = np.full(len(skeleton), -1), len(build.torso) // 2
     for n, joints in enumerate(([build.pelvis, *build.torso[:half]], build.torso[half:])):
         owners[joints] = n
     owners[anatomy.hips] = 0
-    for n, rod in list(enumerate(found))[2:]:
-        if n > 2 or build.neck:
-            owners[skeleton.subtree(rod.joint)] = n
+    if build.neck:
+        owners[skeleton.subtree(build.neck[-1])] = 2
+    for n, joint in enumerate((joint for limb in anatomy.limbs for joint in limb[:2]), 3):
+        owners[skeleton.subtree(joint)] = n
     for _, _, end in anatomy.limbs:
         owners[skeleton.subtree(end)] = -1
     chosen = np.unique(np.linspace(0, len(skin.points) - 1, SAMPLED_VERTICES).astype(int))
     weights = skin.weights(chosen)
-    owned = np.where(weights.any(1), owners[weights.argmax(1)], -1)
-    fitted = []
+    return chosen, np.where(weights.any(1), owners[weights.argmax(1)], -1)
+
+
+def _as_skinned(found: list[Rod], build: Build, chosen: Indices, owned: Indices) -> list[Rod]:
+    skin, fitted = build.skin, []
+    assert skin
     for n, rod in enumerate(found):
         mine = chosen[(owned == n) | ((owned == 1 - n) & (n < 2))]
         own = transformed(skin.points[mine], skin.binds[rod.joint]) - rod.start

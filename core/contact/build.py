@@ -14,11 +14,11 @@ from ..anatomy import Anatomy
 from ..anatomy.skin import BoundSkin
 from ..arrays import Mask, Quats, Vectors
 from ..clip import Clip
-from ..contact.clear import Toes
-from ..contact.detect import Contacts, find_contacts
-from ..contact.limbs import Hinges, Limbs
-from ..contact.soles import Soles, soles_from_up
 from ..skeleton import ADDED, Pose
+from .clear import Toes
+from .detect import Contacts, find_contacts
+from .limbs import Hinges, Limbs
+from .soles import Soles, soles_from_up
 
 _SQUARE = np.cos(np.radians(25))  # an axis this near to one of the file's is taken to be that
 UNTURNED, UNSHIFTED = 1e-7, 1e-4  # 1 - cos(angle / 2), and a share of a leg: mere rounding

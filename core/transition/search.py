@@ -1,0 +1,73 @@
+"""Finding a natural crossing that a body could do: on the feet, over the floor, or borrowed."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ..arrays import Indices
+from . import natural
+from .borrowing import Library, find_stretches, through
+from .crossing import Crossing
+from .getting_up import cross_floor
+from .options import TransitionOptions
+from .plan import choose_plan
+from .take import Take
+from .weighing import Weight, weigh
+
+RETRIES, WORTH_IT = 2, 0.05  # longer plans that are tried; body weights that one must gain
+SHORTEST = 0.2  # seconds of a seam that is to keep time with something else
+
+
+class Weighed(NamedTuple):
+    crossing: Crossing
+    weight: Weight | None = None  # None without legs
+    borrowed: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    carriers: Indices
+    library: Library | None = None
+
+    def best(
+        self, before: Take, after: Take, options: TransitionOptions, delay: int | None = None
+    ) -> Weighed:
+        if not (before.contacts and options.plant_feet):
+            return self._on_feet(before, after, options, delay)
+        if self.library and options.borrow and not options.frames and delay is None:
+            for stretch in find_stretches(before, after, self.library, options):
+                crossing = through(before, stretch.take, after, self.carriers, options, self._made)
+                weight = weigh(crossing, before, after, self.carriers, options)
+                if weight and weight.is_possible:
+                    return Weighed(crossing, weight, stretch.name)
+        timed = options
+        if delay is not None:  # with nothing cut off, the delay is the length
+            frames = options.frames or max(delay, round(SHORTEST * before.clip.fps))
+            timed = replace(options, frames=frames, cut_search=0.0)
+        if low := cross_floor(before, after, self.carriers, timed, self._steps):
+            return Weighed(low, weigh(low, before, after, self.carriers, options))
+        return self._on_feet(before, after, options, delay)
+
+    def _made(self, before: Take, after: Take, options: TransitionOptions) -> Crossing:
+        return Search(self.carriers).best(before, after, options).crossing
+
+    def _steps(self, before: Take, after: Take, options: TransitionOptions) -> Crossing:
+        return self._on_feet(before, after, options, None).crossing
+
+    def _on_feet(
+        self, before: Take, after: Take, options: TransitionOptions, delay: int | None
+    ) -> Weighed:
+        """The plan's costs only estimate what a body can do, so one that fails gets more time."""
+
+        def attempt(longer_than: int) -> Weighed:
+            plan = choose_plan(before, after, options, delay, longer_than)
+            crossing = natural.cross(before, after, plan, self.carriers, options)
+            return Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
+
+        best = latest = attempt(0)
+        for _ in range(RETRIES * (options.plant_feet and not options.frames and delay is None)):
+            if not best.weight or best.weight.is_easy:
+                break
+            latest = attempt(latest.crossing.frames)
+            if latest.weight and latest.weight.missing < best.weight.missing - WORTH_IT:
+                best = latest
+        return best

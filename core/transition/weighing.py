@@ -1,0 +1,77 @@
+"""How much help a crossing would need, beside the takes that it joins."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..clip import concatenate
+from ..contact.weight import AVERAGING_TIME, POSSIBLE, missing_force
+from ..placement import place
+from .classify import fall_acceleration, gravity
+from .crossing import Crossing
+from .options import TransitionOptions
+from .take import Take
+
+EASY, LEEWAY = 0.28, 0.12  # body weights: that need no second thought; and beyond the takes' own
+OWN_TIME, LEAST_GRAVITY = 1.0, 0.05  # seconds of each take to compare with; of Earth's
+
+
+class Weight(NamedTuple):
+    """Missing forces, in body weights. A seam cannot be more real than its clips."""
+
+    missing: float
+    own: float = 0.0
+
+    @property
+    def is_easy(self) -> bool:
+        return self.missing <= max(EASY, self.own + LEEWAY / 2)
+
+    @property
+    def is_possible(self) -> bool:
+        return self.missing <= max(POSSIBLE, self.own + LEEWAY)
+
+
+def weigh(
+    crossing: Crossing, before: Take, after: Take, carriers: Indices, options: TransitionOptions
+) -> Weight | None:
+    """None without legs."""
+    if not before.contacts:
+        return None
+    anatomy, fps, placement = before.anatomy, before.clip.fps, crossing.placement
+    pull = max(fall_acceleration(anatomy, options), LEAST_GRAVITY * gravity(anatomy))
+    reach = round(AVERAGING_TIME * fps) + 1
+    tail = before.clip[max(crossing.last - reach, 0) : crossing.last]
+    head = place(after.clip[crossing.first + 1 :][:reach], placement, carriers)
+    sides, belts = (len(tail), len(head)), (before.belt, after.belt * np.exp(1j * placement.turn))
+    belt = np.r_[np.full(sides[0], belts[0]), crossing.belt, np.full(sides[1], belts[1])]
+    world = concatenate(tail, crossing.bridge, head).world_near(
+        np.array(
+            [
+                *anatomy.spine,
+                *(limb[2] for limb in anatomy.limbs),
+                *(leg.toe or leg.foot for leg in anatomy.legs),
+            ]
+        )
+    )
+    weight = Weight(
+        float(
+            missing_force(
+                world, anatomy, np.pad(crossing.floor, sides, "edge"), fps, pull, belt
+            ).max()
+        )
+    )
+    if weight.is_easy:
+        return weight
+
+    def own(take: Take, floor: Floats) -> float:
+        floor = np.minimum(take.floor, floor + anatomy.size / 20)
+        return float(missing_force(take.clip.world, anatomy, floor, fps, pull, take.belt).max())
+
+    span = round(OWN_TIME * fps)
+    ends = (
+        before[max(crossing.last - span, 0) : crossing.last + reach],
+        after[max(crossing.first - reach, 0) : crossing.first + span],
+    )
+    floors = crossing.floor[0], crossing.floor[-1] - placement.shift[2]
+    return weight._replace(own=max(map(own, ends, floors)))
