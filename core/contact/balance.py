@@ -3,11 +3,19 @@
 import numpy as np
 
 from .. import vector
+from ..anatomy import Anatomy
 from ..arrays import Planar, Vectors
 
 GRAVITY = 9.81
+UNACCOUNTED = 1.2  # people set their feet this much less far off than a rigid pendulum would need
+PERSON_SIZED = 0.7, 1.3  # against a human
 
 
 def lean(acceleration: Planar) -> Vectors:
     """The rotation vectors that tip a human into these m/s². They level off at half a radian."""
     return vector.from_planar(1j * acceleration / np.hypot(GRAVITY, 2 * abs(acceleration)))
+
+
+def balancing_gravity(anatomy: Anatomy) -> float:
+    """What its steps are planned for. A giant or a doll is animated with much a person's timing."""
+    return float(UNACCOUNTED * GRAVITY * anatomy.scale / np.clip(anatomy.scale, *PERSON_SIZED))

@@ -111,7 +111,7 @@ def rods(build: Build, vertices: tuple[Indices, Indices] | None = None) -> list[
     return _as_skinned(found, build, *(vertices or owned_vertices(build))) if build.skin else found
 
 
-def owned_vertices(build: Build) -> tuple[Indices, Indices]:
+def owned_vertices(build: Build, count: int = SAMPLED_VERTICES) -> tuple[Indices, Indices]:
     """Some of the skin, and for each vertex the number of its rod, or -1.
 
     It is that of the joint that moves it most, or of the one above that.
@@ -128,7 +128,7 @@ def owned_vertices(build: Build) -> tuple[Indices, Indices]:
         owners[skeleton.subtree(joint)] = n
     for _, _, end in anatomy.limbs:
         owners[skeleton.subtree(end)] = -1
-    chosen = np.unique(np.linspace(0, len(skin.points) - 1, SAMPLED_VERTICES).astype(int))
+    chosen = np.unique(np.linspace(0, len(skin.points) - 1, count).astype(int))
     weights = skin.weights(chosen)
     return chosen, np.where(weights.any(1), owners[weights.argmax(1)], -1)
 
@@ -162,6 +162,11 @@ def hand_reach(build: Build) -> float:
 
 def hand_skin(build: Build) -> list[Vectors]:
     """The outermost points of each hand, in its own space."""
+    return [each[np.unique((each @ _AROUND.T).argmax(0))] for each in hand_vertices(build)]
+
+
+def hand_vertices(build: Build) -> list[Vectors]:
+    """Some of each hand's, and its wrist."""
     anatomy, skin, reach = build.anatomy, build.skin, hand_reach(build)
     if skin is None:
         return []
@@ -172,7 +177,7 @@ def hand_skin(build: Build) -> list[Vectors]:
         near = near[:: len(near) // (SAMPLED_VERTICES // 4) + 1]
         joints = [j for j in anatomy.skeleton.subtree(arm.hand) if labels[j].part != "accessory"]
         points = np.vstack([np.zeros(3), own[near[skin.weights(near)[:, joints].sum(1) > 0.5]]])
-        found.append(points[np.unique((points @ _AROUND.T).argmax(0))])
+        found.append(points)
     return found
 
 

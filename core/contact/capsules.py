@@ -12,19 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import quat, vector
+from ..anatomy import HUMAN_LEG
 from ..anatomy.skin import TOE
 from ..arrays import Floats, Indices, Vectors
 from ..rigs.matrices import transformed
 from ..skeleton import Pose
 from .build import Build
-from .bulk import Rod, hand_skin, owned_vertices, rods
+from .bulk import HUMAN_TRUNK, Rod, hand_vertices, owned_vertices, rods
 from .hands import HandBuild
 
 TAPER = 0.75  # of a limb's radius, at its lower end
 # For a human, in m: the radii of a wrist, of fingers and of a foot, and a ball's height.
 WRIST, FINGERS, FOOT, BALL_HEIGHT = 0.03, 0.015, 0.035, 0.02
-FINGERS_PER_PALM = 2.0
-_AROUND = vector.unit(np.array([way for way in product((-1.0, 0, 1), repeat=3) if any(way)]))
+FINGERS_PER_PALM, SAMPLED_VERTICES = 2.0, 5000
+_AROUND = vector.unit(
+    np.array([way for way in product((-2.0, -1, 0, 1, 2), repeat=3) if 2 in np.abs(way)])
+)
 _TRUNK = "belly", "chest", "head"
 # What may not enter what. Neighbours overlap at their joint anyway.
 _APART = {
@@ -86,6 +89,14 @@ class Capsules:
             np.array(hulls),
             np.array(paddings),
             build.soles.thickness if build.soles.skin else BALL_HEIGHT * build.anatomy.scale,
+        )
+
+    @property
+    def scale(self) -> float:
+        """As `Anatomy.scale`, but for the whole body: short legs may carry a large one."""
+        anatomy = self.build.anatomy
+        return max(
+            anatomy.scale, (anatomy.size + self.build.trunk_length) / (HUMAN_LEG + HUMAN_TRUNK)
         )
 
     def end(self, part: str, side: int, which: int = 0) -> int:
@@ -162,7 +173,7 @@ def _hulls(capsule: _Capsule) -> Iterator[tuple[Vectors, float]]:
 
 
 def _of_rods(build: Build) -> Iterator[_Capsule]:
-    vertices = owned_vertices(build) if build.skin else None
+    vertices = owned_vertices(build, SAMPLED_VERTICES) if build.skin else None
     legs = len(build.anatomy.legs)
     for n, rod in enumerate(rods(build, vertices)):
         skin = None
@@ -197,7 +208,7 @@ def _of_trunk(part: str, rod: Rod, skin: Vectors | None) -> Iterator[_Capsule]:
 
 
 def _of_hands(build: Build) -> Iterator[_Capsule]:
-    skins, scale = hand_skin(build), build.anatomy.scale
+    skins, scale = hand_vertices(build), build.anatomy.scale
     for side, arm in enumerate(build.anatomy.arms):
         ends = np.outer((0, FINGERS_PER_PALM), HandBuild(build, side).palm)
         skin = skins[side] if skins and len(skins[side]) > 1 else None

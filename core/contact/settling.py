@@ -20,7 +20,7 @@ from .limbs import FOLDED, PosedLimbs
 from .masses import Masses
 
 # Weights on the square of a human's metres, against those of `Freedoms`.
-ON_FLOOR, KEPT, APART, BALANCE = 1e5, 1e5, 2e4, 4e3
+ON_FLOOR, KEPT, APART, BALANCE = 1e5, 3e6, 2e4, 4e3
 STILL, TRUNK_STILL, CALM = 3e3, 30.0, 0.035  # the same on speeds, and on accelerations
 BEND_LIMIT, STRAIGHTEST = 2e3, 0.12  # on radians; and the least bend that a limb is pulled to
 SMOOTH_TIME, PASSING_TIME = 0.09, 0.15  # seconds: for a change, and for the side that a limb passes

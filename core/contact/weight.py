@@ -11,6 +11,7 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Planar, Vectors
 from ..cones import beyond_cones
 from ..skeleton import Pose
+from .capsules import Capsules
 from .masses import Masses
 from .soles import foot_points
 
@@ -19,6 +20,7 @@ AVERAGING_TIME, SAMPLING_RATE = 0.165, 15  # seconds to each side, and moments j
 FRICTION, TORQUE_LEVER, PATCH = 0.9, 0.5, 0.06  # the last two in m for a human
 # For a human: m above a planted ball up to which a joint rests on the floor, and its most m/s.
 ANKLE, BALL, LIMB, TRUNK = (0.12, 1.2), (0.07, 1.2), (0.1, 0.3), (0.19, 0.3)
+SKIN = 0.03, 0.3  # the same above the ground
 _AROUND = 1j ** np.arange(4)
 _PUSHES = vector.from_planar(FRICTION * _AROUND, 1.0)
 
@@ -30,12 +32,14 @@ def missing_force(
     fps: float,
     gravity: float,
     belt: Planar | complex = 0j,
+    capsules: Capsules | None = None,
 ) -> Floats:
     """(frames,), each for the moments around it; 0 near the ends, which show too little.
 
     `floor` is a planted ball's height, and `belt` is the ground's travel from frame to frame, m/s.
+    Where `capsules` have a skin, that can rest on the floor too.
     """
-    scale, count = anatomy.scale, len(floor)
+    scale, count = capsules.scale if capsules else anatomy.scale, len(floor)
     reach = max(round(AVERAGING_TIME * fps) - 1, 0)
     if len(judged := np.arange(reach + 1, count - reach - 1, max(int(fps / SAMPLING_RATE), 1))) < 1:
         return np.zeros(count)
@@ -54,7 +58,7 @@ def missing_force(
     force = bell @ loads.sum(1)[windows]
     torque = bell @ vector.cross(points, loads).sum(1)[windows] - vector.cross(centre, force)
 
-    spots, resting = _supports(pose, anatomy, ground, fps)
+    spots, resting = _supports(pose, anatomy, ground, fps, capsules)
     used, times = resting.any(0), resting[windows]
     spots, times = vector.to_planar(spots[:, used])[windows], times[..., used]
     middles = (spots * times).sum(1) / np.maximum(times.sum(1), 1)
@@ -68,7 +72,9 @@ def missing_force(
     return np.asarray(np.interp(np.arange(count), judged, missing, 0, 0))
 
 
-def _supports(pose: Pose, anatomy: Anatomy, ground: Vectors, fps: float) -> tuple[Vectors, Mask]:
+def _supports(
+    pose: Pose, anatomy: Anatomy, ground: Vectors, fps: float, capsules: Capsules | None
+) -> tuple[Vectors, Mask]:
     """(frames, parts): where each is over the `ground`, and whether it could bear weight."""
     trunk = [*(limb[0] for limb in anatomy.limbs), *anatomy.spine[-1:]]
     limbs = [*(limb[1] for limb in anatomy.limbs), *(arm.hand for arm in anatomy.arms)]
@@ -76,6 +82,17 @@ def _supports(pose: Pose, anatomy: Anatomy, ground: Vectors, fps: float) -> tupl
     counts = [part.shape[1] for part in parts]
     highest, fastest = np.repeat([ANKLE, BALL, LIMB, TRUNK], counts, axis=0).T * anatomy.scale
     points = np.hstack(parts) - ground
+    heights = points[..., 2]
+    if capsules and capsules.build.skin:
+        bottoms = capsules.lowest(pose)[..., 2] - ground[..., 2] + capsules.ball_height
+        points, heights = (
+            np.hstack([points, capsules.centres(pose) - ground]),
+            np.hstack([heights, bottoms]),
+        )
+        highest, fastest = (
+            np.r_[own, np.full(bottoms.shape[1], limit * capsules.scale)]
+            for own, limit in zip((highest, fastest), SKIN, strict=True)
+        )
     steps = abs(np.diff(vector.to_planar(points), axis=0)) * fps
     speeds = np.minimum(np.vstack([steps[:1], steps]), np.vstack([steps, steps[-1:]]))
-    return points, (points[..., 2] < highest) & (speeds < fastest)
+    return points, (heights < highest) & (speeds < fastest)

@@ -14,6 +14,7 @@ from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import posing, terrain
 from .blend import blend, joint_motion, lean, weigh, without_marking_time
+from .bounding import bounding
 from .coverage import Shortfall, find_shortfalls
 from .feet import PlacedFeet, Prints, place_feet
 from .footprints import Footsteps, Rhythm, find_rhythm
@@ -65,10 +66,17 @@ def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None)
     rise = series.smooth(series.rate(floor, fps), CLIMB_TIME * fps)
     uphill = UPHILL_LEAN * np.maximum(rise * wanted[:, 0] / (wanted[:, 0] ** 2 + 0.1), 0)
     tilt = series.smooth(lean(library, wanted, blended, push + uphill), LEAN_TIME * fps)
-    poser = posing.Poser(library)
-    clip, legs = poser.carry(motion, vector.from_planar(track, floor), settled.facing, tilt, fps)
-    goals, drop, soles = _within_reach(library, poser, legs, soles, swung, fps)
-    clip = poser.planted(clip, legs, goals, drop, soles)
+    poser, origins = posing.Poser(library), vector.from_planar(track, floor)
+    clip, legs = poser.carry(motion, origins, settled.facing, tilt, fps)
+    goals, drop, placed = _within_reach(library, poser, legs, soles, swung, fps)
+    clip = poser.planted(clip, legs, goals, drop, placed)
+    if (swung > 0).all(1).any():
+        room = legs.headroom(goals.positions, legs.reach.span(posing.STRAIGHTEST))
+        ceiling = np.maximum(np.where(swung == 0, room, scale).min(1) + drop, 0)
+        shifts = bounding(clip, library.anatomy, soles, swung, ceiling) - np.outer(drop, vector.Z)
+        clip, legs = poser.carry(motion, origins, settled.facing, tilt, fps, shifts)
+        goals, drop, placed = _within_reach(library, poser, legs, soles, swung, fps)
+        clip = poser.planted(clip, legs, goals, drop, placed)
     clip, footing = _clear_of_ground(library, clip, soles.ground, swung, ground)
 
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps

@@ -41,15 +41,24 @@ class Poser:
         self._flat_toes = skeleton.rest_rotations[joints] if stands else seen
 
     def carry(
-        self, motion: Floats, origins: Vectors, facing: Floats, tilt: Vectors, fps: float
+        self,
+        motion: Floats,
+        origins: Vectors,
+        facing: Floats,
+        tilt: Vectors,
+        fps: float,
+        shifts: Vectors | float = 0.0,
     ) -> tuple[Clip, PosedLimbs]:
-        """The body as blended, and its legs on the travelling frame, to be `planted`."""
+        """The body as blended, and its legs on the travelling frame, to be `planted`.
+
+        `shifts` move the body, but not its root.
+        """
         library, moved, legs = self._library, self._moved, self._library.knees.limbs
         skeleton, hips = library.anatomy.skeleton, library.anatomy.hips
         rotations, translations = quat.turn(library.pose, motion[..., :3]), motion[..., 3:].copy()
         heading = quat.about_unit(vector.Z, facing)
         turned = quat.mul(heading, quat.turn(rotations[:, hips], tilt))
-        pelvis = origins + quat.rotate(heading, translations[:, hips])
+        pelvis = origins + shifts + quat.rotate(heading, translations[:, hips])
         rotations[:, self._outside] = skeleton.rest_rotations[self._outside]
         translations[:, self._outside] = skeleton.rest_translations[self._outside]
         clip = Clip(skeleton, fps, rotations, translations)

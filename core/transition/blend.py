@@ -8,8 +8,8 @@ from .. import quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Quats
 from ..clip import Clip, concatenate
+from ..gap import PAD, DerivativeTarget, Gap
 from ..skeleton import Pose
-from .gap import PAD, DerivativeTarget, Gap
 from .published import choose_curves
 
 FOLLOW_THROUGH = 0.12  # seconds for which a joint keeps the velocity that it had at the cut

@@ -7,12 +7,12 @@ import numpy as np
 from .. import body, quat, series, vector
 from ..arrays import Floats, Planar, Vectors
 from ..clip import Clip
+from ..contact.balance import balancing_gravity
+from ..contact.bearing import Bearing, spin_of
 from ..contact.masses import Masses
 from ..contact.soles import foot_points
+from ..gap import PAD, Gap
 from . import trunk
-from .bearing import Bearing
-from .classify import balancing_gravity
-from .gap import PAD, Gap
 from .options import TransitionOptions
 from .plan import Plan
 from .take import Take
@@ -40,18 +40,21 @@ class Carrier:
         self._masses, world = Masses.of(anatomy), blended.world
         self.flight = trunk.Flight.of(gap, plan, before, after, options)
         self.facing: Planar = np.exp(1j * np.angle(body.facing(world, anatomy)))
-        origin = complex(vector.to_planar(before.centre[plan.last]))
+        origin = complex(vector.to_planar(before.balance[plan.last]))
         self.stances = tuple(
             s if s.spot is None else replace(s, spot=origin + s.spot * anatomy.scale)
             for s in plan.stances
         )
         balls = vector.to_planar(foot_points(world, anatomy)[1])
-        held = [
-            replace(s, spot=balls[PAD if s.land < 0 else -PAD - 1, s.foot]) if s.spot is None else s
-            for s in self.stances
-        ]
-        self._bearing = Bearing(gap, held, self.facing, anatomy.scale)
-        self._firmness = bool(held) * gap.freedom**2 / (1 + (plan.missing / HOPELESS) ** 4)
+        down, spots = np.zeros((len(gap), 2)), np.zeros((len(gap), 2), complex)
+        for stance in self.stances:
+            share, cut = gap.share(stance.land, stance.lift), PAD if stance.land < 0 else -PAD - 1
+            down[:, stance.foot] += share
+            spots[share > 0, stance.foot] = (
+                balls[cut, stance.foot] if stance.spot is None else stance.spot
+            )
+        self._bearing = Bearing(gap, down, spots, self.facing, anatomy.scale)
+        self._firmness = bool(self.stances) * gap.freedom**2 / (1 + (plan.missing / HOPELESS) ** 4)
 
         self._centre, self._pelvis = self._masses.centre(world), body.pelvis(world, anatomy)
         self._lowest = trunk.lowest_pelvis(self._pelvis[:, 2], floor, anatomy)
@@ -81,12 +84,10 @@ class Carrier:
 
     def corrected(self, posed: Clip, ceiling: Floats) -> Vectors:
         """The path of the pelvis, for limbs that move as these do."""
-        points, shares, fps = self._masses.points(posed.world), self._masses.shares, self._gap.fps
-        centre = shares @ points
-        levers = points - centre[:, None]
-        torque = shares @ vector.cross(levers[1:-1], np.diff(levers, 2, axis=0)) * fps**2
-        spin = 1j * vector.to_planar(torque) / (centre[:, 2] - self._floor)[1:-1]
-        return self._path(centre - body.pelvis(posed.world, self._anatomy), ceiling, spin)
+        offsets = self._masses.centre(posed.world) - body.pelvis(posed.world, self._anatomy)
+        return self._path(
+            offsets, ceiling, spin_of(self._masses, posed.world, self._floor, posed.fps)
+        )
 
     def _path(self, offsets: Vectors, ceiling: Floats | None, spin: Planar | float) -> Vectors:
         """`offsets` lead from the pelvis to the centre of mass."""

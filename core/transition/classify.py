@@ -14,8 +14,6 @@ from .options import MotionClass, TransitionOptions
 SPOT_RADIUS = 0.12  # metres, for a human, that feet may stray and still be on the spot
 LEAST_FLIGHT = 0.2  # seconds
 JUMP_RISE, JUMP_CLEARANCE = 0.06, 0.04  # m: the hips above standing, and the feet above the floor
-UNACCOUNTED = 1.2  # people set their feet this much less far off than a rigid pendulum would need
-PERSON_SIZED = 0.7, 1.3
 FALL_TOLERANCE = 0.3  # of gravity, by which a free fall may differ from it
 SHORTEST_LEG, LONGEST_LEG = 0.05, 6  # of a rig whose units can be metres
 
@@ -23,11 +21,6 @@ SHORTEST_LEG, LONGEST_LEG = 0.05, 6  # of a rig whose units can be metres
 def gravity(anatomy: Anatomy) -> float:
     """Earth's, unless the rig is so large or small that its units cannot be metres."""
     return GRAVITY if SHORTEST_LEG < anatomy.size < LONGEST_LEG else GRAVITY * anatomy.scale
-
-
-def balancing_gravity(anatomy: Anatomy) -> float:
-    """What its steps are planned for. A giant or a doll is animated with much a person's timing."""
-    return float(UNACCOUNTED * GRAVITY * anatomy.scale / np.clip(anatomy.scale, *PERSON_SIZED))
 
 
 def fall_acceleration(anatomy: Anatomy, options: TransitionOptions) -> float:

@@ -18,6 +18,7 @@ from .steps import HALF_STANCE, LONGEST_SWING, SIDES, StepSequences
 GRIP, VIGOUR = 1.6, 0.27
 SPRING = 6.0  # m/s² at which knees take up a landing or build a jump
 CHANGE_TIME = 0.2  # seconds that each m/s of change adds to a rise
+FREE_TURN, TWIST_COST = 0.7, 2.0  # radians that the body turns over one foot; the strain of more
 FOOT_SHARE = 0.13  # of the body's joints that go with one foot
 RUN_BOUNCE, GAIT_BOB = 1, 0.02  # m/s and m of the hips that cost nothing
 REACH_AHEAD, REACH_BEHIND = 0.13, 0.16  # m from the hips to a ball that need no dip
@@ -82,6 +83,8 @@ def step_costs(steps: StepSequences, seams: Seams) -> tuple[Floats, Floats]:
         + OVERLOAD_COST * _beyond(1.8 * bounce / ground, SPRING, ground)
     )
     strain += _rise_strain(abs(leaped - landed), abs(b.velocity - a.velocity), ground)
+    turn = abs(np.angle(b.facing / a.facing)) / steps.supports
+    strain += TWIST_COST * np.maximum(turn - FREE_TURN, 0) ** 2 * steps.supports
     strain += _reach_strain(steps, seams.standing - landed, seams.standing - leaped)
     return body + FOOT_SHARE * swings, strain + _rhythm_strain(steps)
 

@@ -1,6 +1,6 @@
 """A way from one take into the next, and making one of several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,15 @@ class Crossing:
             floor + np.zeros(len(clip)),
             np.full(len(clip) - 1, belt),
             footing,
+        )
+
+    def at_rate(self, fps: float) -> "Crossing":
+        """The same frames."""
+        if (factor := fps / self.bridge.fps) == 1:
+            return self
+        footing = self.footing and replace(self.footing, slip=self.footing.slip * factor)
+        return replace(
+            self, bridge=replace(self.bridge, fps=fps), belt=self.belt * factor, footing=footing
         )
 
     def then(self, other: "Crossing", carriers: Indices) -> "Crossing":

@@ -8,7 +8,7 @@ import numpy as np
 from .. import quat, series, vector
 from ..arrays import Floats, Indices
 from ..clip import Clip
-from .gap import PAD
+from ..gap import PAD
 
 JITTER_TIME = 0.8  # seconds from the cut, in which jitter is measured
 _JITTER_ORDER = 6  # differences this high hold little of a body's own motion

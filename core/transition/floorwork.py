@@ -11,10 +11,10 @@ from ..clip import Clip, concatenate
 from ..contact.capsules import Capsules
 from ..contact.footing import Footing
 from ..contact.settling import Demands, settle
+from ..gap import PAD, DerivativeTarget, Gap
 from ..placement import Placement, place
 from ..skeleton import Pose
 from .blend import blend
-from .gap import PAD, DerivativeTarget, Gap
 from .lying import Lying
 from .overlaps import usual_overlaps
 from .posing import Poser

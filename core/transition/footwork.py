@@ -8,8 +8,8 @@ from .. import quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Planar, Quats, Vectors
 from ..contact.soles import Soles, foot_points, lift_height
+from ..gap import PAD, DerivativeTarget, Gap
 from ..skeleton import Pose
-from .gap import PAD, DerivativeTarget, Gap
 from .steps import Stance
 
 HOLD = 4e4  # weight on a planted foot's velocity
@@ -126,7 +126,8 @@ class _FootPath:
         """The track, bowed outwards where it would swing through the other leg."""
         outward = np.exp(1j * self.ground.facing) * (1j, -1j)[self.side % 2]
         apart = (track - other) / outward / self.scale
-        ends = min(FOOT_GAP, *abs(apart[[PAD, -PAD - 1]]))
+        width = np.ptp(self.ground.soles.outline[0][..., 1]) / self.scale
+        ends = min(max(FOOT_GAP, width), *abs(apart[[PAD, -PAD - 1]]))
         close = (abs(apart.imag) < 0.15) & (apart.real > -0.06) & (self.raised > 0.6)
         if not close.any():
             return track

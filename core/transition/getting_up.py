@@ -30,7 +30,8 @@ RISE_TIME = 0.75  # seconds of the rise, in which the steps may take over
 FEET_TIME, SPEED_TIME = 0.7, 0.3  # seconds that those usually take, and more for each m/s
 SLOWEST = 1.6  # times its own length: the rest of a long seam is spent on the feet
 SHORTEST, STEP_TIME, REACH_TIME = 0.17, 1.0, 0.4  # seconds; then for the root of a mean metre
-SAME_FLOOR, TRIM_COST = 0.09, 0.1  # m for a human; m/s of the joints that a second is worth
+SAME_FLOOR, SUNK, OTHER_LEVEL = 0.09, 0.2, 0.25  # m for a human
+TRIM_COST = 0.1  # m/s of the joints, that a second cut off is worth
 SINKING_TIME = 0.3  # seconds in which a creeping body comes to lie
 FEWEST_FRAMES = 3  # for each move
 
@@ -68,8 +69,8 @@ def _rise(
     low = replace(low, given_capsules=capsules)
     if not (lying := _calmest(low, options)):
         return None
-    if anatomy.foot_skin or not options.align:
-        lying = _on_same_floor(lying, upright.floor_at(0, 1), anatomy.scale)
+    if not (lying := _on_floor_of(lying, upright.floor_at(0, 1), low, options)):
+        return None
     early = slice(round(FEET_TIME * fps))
     ahead = vector.to_planar(upright.velocity[early]) * np.exp(-1j * upright.course.facing[early])
     speed = complex(ahead.mean()) / anatomy.scale
@@ -109,8 +110,8 @@ def _staying_down(
     end = find_lying(after, first, 1) or find_lying(after, 0, 1)
     if not (start and end):
         return None
-    if before.anatomy.foot_skin:
-        end = _on_same_floor(end, start.floor, scale)
+    start = _on_floor_of(start, start.floor, before, options) or start
+    end = _on_floor_of(end, start.floor, after, options) or end
     stages = find_route(start.posture, start.side, end.posture, end.side)
     seconds = np.array([max(stage.seconds, SHORTEST) for stage in stages[1:]])
     if len(stages) == 2:
@@ -134,9 +135,19 @@ def _frames(seconds: Floats, fps: float) -> Indices:
     return np.diff((seconds.cumsum() * fps).round().astype(int), prepend=0)
 
 
-def _on_same_floor(lying: Lying, floor: float, scale: float) -> Lying:
-    """A lying skin shows the floor only roughly."""
-    return replace(lying, floor=floor) if abs(lying.floor - floor) < SAME_FLOOR * scale else lying
+def _on_floor_of(
+    lying: Lying, other: float, take: Take, options: TransitionOptions
+) -> Lying | None:
+    """A lying skin shows its floor only roughly. None if it must stay high above the `other`."""
+    anatomy, skin = take.anatomy, take.anatomy.foot_skin
+    if not options.align and lying.floor - other > OTHER_LEVEL * take.capsules.scale:
+        return None  # it swims or flies
+    known = [other] * bool(skin or not options.align)
+    if skin and skin.stands:
+        known.insert(0, skin.resting_floor(anatomy.skeleton) + take.capsules.ball_height)
+    size = take.capsules.scale
+    near = (each for each in known if -SUNK * size < lying.floor - each < SAME_FLOOR * size)
+    return replace(lying, floor=next(near, lying.floor))
 
 
 def _calmest(take: Take, options: TransitionOptions) -> Lying | None:

@@ -10,8 +10,8 @@ from ..arrays import Floats, Indices, Vectors
 from ..clip import Clip, concatenate
 from ..contact.limbs import FOLDED, Hinges, Limbs, PosedLimbs
 from ..contact.plant import Goals, pelvis_drop, plant
+from ..gap import PAD, Gap
 from .footwork import Footwork
-from .gap import PAD, Gap
 from .take import Take
 
 SOFT_KNEE = np.radians(12)  # straighter than this, a millimetre of reach jerks the knee

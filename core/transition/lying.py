@@ -41,9 +41,13 @@ def find_lying(take: Take, frame: int, inwards: int) -> Lying | None:
         return None
     standing, world = standing_height(anatomy, contacts), take.clip.world
     is_flying = take.motion_class is MotionClass.FLIGHT and take.airborne.all()
-    if is_flying or take.pelvis[frame, 2] - take.floor[frame] > LOW_PELVIS * standing:
+    trunk = (
+        world.positions[frame, [arm.upper_arm for arm in anatomy.arms]].mean(0) - take.pelvis[frame]
+    )
+    is_low = take.pelvis[frame, 2] - take.floor[frame] < LOW_PELVIS * standing
+    if is_flying or not (is_low or vector.unit(trunk)[2] < RECLINED):
         return None
-    capsules, scale = take.capsules, anatomy.scale
+    capsules, scale = take.capsules, take.capsules.scale
     near = frame + inwards * np.arange(max(round(FLOOR_TIME * fps), 2))
     near = np.clip(near, 0, len(take.clip) - 1)
     pose = take.clip[near[:2]].world
@@ -79,7 +83,7 @@ def _posture(
     )
 
     on_arms = low["elbow"] + low["wrist"] + low["fingers"]
-    if up[2] < UPRIGHT and (low["hips"] or (height < CREEPING and (low["chest"] or on_arms))):
+    if up[2] < UPRIGHT and (low["hips"] or low["chest"] or (height < CREEPING and on_arms)):
         if abs(front[2]) < ON_A_SIDE:
             return postures.ON_SIDE, int(left[2] > 0), float(np.angle(vector.to_planar(up)))
         on_back = postures.RECLINING if up[2] > RECLINED else postures.SUPINE

@@ -6,6 +6,7 @@ from .. import body, series, vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
 from ..contact.clear import Toes, lift_body, lift_feet, lift_hands, lift_toes
+from ..gap import PAD, Gap
 from ..placement import Placement, place
 from . import limbs
 from .blend import blend
@@ -13,7 +14,6 @@ from .carrying import Carrier
 from .crossing import Crossing, footing_of
 from .ends import end_of
 from .footwork import SeamGround, move_feet
-from .gap import PAD, Gap
 from .options import MotionClass, TransitionOptions
 from .overlaps import untangled
 from .plan import Plan
@@ -106,7 +106,7 @@ def _placement(
 ) -> tuple[Placement, Planar]:
     """Where `after` goes, and how far the travel left out of in-place clips has added up."""
     belts = before.belt, after.belt * np.exp(1j * plan.turn)
-    start, end = before.centre[plan.last], after.centre[plan.first]
+    start, end = before.balance[plan.last], after.balance[plan.first]
     reached = vector.to_planar(start) + plan.travel * before.anatomy.scale
     if is_pinned(before, after, options):
         placement, left_out = Placement(), complex(reached - vector.to_planar(end))

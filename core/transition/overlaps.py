@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from .. import series
 from ..arrays import Floats
 from ..clip import Clip
 from ..contact.capsules import Capsules
 from ..contact.settling import Demands, settle
+from ..gap import PAD, Gap
 from ..skeleton import Pose
-from .gap import PAD, Gap
 
 FLESH, NOTICEABLE = 0.015, 0.01  # m for a human: that a body gives, and more that is worth mending
+SKIMMING = 0.015  # m for a human: a sole that is so low stays on its path
 FIRM_TRUNK, ROUNDS = 30.0, 6  # the trunk's path has been planned with its weight
 
 
@@ -29,7 +31,9 @@ def untangled(clip: Clip, gap: Gap, capsules: Capsules, ground: Floats, down: Fl
     kept = np.zeros_like(lowest)
     for side in range(2):
         ends = [capsules.end(part, side, n) for part in ("foot", "toes") for n in range(2)]
-        kept[:, ends], lowest[:, ends] = down[:, [side]], np.minimum(heights, lowest)[:, ends]
+        skims = series.smoothstep(2 - (heights[:, ends].min(1) - ground) / (SKIMMING * scale)) ** 4
+        kept[:, ends] = np.maximum(down[:, side], skims)[:, None]
+        lowest[:, ends] = np.minimum(heights, lowest)[:, ends]
     if max((overlaps - usual).max(), (lowest - heights).max()) < NOTICEABLE * scale:
         return clip
     demands = Demands(gap.inner, lowest, usual, kept=kept, stiffening=FIRM_TRUNK)

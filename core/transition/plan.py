@@ -6,8 +6,8 @@ import numpy as np
 
 from .. import series, vector
 from ..arrays import Floats, Indices, Mask
+from ..gap import Gap
 from .costs import flight_effort, flight_strain, glide, least_strain, step_costs
-from .gap import Gap
 from .heading import turn_between
 from .options import TransitionOptions
 from .seams import RESTING_SHARE, CutFeatures, Seams, list_seams, rising_time
@@ -19,7 +19,7 @@ CALM = 4.0  # m/s² that even a motionless take allows
 TIME_COST = 1.8  # per second: a seam takes the time that it needs, and no more
 TRIM_COST = 0.06  # per second cut off, so that among equals the user's frames win
 POSE_COST = 0.5  # on the effort of changing pose
-EASY_PUSH, HARDEST_PUSH = 2.4, 6.0  # m/s², which bound the search
+EASY_PUSH, HARDEST_PUSH, EASY_TURN = 2.4, 6.0, 1.8  # m/s², m/s² and rad/s, which bound the search
 LONGER = 1.12  # from one duration that is tried to the next, beyond those above
 UNHURRIED = 2.4  # seconds, which are enough for all but a sprinter
 STEP_COST = 0.15  # about the least that a step adds, for leaving out hopeless sequences
@@ -164,13 +164,14 @@ def _durations(
         needed = max(needed, min(walk, LONGEST_WALK))
     if needed > seconds[-1]:
         seconds = np.concatenate([seconds, needed * np.array([0.8, 1, 1.15, 1.4])])
-    # Nor can a change of speed or of height.
+    # Nor can a change of speed, of direction or of height.
     a, b, cuts = leaving.states, arriving.states, _pairs(lasts[::2], firsts[::2]).T
     spin = np.exp(1j * turn_between(leaving.take, arriving.take, *cuts)[0] * options.align)
     changes = abs(b.velocity[cuts[1]] * spin - a.velocity[cuts[0]])
     rises = abs(b.height[cuts[1]] - a.height[cuts[0]])
     if leaving.take.contacts:
-        easy = np.median(changes / EASY_PUSH + rising_time(rises)) + LANDING_TIME
+        turns = abs(np.angle(b.facing[cuts[1]] * spin / a.facing[cuts[0]])) / EASY_TURN
+        easy = np.median(np.hypot(changes / EASY_PUSH, turns) + rising_time(rises)) + LANDING_TIME
         easy = min(easy, max(UNHURRIED, 2 * changes.min() / HARDEST_PUSH))
         longer = easy / LONGER ** np.arange(np.log(easy / DURATIONS[-1]) / np.log(LONGER) - 0.5)
         seconds = np.concatenate([seconds[seconds > changes.min() / HARDEST_PUSH], longer])

@@ -30,16 +30,16 @@ class Limb(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Posture:
     name: str
-    trunk: tuple[Trunk, ...] = ()  # pelvis, chest and head; none if only clips ever show it
-    legs: tuple[Limb, ...] = ()  # the leading one first. A hand's yaw is outwards.
-    arms: tuple[Limb, ...] = ()
-    on: tuple[str, str] = ("", "")  # what bears weight on the leading side, and on the other
+    trunk: tuple[Trunk, ...]  # pelvis, chest and head
+    legs: tuple[Limb, ...]  # the leading one first. A hand's yaw is outwards.
+    arms: tuple[Limb, ...]
+    on: tuple[str, str]  # what bears weight on the leading side, and on the other
     has_side: bool = False
 
     @property
     def is_lying(self) -> bool:
         """Whether the trunk bears, which leaves the limbs free."""
-        return not self.trunk or all("hips" in each for each in self.on) or "chest" in self.on[0]
+        return all("hips" in each for each in self.on) or "chest" in self.on[0]
 
 
 class Move(NamedTuple):
@@ -70,7 +70,20 @@ _LOOSE = Limb((0, 0.22, -1), (0.6, 0.05, -0.8))
 _ON_KNEE = Limb((-0.1, 0.45, -0.85), (0.9, -0.05, -0.4))
 _HAND, _SHIN, _SOLE = " wrist fingers", " knee toes", " heel toes"
 
-PRONE, SUPINE = Posture("prone"), Posture("supine")
+PRONE = Posture(
+    "prone",
+    _bowed(1, 0.99, 0.92),
+    _both(Limb((-1, 0.08, -0.1), (-1, 0.08, 0.25), 85)),
+    _both(Limb((0.3, 0.9, -0.3), (0.9, -0.4, 0), -20)),
+    ("hips chest" + _SHIN,) * 2,
+)
+SUPINE = Posture(
+    "supine",
+    _reclined(1, 1, 0.97),
+    _both(Limb((1, 0.1, 0.15), (1, 0.1, -0.15))),
+    _both(Limb((0.9, 0.4, -0.15), (0.9, 0.25, 0.1))),
+    ("hips chest heel",) * 2,
+)
 READY = Posture(
     "ready to push up",
     _bowed(0.995, 0.95, 0.88),

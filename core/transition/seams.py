@@ -11,13 +11,12 @@ from ..contact.soles import foot_points
 from .classify import fall_acceleration, standing_height
 from .heading import share_an_origin, turn_between
 from .options import MotionClass, TransitionOptions
-from .take import Take
+from .take import STANDING_SPEED, Take
 
 SHORTEST_FALL, LONGEST_FALL, LIVELINESS_TIME = 0.03, 2.0, 0.5  # seconds
 HOP_TIME, HOP_SPEED = 0.25, 1.5  # a hop's least seconds in the air, and its most m/s along
 FREE_RISE, RISE_TIME = 0.2, 2.2  # m of the hips that take no time, and seconds for one more
 RESTING_SHARE = 0.55  # of that time, in which a body is too low to step
-STANDING_SPEED = 0.35  # m/s
 TOUCHING = 0.96  # of standing height, at which a falling body's feet meet the floor
 _LEFT_RIGHT = np.arange(2)
 
@@ -138,7 +137,7 @@ def list_seams(
 
     travel = None
     if is_pinned(before.take, after.take, options) and not (before.take.belt or after.take.belt):
-        gap = after.take.centre[firsts] - before.take.centre[lasts]
+        gap = after.take.balance[firsts] - before.take.balance[lasts]
         travel = vector.to_planar(gap) / anatomy.scale
 
     a, b = before.points[lasts], after.points[firsts]
@@ -200,7 +199,7 @@ def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
         facing = np.exp(1j * np.angle(body.facing(world, anatomy)))
         balls = foot_points(world, anatomy)[1]
         feet = (
-            balls - vector.from_planar(vector.to_planar(take.centre), take.floor)[:, None]
+            balls - vector.from_planar(vector.to_planar(take.balance), take.floor)[:, None]
         ) / scale
         foot_velocities = (series.rate(balls, fps) + vector.from_planar(take.belt)) / scale
         foot_velocities[planted] = 0

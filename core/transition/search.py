@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from .. import vector
 from ..arrays import Indices
+from ..contact.balance import PERSON_SIZED
 from . import natural
 from .borrowing import Library, find_stretches, through
 from .crossing import Crossing
@@ -14,6 +16,7 @@ from .take import Take
 from .weighing import Weight, weigh
 
 RETRIES, WORTH_IT = 2, 0.05  # longer plans that are tried; body weights that one must gain
+BRISK_RUN = 3.5  # m/s for a human
 SHORTEST = 0.2  # seconds of a seam that is to keep time with something else
 
 
@@ -58,9 +61,15 @@ class Search:
     ) -> Weighed:
         """The plan's costs only estimate what a body can do, so one that fails gets more time."""
 
+        takes, slowed, tempo = (before, after), options, _tempo(before, after)
+        if tempo < 1:
+            takes = before.slowed(tempo), after.slowed(tempo)
+            fall, search = options.gravity_factor * tempo**2, options.cut_search / tempo
+            slowed = replace(options, gravity_factor=fall, cut_search=search)
+
         def attempt(longer_than: int) -> Weighed:
-            plan = choose_plan(before, after, options, delay, longer_than)
-            crossing = natural.cross(before, after, plan, self.carriers, options)
+            plan = choose_plan(*takes, slowed, delay, longer_than)
+            crossing = natural.cross(*takes, plan, self.carriers, slowed).at_rate(before.clip.fps)
             return Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
 
         best = latest = attempt(0)
@@ -71,3 +80,19 @@ class Search:
             if latest.weight and latest.weight.missing < best.weight.missing - WORTH_IT:
                 best = latest
         return best
+
+
+def _tempo(before: Take, after: Take) -> float:
+    """A small body that is fast for its size is planned in slow motion, where it is like a person.
+
+    Time may shrink as far as with the root of its size, which leaves gravity the same.
+    """
+    scale = before.anatomy.scale
+    speed = max(
+        abs(vector.to_planar(each).mean()) for each in (before.velocity[-9:], after.velocity[:9])
+    )
+    return (
+        float(min(max(BRISK_RUN * scale / (speed + vector.TINY), scale**0.5), 1))
+        if scale < PERSON_SIZED[0]
+        else 1.0
+    )

@@ -9,8 +9,8 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Vectors
 from ..clip import Clip
 from ..contact.limbs import Limbs
+from ..gap import Gap
 from ..skeleton import Pose
-from .gap import Gap
 from .take import Take
 
 LEARNING_TIME = 1.2  # seconds of each take

@@ -21,6 +21,7 @@ from .directions import Directions, RootSpace
 from .options import MotionClass
 
 LEAST_HOVER, LEAST_CLIMB = 0.1, 0.08  # of a leg above the resting floor; m for a human in one loop
+OVER_FEET, STANDING_SPEED = 0.14, 0.35  # m from the balls, and m/s, for a human
 FLOOR_TIME, UNEVEN = 0.5, 0.05  # seconds, and m for a human
 
 
@@ -66,6 +67,21 @@ class Take:
         return Masses.of(self.anatomy).centre(self.clip.world) if self.contacts else self.pelvis
 
     @cached_property
+    def balance(self) -> Vectors:
+        """What steps start from: its centre, or where that would be if it did not sit or lean."""
+        if not self.contacts:
+            return self.centre
+        scale, balls = self.anatomy.scale, foot_points(self.clip.world, self.anatomy)[1]
+        left, right = vector.to_planar(balls - self.centre[:, None]).T[:2]
+        along = (-left * (right - left).conj()).real / (abs(right - left) ** 2 + vector.TINY)
+        nearest = left + (right - left) * np.clip(along, 0, 1)
+        nearest *= 1 - np.minimum(OVER_FEET * scale / (abs(nearest) + vector.TINY), 1)
+        is_still = abs(vector.to_planar(self.velocity)) < STANDING_SPEED * scale
+        return np.asarray(
+            self.centre + vector.from_planar(nearest * (is_still & self.contacts.planted.all(1)))
+        )
+
+    @cached_property
     def velocity(self) -> Vectors:
         """Of the pelvis over the ground, so that an in-place walk has its pace."""
         return series.rate(self.pelvis, self.clip.fps) + vector.from_planar(self.belt)
@@ -81,6 +97,11 @@ class Take:
     @cached_property
     def floor(self) -> Floats:
         return self.contacts.floor if self.contacts else np.zeros(len(self.clip))
+
+    def slowed(self, tempo: float) -> "Take":
+        """The same frames, played at that share of their rate."""
+        contacts = self.contacts and replace(self.contacts, belt=self.contacts.belt * tempo)
+        return replace(self, clip=replace(self.clip, fps=self.clip.fps * tempo), contacts=contacts)
 
     def floor_at(self, cut: int, inwards: int) -> float:
         """As the frames that play beside a cut show it: a captured floor is not level."""

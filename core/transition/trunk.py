@@ -10,9 +10,9 @@ from ..arrays import Floats, Planar, Vectors
 from ..clip import Clip
 from ..contact import balance
 from ..contact.balance import GRAVITY
+from ..gap import PAD, DerivativeTarget, Gap
 from ..skeleton import Pose
 from .classify import fall_acceleration
-from .gap import PAD, DerivativeTarget, Gap
 from .options import MotionClass, TransitionOptions
 from .plan import Plan
 from .take import Take

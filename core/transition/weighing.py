@@ -45,28 +45,20 @@ def weigh(
     head = place(after.clip[crossing.first + 1 :][:reach], placement, carriers)
     sides, belts = (len(tail), len(head)), (before.belt, after.belt * np.exp(1j * placement.turn))
     belt = np.r_[np.full(sides[0], belts[0]), crossing.belt, np.full(sides[1], belts[1])]
-    world = concatenate(tail, crossing.bridge, head).world_near(
-        np.array(
-            [
-                *anatomy.spine,
-                *(limb[2] for limb in anatomy.limbs),
-                *(leg.toe or leg.foot for leg in anatomy.legs),
-            ]
-        )
+    world, floor = (
+        concatenate(tail, crossing.bridge, head).world,
+        np.pad(crossing.floor, sides, "edge"),
     )
-    weight = Weight(
-        float(
-            missing_force(
-                world, anatomy, np.pad(crossing.floor, sides, "edge"), fps, pull, belt
-            ).max()
-        )
-    )
+    capsules = before.given_capsules
+    weight = Weight(float(missing_force(world, anatomy, floor, fps, pull, belt, capsules).max()))
     if weight.is_easy:
         return weight
 
     def own(take: Take, floor: Floats) -> float:
         floor = np.minimum(take.floor, floor + anatomy.size / 20)
-        return float(missing_force(take.clip.world, anatomy, floor, fps, pull, take.belt).max())
+        return float(
+            missing_force(take.clip.world, anatomy, floor, fps, pull, take.belt, capsules).max()
+        )
 
     span = round(OWN_TIME * fps)
     ends = (

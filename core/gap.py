@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import banded, series
-from ..arrays import Floats
+from . import banded, series
+from .arrays import Floats
 
 PAD = 2  # known frames beyond each cut, which give it a velocity and an acceleration
 JERK_TIME = 0.045  # seconds for which an acceleration at a cut carries on
