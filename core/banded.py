@@ -23,6 +23,8 @@ def product(bands: Floats, values: Floats) -> Floats:
 def solve(bands: Floats, pull: Floats) -> Floats:
     """Entries beyond the matrix's edges are ignored. It must be positive definite."""
     reach, columns = bands.shape[1] // 2, pull.reshape(len(pull), -1).copy()
+    if len(bands) <= _BLOCK:
+        return np.linalg.solve(_dense(bands)[:, reach:-reach], columns).reshape(pull.shape)
     solved: list[tuple[Floats, Floats]] = []  # each block, and how the next one's start moves it
     for start in range(0, len(bands), _BLOCK):
         rows = _dense(bands[start : start + _BLOCK])

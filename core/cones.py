@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import vector
 from .arrays import Floats
 
 _ROUNDS, _RIDGE, _SETTLED = 40, 1e-9, 1e-4
@@ -13,7 +14,7 @@ def beyond_cones(edges: Floats, points: Floats) -> Floats:
     No edge may be taken away. This is the method of Lawson and Hanson, with a slot for each edge
     that is in use.
     """
-    count, _, size = edges.shape
+    edges, (count, _, size) = vector.unit(edges), edges.shape
     slots, amounts = np.zeros((count, size + 1, size)), np.zeros((count, size + 1))
     rest, cones, ridge = points.copy(), np.arange(count), _RIDGE * np.eye(size + 1)
     is_best = np.ones(count, bool)  # for the edges in use

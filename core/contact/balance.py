@@ -16,6 +16,11 @@ def lean(acceleration: Planar) -> Vectors:
     return vector.from_planar(1j * acceleration / np.hypot(GRAVITY, 2 * abs(acceleration)))
 
 
+def timing_scale(anatomy: Anatomy) -> float:
+    """A giant or a doll is animated with a person's timing, as if gravity were times this."""
+    return anatomy.scale / min(max(anatomy.scale, PERSON_SIZED[0]), PERSON_SIZED[1])
+
+
 def balancing_gravity(anatomy: Anatomy) -> float:
-    """What its steps are planned for. A giant or a doll is animated with much a person's timing."""
-    return float(UNACCOUNTED * GRAVITY * anatomy.scale / np.clip(anatomy.scale, *PERSON_SIZED))
+    """What steps are planned for."""
+    return UNACCOUNTED * GRAVITY * timing_scale(anatomy)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..skeleton import Pose
 BELLY, CHEST, HEAD = (0.3, 0.24), (0.82, 0.195), (1.35, 0.069)
 LEG = (0.41, 0.142), (0.45, 0.043), (0.5, 0.014)
 ARM = (0.58, 0.027), (0.65, 0.022)
+_KNOWN: "WeakKeyDictionary[Anatomy, Masses]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,12 @@ class Masses:
 
     @classmethod
     def of(cls, anatomy: Anatomy) -> "Masses":
+        if anatomy not in _KNOWN:
+            _KNOWN[anatomy] = cls._made_for(anatomy)
+        return _KNOWN[anatomy]
+
+    @classmethod
+    def _made_for(cls, anatomy: Anatomy) -> "Masses":
         hips = [leg.thigh for leg in anatomy.legs] or [anatomy.hips]
         head = list(anatomy.spine[-1:]) or hips
         top = [arm.upper_arm for arm in anatomy.arms] or head

@@ -6,14 +6,14 @@ from .. import body, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Vectors
 from ..clip import Clip
-from ..contact.balance import GRAVITY, balancing_gravity
+from ..contact.balance import GRAVITY, balancing_gravity, timing_scale
 from ..contact.bearing import Bearing, spin_of
 from ..contact.masses import Masses
 from ..gap import PAD, DerivativeTarget, Gap
 from .feet import PlacedFeet
 
 FALLING, FIRMNESS = 6.0, 1.0  # weights on falling freely, and on bearing
-HEIGHT_KEEPING, ROUTE_KEEPING = 6e3, 2e3  # on staying as blended
+HEIGHT_KEEPING, ROUTE_KEEPING = 3e3, 7e3  # on staying as blended
 RUN_TIME, MOST_SHIFT = 0.45, 0.06  # seconds around a flight that count as running; m for a human
 
 
@@ -25,7 +25,7 @@ def bounding(
     flying, masses = 1.0 * ~down.any(1), Masses.of(anatomy)
     world = clip.world_near(masses.joints)
     centre, floor = masses.centre(world), series.smooth(soles.ground.mean(1), RUN_TIME * clip.fps)
-    lacking = -GRAVITY * min(anatomy.scale, 1) - np.diff(centre[:, 2], 2) * clip.fps**2
+    lacking = -GRAVITY * timing_scale(anatomy) - np.diff(centre[:, 2], 2) * clip.fps**2
     targets = (
         DerivativeTarget(2, FALLING * flying[1:-1], lacking),
         DerivativeTarget(0, HEIGHT_KEEPING),

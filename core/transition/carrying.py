@@ -19,7 +19,7 @@ from .take import Take
 
 HOPELESS = 0.7  # m/s that a plan may lack, before obeying its feet would only throw the body about
 DIP_PER_PUSH, MOST_DIP = 0.012, 0.03  # m for a human: hips sink by the one for each m/s²
-STEP_TIME = 0.3  # seconds
+STEP_TIME, YIELDING_TIME = 0.3, 0.05  # seconds
 GAZE = 0.5  # of the trunk's lean, that the head takes back
 DEMANDING_PUSH, DEMANDING_RISE = 0.3, 0.15  # m/s² and m
 
@@ -95,7 +95,7 @@ class Carrier:
         ends = self._pelvis[[PAD, -PAD - 1], 2]
         usual = ends[0] + (ends[1] - ends[0]) * self._rising - self._dip
         usual += series.smooth(up, STEP_TIME * gap.fps)
-        high = None if ceiling is None else ceiling + up
+        high = None if ceiling is None else up - series.envelope(-ceiling, YIELDING_TIME * gap.fps)
         heights = trunk.heights(
             self._centre[:, 2], gap, self.flight, self._lowest + up, high, usual
         )

@@ -9,7 +9,7 @@ import numpy as np
 from .. import series
 from ..anatomy import HUMAN_LEG
 from ..arrays import Floats, Planar
-from ..contact.soles import lift_height
+from ..contact.soles import UNHURRIED_STEP, lift_height
 from .seams import Seams, effort, rising_time
 from .steps import HALF_STANCE, LONGEST_SWING, SIDES, StepSequences
 
@@ -19,6 +19,7 @@ GRIP, VIGOUR = 1.6, 0.27
 SPRING = 6.0  # m/s² at which knees take up a landing or build a jump
 CHANGE_TIME = 0.2  # seconds that each m/s of change adds to a rise
 FREE_TURN, TWIST_COST = 0.7, 2.0  # radians that the body turns over one foot; the strain of more
+QUICKEST_SWING, HASTE_COST = 0.6, 2.0  # m/s beyond twice the body's speed; the strain of more
 FOOT_SHARE = 0.13  # of the body's joints that go with one foot
 RUN_BOUNCE, GAIT_BOB = 1, 0.02  # m/s and m of the hips that cost nothing
 REACH_AHEAD, REACH_BEHIND = 0.13, 0.16  # m from the hips to a ball that need no dip
@@ -119,6 +120,11 @@ def _swing_costs(steps: StepSequences) -> tuple[Floats, Floats]:
     hovering = np.maximum(spans - LONGEST_SWING + 0.1, 0) * moves
     pivot = np.angle(b.foot_directions[:, 1] / a.foot_directions[:, 0]) * steps.anchored
     strain = HOVER_COST * (hovering**2).sum(1) + (slide / WORST_SLIDE) ** 2
+    quickest = QUICKEST_SWING + 2 * np.maximum(abs(a.velocity), abs(b.velocity))[:, None]
+    strain += HASTE_COST * (np.maximum(abs(shift) / spans - quickest, 0) ** 2 * spans).sum(1)
+    # A step from floor to floor takes time, or it is a shuffle.
+    hurry = np.maximum(1 - spans / UNHURRIED_STEP, 0) * (out == 0) * (into == 0)
+    strain += (np.minimum(abs(shift) / WORST_SLIDE, 2) ** 2 * hurry**2).sum(1)
     strain += PIVOT_COST * pivot**2 / steps.seconds
     return swings.sum(1), strain
 

@@ -48,6 +48,8 @@ def _steadying(values: Floats, usual: float, harmless: float) -> Floats:
     common = np.median(jitter[bending > vector.TINY]) if (bending > vector.TINY).any() else 0.0
     excess = np.maximum(np.minimum(jitter, common) - harmless, jitter - _ALONE * harmless)
     stiffness = (np.maximum(excess, 0) / usual)[:, None] ** 2
+    if not stiffness.any():
+        return np.zeros_like(values[: PAD + 1])
     bends = np.diff(np.eye(len(values)), 2, axis=0)
     roughness, shapes = np.linalg.eigh(bends.T @ bends)
     removed = 1 - 1 / (1 + np.multiply.outer(roughness, stiffness))
@@ -58,7 +60,8 @@ def _steadying(values: Floats, usual: float, harmless: float) -> Floats:
 
 def _as_jitter(values: Floats, order: int) -> Floats:
     """(joints,): the jitter that would give differences of this order their usual size."""
-    sizes = np.median(vector.length(np.diff(values, order, axis=0)), axis=0)
+    ordered = np.sort(vector.length(np.diff(values, order, axis=0)), axis=0)
+    sizes = (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2  # np.median is slow
     jitter: Floats = sizes / (_MEDIAN_LENGTH * math.sqrt(math.comb(2 * order, order)))
     return jitter
 

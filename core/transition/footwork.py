@@ -24,6 +24,7 @@ STANCE_PITCH = (-0.6, -0.35, -0.12, 0.32, 0.5), (1.2, 0.45, 0, 0, -0.3)
 SWING_PITCH = (-0.6, -0.3, 0, 0.25, 0.5), (1.4, 1.0, 0.4, 0, -0.35)
 FULL_STEP = 0.6  # m; a shorter step pitches the foot less
 HEEL_FADE, TOE_FADE, LEVEL_FADE, FREEING_TIME = 0.15, 0.08, 0.3, 0.15  # seconds
+LIFTING_TIME = 0.11  # seconds in which even a slow step is half-way up
 KICK, KICK_SPEED, KICK_TIME = 0.045, 3.2, 0.45  # m for each m/s above this, in a swing this long
 
 
@@ -172,7 +173,9 @@ class _FootPath:
         for stance in self.stances:
             for cut, holds in ((PAD, stance.land < 0), (-PAD - 1, stance.lift > gap.seconds)):
                 level[cut] = above[cut] if holds else level[cut]
-        resting = floor + rise + gap.from_cuts(level, LEVEL_FADE)
+        resting = (
+            floor + rise + gap.from_cuts(level, TOE_FADE if self.ground.soles.skin else LEVEL_FADE)
+        )
 
         lifted = np.zeros(len(gap))
         for start, stop in self.swings:
@@ -184,7 +187,9 @@ class _FootPath:
             # Runners kick their heels up behind them.
             kick = KICK * np.clip(distance / seconds - KICK_SPEED, 0, 5)
             kick *= min(seconds / KICK_TIME, 1) ** 3
-            lifted += lift_height(distance, seconds) * np.sin(np.pi * phase).clip(0) ** 1.3
+            prompt = series.smoothstep(np.minimum(phase, 1 - phase) * seconds / LIFTING_TIME) / 2
+            arc = np.maximum(np.sin(np.pi * phase).clip(0) ** 1.3, prompt)
+            lifted += lift_height(distance, seconds) * arc
             kick *= start > 0 or self.down[PAD] > 0
             lifted += kick * np.sin(np.pi * phase**0.8) ** 2
         targets = (

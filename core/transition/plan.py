@@ -11,18 +11,19 @@ from .costs import flight_effort, flight_strain, glide, least_strain, step_costs
 from .heading import turn_between
 from .options import TransitionOptions
 from .seams import RESTING_SHARE, CutFeatures, Seams, list_seams, rising_time
-from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, StepSequences
+from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, StepSequences, list_sequences
 from .take import Take
 
 DURATIONS = np.array([0.14, 0.2, 0.27, 0.34, 0.4, 0.47, 0.54, 0.6, 0.7, 0.8, 0.9, 1.04, 1.2])
 CALM = 4.0  # m/s² that even a motionless take allows
+EXACT_CUT = 1.5  # times as much again, where no better cut can be had, and only waiting would help
 TIME_COST = 1.8  # per second: a seam takes the time that it needs, and no more
 TRIM_COST = 0.06  # per second cut off, so that among equals the user's frames win
 POSE_COST = 0.5  # on the effort of changing pose
 EASY_PUSH, HARDEST_PUSH, EASY_TURN = 2.4, 6.0, 1.8  # m/s², m/s² and rad/s, which bound the search
 LONGER = 1.12  # from one duration that is tried to the next, beyond those above
 UNHURRIED = 2.4  # seconds, which are enough for all but a sprinter
-STEP_COST = 0.15  # about the least that a step adds, for leaving out hopeless sequences
+STEP_COST = 0.25  # about the least that a step adds, for leaving out hopeless sequences
 BEAM = 90  # the most seams for which long sequences of steps are costed
 MOST_COUNTS = 16  # numbers of steps that are tried, however long the seam
 SLOW_SHARE = 0.2  # of a change of posture, that is spread over the whole seam anyway
@@ -78,10 +79,10 @@ def choose_plan(
     lasts = np.arange(end - leeway(before, options), end + 1)
     firsts = np.arange(leeway(after, options) + 1)
 
-    def best(cuts: Indices, durations: Indices) -> Plan:
+    def best(cuts: Indices, durations: Indices, known: Plan | None = None) -> Plan:
         cuts = np.unique(cuts, axis=0)
         rows = np.repeat(cuts, len(durations), axis=0), np.tile(durations, len(cuts))
-        return _cheapest(list_seams(leaving, arriving, *rows, options), before, options)
+        return _cheapest(list_seams(leaving, arriving, *rows, options), before, options, known)
 
     if delay is not None:
         grid = _pairs(_spread(lasts, FINE_GRID), _spread(firsts, FINE_GRID))
@@ -105,7 +106,7 @@ def choose_plan(
         np.clip(plan.last + nudges, lasts[0], end), np.clip(plan.first + nudges, 0, firsts[-1])
     )
     nearest = np.argsort(abs(durations - plan.frames), kind="stable")[:4]
-    return best(around, durations[nearest])
+    return best(around, durations[nearest], plan)
 
 
 def leeway(take: Take, options: TransitionOptions) -> int:
@@ -179,9 +180,12 @@ def _durations(
     return frames
 
 
-def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
+def _cheapest(
+    seams: Seams, before: Take, options: TransitionOptions, known: Plan | None = None
+) -> Plan:
+    """To improve on one that is `known`, about as many steps are tried."""
     trimmed = (len(before.clip) - 1 - seams.lasts + seams.firsts) / before.clip.fps
-    allowance = np.maximum(seams.liveliness, CALM**2)
+    allowance = np.maximum(seams.liveliness, CALM**2) * (1 + EXACT_CUT * (options.cut_search == 0))
     common = (
         TIME_COST * seams.seconds + TRIM_COST * trimmed + POSE_COST * seams.pose_effort / allowance
     )
@@ -199,16 +203,19 @@ def _cheapest(seams: Seams, before: Take, options: TransitionOptions) -> Plan:
         in_air = flight_effort(seams, travel) / allowance + flight_strain(seams, travel)
         costs += np.where(flying, in_air, NO_STEPS_COST)
     row = int(costs.argmin())
-    best = plan(row, travel[row], (), costs[row])
+    best = known if known and known.cost <= costs[row] else plan(row, travel[row], (), costs[row])
+    counts = _support_counts(seams) if stepping else []
+    if known and known.paces:
+        counts = [count for count in counts if abs(count - (len(known.paces) - 1)) <= 1]
 
-    least = common + least_strain(seams)
+    least = common + least_strain(seams) + efforts / allowance / 2
     in_beam = least <= np.sort(least)[:BEAM][-1]
-    for supports in _support_counts(seams) if stepping else ():
+    for supports in counts:
         promising = (least + STEP_COST * (supports - 1) < best.cost) & (in_beam | (supports < 3))
         if not promising.any():
             break
-        steps = StepSequences(seams, supports, promising)
-        if len(steps.rows):
+        if len((found := list_sequences(seams, supports, promising))[0]):
+            steps = StepSequences(seams, *found)
             efforts, strains = step_costs(steps, seams)
             costs = common[steps.rows] + efforts / allowance[steps.rows] + strains
             row = int(costs.argmin())

@@ -48,8 +48,8 @@ class BodyStates:
 
     def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "BodyStates":
         """These rows, with each row's feet in the given order."""
-        both = rows[:, None], feet
-        return BodyStates(*(v[rows] if v.ndim == 1 else v[both] for v in vars(self).values()))
+        both = 2 * rows[:, None] + feet
+        return BodyStates(*(v.take(rows if v.ndim == 1 else both) for v in vars(self).values()))
 
     def turned(self, spin: Planar) -> "BodyStates":
         fields = vars(self).values()
@@ -209,7 +209,14 @@ def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
         # The legs reach for the floor, so the body falls only until they can touch it.
         touching = TOUCHING * standing_height(anatomy, contacts) / scale
         drop = np.maximum(height - touching, 0.2 * np.maximum(contacts.heights.min(1), 0) / scale)
-        climb, pull = direction * velocity[:, 2], max(pull, 1e-3)
+        # It is the centre of mass that falls, and legs that are drawn up have raised it.
+        above = (take.centre - take.pelvis)[:, 2] / scale
+        drop += (
+            np.maximum(above - above.min(), 0)
+            * take.airborne
+            * (take.motion_class is MotionClass.FLIGHT)
+        )
+        climb, pull = direction * series.rate(take.centre[:, 2], fps) / scale, max(pull, 1e-3)
         fall = (climb + np.sqrt(climb**2 + 2 * pull * drop)) / pull
         air_time = np.where(take.airborne, np.clip(fall, SHORTEST_FALL, LONGEST_FALL), 0)
     return BodyStates(

@@ -16,7 +16,8 @@ from .momentum import AIMING_TIME, USUAL_SWING, CentrePath
 from .seams import Seams
 
 SHORTEST_STEP, LONGEST_STEP, LONGEST_SWING = 0.2, 0.8, 0.7  # seconds
-LONGEST_BOUND = 0.2  # seconds in the air between two running steps
+LONGEST_BOUND, SLOWEST_RUN = 0.2, 1.6  # seconds in the air between two running steps; m/s
+WEIGHT_SHIFT = 0.07  # seconds for which a standing body has both feet down, beside its cut
 LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot
 MOST_SHORTENING = 0.6  # m of that, in a hard start or stop
 HALF_STANCE = 0.09  # m from the line of travel to each foot
@@ -44,15 +45,15 @@ class Stance:
 
 
 class StepSequences:
-    """A row for each sequence with this many supports.
+    """A row for each sequence with one number of supports.
 
     `lands`, `lifts`, `spots` and `feet` have a column for each support, and one more at each
     end for the other foot.
     """
 
-    def __init__(self, seams: Seams, supports: int, wanted: Mask) -> None:
-        self.supports = supports
-        self.rows, starts, shares = _sequences(seams, supports, wanted)
+    def __init__(self, seams: Seams, rows: Indices, starts: Indices, shares: Floats) -> None:
+        """The last three are as `list_sequences` gives them."""
+        self.rows, self.supports = rows, (supports := shares.shape[1])
         self.seconds = seams.seconds[self.rows]
         self.feet = (starts[:, None] + np.arange(1, supports + 3)) % 2
         # Feet are listed as they move: at the start the support first, at the end last.
@@ -103,7 +104,8 @@ class StepSequences:
         pushes = np.pad(abs(self.path.pushes), ((0, 0), (1, 1)), "edge")
         passing = LONGEST_STANCE - np.minimum(pushes[:, 1:] + pushes[:, :-1], MOST_SHORTENING)
         most = (passing / (self.pace + 0.01) - step) / 2
-        overlap = np.maximum(np.minimum(overlap * np.minimum(step, 0.6), most), -LONGEST_BOUND / 2)
+        bound = LONGEST_BOUND * series.smoothstep((self.pace - SLOWEST_RUN) / SLOWEST_RUN * 1.5)
+        overlap = np.maximum(np.minimum(overlap * np.minimum(step, 0.6), most), -bound / 2)
         overlap[:, [0, -1]] = 0
         lands = np.clip(switches[:, :-1] - overlap[:, :-1], switches[:, :1], switches[:, 1:])
         return lands, np.clip(switches[:, 1:] + overlap[:, 1:], lands, switches[:, -1:])
@@ -130,6 +132,7 @@ class StepSequences:
         lands, lifts = (np.column_stack([0 * seconds, times, seconds]) for times in (lands, lifts))
         swing = LONGEST_SWING if self.supports == 1 else USUAL_SWING
         spare = np.maximum(lands[:, 2] - swing, 0) / (2 if self.supports == 1 else 1)
+        spare = np.maximum(spare, np.minimum(WEIGHT_SHIFT * a.stands, lands[:, 2] / 4))
         lifts[:, 0] = spare * a.planted[:, 1]
         soonest = lifts[:, -3] + swing
         if self.supports == 1:
@@ -140,7 +143,8 @@ class StepSequences:
             land, lift = lands[:, 2], lifts[:, -3]
             lands[:, 2] = np.where(a.hops, np.minimum(a.air_time + FOOT_LAG, land), land)
             lifts[:, -3] = np.where(b.hops, np.maximum(lifts[:, -2] - FOOT_LAG, lift), lift)
-        lands[:, -1] = np.where(b.planted[:, 0], np.minimum(soonest, seconds), seconds)
+        latest = seconds - np.minimum(WEIGHT_SHIFT * b.stands, (seconds - lifts[:, -3]) / 4)
+        lands[:, -1] = np.where(b.planted[:, 0], np.minimum(soonest, latest), seconds)
         return lands, lifts
 
 
@@ -159,7 +163,7 @@ def _patterns(supports: int) -> tuple[Indices, Floats]:
     return np.repeat([0, 1], len(shares)), np.array(shares * 2)
 
 
-def _sequences(seams: Seams, supports: int, wanted: Mask) -> tuple[Indices, Indices, Floats]:
+def list_sequences(seams: Seams, supports: int, wanted: Mask) -> tuple[Indices, Indices, Floats]:
     """The seams and patterns that fit each other's feet and time."""
     starts, shares = _patterns(supports)
     a, b = seams.leaving, seams.arriving

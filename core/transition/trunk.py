@@ -96,8 +96,8 @@ def push(plan: Plan, track: Planar, gap: Gap, anatomy: Anatomy) -> Planar:
     change = np.pad(np.diff(velocity) * gap.fps, PAD)
     change = series.smooth(change, min(PUSH_TIME, gap.seconds) * gap.fps)
     change *= np.maximum(1 - SURGE / (abs(change) + vector.TINY), 0)
-    since = np.minimum(gap.progress, 1 - gap.progress) * gap.seconds
-    return np.asarray(change * series.smoothstep(since / LEANING_TIME))
+    away = np.array([gap.progress, 1 - gap.progress]) * gap.seconds
+    return np.asarray(change * series.smoothstep(away / LEANING_TIME).prod(0))
 
 
 def lean(pushes: Planar, facing: Planar, rise: float, changing: Floats) -> Vectors:

@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Planar
 from ..clip import concatenate
+from ..contact.balance import timing_scale
+from ..contact.masses import Masses
 from ..contact.weight import AVERAGING_TIME, POSSIBLE, missing_force
 from ..placement import place
+from ..skeleton import Pose
 from .classify import fall_acceleration, gravity
 from .crossing import Crossing
 from .options import TransitionOptions
-from .take import Take
+from .take import UNEVEN, Take
 
 EASY, LEEWAY = 0.28, 0.12  # body weights: that need no second thought; and beyond the takes' own
 OWN_TIME, LEAST_GRAVITY = 1.0, 0.05  # seconds of each take to compare with; of Earth's
@@ -45,19 +48,26 @@ def weigh(
     head = place(after.clip[crossing.first + 1 :][:reach], placement, carriers)
     sides, belts = (len(tail), len(head)), (before.belt, after.belt * np.exp(1j * placement.turn))
     belt = np.r_[np.full(sides[0], belts[0]), crossing.belt, np.full(sides[1], belts[1])]
+    capsules = before.given_capsules
+    needed = np.union1d(Masses.of(anatomy).joints, capsules.joints if capsules else anatomy.feet)
     world, floor = (
-        concatenate(tail, crossing.bridge, head).world,
+        concatenate(tail, crossing.bridge, head).world_near(needed),
         np.pad(crossing.floor, sides, "edge"),
     )
-    capsules = before.given_capsules
-    weight = Weight(float(missing_force(world, anatomy, floor, fps, pull, belt, capsules).max()))
-    if weight.is_easy:
+
+    def lacking(pose: Pose, floor: Floats, belt: Planar | complex) -> float:
+        missing = missing_force(pose, anatomy, floor, fps, pull, belt, capsules).max()
+        if missing > EASY and (timing := timing_scale(anatomy)) != 1:
+            other = missing_force(pose, anatomy, floor, fps, pull * timing, belt, capsules)
+            missing = min(missing, other.max())
+        return float(missing)
+
+    if (weight := Weight(lacking(world, floor, belt))).is_easy:
         return weight
 
     def own(take: Take, floor: Floats) -> float:
-        floor = np.minimum(take.floor, floor + anatomy.size / 20)
-        return float(
-            missing_force(take.clip.world, anatomy, floor, fps, pull, take.belt, capsules).max()
+        return lacking(
+            take.clip.world, np.minimum(take.floor, floor + UNEVEN * anatomy.scale), take.belt
         )
 
     span = round(OWN_TIME * fps)

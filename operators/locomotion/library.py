@@ -116,7 +116,7 @@ class ClipLibrary:
         clip = self.rig.clip(values)
         clip = replace(clip, fps=clip.fps * (count - 1) / (last - first or 1))
         leads = self._shared.leads[action] = leads_somewhere(analyse(clip, self.anatomy))
-        gaits = find_gaits(clip, self.anatomy, action.name, may_lack=leads)
+        gaits = find_gaits(clip, self.anatomy, action.name, leads)
         # Saved relative to the object, which may be moved to another floor.
         return replace(gaits, floor=gaits.floor - self.floor)
 

@@ -153,10 +153,10 @@ def test_the_panel_lists_each_seam_and_marks_those_that_slide():
         line = f"{seam.name}{seam.classes}{seam.frames} frames, foot slip {100 * seam.slip:.1f}"
         assert line.replace(" ", "") in words("transitions")
     assert [sidebar.is_poor(seam) for seam in seams] == [False] * 3
-    assert "Feetslide" not in words("transitions")
+    assert "TryNatural" not in words("transitions")
     ops.insert_transitions(plant_feet=False)
     assert all(map(sidebar.is_poor, bpy.context.object.motionsmith.chains[0].seams))
-    assert "Feetslide" in words("transitions")
+    assert "TryNatural" in words("transitions")
 
 
 def test_a_small_character_is_marked_as_a_large_one_is():

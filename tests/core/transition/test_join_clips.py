@@ -16,9 +16,9 @@ def fastest_joint(clip):
 
 def test_each_carries_on_from_the_last_at_the_rate_of_the_first():
     clips = [sample_clip("walk", 30), sample_clip("run left", 60), sample_clip("idle", 24)]
-    joined = join_clips(clips, TransitionOptions(frames=15, cut_search=0))
+    joined = join_clips(clips, TransitionOptions(frames=45, cut_search=0))
     assert joined.fps == 30
-    assert joined.seconds == pytest.approx(sum(clip.seconds for clip in clips) + 1, abs=0.07)
+    assert joined.seconds == pytest.approx(sum(clip.seconds for clip in clips) + 3, abs=0.07)
     assert fastest_joint(joined) < 1.2 * max(map(fastest_joint, clips))
     assert joined.world.positions[: len(clips[0])] == pytest.approx(clips[0].world.positions)
 

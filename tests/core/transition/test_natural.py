@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from motionsmith.core import quat
 from motionsmith.core.anatomy import detect
 from motionsmith.core.clip import concatenate
+from motionsmith.core.contact.masses import Masses
 from motionsmith.core.placement import Placement, place
 from motionsmith.core.samples import mannequin_skeleton, sample_clip
 from motionsmith.core.samples.bones import BALL
@@ -144,7 +145,7 @@ def test_knees_and_elbows_bend_one_way(seam, search):
 @pytest.mark.parametrize("fps", [24, 60, 120])
 def test_a_cut_in_mid_air_falls_at_g_and_lands(fps):
     clip = across(("jump", MID_AIR, "idle"), 0, fps)
-    height = clip.world.positions[2 : 3 + round(0.17 * fps), ANATOMY.hips, 2]
+    height = Masses.of(ANATOMY).centre(clip.world)[2 : 3 + round(0.17 * fps), 2]
     fall = 2 * np.polyfit(np.arange(len(height)) / fps, height, 2)[0]
     assert fall == pytest.approx(-9.81, rel=0.1)
     assert_allclose(clip.world.positions[-3, TOES, 2], BALL[2], atol=0.005)
