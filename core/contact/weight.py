@@ -19,7 +19,7 @@ POSSIBLE = 0.5  # body weights, up to which a motion passes for a real one
 AVERAGING_TIME, SAMPLING_RATE = 0.165, 15  # seconds to each side, and moments judged in a second
 FRICTION, TORQUE_LEVER, PATCH = 0.9, 0.5, 0.06  # the last two in m for a human
 # For a human: m above a planted ball up to which a joint rests on the floor, and its most m/s.
-ANKLE, BALL, LIMB, TRUNK = (0.12, 1.2), (0.07, 1.2), (0.1, 0.3), (0.19, 0.3)
+ANKLE, BALL, LIMB, TRUNK = (0.12, 1.2), (0.07, 1.2), (0.095, 0.28), (0.165, 0.28)
 SKIN = 0.03, 0.3  # the same above the ground
 _AROUND = 1j ** np.arange(4)
 _PUSHES = vector.from_planar(FRICTION * _AROUND, 1.0)

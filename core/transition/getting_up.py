@@ -1,6 +1,6 @@
 """Seams with a clip that lies, sits, kneels or crawls. Getting down is getting up, backwards."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -19,7 +19,7 @@ from .options import MotionClass, TransitionOptions
 from .plan import leeway
 from .route import find_route
 from .seams import is_pinned
-from .supports import IS_TRUNK
+from .supports import IS_HIPS
 from .take import Take
 
 OnFeet: TypeAlias = Callable[[Take, Take, TransitionOptions], Crossing]
@@ -29,36 +29,34 @@ BACKING = -0.4  # m/s ahead, below which a body rises onto its rear foot
 RISE_TIME = 0.75  # seconds of the rise, in which the steps may take over
 FEET_TIME, SPEED_TIME = 0.7, 0.3  # seconds that those usually take, and more for each m/s
 SLOWEST = 1.6  # times its own length: the rest of a long seam is spent on the feet
-SHORTEST, STEP_TIME, REACH_TIME = 0.17, 1.0, 0.4  # seconds; then for the root of a mean metre
+SHORTEST, STEP_TIME, REACH_TIME = 0.17, 2.0, 0.4  # seconds; then for the root of a mean metre
 SAME_FLOOR, SUNK, OTHER_LEVEL = 0.09, 0.2, 0.25  # m for a human
 TRIM_COST = 0.1  # m/s of the joints, that a second cut off is worth
-SINKING_TIME = 0.3  # seconds in which a creeping body comes to lie
+SINKING_TIME, SETTLING_TIME = 0.3, 0.95  # seconds more for a creeping body to lie; and in all
+UNLIKE, STIR_COST = 0.1, 4.0  # m between poses; and what a m/s at their cuts adds to that
 FEWEST_FRAMES = 3  # for each move
 
 
 def cross_floor(
     before: Take, after: Take, carriers: Indices, options: TransitionOptions, on_feet: OnFeet
-) -> Crossing | None:
-    """None if both are on their feet, or if the seam is too short for any of this."""
+) -> Iterator[Crossing]:
+    """The quickest first. None if both are on their feet, or if the seam is too short for this."""
     start, end = find_lying(before, len(before.clip) - 1, -1), find_lying(after, 0, 1)
     if is_fixed := bool(start or end) and is_pinned(before, after, options):
         options = replace(options, align=False)
     if start and end:
-        return _staying_down(before, after, carriers, options, is_fixed)
-    if start:
-        if not (found := _rise(before, after, carriers, options)):
-            return None
+        yield from _staying_down(before, after, carriers, options, is_fixed)
+    elif start and (found := _rise(before, after, carriers, options)):
         last, done, rising, rest = found
         steps = on_feet(rising, after, rest)
         count = len(done.clip) - len(rising.clip) + steps.last + 1
         down = Crossing.along(done.clip[:count], rising.floor[0], done.footing)
-        return replace(down.then(steps, carriers), last=last)
-    if not (end and (found := _rise(after[::-1], before[::-1], carriers, options))):
-        return None
-    last, done, rising, rest = found
-    steps = on_feet(before, rising[::-1], rest)
-    down = Crossing.along(done.clip[::-1][steps.first :], rising.floor[0], done.footing)
-    return replace(steps.then(down, carriers), first=len(after.clip) - 1 - last)
+        yield replace(down.then(steps, carriers), last=last)
+    elif end and (found := _rise(after[::-1], before[::-1], carriers, options)):
+        last, done, rising, rest = found
+        steps = on_feet(before, rising[::-1], rest)
+        down = Crossing.along(done.clip[::-1][steps.first :], rising.floor[0], done.footing)
+        yield replace(steps.then(down, carriers), first=len(after.clip) - 1 - last)
 
 
 def _rise(
@@ -77,7 +75,7 @@ def _rise(
     goal = postures.RISING_BACK if speed.real < BACKING else postures.RISING
     stages = find_route(lying.posture, lying.side, goal, None)
     seconds = np.array([s.seconds for s in stages[1:]]) * np.interp(abs(speed), RUNNING, (1, HURRY))
-    if lying.posture.is_lying and not (lying.resting & IS_TRUNK).any():
+    if lying.posture.is_lying and not lying.resting[IS_HIPS].any():
         seconds[0] += SINKING_TIME
     if options.frames:
         share = options.frames / fps / (seconds.sum() + FEET_TIME + SPEED_TIME * abs(speed))
@@ -102,29 +100,32 @@ def _rise(
 
 def _staying_down(
     before: Take, after: Take, carriers: Indices, options: TransitionOptions, is_fixed: bool
-) -> Crossing | None:
+) -> Iterator[Crossing]:
     capsules, fps, scale = before.capsules, before.clip.fps, before.anatomy.scale
     after = replace(after, given_capsules=capsules)
     last, first, apart = _most_alike(before, after, capsules, options)
     start = find_lying(before, last, -1) or find_lying(before, len(before.clip) - 1, -1)
     end = find_lying(after, first, 1) or find_lying(after, 0, 1)
     if not (start and end):
-        return None
+        return
     start = _on_floor_of(start, start.floor, before, options) or start
     end = _on_floor_of(end, start.floor, after, options) or end
-    stages = find_route(start.posture, start.side, end.posture, end.side)
-    seconds = np.array([max(stage.seconds, SHORTEST) for stage in stages[1:]])
-    if len(stages) == 2:
-        seconds = np.maximum(seconds, 2 * STEP_TIME * np.sqrt(apart / scale))
-    if options.frames:
-        seconds *= options.frames / fps / seconds.sum()
-    if (lengths := _frames(seconds, fps)).min() < FEWEST_FRAMES:
-        return None
     ends = _end(before, start, -1), _end(after, end, 1)
-    done = work(capsules, stages, lengths, *ends, carriers, is_fixed)
-    floor = np.linspace(start.floor, end.floor + done.placement.shift[2], len(done.clip))
-    along = Crossing.along(done.clip, floor, done.footing)
-    return replace(along, last=start.frame, first=end.frame, placement=done.placement)
+    routes = [find_route(start.posture, start.side, end.posture, end.side)]
+    if len(routes[0]) == 2:
+        direct = max(routes[0][1].seconds, SHORTEST, STEP_TIME * np.sqrt(apart / scale))
+        routes[0][1] = routes[0][1]._replace(seconds=direct)
+    if routes[0][0].posture is routes[0][1].posture:  # or it settles into that posture on the way
+        routes.append([routes[0][0], *[routes[0][0]._replace(seconds=SETTLING_TIME)] * 2])
+    for stages in routes:
+        seconds = np.array([stage.seconds for stage in stages[1:]])
+        if options.frames:
+            seconds *= options.frames / fps / seconds.sum()
+        if (lengths := _frames(seconds, fps)).min() >= FEWEST_FRAMES:
+            done = work(capsules, stages, lengths, *ends, carriers, is_fixed)
+            floor = np.linspace(start.floor, end.floor + done.placement.shift[2], len(done.clip))
+            along = Crossing.along(done.clip, floor, done.footing)
+            yield replace(along, last=start.frame, first=end.frame, placement=done.placement)
 
 
 def _end(take: Take, lying: Lying, inwards: int) -> End:
@@ -150,13 +151,19 @@ def _on_floor_of(
     return replace(lying, floor=next(near, lying.floor))
 
 
+def _stir(take: Take) -> Floats:
+    """(frames,): the mean speed of its limbs, for a human."""
+    points = take.clip.world.positions[:, take.capsules.joints]
+    return np.asarray(
+        vector.length(series.rate(points, take.clip.fps)).mean(1) / take.anatomy.scale
+    )
+
+
 def _calmest(take: Take, options: TransitionOptions) -> Lying | None:
     """Near its end, where the fewest limbs are under way."""
     end, fps = len(take.clip) - 1, take.clip.fps
     frames = np.arange(end - leeway(take, options), end + 1)
-    points = take.clip.world.positions[:, take.capsules.joints]
-    speeds = vector.length(series.rate(points, fps)).mean(1)[frames] / take.anatomy.scale
-    best = int(frames[(speeds + TRIM_COST * (end - frames) / fps).argmin()])
+    best = int(frames[(_stir(take)[frames] + TRIM_COST * (end - frames) / fps).argmin()])
     last, found = find_lying(take, end, -1), find_lying(take, best, -1)
     return found if found and last and found.posture is last.posture else last
 
@@ -183,5 +190,11 @@ def _most_alike(
         / len(SUPPORTS) ** 0.5
     )
     trimmed = (end - lasts[:, None] + firsts) / fps * before.anatomy.scale
-    i, j = np.unravel_index((apart + TRIM_COST * trimmed / 5).argmin(), apart.shape)
+    # Where limbs must be set down anew anyway, it is best that the others are at rest.
+    busy = np.add.outer(_stir(before)[lasts], _stir(after)[firsts]) * np.minimum(
+        apart, UNLIKE * before.anatomy.scale
+    )
+    i, j = np.unravel_index(
+        (apart + STIR_COST * busy + TRIM_COST * trimmed / 5).argmin(), apart.shape
+    )
     return int(lasts[i]), int(firsts[j]), float(apart[i, j])

@@ -67,12 +67,13 @@ def choose_plan(
     after: Take,
     options: TransitionOptions,
     delay: int | None = None,
+    failed: Plan | None = None,
     longer_than: int = 0,
 ) -> Plan:
     """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours.
 
     `delay` is the seam's length less the frames that it cuts off. It is met if there is room,
-    and if `options.frames` allows.
+    and if `options.frames` allows. The cuts of one that `failed` are shunned.
     """
     leaving, arriving = CutFeatures.of(before, options, 1), CutFeatures.of(after, options, -1)
     end = len(before.clip) - 1
@@ -82,6 +83,8 @@ def choose_plan(
     def best(cuts: Indices, durations: Indices, known: Plan | None = None) -> Plan:
         cuts = np.unique(cuts, axis=0)
         rows = np.repeat(cuts, len(durations), axis=0), np.tile(durations, len(cuts))
+        if failed and (kept := (abs(rows[0] - (failed.last, failed.first)) > 1).all(1)).any():
+            rows = rows[0][kept], rows[1][kept]
         return _cheapest(list_seams(leaving, arriving, *rows, options), before, options, known)
 
     if delay is not None:

@@ -104,10 +104,10 @@ THREES = Posture(
 )
 LUNGE = Posture(
     "a lunge",
-    _bowed(0.6, 0.85, 0.6),
+    _bowed(0.55, 0.8, 0.55),
     (Limb((1, 0.22, 0.08), (-0.35, -0.08, -1), 0), _KNEELING.mirrored),
     (_ON_KNEE, Limb((0.1, -0.2, -1), (0.4, -0.05, -1))),
-    (_SOLE, _SHIN + " fingers"),
+    (_SOLE, _SHIN),
     has_side=True,
 )
 RISING = Posture(
@@ -208,7 +208,7 @@ MOVES = (
     Move(PRONE, READY, 0.65),
     Move(READY, FOURS, 0.8),
     Move(FOURS, THREES, 0.33),
-    Move(THREES, LUNGE, 0.37),
+    Move(THREES, LUNGE, 0.42, 0, "fingers"),
     Move(LUNGE, RISING, 0.65),
     Move(LUNGE, RISING_BACK, 0.7),
     Move(SUPINE, RECLINING, 0.6),

@@ -11,9 +11,9 @@ from .borrowing import Library, find_stretches, through
 from .crossing import Crossing
 from .getting_up import cross_floor
 from .options import TransitionOptions
-from .plan import choose_plan
+from .plan import Plan, choose_plan
 from .take import Take
-from .weighing import Weight, weigh
+from .weighing import MOST_JOLT, Weight, weigh
 
 RETRIES, WORTH_IT = 2, 0.05  # longer plans that are tried; body weights that one must gain
 BRISK_RUN = 3.5  # m/s for a human
@@ -46,9 +46,15 @@ class Search:
         if delay is not None:  # with nothing cut off, the delay is the length
             frames = options.frames or max(delay, round(SHORTEST * before.clip.fps))
             timed = replace(options, frames=frames, cut_search=0.0)
-        if low := cross_floor(before, after, self.carriers, timed, self._steps):
-            return Weighed(low, weigh(low, before, after, self.carriers, options))
-        return self._on_feet(before, after, options, delay)
+        found = []
+        for low in cross_floor(before, after, self.carriers, timed, self._steps):
+            weight = weigh(low, before, after, self.carriers, options)
+            found.append(Weighed(low, weight))
+            if weight and weight.is_easy:
+                break
+        if not found:
+            return self._on_feet(before, after, options, delay)
+        return min(found, key=lambda each: each.weight.missing if each.weight else 0)
 
     def _made(self, before: Take, after: Take, options: TransitionOptions) -> Crossing:
         return Search(self.carriers).best(before, after, options).crossing
@@ -59,7 +65,10 @@ class Search:
     def _on_feet(
         self, before: Take, after: Take, options: TransitionOptions, delay: int | None
     ) -> Weighed:
-        """The plan's costs only estimate what a body can do, so one that fails gets more time."""
+        """The plan's costs only estimate what a body can do, so one that fails gets more time.
+
+        One that only jolts gets other cuts.
+        """
 
         takes, slowed, tempo = (before, after), options, _tempo(before, after)
         if tempo < 1:
@@ -67,18 +76,23 @@ class Search:
             fall, search = options.gravity_factor * tempo**2, options.cut_search / tempo
             slowed = replace(options, gravity_factor=fall, cut_search=search)
 
-        def attempt(longer_than: int) -> Weighed:
-            plan = choose_plan(*takes, slowed, delay, longer_than)
+        def attempt(failed: Plan | None = None, longer_than: int = 0) -> tuple[Plan, Weighed]:
+            plan = choose_plan(*takes, slowed, delay, failed, longer_than)
             crossing = natural.cross(*takes, plan, self.carriers, slowed).at_rate(before.clip.fps)
-            return Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
+            return plan, Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
 
-        best = latest = attempt(0)
+        plan, best = attempt()
         for _ in range(RETRIES * (options.plant_feet and not options.frames and delay is None)):
-            if not best.weight or best.weight.is_easy:
+            if not (weight := best.weight) or (weight.is_easy and weight.jolt < MOST_JOLT):
                 break
-            latest = attempt(latest.crossing.frames)
-            if latest.weight and latest.weight.missing < best.weight.missing - WORTH_IT:
-                best = latest
+            earlier, (plan, found) = (
+                plan,
+                attempt(plan, 0) if weight.is_easy else attempt(None, plan.frames),
+            )
+            if found.weight and found.weight.fault < weight.fault - WORTH_IT:
+                best = found
+            if plan == earlier or weight.is_easy:
+                break
         return best
 
 

@@ -20,6 +20,7 @@ LONGEST_BOUND, SLOWEST_RUN = 0.2, 1.6  # seconds in the air between two running 
 WEIGHT_SHIFT = 0.07  # seconds for which a standing body has both feet down, beside its cut
 LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot
 MOST_SHORTENING = 0.6  # m of that, in a hard start or stop
+FARTHEST_WAITING = 0.6  # m
 HALF_STANCE = 0.09  # m from the line of travel to each foot
 BALL_AHEAD = 0.05  # m from the point that carries the body to the ball of the foot
 BRACING = 0.5  # of the way to where a support must bear; its heel or its toes reach the rest
@@ -132,6 +133,7 @@ class StepSequences:
         lands, lifts = (np.column_stack([0 * seconds, times, seconds]) for times in (lands, lifts))
         swing = LONGEST_SWING if self.supports == 1 else USUAL_SWING
         spare = np.maximum(lands[:, 2] - swing, 0) / (2 if self.supports == 1 else 1)
+        spare *= _is_near(a.feet[:, 1])
         spare = np.maximum(spare, np.minimum(WEIGHT_SHIFT * a.stands, lands[:, 2] / 4))
         lifts[:, 0] = spare * a.planted[:, 1]
         soonest = lifts[:, -3] + swing
@@ -144,8 +146,14 @@ class StepSequences:
             lands[:, 2] = np.where(a.hops, np.minimum(a.air_time + FOOT_LAG, land), land)
             lifts[:, -3] = np.where(b.hops, np.maximum(lifts[:, -2] - FOOT_LAG, lift), lift)
         latest = seconds - np.minimum(WEIGHT_SHIFT * b.stands, (seconds - lifts[:, -3]) / 4)
+        soonest = seconds + np.minimum(soonest - seconds, 0) * _is_near(b.feet[:, 0])
         lands[:, -1] = np.where(b.planted[:, 0], np.minimum(soonest, latest), seconds)
         return lands, lifts
+
+
+def _is_near(foot: Planar) -> Floats:
+    """0 to 1. One that is far from the body cannot stay down while that moves on."""
+    return series.smoothstep(3 - 3 * abs(foot) / FARTHEST_WAITING)
 
 
 def _reachable(spot: Planar, foot: Planar, velocity: Planar, air_time: Floats) -> Planar:

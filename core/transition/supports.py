@@ -11,7 +11,7 @@ from ..contact.capsules import SUPPORTS
 from .route import Stage
 
 _NAMES, _SIDES = (np.array(each) for each in zip(*SUPPORTS, strict=True))
-IS_TRUNK = np.isin(_NAMES, ("hips", "chest"))
+IS_HIPS, IS_TRUNK = _NAMES == "hips", np.isin(_NAMES, ("hips", "chest"))
 _IS_ARM = np.isin(_NAMES, ("elbow", "wrist", "fingers"))
 _LIMBS = np.where(IS_TRUNK, -1, _SIDES + 2 * _IS_ARM)
 # Shares of a move: for which a part stays down, one that is pushed off from, and one that waits.
@@ -34,30 +34,31 @@ def schedule(
     stays[: frames[0]], stays[frames[-1] :] = resting[0], resting[-1]
     for n, (start, stop) in enumerate(pairwise(frames)):
         (before, after), progress = resting[n : n + 2], np.linspace(0, 1, stop - start + 1)[:, None]
-        leaves, lands = _shares(stages[n], stages[n + 1], before, after, held[n])
+        leaves, lands = _shares(stages[n], stages[n + 1], before, after, held[n], len(stages) == 2)
         early, late = before & (progress <= leaves), after & (progress >= 1 - lands)
         down[start : stop + 1] = held[n] | early | late
         stays[start:stop] = held[n] | (early[1:] & early[:-1]) | (late[1:] & late[:-1])
     return down, stays
 
 
-def _shares(start: Stage, end: Stage, before: Mask, after: Mask, held: Mask) -> Floats:
+def _shares(
+    start: Stage, end: Stage, before: Mask, after: Mask, held: Mask, is_only: bool
+) -> Floats:
     """(2, SUPPORTS): for how much of a move each is still down, and is down already."""
     shares = np.tile(np.where(np.isin(_NAMES, end.leaning_on.split()), PUSHING, BRIEFLY), (2, 1))
-    if (held & IS_TRUNK).any():
-        return shares
-    on_trunk = [(each & IS_TRUNK).any() for each in (before, after)]
-    if start.posture.is_lying and end.posture.is_lying and any(on_trunk):
-        # The limbs of a creeping body bear until its trunk does.
-        lying = int(on_trunk[1])
-        shares[1 - lying], shares[lying, IS_TRUNK] = WAITING, 1 - WAITING
-        return shares
-    if start.posture is end.posture:
+    is_direct, in_turns = is_only and start.posture is end.posture, ~IS_TRUNK
+    on_hips = [bool(each[IS_HIPS].any()) for each in (before, after)]
+    if held[IS_HIPS].any() or (start.posture.is_lying and end.posture.is_lying and any(on_hips)):
+        if not held[IS_HIPS].any():  # the limbs of a creeping body bear until its hips do
+            lying = int(on_hips[1])
+            shares[1 - lying], shares[lying, IS_TRUNK] = WAITING, 1 - WAITING
+        in_turns = _IS_ARM & (is_direct and not held[IS_TRUNK & ~IS_HIPS].any())
+    elif is_direct:
         shares[:, before != after] = PUSHING
     # Limbs that carry the trunk take turns, in diagonal pairs.
-    steps, is_late = before & after & ~held, (_SIDES == 0) == _IS_ARM
+    steps, is_late = in_turns & before & after & ~held, (_SIDES == 0) == _IS_ARM
     if steps[is_late].any() and steps[~is_late].any():
-        shares[0, steps & is_late] = shares[1, steps & ~is_late] = WAITING
+        shares[:, steps] = np.where([is_late[steps], ~is_late[steps]], WAITING, BRIEFLY)
     return shares
 
 

@@ -9,11 +9,11 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Vectors
 from ..clip import Clip
 from ..contact.limbs import Limbs
-from ..gap import Gap
+from ..gap import DerivativeTarget, Gap
 from ..skeleton import Pose
 from .take import Take
 
-LEARNING_TIME = 1.2  # seconds of each take
+LEARNING_TIME, FOLLOWING_TIME = 1.2, 0.05  # seconds: of each take, and for arms to follow
 LEAST_STRIDE, RIDGE = 0.03, 0.02  # m worth answering; m² that keep a still take from teaching noise
 ARM_SWING = np.array([0.55, 0.25])  # radians for a metre of stride, at the shoulder and the elbow
 HANGING = 0.45  # the sine of a forearm's slope, below which it may be holding something
@@ -39,6 +39,8 @@ def swing_with_steps(
     span = round(LEARNING_TIME * gap.fps)
     leaving = _response(takes[0], slice(max(cuts[0] - span, 0), cuts[0] + 1), joints)
     arriving = _response(takes[1], slice(cuts[1], cuts[1] + span + 1), joints)
+    # Arms are heavy, and do not follow each jerk of a foot.
+    extra_stride = gap.fill(extra_stride, DerivativeTarget(0, FOLLOWING_TIME**-4, extra_stride))
     h = series.smoothstep(gap.progress)[:, None, None]
     rotations = clip.rotations.copy()
     response = leaving * (1 - h) + arriving * h

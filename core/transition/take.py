@@ -122,6 +122,13 @@ class Take:
         return airborne
 
     @cached_property
+    def liveliest(self) -> float:
+        """The peak of the mean square acceleration of the body's main joints."""
+        points = self.clip.world.positions[:, Masses.of(self.anatomy).joints]
+        kicks = np.diff(points, 2, axis=0) * self.clip.fps**2
+        return float(vector.dot(kicks, kicks).mean(1).max(initial=0))
+
+    @cached_property
     def accelerations(self) -> Floats:
         """(frames,): the mean square over the joints, which says how lively the take is."""
         if len(self.clip) < 3:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import concatenate
 from ..contact.balance import timing_scale
@@ -17,6 +18,7 @@ from .options import TransitionOptions
 from .take import UNEVEN, Take
 
 EASY, LEEWAY = 0.28, 0.12  # body weights: that need no second thought; and beyond the takes' own
+MOST_JOLT, CALM = 1.2, 10.0  # and m/s² for a human, that even calm takes allow
 OWN_TIME, LEAST_GRAVITY = 1.0, 0.05  # seconds of each take to compare with; of Earth's
 
 
@@ -25,6 +27,12 @@ class Weight(NamedTuple):
 
     missing: float
     own: float = 0.0
+    jolt: float = 0.0  # the seam's peak acceleration, against the takes'
+
+    @property
+    def fault(self) -> float:
+        """For comparing attempts."""
+        return self.missing + max(self.jolt - MOST_JOLT, 0)
 
     @property
     def is_easy(self) -> bool:
@@ -62,7 +70,12 @@ def weigh(
             missing = min(missing, other.max())
         return float(missing)
 
-    if (weight := Weight(lacking(world, floor, belt))).is_easy:
+    kicks = np.diff(world.positions[:, Masses.of(anatomy).joints], 2, axis=0) * fps**2
+    jolt = np.sqrt(
+        vector.dot(kicks, kicks).mean(1).max(initial=0)
+        / max(before.liveliest, after.liveliest, (CALM * anatomy.scale) ** 2)
+    )
+    if (weight := Weight(lacking(world, floor, belt), jolt=float(jolt))).is_easy:
         return weight
 
     def own(take: Take, floor: Floats) -> float:
