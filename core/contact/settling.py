@@ -26,6 +26,7 @@ BEND_LIMIT, STRAIGHTEST = 2e3, 0.12  # on radians; and the least bend that a lim
 SMOOTH_TIME, PASSING_TIME = 0.09, 0.15  # seconds: for a change, and for the side that a limb passes
 DAMPING, LONGEST_STEP, SETTLED = 3.0, 0.35, 0.003  # of the firmness; and radians in one round
 TOPPLING = 0.01  # m for a human, beside the supports
+SOFT_ROUNDS, SOFTENING = 3, 0.15  # the first rounds, and what each takes of the next one's weights
 DEEPEST_PAIRS = 6  # that count on a frame
 _AXES = np.eye(3)
 _IS_TRUNK = np.array([name in ("hips", "chest") for name, _ in SUPPORTS])
@@ -97,13 +98,16 @@ class _Solver:
     def solved(self, rounds: int) -> Clip:
         clip, free = self._clip, self._demands.free
         values = np.zeros((len(clip), len(self._firmness)))
-        for _ in range(rounds):
+        for count in range(rounds):
+            # Demands that begin soft are met by small turns of many joints, not a wild one.
+            softness = SOFTENING ** max(SOFT_ROUNDS - count, 0)
+            self._per_area = softness / self._anatomy.scale**2
             equations = self._equations(clip.world_near(self._needed), values)
             step = banded.solve_blocks(equations.blocks[free], equations.pull[free])
             longest = abs(step[:, 3:]).max(initial=0)
             values[free] += step / max(longest / LONGEST_STEP, 1)
             clip = self._freedoms.changed(self._clip, values)
-            if longest < SETTLED:
+            if longest < SETTLED and softness == 1:
                 break
         return clip
 

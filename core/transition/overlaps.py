@@ -12,7 +12,7 @@ from ..skeleton import Pose
 
 FLESH, NOTICEABLE = 0.015, 0.01  # m for a human: that a body gives, and more that is worth mending
 SKIMMING = 0.015  # m for a human: a sole that is so low stays on its path
-FIRM_TRUNK, ROUNDS = 30.0, 6  # the trunk's path has been planned with its weight
+FIRM_TRUNK, ROUNDS = 30.0, 7  # the trunk's path has been planned with its weight
 
 
 def usual_overlaps(capsules: Capsules, seen: Pose) -> Floats:

@@ -50,11 +50,11 @@ class Search:
         for low in cross_floor(before, after, self.carriers, timed, self._steps):
             weight = weigh(low, before, after, self.carriers, options)
             found.append(Weighed(low, weight))
-            if weight and weight.is_easy:
+            if weight and weight.is_easy and weight.jolt < 2 * MOST_JOLT:
                 break
         if not found:
             return self._on_feet(before, after, options, delay)
-        return min(found, key=lambda each: each.weight.missing if each.weight else 0)
+        return min(found, key=lambda each: each.weight.fault if each.weight else 0)
 
     def _made(self, before: Take, after: Take, options: TransitionOptions) -> Crossing:
         return Search(self.carriers).best(before, after, options).crossing
