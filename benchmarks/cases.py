@@ -25,6 +25,12 @@ CASES = {
     "long-seam": Case(
         "transitions.long_seam", "transitions.step_seam", "stepping", (48, 480), "frames"
     ),
+    "hard-seam": Case(
+        "transitions.hard_seam", "transitions.one_seam", "one of 19", (1,), "seam", 50
+    ),
+    "long-rise": Case(
+        "transitions.long_rise", "transitions.step_seam", "stepping", (120, 1200), "frames"
+    ),
     "join-crowd": Case("crowd.join", "crowd.join_one", "n × one", (5, 50), "characters"),
     "bake": Case(
         "locomotion.bake", "locomotion.bake_action", "Bake Action", (3000, 30_000), "frames", 1 / 3

@@ -121,3 +121,34 @@ def step_seam(frames: int) -> Rounds:
     scene = not_none(bpy.context.scene)
     while True:
         yield Round(lambda: list(map(scene.frame_set, range(1, 2 * FRAMES + frames))))
+
+
+def hard_seam(_seams: int) -> Rounds:
+    return long_rise(0)
+
+
+def long_rise(frames: int) -> Rounds:
+    """From lying on the back, which has the longest way up, to a walk."""
+    add_strips(obj := build_armature(), 2)
+    operators = bpy.ops.motionsmith  # type: ignore[attr-defined]
+    channels = Channels(obj, ())
+    rig = Rig(channels, not_none(bpy.context.scene), channels.current, channels.mask(()))
+    resting = rig.clip(np.tile(channels.defaults, (FRAMES, 1)))
+    lying = resting.turned(np.array([1]), quat.about(vector.X, -np.pi / 2))
+    with Transaction() as transaction:
+        take = new_animation("Lying", obj, transaction)
+        channels.write(
+            take,
+            np.arange(FRAMES),
+            rig.values(lying, channels.current),
+            channels.every & ~channels.of_object,
+        )
+    versions.assign(not_none(obj.animation_data).nla_tracks[0].strips[0], *take)
+    while True:
+        yield Round(lambda: operators.insert_transitions(frames=frames))
+        operators.remove_transitions()
+
+
+def one_seam(_seams: int) -> Rounds:
+    for each in join(20):
+        yield Round(each.work, 1 / 19)

@@ -34,13 +34,14 @@ def seams(inputs: Inputs) -> Table:
     pairs = [[_cut(actions, PIECE, rng) for _ in "ab"] for _ in range(inputs.count)]
     own = [[_played(rig, piece) for piece in pair] for pair in pairs]
     pops = "Median pop", "Worst pop"
-    yield ["", *pops, "Slip, cm/s", "Deepest sink, cm", "Median length, s"]
+    yield ["", *pops, "Slip, cm/s", "Deepest sink, cm", "Median length, s", "Missing force"]
     own_slips = [slips(points, levels(points)) for pair in own for points in pair]
-    yield ["The takes", "", "", f"{np.concatenate(own_slips).mean():.1f}", "", ""]
+    yield ["The takes", "", "", f"{np.concatenate(own_slips).mean():.1f}", "", "", ""]
     for name, options in WAYS.items():
-        ratios, slid, sunk, seconds = [], [], [], []
+        ratios, slid, sunk, seconds, forces = [], [], [], [], []
         for pair, unjoined in zip(pairs, own, strict=True):
-            points, first, last = _joined(rig, pair, BLENDERS_GAP, options)
+            points, first, last, force = _joined(rig, pair, BLENDERS_GAP, options)
+            forces.append(force)
             around, bridge = points[max(first - 1, 0) : last + 2], points[first : last + 1]
             ratios.append(peak_acceleration(around) / max(map(peak_acceleration, unjoined)))
             slid.append(slips(bridge, np.maximum(*map(levels, unjoined))))
@@ -48,7 +49,8 @@ def seams(inputs: Inputs) -> Table:
             sunk.append(max(lowest - bridge[:, FEET, 2].min(), 0))
             seconds.append((last - first) / FPS)
         figures = np.median(ratios), max(ratios), np.concatenate(slid).mean(), 100 * max(sunk)
-        yield [name, *(f"{figure:.2f}" for figure in (*figures, np.median(seconds)))]
+        weight = "" if options is None else f"{np.median(forces):.2f}, {max(forces):.2f}"
+        yield [name, *(f"{figure:.2f}" for figure in (*figures, np.median(seconds))), weight]
 
 
 def gaps(inputs: Inputs) -> Table:
@@ -87,8 +89,11 @@ def _played(rig: Any, piece: Piece) -> Vectors:
 
 def _joined(
     rig: Any, pieces: Sequence[Piece], gap: int, options: Mapping[str, Any] | None
-) -> tuple[Vectors, int, int]:
-    """All that plays, and where the transition begins and ends in it. No options: Blender's."""
+) -> tuple[Vectors, int, int, float]:
+    """All that plays, and where in it the transition begins and ends, and its missing force.
+
+    Without options, it is Blender's.
+    """
     strips, start = rig.animation_data_create().nla_tracks.new().strips, 0
     for action, first, last in pieces:
         strip = strips.new(action.name, start, action)
@@ -100,9 +105,10 @@ def _joined(
         call("motionsmith.insert_transitions", **options)
     points = joints(rig, frames_between(0, strips[-1].frame_end))
     span = round(strips[1].frame_start), round(strips[1].frame_end)
+    force = sum(seam.missing_force for chain in rig.motionsmith.chains for seam in chain.seams)
     call("motionsmith.remove_transitions")
     rig.animation_data_clear()
-    return points, *span
+    return points, *span, force
 
 
 def _add_blenders_transition() -> None:

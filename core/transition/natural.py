@@ -64,10 +64,8 @@ def _with_weight_and_feet(
     """Give a blend of joint angles weight, feet, and joints with limits."""
     anatomy, contacts = before.anatomy, before.contacts
     assert contacts is not None
-    knees, carrier = (
-        limbs.find_knees(before, after),
-        Carrier(clip, gap, floor, before, after, plan, options),
-    )
+    knees = limbs.find_knees(before, after)
+    carrier = Carrier(clip, gap, floor, before, after, plan, options)
     clip = limbs.limit_bends(carrier.leaning(), gap, knees)
     if options.plant_feet:
         facing, path = np.unwrap(np.angle(carrier.facing)), body.pelvis(clip.world, anatomy)

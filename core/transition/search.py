@@ -9,7 +9,7 @@ from ..contact.balance import PERSON_SIZED
 from . import natural
 from .borrowing import Library, find_stretches, through
 from .crossing import Crossing
-from .getting_up import cross_floor
+from .floor.crossings import cross_floor
 from .options import TransitionOptions
 from .plan import Plan, choose_plan
 from .take import Take

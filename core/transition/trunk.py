@@ -23,7 +23,8 @@ SURGE = 0.07 * GRAVITY  # m/s² that a gait has of its own, and that need no lea
 PUSH_TIME, LEANING_TIME = 0.4, 0.4  # seconds
 # For each m of rise, the trunk leans as into so many m/s²; and the m that count, from and up to.
 STOOP, FREE_RISE, DEEP_RISE = 14.0, 0.15, 0.45
-RUN_WEIGHT, JUMP_WEIGHT = 6, 300  # on falling freely: between running steps, and in a jump
+RUN_WEIGHT, JUMP_WEIGHT = 50, 300  # on falling freely: between running steps, and in a jump
+HURRIED_WEIGHT = 3  # the same over a few frames, which momentum predicts better
 TRAVEL_DAMPING, BOB_DAMPING = 4.0, 70.0  # weights on the pelvis's speed along and up
 HEIGHT_KEEPING = 2000.0
 LANDING_DIP, LANDING_HEIGHT = 0.1, 0.72  # of a leg: it may sink by the one, or down to the other
@@ -47,7 +48,7 @@ class Flight:
             falls = start <= 0 and before.airborne[plan.last]
             rises = stop >= gap.seconds and after.airborne[plan.first]
             lasting = series.smoothstep((stop - start) / 0.15 - 0.6) * (falls or rises)
-            firmness = RUN_WEIGHT + JUMP_WEIGHT * lasting * gap.freedom**2
+            firmness = HURRIED_WEIGHT + (RUN_WEIGHT + JUMP_WEIGHT * lasting) * gap.freedom**2
             weights += gap.share(start, stop, 2) ** 2 * firmness
             # Only at a landing or a take-off do the feet have the floor to mind.
             since = np.inf if start <= 0 else gap.times - start

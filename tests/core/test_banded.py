@@ -17,3 +17,16 @@ def test_it_solves_and_multiplies_as_the_dense_matrix_does(size, shape):
     pull = random.normal(size=(size, *shape)) * (1 + 2j)
     assert banded.solve(bands, pull) == pytest.approx(np.linalg.solve(whole[3:-3, 3:-3], pull))
     assert banded.product(bands, pull) == pytest.approx(whole[3:-3, 3:-3] @ pull)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 40])
+def test_blocks_are_solved_as_the_dense_matrix_is(count):
+    random, size = np.random.default_rng(count), 5
+    rows = np.arange((count + 2) * size) // size
+    whole = random.normal(size=(len(rows), len(rows))) * (abs(rows[:, None] - rows) <= 2)
+    whole = whole + whole.T + 30 * np.eye(len(rows))
+    grid = whole.reshape(count + 2, size, count + 2, size).swapaxes(1, 2)
+    blocks = np.array([grid[n, n : n + 3] for n in range(count)])
+    pull = random.normal(size=(count, size))
+    expected = np.linalg.solve(whole[: count * size, : count * size], pull.ravel())
+    assert banded.solve_blocks(blocks, pull).ravel() == pytest.approx(expected)

@@ -260,3 +260,14 @@ def test_long_work_reports_progress_that_never_goes_back():
     check(ops.add_all_clips)
     check(ops.add_sample_clips)
     check(ops.tear_paper, frames=8, resolution=0.25)
+
+
+def test_an_impossible_seam_is_marked_and_its_button_mends_it():
+    press("transitions", "add_sample")
+    ops.insert_transitions(frames=3)
+    needed = max(seam.needed_frames for seam in bpy.context.object.motionsmith.chains[0].seams)
+    assert "nobodycoulddoit" in words("transitions") and f"Use{needed}Frames" in words(
+        "transitions"
+    )
+    ops.insert_transitions(frames=needed)
+    assert "Missingforce" in words("transitions") and "nobody" not in words("transitions")

@@ -7,12 +7,17 @@ import numpy as np
 import pytest
 from mathutils import Matrix
 
+from motionsmith.core import quat
+from motionsmith.core.anatomy import detect
+from motionsmith.core.contact.weight import missing_force
 from motionsmith.core.samples import mannequin_skeleton, sample_clip
+from motionsmith.core.samples.bones import BALL
+from motionsmith.core.skeleton import Pose
 from motionsmith.operators.common.transaction import Transaction
 from motionsmith.operators.locomotion import library
 from motionsmith.operators.scene.rigs.new_armature import new_action, new_armature
 
-from ...support.playing import heads, slip
+from ...support.playing import frames_of, heads, slip
 
 ops = bpy.ops.motionsmith
 
@@ -426,3 +431,17 @@ def test_bad_input_is_named_and_changes_nothing(rig, spoil, options, message):
     with pytest.raises(RuntimeError, match=message):
         ops.bake_locomotion(**{"curve": "Path", "speed": 0.9} | options)
     assert state(rig) == before
+
+
+@pytest.mark.parametrize("speed", [2.6, 4.0])
+def test_a_body_could_do_a_run_round_a_bend(speed):
+    ops.add_sample()
+    rig = bpy.context.object
+    rig.animation_data_clear()
+    curve = add_curve([(6 * math.sin(n / 10), 6 * math.cos(n / 10)) for n in range(30)])
+    ops.bake_locomotion(curve=curve.name, speed=speed)
+    skeleton = mannequin_skeleton()
+    frames = frames_of(rig.animation_data.nla_tracks[-1].strips[0].action)
+    points = heads(rig, skeleton.names, frames)
+    floor, pose = np.full(len(points), BALL[2]), Pose(quat.identity(*points.shape[:2]), points)
+    assert missing_force(pose, detect(skeleton), floor, 30, 9.81).max() < 0.2

@@ -6,22 +6,23 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .. import vector
-from ..arrays import Floats, Indices
-from ..clip import Clip
-from ..contact.capsules import Capsules
-from ..contact.detect import Contacts
+from ... import vector
+from ...arrays import Floats, Indices
+from ...clip import Clip
+from ...contact.capsules import Capsules
+from ...contact.detect import Contacts
+from ..crossing import Crossing
+from ..ends import end_of
+from ..options import MotionClass, TransitionOptions
+from ..seams import is_pinned
+from ..take import Take
 from . import postures
-from .crossing import Crossing
-from .ends import end_of
-from .floor_cuts import calmest, most_alike, on_floor_of
-from .floorwork import End, Floorwork, work
+from .cuts import calmest, most_alike, on_floor_of
+from .layout import End
 from .lying import Lying, find_lying
-from .options import MotionClass, TransitionOptions
 from .route import find_route
-from .seams import is_pinned
 from .supports import IS_HIPS
-from .take import Take
+from .work import Floorwork, work
 
 OnFeet: TypeAlias = Callable[[Take, Take, TransitionOptions], Crossing]
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import series
-from ..arrays import Floats, Indices, Mask
-from ..contact.capsules import SUPPORTS
+from ... import series
+from ...arrays import Floats, Indices, Mask
+from ...contact.capsules import SUPPORTS
 from .route import Stage
 
 _NAMES, _SIDES = (np.array(each) for each in zip(*SUPPORTS, strict=True))

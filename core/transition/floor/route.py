@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Mask
-from ..contact.capsules import SUPPORTS
+from ...arrays import Mask
+from ...contact.capsules import SUPPORTS
 from .postures import MOVES, Posture
 
 _SECOND_CHOICE = 1e-3  # seconds

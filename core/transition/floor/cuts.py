@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import body, quat, series, vector
-from ..arrays import Floats, Indices
-from ..contact.capsules import SUPPORTS, Capsules
+from ... import body, quat, series, vector
+from ...arrays import Floats, Indices
+from ...contact.capsules import SUPPORTS, Capsules
+from ..options import TransitionOptions
+from ..plan import leeway
+from ..take import Take
 from .lying import Lying, find_lying
-from .options import TransitionOptions
-from .plan import leeway
-from .take import Take
 
 SAME_FLOOR, SUNK, OTHER_LEVEL = 0.09, 0.2, 0.25  # m for a human
 UNLIKE, STIR_COST = 0.1, 4.0  # m between poses; and what a m/s at their cuts adds to that

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import body, quat, vector
-from ..arrays import Floats, Quats, Vectors
-from ..clip import Clip
-from ..contact.build import Build
-from ..contact.hands import HandBuild
-from ..contact.limbs import Hinges
+from ... import body, quat, vector
+from ...arrays import Floats, Quats, Vectors
+from ...clip import Clip
+from ...contact.build import Build
+from ...contact.hands import HandBuild
+from ...contact.limbs import Hinges
 from .postures import Limb, Posture
 
 FOREARM_SHARE = 0.5  # of the roll that lays a hand flat

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import body, quat, vector
-from ..arrays import Mask
-from ..contact.capsules import SUPPORTS
-from ..contact.masses import Masses
+from ... import body, quat, vector
+from ...arrays import Mask
+from ...contact.capsules import SUPPORTS
+from ...contact.masses import Masses
+from ..classify import standing_height
+from ..options import MotionClass
+from ..take import FLOOR_TIME, Take
 from . import postures
-from .classify import standing_height
-from .options import MotionClass
 from .postures import Posture
-from .take import FLOOR_TIME, Take
 
 LOW_PELVIS, CREEPING, SEATED = 0.72, 0.36, 0.23  # the highest hips of each, in shares of standing
 NEAR_FLOOR, RESTING, STILL, FALLING = 0.07, 0.045, 0.25, 1.2  # m and m/s, for a human

@@ -1,0 +1,1 @@
+"""Getting down and up again, and moving on the floor."""
