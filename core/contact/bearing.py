@@ -8,7 +8,8 @@ from ..gap import DerivativeTarget, Gap
 from ..skeleton import Pose
 from .masses import Masses
 
-BALANCE, ROUNDS = 8.0, 3  # the weight on obeying the pendulum, against 1 on a smooth path
+BALANCE, IN_AIR = 8.0, 30.0  # weights on the pendulum and on coasting, against 1 on a smooth path
+ROUNDS = 3
 HEEL, TIP, EDGE = -0.18, 0.07, 0.05  # m for a human from the ball: how far off a foot can bear
 MOST_LOAD = 2.5  # body weights
 
@@ -35,13 +36,12 @@ class Bearing:
         gap = self._gap
         load = np.clip(gravity + np.diff(above, 2) * gap.fps**2, 0, MOST_LOAD * gravity)
         spring = self._down * load / np.maximum(above[1:-1], self._scale / 4)
-        track = gap.fill(guess, *others)
+        track, spin = gap.fill(guess, *others), spin * self._down
+        weights = firmness * (IN_AIR + (BALANCE - IN_AIR) * self._down)
         for _ in range(ROUNDS):
             wanted = track[1:-1] - (np.diff(track, 2) * gap.fps**2 - spin) / (spring + 1)
             target = spin - spring * self._nearest(wanted)
-            track = gap.fill(
-                guess, DerivativeTarget(2, BALANCE * firmness, target, spring), *others
-            )
+            track = gap.fill(guess, DerivativeTarget(2, weights, target, spring), *others)
         return track
 
     def _nearest(self, points: Planar) -> Planar:

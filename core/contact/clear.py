@@ -61,12 +61,15 @@ class Toes:
 
 
 def lift_toes(clip: Clip, anatomy: Anatomy, toes: Toes, floor: Floats, ease: Ease) -> Clip:
-    world = clip.world_near(toes.joints)
+    """The `floor` may have a column for each leg."""
+    world, floor = clip.world_near(toes.joints), floor.reshape(len(clip), -1)
     soles = quat.mul(world.rotations[:, toes.joints], toes.axes)
     ahead, left, up = (quat.rotate(soles, axis) for axis in (vector.X, vector.Y, vector.Z))
     pitches = np.arctan2(-ahead[..., 2], up[..., 2])
     balls = [anatomy.legs[leg].toe or 0 for leg in toes.legs]
-    bends = toes.bends(pitches, world.positions[:, balls, 2] - floor[:, None])
+    bends = toes.bends(
+        pitches, world.positions[:, balls, 2] - floor.take(toes.legs, 1, mode="clip")
+    )
     bends *= series.smoothstep((OVERTURNED - pitches) / OVERTURNING)
     bends *= series.smoothstep((ROLLED - abs(left[..., 2])) / ROLLING)
     if not bends.any():

@@ -176,10 +176,11 @@ class _Solver:
 
     def _bends(self, pose: Pose) -> Floats:
         build = self._capsules.build
-        return np.hstack([PosedLimbs(each, pose).bends for each in (build.knees, build.elbows)])
+        bends = np.hstack([PosedLimbs(each, pose).bends for each in (build.knees, build.elbows)])
+        return np.asarray((bends + np.pi / 2) % (2 * np.pi) - np.pi / 2)
 
     def _add_bends(self, equations: _Equations, pose: Pose) -> None:
-        bends = (self._bends(pose) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+        bends = self._bends(pose)
         errors = bends - np.clip(bends, *self._limits)
         rates = np.eye(len(self._firmness))[self._freedoms.bends]
         rates = np.broadcast_to(rates, (len(bends), *rates.shape))

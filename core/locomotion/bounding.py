@@ -14,7 +14,7 @@ from .feet import PlacedFeet
 
 FALLING, FIRMNESS = 6.0, 1.0  # weights on falling freely, and on bearing
 HEIGHT_KEEPING, ROUTE_KEEPING = 3e3, 7e3  # on staying as blended
-RUN_TIME, MOST_SHIFT = 0.45, 0.06  # seconds around a flight that count as running; m for a human
+RUN_TIME, MOST_SHIFT = 0.45, 0.12  # seconds around a flight that count as running; m for a human
 
 
 def bounding(

@@ -2,30 +2,35 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import body, series, vector
+from .. import series, vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
 from ..contact.masses import Masses
 from ..placement import Placement, place
 from .crossing import Crossing
+from .doings import PER_TURN, Doings
 from .options import TransitionOptions
 from .seams import is_pinned
 from .take import Take, analyse
 
 Library: TypeAlias = Callable[[], Mapping[str, Take]]
 
-# Seconds that a made-up seam takes for a human's m/s, m of height, radian of the trunk's slope and
-# m of the hands; and where the second clip stays in its place, for a m and a radian of turning.
-PER_SPEED, PER_HEIGHT, PER_SLOPE, PER_HANDS, PER_DISTANCE, PER_TURN = 0.42, 2.5, 0.5, 0.7, 0.7, 0.5
-GETTING_UP, FLAT, LOW = 1.5, 0.45, 0.5  # more seconds for a trunk below this sine, and hips this m
-WORTH_BORROWING, MOST_LEFT = 0.4, 0.55  # such seconds; and the share of them that may remain
-STEADYING_TIME, MARGIN, SAMPLING_RATE = 0.3, 0.3, 10  # seconds, seconds and for a second
-SHORTEST, LONGEST, OWN_SECOND = 0.3, 4.5, 0.22  # seconds; a borrowed one, against a made-up one
+# In the seconds of a made-up seam: the least change to borrow for, and hands that do other things.
+WORTH_BORROWING, OTHER_STYLE = 0.35, 0.35
+MOST_LEFT = 0.55  # of the change
+MOST_DETOUR = (
+    0.2,
+    0.3,
+)  # such seconds by which a stretch may stray, and a share of the change on top
+SHORTEST, LONGEST, MARGIN = 0.3, 4.5, 0.3  # seconds of a stretch, and beside it to cut in
+SAMPLING_RATE, OWN_SECOND = 10, 0.22  # in a second; a borrowed one, against a made-up one
 LEVELLING_TIME, STAIRS = 0.4, 0.14  # seconds; and m for a human, by which a floor is no level one
+AT_ENDS, LASTING_TIME = 0.07, 0.8  # seconds to each side
 MOST_TURN, MOST_TRIED = np.radians(40), 2
 
 
@@ -34,92 +39,77 @@ class Stretch(NamedTuple):
     take: Take
 
 
-@dataclass(frozen=True, eq=False)
-class _States:
-    """What a body is doing at some frames, without the sway of its gait."""
-
-    values: Floats  # (frames, features), in seconds of a made-up seam
-    places: Planar  # in the same seconds
-    facing: Planar
-
-    @classmethod
-    def of(cls, take: Take, frames: Indices | slice, hands: float = PER_HANDS) -> "_States":
-        anatomy, world, reach = take.anatomy, take.clip.world, STEADYING_TIME * take.clip.fps
-        facing = np.exp(1j * np.angle(series.moving_mean(body.facing(world, anatomy), reach)))
-        joints = [
-            (*anatomy.spine, anatomy.hips)[len(anatomy.spine) - 1],
-            *(arm.hand for arm in anatomy.arms),
-        ]
-        parts = (world.positions[:, joints] - take.pelvis[:, None]) / anatomy.scale
-        parts[:, 0] = vector.unit(parts[:, 0]) * PER_SLOPE
-        parts[:, 1:] *= hands / 2
-        pace = vector.to_planar(take.velocity) * PER_SPEED / anatomy.scale
-        flat = np.column_stack([pace, vector.to_planar(parts)]) * facing.conj()[:, None]
-        height = (take.pelvis[:, 2] - take.floor) * PER_HEIGHT / anatomy.scale
-        is_flat = series.smoothstep((FLAT - parts[:, 0, 2] / PER_SLOPE) / FLAT)
-        height -= GETTING_UP * is_flat * series.smoothstep(2 - height / PER_HEIGHT / LOW)
-        values = series.moving_mean(
-            np.column_stack([flat.real, flat.imag, height, parts[..., 2]]), reach
-        )
-        places = vector.to_planar(take.pelvis) * PER_DISTANCE / anatomy.scale
-        return cls(values[frames], places[frames], facing[frames])
-
-
 def leads_somewhere(take: Take) -> bool:
-    """Whether it changes its pace, its posture or its direction, as a seam might need to."""
+    """Whether it changes its pace, posture or direction for good, unlike a blow."""
     if not take.contacts:
         return False
-    states = _States.of(take, slice(None), hands=0.0)
-    turned = np.ptp(np.unwrap(np.angle(states.facing))) * PER_TURN
-    return bool(max(vector.length(np.ptp(states.values, axis=0)), turned) > WORTH_BORROWING)
+    doings = Doings.of(take, slice(None), AT_ENDS)
+    values = np.column_stack([doings.body, np.unwrap(np.angle(doings.facing)) * PER_TURN])
+    lasting = np.ptp(series.moving_mean(values, LASTING_TIME * take.clip.fps), axis=0)
+    return bool(vector.length(np.array([values[-1] - values[0], lasting])).max() > WORTH_BORROWING)
 
 
 def find_stretches(
     before: Take, after: Take, library: Library, options: TransitionOptions
 ) -> Iterator[Stretch]:
     """The best first. Each leaves much less to make up than the seam itself would."""
-    start, end = _States.of(before, slice(-1, None)), _States.of(after, slice(1))
-    stays = is_pinned(before, after, options)
+    start, end = Doings.of(before, slice(-1, None)), Doings.of(after, slice(1))
+    need = _Need(start, end, is_pinned(before, after, options))
+    if need.whole < WORTH_BORROWING:
+        return
+    found = [(*best, name) for name, take in library().items() if (best := need.best_of(take))]
+    for _, take, name in sorted(found, key=lambda each: each[0])[:MOST_TRIED]:
+        yield Stretch(name, take)
 
-    def astray(travel: Planar, turn: Planar) -> Floats:
+
+@dataclass(frozen=True, eq=False)
+class _Need:
+    """The change that a seam is to make, in the seconds of a made-up one."""
+
+    start: Doings
+    end: Doings
+    stays: bool  # whether the second clip does, in its place
+
+    @cached_property
+    def whole(self) -> float:
+        return float((self.start.apart(self.end) + self._astray(np.zeros(1), np.ones(1)))[0])
+
+    def _astray(self, travel: Planar, turn: Planar) -> Floats:
         """After a stretch that has these, as seen from its start."""
-        left = end.facing / (start.facing * turn)
-        if not stays:  # the next clip carries on where the last one was heading
+        start, end = self.start, self.end
+        if not self.stays:  # the next clip carries on where the last one was heading
             angles = abs(np.angle(turn))
             return np.where(angles < MOST_TURN, PER_TURN * angles / 2, np.inf)
-        return np.asarray(
-            abs(start.places + travel * start.facing - end.places) + PER_TURN * abs(np.angle(left))
-        )
+        off: Floats = abs(start.places + travel * start.facing - end.places)
+        return np.asarray(off + PER_TURN * abs(np.angle(end.facing / (start.facing * turn))))
 
-    direct = (vector.length(start.values - end.values) + astray(np.zeros(1), np.ones(1)))[0]
-    if direct < WORTH_BORROWING:
-        return
-    found = []
-    for name, take in library().items():
+    def best_of(self, take: Take) -> tuple[float, Take] | None:
+        """Its best stretch with a margin, and the cost of that."""
         fps, step = take.clip.fps, max(round(take.clip.fps / SAMPLING_RATE), 1)
         frames = np.arange(0, len(take.clip), step)
-        states, first = _States.of(take, frames), np.arange(len(frames))[:, None]
-        last = first + np.arange(round(SHORTEST * fps / step), round(LONGEST * fps / step))
-        fits, last = last < len(frames), np.minimum(last, len(frames) - 1)
-        entering, leaving = (vector.length(states.values - each.values) for each in (start, end))
-        moves = states.places[last] - states.places[first], states.facing[last]
+        own, first = Doings.of(take, frames), np.arange(len(frames))[:, None]
+        seconds = np.arange(round(LONGEST * fps / step)) * step / fps
+        last = first + np.arange(len(seconds))
+        fits, last = (last < len(frames)) & (seconds >= SHORTEST), np.minimum(last, len(frames) - 1)
+        entering, leaving = own.apart(self.start), own.apart(self.end)
+        moves = own.places[last] - own.places[first], own.facing[last]
         left = (
-            entering[first]
-            + leaving[last]
-            + astray(*(each / states.facing[first] for each in moves))
+            entering[first] + leaving[last] + self._astray(*(m / own.facing[first] for m in moves))
         )
-        costs = np.where(
-            fits & (left < MOST_LEFT * direct),
-            left + OWN_SECOND * (last - first) * step / fps,
-            np.inf,
+        # It must not go by way of something else, such as a kneel between a stand and a crouch.
+        detours = np.maximum.accumulate((entering + leaving)[last], 1) - self.whole
+        fits &= (left < MOST_LEFT * self.whole) & (
+            detours < MOST_DETOUR[0] + MOST_DETOUR[1] * self.whole
         )
-        if np.isfinite(costs.min()):
-            i, j = np.unravel_index(costs.argmin(), costs.shape)
-            margin = round(MARGIN * fps)
-            part = take[max(frames[i] - margin, 0) : frames[last[i, j]] + margin + 1]
-            if np.ptp(part.floor) < STAIRS * take.anatomy.scale:
-                found.append((costs[i, j], Stretch(name, replace(part, leeway=2 * MARGIN))))
-    yield from (stretch for _, stretch in sorted(found, key=lambda each: each[0])[:MOST_TRIED])
+        hands = own.hands_apart(self.start)[first] + own.hands_apart(self.end)[last]
+        fits &= hands < self.start.hands_apart(self.end) + OTHER_STYLE
+        if not fits.any():
+            return None
+        costs = np.where(fits, left + hands + OWN_SECOND * seconds, np.inf)
+        (i, j), margin = np.unravel_index(costs.argmin(), costs.shape), round(MARGIN * fps)
+        part = take[max(frames[i] - margin, 0) : frames[last[i, j]] + margin + 1]
+        is_level = np.ptp(part.floor[[0, -1]]) < STAIRS * take.anatomy.scale
+        return (float(costs[i, j]), replace(part, leeway=2 * MARGIN)) if is_level else None
 
 
 def _levelled(take: Take, carriers: Indices) -> Take:

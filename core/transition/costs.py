@@ -21,6 +21,7 @@ CHANGE_TIME = 0.2  # seconds that each m/s of change adds to a rise
 FREE_TURN, TWIST_COST = 0.7, 2.0  # radians that the body turns over one foot; the strain of more
 QUICKEST_SWING, HASTE_COST = 0.6, 2.0  # m/s beyond twice the body's speed; the strain of more
 SHARPEST_SWING = 45.0  # m/s² of a foot, beyond which it jerks however lively the takes are
+SCRAPING = 0.03  # m
 FOOT_SHARE = 0.13  # of the body's joints that go with one foot
 RUN_BOUNCE, GAIT_BOB = 1, 0.02  # m/s and m of the hips that cost nothing
 REACH_AHEAD, REACH_BEHIND = 0.13, 0.16  # m from the hips to a ball that need no dip
@@ -127,6 +128,11 @@ def _swing_costs(steps: StepSequences) -> tuple[Floats, Floats]:
     hurry = np.maximum(1 - spans / UNHURRIED_STEP, 0) * (out == 0) * (into == 0)
     strain += (np.minimum(abs(shift) / WORST_SLIDE, 2) ** 2 * hurry**2).sum(1)
     strain += (np.maximum(np.sqrt(swings / spans) / SHARPEST_SWING - 1, 0) ** 2).sum(1)
+    # Nor can a foot that a clip has just above the floor get far in a hurry, without scraping.
+    for ends, side in (np.s_[:, :2], a), (np.s_[:, -2:], b):
+        low = ~side.planted * (1 - series.smoothstep(side.foot_heights / SCRAPING))
+        brief = np.maximum(1 - spans[ends] / UNHURRIED_STEP, 0)
+        strain += (np.minimum(abs(shift[ends]) / WORST_SLIDE / 2, 1) ** 2 * low * brief).sum(1) / 2
     strain += PIVOT_COST * pivot**2 / steps.seconds
     return swings.sum(1), strain
 

@@ -21,7 +21,8 @@ from .seams import is_pinned
 from .swing import stride, swing_with_steps
 from .take import Take
 
-SAME_FLOOR = 0.015  # m for a human
+SAME_FLOOR, DANGLING, TOE_CLEARANCE = 0.015, 0.08, 0.012  # m for a human
+CLEARING_TIME = 0.04  # seconds from a cut
 
 
 def cross(
@@ -90,7 +91,10 @@ def _with_weight_and_feet(
     if options.plant_feet:
         toes = Toes.of(anatomy, contacts.soles)
         clip = limbs.calm_toes(clip, gap, anatomy, toes.joints)
-        clip = lift_toes(clip, anatomy, toes, floor, gap.cover)
+        clear = floor[:, None] + TOE_CLEARANCE * anatomy.scale * np.maximum(
+            footwork.free - gap.from_cuts(footwork.free, CLEARING_TIME), 0
+        )
+        clip = lift_toes(clip, anatomy, toes, clear, gap.cover)
         clip = lift_feet(clip, anatomy, contacts.soles, knees, floor, gap.cover)
     clip = lift_body(clip, anatomy, ground_level, gap.cover)
     if not (options.plant_feet and before.has_capsules and gap.freedom):
@@ -112,6 +116,13 @@ def _placement(
         left_out = sum(belts) * gap.seconds / 2
         # Errors in reading a floor would add up along a chain, and sink a skin that was on it.
         is_same = before.anatomy.foot_skin and abs(rise) < SAME_FLOOR * before.anatomy.scale
+        # Feet that dangle from a seat show no floor.
+        cuts = (before, plan.last), (after, plan.first)
+        sits = (
+            any(take.is_seated(cut) for take, cut in cuts)
+            and abs(rise) > DANGLING * before.anatomy.scale
+        )
+        is_same = is_same or sits
         height = end[2] + rise * (not is_same)
         placement = Placement.taking(end, vector.from_planar(reached - left_out, height), plan.turn)
     drift = np.where(

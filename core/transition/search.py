@@ -16,6 +16,7 @@ from .take import Take
 from .weighing import MOST_JOLT, Weight, weigh
 
 RETRIES, WORTH_IT = 2, 0.05  # longer plans that are tried; body weights that one must gain
+LAST_RESORTS = 1.4, 0.75  # of the length of a seam that is still impossible
 BRISK_RUN = 3.5  # m/s for a human
 SHORTEST = 0.2  # seconds of a seam that is to keep time with something else
 
@@ -39,7 +40,7 @@ class Search:
         if self.library and options.borrow and not options.frames and delay is None:
             for stretch in find_stretches(before, after, self.library, options):
                 crossing = through(before, stretch.take, after, self.carriers, options, self._made)
-                weight = weigh(crossing, before, after, self.carriers, options)
+                weight = weigh(crossing, before, after, self.carriers, options, stretch.take)
                 if weight and weight.is_possible:
                     return Weighed(crossing, weight, stretch.name)
         timed = options
@@ -76,13 +77,19 @@ class Search:
             fall, search = options.gravity_factor * tempo**2, options.cut_search / tempo
             slowed = replace(options, gravity_factor=fall, cut_search=search)
 
-        def attempt(failed: Plan | None = None, longer_than: int = 0) -> tuple[Plan, Weighed]:
-            plan = choose_plan(*takes, slowed, delay, failed, longer_than)
+        def attempt(
+            failed: Plan | None = None, longer_than: int = 0, frames: int = 0
+        ) -> tuple[Plan, Weighed]:
+            plan = choose_plan(
+                *takes, replace(slowed, frames=frames or slowed.frames), delay, failed, longer_than
+            )
             crossing = natural.cross(*takes, plan, self.carriers, slowed).at_rate(before.clip.fps)
             return plan, Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
 
         plan, best = attempt()
-        for _ in range(RETRIES * (options.plant_feet and not options.frames and delay is None)):
+        if not options.plant_feet or options.frames or delay is not None:
+            return best
+        for _ in range(RETRIES):
             if not (weight := best.weight) or (weight.is_easy and weight.jolt < MOST_JOLT):
                 break
             earlier, (plan, found) = (
@@ -93,6 +100,12 @@ class Search:
                 best = found
             if plan == earlier or weight.is_easy:
                 break
+        for frames in (round(best.crossing.frames * share) for share in LAST_RESORTS):
+            if not best.weight or best.weight.is_possible:
+                break
+            found = attempt(frames=max(frames, 2))[1]
+            if found.weight and found.weight.is_possible:
+                return found
         return best
 
 

@@ -18,6 +18,7 @@ from .seams import Seams
 SHORTEST_STEP, LONGEST_STEP, LONGEST_SWING = 0.2, 0.8, 0.7  # seconds
 LONGEST_BOUND, SLOWEST_RUN = 0.2, 1.6  # seconds in the air between two running steps; m/s
 WEIGHT_SHIFT = 0.07  # seconds for which a standing body has both feet down, beside its cut
+SHORTEST_STANCE = 0.125  # seconds
 LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot
 MOST_SHORTENING = 0.6  # m of that, in a hard start or stop
 FARTHEST_WAITING = 0.6  # m
@@ -77,8 +78,9 @@ class StepSequences:
         ending = seams.arriving.select(self.rows, self.feet[:, [-2, -1]])
         self.path = CentrePath.through(a, ending, spans, HALF_STANCE * aside, travel)
         self.travel, self.pace = self.path.travel, abs(self.path.velocities)
-        self.spots = self._place(facing, aside)
-        self.lands, self.lifts = self._add_other_foot(*self._stance_times(self.path.times))
+        lands, lifts = self._stance_times(self.path.times)
+        self.spots = self._place(facing, aside, (lands + lifts) / 2)
+        self.lands, self.lifts = self._add_other_foot(lands, lifts)
 
     def facing(self, times: Floats) -> Planar:
         start, end = self.leaving.facing[:, None], self.arriving.facing[:, None]
@@ -106,12 +108,13 @@ class StepSequences:
         passing = LONGEST_STANCE - np.minimum(pushes[:, 1:] + pushes[:, :-1], MOST_SHORTENING)
         most = (passing / (self.pace + 0.01) - step) / 2
         bound = LONGEST_BOUND * series.smoothstep((self.pace - SLOWEST_RUN) / SLOWEST_RUN * 1.5)
+        bound = np.minimum(bound, np.maximum(step - SHORTEST_STANCE, 0))
         overlap = np.maximum(np.minimum(overlap * np.minimum(step, 0.6), most), -bound / 2)
         overlap[:, [0, -1]] = 0
         lands = np.clip(switches[:, :-1] - overlap[:, :-1], switches[:, :1], switches[:, 1:])
         return lands, np.clip(switches[:, 1:] + overlap[:, 1:], lands, switches[:, -1:])
 
-    def _place(self, facing: Planar, aside: Planar) -> Planar:
+    def _place(self, facing: Planar, aside: Planar, middles: Floats) -> Planar:
         """Each support goes under the body, and against the way that it accelerates."""
         a, b, path = self.leaving, self.arriving, self.path
         velocity = (path.velocities[:, 1:] + path.velocities[:, :-1]) / 2 / facing
@@ -119,7 +122,8 @@ class StepSequences:
         # Side steps are wide, so that the feet do not cross.
         width = HALF_STANCE + abs(velocity.imag) * np.minimum(self.step, 0.6)[:, None] / 2
         spots = (path.places[:, 1:] + path.places[:, :-1]) / 2 + BRACING * path.pushes
-        spots += facing * ahead + aside * width
+        late = middles - (path.times[:, 1:] + path.times[:, :-1]) / 2
+        spots += facing * (ahead + velocity * late) + aside * width
 
         arrived = b.feet + self.travel[:, None]
         spots[:, 0] = _reachable(spots[:, 0], a.feet[:, 0], a.foot_velocities[:, 0], a.air_time)

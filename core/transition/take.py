@@ -98,6 +98,12 @@ class Take:
     def floor(self) -> Floats:
         return self.contacts.floor if self.contacts else np.zeros(len(self.clip))
 
+    def is_seated(self, frame: int) -> bool:
+        """Whether it rests on something other than its feet."""
+        return bool(
+            vector.length(self.balance[frame] - self.centre[frame]) > UNEVEN * self.anatomy.scale
+        )
+
     def slowed(self, tempo: float) -> "Take":
         """The same frames, played at that share of their rate."""
         contacts = self.contacts and replace(self.contacts, belt=self.contacts.belt * tempo)

@@ -23,7 +23,7 @@ SURGE = 0.07 * GRAVITY  # m/s² that a gait has of its own, and that need no lea
 PUSH_TIME, LEANING_TIME = 0.4, 0.4  # seconds
 # For each m of rise, the trunk leans as into so many m/s²; and the m that count, from and up to.
 STOOP, FREE_RISE, DEEP_RISE = 14.0, 0.15, 0.45
-RUN_WEIGHT, JUMP_WEIGHT = 50, 300  # on falling freely: between running steps, and in a jump
+RUN_WEIGHT, JUMP_WEIGHT = 90, 300  # on falling freely: between running steps, and in a jump
 HURRIED_WEIGHT = 3  # the same over a few frames, which momentum predicts better
 TRAVEL_DAMPING, BOB_DAMPING = 4.0, 70.0  # weights on the pelvis's speed along and up
 HEIGHT_KEEPING = 2000.0

@@ -19,7 +19,8 @@ from .take import UNEVEN, Take
 
 EASY, LEEWAY = 0.28, 0.12  # body weights: that need no second thought; and beyond the takes' own
 MOST_JOLT, CALM = 1.2, 10.0  # and m/s² for a human, that even calm takes allow
-OWN_TIME, LEAST_GRAVITY = 1.0, 0.05  # seconds of each take to compare with; of Earth's
+HOVERING = 1.0  # the most that the takes can excuse
+OWN_TIME, LEAST_GRAVITY = 0.6, 0.05  # seconds of each take to compare with; of Earth's
 
 
 class Weight(NamedTuple):
@@ -40,13 +41,18 @@ class Weight(NamedTuple):
 
     @property
     def is_possible(self) -> bool:
-        return self.missing <= max(POSSIBLE, self.own + LEEWAY)
+        return self.missing <= max(POSSIBLE, min(self.own, HOVERING) + LEEWAY)
 
 
 def weigh(
-    crossing: Crossing, before: Take, after: Take, carriers: Indices, options: TransitionOptions
+    crossing: Crossing,
+    before: Take,
+    after: Take,
+    carriers: Indices,
+    options: TransitionOptions,
+    borrowed: Take | None = None,
 ) -> Weight | None:
-    """None without legs."""
+    """None without legs. A stretch that is `borrowed` counts as one of the takes."""
     if not before.contacts:
         return None
     anatomy, fps, placement = before.anatomy, before.clip.fps, crossing.placement
@@ -78,7 +84,7 @@ def weigh(
     if (weight := Weight(lacking(world, floor, belt), jolt=float(jolt))).is_easy:
         return weight
 
-    def own(take: Take, floor: Floats) -> float:
+    def own(take: Take, floor: Floats | float) -> float:
         return lacking(
             take.clip.world, np.minimum(take.floor, floor + UNEVEN * anatomy.scale), take.belt
         )
@@ -89,4 +95,5 @@ def weigh(
         after[max(crossing.first - reach, 0) : crossing.first + span],
     )
     floors = crossing.floor[0], crossing.floor[-1] - placement.shift[2]
-    return weight._replace(own=max(map(own, ends, floors)))
+    excuse = own(borrowed, np.inf) if borrowed else 0.0
+    return weight._replace(own=max(excuse, *map(own, ends, floors)))

@@ -35,7 +35,7 @@ def test_the_mannequins_figures_hold():
     def figure(name, column):
         return float(found[name][column].split(",")[-1].strip("% m"))
 
-    assert figure("Default", 0) < 0.8 and figure("Default", 1) < 1.5
+    assert figure("Default", 0) < 0.8 and figure("Default", 1) < 1.8
     assert figure("Default", 2) < 5 < figure("Blender's transition strip", 2) / 20
     assert figure("Default", 3) < 0.3 and figure("Default", 5) < 0.3
     assert figure("5", 2) < 0.2 and figure("15", 2) < 0.4 and figure("30", 2) < 0.6

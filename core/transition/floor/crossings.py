@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -33,6 +34,7 @@ FEET_TIME, SPEED_TIME = 0.7, 0.3  # seconds that those usually take, and more fo
 SLOWEST = 1.6  # times its own length: the rest of a long seam is spent on the feet
 SHORTEST, STEP_TIME = 0.17, 2.0  # seconds; then for the root of a mean metre
 SINKING_TIME, SETTLING_TIME = 0.3, 0.95  # seconds more for a creeping body to lie; and in all
+MOST_TWIST = np.radians(65)  # by which a route may miss the heading of a clip that stays in place
 FEWEST_FRAMES = 3  # for each move
 
 
@@ -45,6 +47,8 @@ def cross_floor(
         options = replace(options, align=False)
     if start and end:
         yield from _staying_down(before, after, carriers, options, is_fixed)
+        if is_fixed:  # it may lie elsewhere, or another way round
+            yield from _up_and_down(before, after, carriers, options, on_feet)
     elif start:
         for last, done, rising, rest in _rises(before, after, carriers, options):
             steps = on_feet(rising, after, rest)
@@ -56,6 +60,22 @@ def cross_floor(
             steps = on_feet(before, rising[::-1], rest)
             down = Crossing.along(done.clip[::-1][steps.first :], rising.floor[0], done.footing)
             yield replace(steps.then(down, carriers), first=len(after.clip) - 1 - last)
+
+
+def _up_and_down(
+    before: Take, after: Take, carriers: Indices, options: TransitionOptions, on_feet: OnFeet
+) -> Iterator[Crossing]:
+    half = replace(options, frames=options.frames // 2)
+    ways = _rises(before, after, carriers, half), _rises(after[::-1], before[::-1], carriers, half)
+    for (last, up, rising, _), (first, down, sinking, _) in islice(zip(*ways, strict=False), 1):
+        frames = options.frames and max(options.frames - len(up.clip) - len(down.clip) + 2, 1)
+        steps = on_feet(rising, sinking[::-1], replace(options, frames=frames))
+        count = len(up.clip) - len(rising.clip) + steps.last + 1
+        crossing = Crossing.along(up.clip[:count], rising.floor[0], up.footing).then(
+            steps, carriers
+        )
+        lying = Crossing.along(down.clip[::-1][steps.first :], sinking.floor[0], down.footing)
+        yield replace(crossing.then(lying, carriers), last=last, first=len(after.clip) - 1 - first)
 
 
 def _rises(
@@ -124,6 +144,18 @@ def _staying_down(
         routes[0][1] = routes[0][1]._replace(seconds=direct)
     if routes[0][0].posture is routes[0][1].posture:  # or it settles into that posture on the way
         routes.append([routes[0][0], *[routes[0][0]._replace(seconds=SETTLING_TIME)] * 2])
+    if is_fixed:
+        there = find_route(start.posture, start.side, postures.KNEELING, None)
+        if postures.KNEELING not in (start.posture, end.posture):
+            routes.append(
+                [*there, *find_route(postures.KNEELING, there[-1].side, end.posture, end.side)[1:]]
+            )
+        turn = np.exp(1j * (start.heading - end.heading))
+        routes = [
+            each
+            for each in routes
+            if abs(np.angle(turn * np.exp(1j * sum(s.turn for s in each)))) < MOST_TWIST
+        ]
     for stages in routes:
         seconds = np.array([stage.seconds for stage in stages[1:]])
         if options.frames:

@@ -12,7 +12,7 @@ from ..plan import leeway
 from ..take import Take
 from .lying import Lying, find_lying
 
-SAME_FLOOR, SUNK, OTHER_LEVEL = 0.09, 0.2, 0.25  # m for a human
+SAME_FLOOR, SUNK, OTHER_LEVEL = 0.09, 0.5, 0.25  # m for a human
 UNLIKE, STIR_COST = 0.1, 4.0  # m between poses; and what a m/s at their cuts adds to that
 TRIM_COST = 0.1  # m/s of the joints, that a second cut off is worth
 LOOK_AHEAD = 0.2  # seconds for which a velocity counts as a distance

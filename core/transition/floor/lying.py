@@ -98,6 +98,9 @@ def _posture(
         return postures.KNEELING, side, heading
     if low["knee"] or (on_arms and abs(up[2]) < UPRIGHT and not _is_over_feet(take, frame)):
         return postures.FOURS if front[2] < 0 else postures.SITTING, side, heading
+    is_still = vector.length(take.velocity[frame]) < STILL * anatomy.scale
+    if is_still and abs(up[2]) < RECLINED and not _is_over_feet(take, frame):  # however it is held
+        return postures.PRONE if front[2] < 0 else postures.SUPINE, side, heading
     return None
 
 
