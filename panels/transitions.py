@@ -118,14 +118,11 @@ def _draw_seams(layout: Any, context: Any, seams: list[Any]) -> None:
         icon = "CHECKMARK" if seam.is_possible and not poor else "ERROR"
         paragraph(column, context, seam.name, icon, BOX)
         paragraph(column, context, seam.classes, inset=BOX)
-        figures = filter(None, [f"{seam.frames} frames", footing(seam)])
-        details = column.column(align=True)
-        details.alert = poor
-        paragraph(details, context, ", ".join(figures), inset=BOX)
-        if seam.missing_force >= 0:
-            weight = column.column(align=True)
-            weight.alert = not seam.is_possible
-            paragraph(weight, context, _weight(seam), inset=BOX)
+        for text, is_bad in (_length_and_weight(seam), not seam.is_possible), (footing(seam), poor):
+            if text:
+                details = column.column(align=True)
+                details.alert = is_bad
+                paragraph(details, context, text[0].upper() + text[1:], inset=BOX)
         if seam.borrowed:
             paragraph(column, context, f'Borrowed from "{seam.borrowed}"', inset=BOX)
     if frames := max(seam.needed_frames for seam in seams):
@@ -138,10 +135,11 @@ def _draw_seams(layout: Any, context: Any, seams: list[Any]) -> None:
         paragraph(layout, context, advice, "INFO")
 
 
-def _weight(seam: Any) -> str:
+def _length_and_weight(seam: Any) -> str:
+    force = f", missing force {seam.missing_force:.2f}" * (seam.missing_force >= 0)
     fault = ": no body could do it" * (not seam.is_possible)
     remedy = f". It needs {seam.needed_frames} frames" * bool(seam.needed_frames)
-    return f"Missing force {seam.missing_force:.2f}{fault}{remedy}"
+    return f"{seam.frames} frames{force}{fault}{remedy}"
 
 
 def draw_add_menu(menu: Any, _context: Context) -> None:

@@ -16,7 +16,7 @@ from .momentum import AIMING_TIME, USUAL_SWING, CentrePath
 from .seams import Seams
 
 SHORTEST_STEP, LONGEST_STEP, LONGEST_SWING = 0.2, 0.8, 0.7  # seconds
-LONGEST_BOUND, SLOWEST_RUN = 0.2, 1.6  # seconds in the air between two running steps; m/s
+LONGEST_BOUND, SLOWEST_RUN = 0.18, 1.6  # seconds in the air between two running steps; m/s
 WEIGHT_SHIFT = 0.07  # seconds for which a standing body has both feet down, beside its cut
 SHORTEST_STANCE = 0.125  # seconds
 LONGEST_STANCE = 0.95  # m that the body can pass over a planted foot

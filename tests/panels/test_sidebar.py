@@ -150,7 +150,8 @@ def test_the_panel_lists_each_seam_and_marks_those_that_slide():
     press("transitions", "insert_transitions")
     seams = bpy.context.object.motionsmith.chains[0].seams
     for seam in seams:
-        line = f"{seam.name}{seam.classes}{seam.frames} frames, foot slip {100 * seam.slip:.1f}"
+        line = f"{seam.name}{seam.classes}{seam.frames} frames, missing force "
+        line += f"{seam.missing_force:.2f} Foot slip {100 * seam.slip:.1f}"
         assert line.replace(" ", "") in words("transitions")
     assert [sidebar.is_poor(seam) for seam in seams] == [False] * 3
     assert "TryNatural" not in words("transitions")
@@ -270,4 +271,4 @@ def test_an_impossible_seam_is_marked_and_its_button_mends_it():
         "transitions"
     )
     ops.insert_transitions(frames=needed)
-    assert "Missingforce" in words("transitions") and "nobody" not in words("transitions")
+    assert "missingforce" in words("transitions") and "nobody" not in words("transitions")

@@ -31,6 +31,7 @@ def test_clips_that_switch_rigifys_ik_parent_join_and_flatten(rigify_file, make_
             bone["IK_parent"] = follows_root
         actions.append(retargeted(rig, source, name))
         for bone in switches:
+            bone["IK_parent"] = follows_root  # the earlier action has set it back
             bone.keyframe_insert('["IK_parent"]', frame=1)
         # The parent matters only where the root is away from its rest.
         moved = ["root"] if follows_root else ["root", "foot_ik.L", "foot_ik.R"]
