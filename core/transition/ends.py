@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import quat, series, vector
+from .. import banded, quat, series, vector
+from ..anatomy import Anatomy
 from ..arrays import Floats, Indices
 from ..clip import Clip
 from ..gap import PAD
@@ -16,6 +17,7 @@ _LIVELY, _SHAKY = 0.5, 0.8  # of a joint's accelerations, that jitter accounts f
 _ALONE = 5
 _MEDIAN_LENGTH = 1.54  # of three normally distributed numbers
 USUAL_SPIN, USUAL_PUSH = 8.0, 3.0  # rad/s² and leg lengths/s² that are believed beside jitter
+SHAKING_FEET, SMOOTHING_TIME = 0.006, 0.045  # leg lengths of jitter, and seconds
 CLEAN_TURN, CLEAN_SHIFT = 0.004, 0.001  # radians and leg lengths of jitter that do no harm
 
 
@@ -80,3 +82,21 @@ def _padded(clip: Clip, frames: Indices) -> Clip:
         rotations=quat.turn(padded.rotations, turn * beyond),
         translations=padded.translations + step * beyond,
     )
+
+
+def without_jitter(clip: Clip, anatomy: Anatomy) -> Clip | None:
+    """Smoothed, so that its steps can be made out; None unless the feet shake."""
+    if len(clip) < 2 * _JITTER_ORDER or not anatomy.legs:
+        return None
+    feet = clip.world.positions[:, anatomy.feet]
+    jitter, bending = (_as_jitter(feet, order).min() for order in (_JITTER_ORDER, 2))
+    if jitter < SHAKING_FEET * anatomy.size or jitter < _LIVELY * bending:
+        return None
+    stencil, bands = np.array([1.0, -2, 1]), np.zeros((len(clip), 5))
+    for n, factor in enumerate(stencil):
+        bands[n : len(clip) - 2 + n, 2 - n : 5 - n] += (
+            factor * stencil * (SMOOTHING_TIME * clip.fps) ** 4
+        )
+    bands[:, 2] += 1
+    rotations = quat.normalize(banded.solve(bands, quat.continuous(clip.rotations)))
+    return replace(clip, rotations=rotations, translations=banded.solve(bands, clip.translations))

@@ -170,7 +170,7 @@ def is_pinned(before: Take, after: Take, options: TransitionOptions) -> bool:
 
 
 def _landmarks(take: Take, plant_feet: bool) -> Floats:
-    anatomy, positions = take.anatomy, take.clip.world.positions
+    anatomy, positions = take.anatomy, take.seen.world.positions
     if not anatomy.is_biped:
         every: Floats = positions[:, anatomy.skeleton.subtree(anatomy.hips)] - take.pelvis[:, None]
         return every
@@ -179,7 +179,7 @@ def _landmarks(take: Take, plant_feet: bool) -> Floats:
         *(joint for arm in anatomy.arms for joint in (arm.upper_arm, arm.forearm, arm.hand)),
         *(joint for leg in anatomy.legs for joint in (leg.thigh, leg.shin)),
     ]
-    ankles, balls = foot_points(take.clip.world, anatomy)
+    ankles, balls = foot_points(take.seen.world, anatomy)
     # Where steps are planned, they account for the feet's travel, and only their roll is left.
     feet = ankles - balls if plant_feet else ankles - take.pelvis[:, None]
     return np.concatenate([positions[:, joints] - take.pelvis[:, None], feet], axis=1)
@@ -195,7 +195,7 @@ def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
     directions, planted = np.ones((count, 2), complex), np.ones((count, 2), bool)
     air_time = np.zeros(count)
     if contacts is not None:
-        world, planted = take.clip.world, contacts.planted
+        world, planted = take.seen.world, contacts.planted
         facing = np.exp(1j * np.angle(body.facing(world, anatomy)))
         balls = foot_points(world, anatomy)[1]
         feet = (

@@ -18,6 +18,7 @@ from ..placement import Placement
 from ..skeleton import RIDER
 from .classify import classify
 from .directions import Directions, RootSpace
+from .ends import without_jitter
 from .options import MotionClass
 
 LEAST_HOVER, LEAST_CLIMB = 0.1, 0.08  # of a leg above the resting floor; m for a human in one loop
@@ -33,6 +34,12 @@ class Take:
     motion_class: MotionClass
     given_capsules: Capsules | None = None
     leeway: float | None = None  # seconds that may be cut off, where it is not the user's own
+    steadied: Clip | None = None  # of a shaky clip
+
+    @property
+    def seen(self) -> Clip:
+        """What plans are made from."""
+        return self.steadied or self.clip
 
     @cached_property
     def capsules(self) -> Capsules:
@@ -51,7 +58,12 @@ class Take:
                 (contacts.floor[frames], contacts.heights[frames]),
             )
             contacts = Contacts(*masks, *levels, contacts.belt * (frames.step or 1), contacts.soles)
-        return replace(self, clip=self.clip[frames], contacts=contacts)
+        return replace(
+            self,
+            clip=self.clip[frames],
+            contacts=contacts,
+            steadied=self.steadied and self.steadied[frames],
+        )
 
     @property
     def belt(self) -> complex:
@@ -59,19 +71,19 @@ class Take:
 
     @cached_property
     def pelvis(self) -> Vectors:
-        return body.pelvis(self.clip.world, self.anatomy)
+        return body.pelvis(self.seen.world, self.anatomy)
 
     @cached_property
     def centre(self) -> Vectors:
         """Of its mass."""
-        return Masses.of(self.anatomy).centre(self.clip.world) if self.contacts else self.pelvis
+        return Masses.of(self.anatomy).centre(self.seen.world) if self.contacts else self.pelvis
 
     @cached_property
     def balance(self) -> Vectors:
         """What steps start from: its centre, or where that would be if it did not sit or lean."""
         if not self.contacts:
             return self.centre
-        scale, balls = self.anatomy.scale, foot_points(self.clip.world, self.anatomy)[1]
+        scale, balls = self.anatomy.scale, foot_points(self.seen.world, self.anatomy)[1]
         left, right = vector.to_planar(balls - self.centre[:, None]).T[:2]
         along = (-left * (right - left).conj()).real / (abs(right - left) ** 2 + vector.TINY)
         nearest = left + (right - left) * np.clip(along, 0, 1)
@@ -88,7 +100,7 @@ class Take:
 
     @cached_property
     def course(self) -> Directions:
-        return Directions.of(self.clip, self.anatomy, vector.to_planar(self.velocity))
+        return Directions.of(self.seen, self.anatomy, vector.to_planar(self.velocity))
 
     @cached_property
     def stage(self) -> RootSpace:
@@ -107,7 +119,8 @@ class Take:
     def slowed(self, tempo: float) -> "Take":
         """The same frames, played at that share of their rate."""
         contacts = self.contacts and replace(self.contacts, belt=self.contacts.belt * tempo)
-        return replace(self, clip=replace(self.clip, fps=self.clip.fps * tempo), contacts=contacts)
+        clip, seen = (replace(each, fps=each.fps * tempo) for each in (self.clip, self.seen))
+        return replace(self, clip=clip, contacts=contacts, steadied=self.steadied and seen)
 
     def floor_at(self, cut: int, inwards: int) -> float:
         """As the frames that play beside a cut show it: a captured floor is not level."""
@@ -115,7 +128,7 @@ class Take:
         frames = frames[(frames >= 0) & (frames < len(self.clip))]
         if not self.contacts or self.anatomy.foot_skin or self.airborne[frames].all():
             return float(self.floor[cut])
-        lowest = foot_points(self.clip.world, self.anatomy)[1][[cut, *frames], :, 2].min()
+        lowest = foot_points(self.seen.world, self.anatomy)[1][[cut, *frames], :, 2].min()
         return float(
             np.clip(lowest, self.floor[cut], self.floor[cut] + UNEVEN * self.anatomy.scale)
         )
@@ -130,7 +143,7 @@ class Take:
     @cached_property
     def liveliest(self) -> float:
         """The peak of the mean square acceleration of the body's main joints."""
-        points = self.clip.world.positions[:, Masses.of(self.anatomy).joints]
+        points = self.seen.world.positions[:, Masses.of(self.anatomy).joints]
         kicks = np.diff(points, 2, axis=0) * self.clip.fps**2
         return float(vector.dot(kicks, kicks).mean(1).max(initial=0))
 
@@ -140,7 +153,7 @@ class Take:
         if len(self.clip) < 3:
             return np.zeros(len(self.clip))
         in_body = [not name.startswith(RIDER) for name in self.clip.skeleton.names]
-        kicks = np.diff(self.clip.world.positions[:, in_body], 2, axis=0) * self.clip.fps**2
+        kicks = np.diff(self.seen.world.positions[:, in_body], 2, axis=0) * self.clip.fps**2
         return np.pad(vector.dot(kicks, kicks).mean(1), 1, mode="edge")
 
 
@@ -151,12 +164,14 @@ def analyse(
     capsules: Capsules | None = None,
 ) -> Take:
     """Find a clip's contacts, and its class unless the user has chosen one."""
-    contacts = find_contacts(clip, anatomy) if anatomy.is_biped else None
+    steadied = without_jitter(clip, anatomy)
+    contacts = find_contacts(steadied or clip, anatomy) if anatomy.is_biped else None
+    if contacts and steadied:  # smoothing blurs when a foot is still
+        contacts = replace(contacts, planted=contacts.down)
     if contacts and motion_class is MotionClass.FLIGHT and contacts.planted.any(1).all():
         contacts = _hovering(contacts, anatomy)
-    return Take(
-        clip, anatomy, contacts, motion_class or classify(clip, anatomy, contacts), capsules
-    )
+    motion_class = motion_class or classify(steadied or clip, anatomy, contacts)
+    return Take(clip, anatomy, contacts, motion_class, capsules, steadied=steadied)
 
 
 def _hovering(contacts: Contacts, anatomy: Anatomy) -> Contacts:

@@ -1,5 +1,7 @@
 """Seams between unlike clips, on the feet: a body could do them, in no more time than it needs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -149,3 +151,23 @@ def test_nothing_is_borrowed(pair, options):
 def test_like_clips_do_not_read_the_library():
     take = analyse(until("walk", 2), ANATOMY)
     join(take, take, HIPS, TransitionOptions(), library=lambda: pytest.fail("it was read"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shaky_take_gets_much_the_steps_of_a_clean_one(seed):
+    random, clean = np.random.default_rng(seed), (sample("walk"), sample("run"))
+    noises = (random.normal(0, 0.015, clip.rotations.shape) for clip in clean)
+    shaky = [
+        replace(
+            clip,
+            rotations=quat.normalize(
+                clip.rotations + noise * (np.arange(noise.shape[1]) > 0)[:, None]
+            ),
+        )
+        for clip, noise in zip(clean, noises, strict=True)
+    ]
+    feet = [
+        joined(*pair, frames=27, cut_search=0).bridge.world.positions[:, ANKLES]
+        for pair in (clean, shaky)
+    ]
+    assert abs(np.diff(feet[0] - feet[1], axis=1)).mean() < 0.08
