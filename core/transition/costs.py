@@ -25,7 +25,8 @@ SCRAPING = 0.03  # m
 FOOT_SHARE = 0.13  # of the body's joints that go with one foot
 RUN_BOUNCE, GAIT_BOB = 1, 0.02  # m/s and m of the hips that cost nothing
 REACH_AHEAD, REACH_BEHIND = 0.13, 0.16  # m from the hips to a ball that need no dip
-GAIT_SPEEDS, STEP_TIMES = (1.4, 3, 5), (0.52, 0.36, 0.3)  # m/s and seconds, from walk to sprint
+GAIT_SPEEDS, STEP_TIMES = (1.3, 3), (0.52, 0.36)  # m/s and seconds, of a walk and of a run
+SPRINT_SPEEDS, SPRINT_SHARES = (3.5, 5), (1, 0.75)  # top m/s, and the share of that time
 PUSHES, PUSHING_TIMES = (1.2, 2.8), (0.52, 0.29)  # m/s² and seconds
 WORST_SLIDE, WORST_DIP = 0.04, 0.08  # m, of a planted foot and of the hips, for a strain of 1
 # Weights of effort, and then of strain.
@@ -176,7 +177,8 @@ def _rhythm_strain(steps: StepSequences) -> Floats:
     if steps.supports == 1:
         one_legged = (a.hops & ~b.planted[:, 0]) | (b.hops & ~a.planted[:, 1])
         return np.where(one_legged, ONE_LEG_COST, 0.0)
-    usual = np.interp(steps.pace.max(1), GAIT_SPEEDS, STEP_TIMES)
+    usual = np.interp(steps.pace.mean(1), GAIT_SPEEDS, STEP_TIMES)
+    usual *= np.interp(steps.pace.max(1), SPRINT_SPEEDS, SPRINT_SHARES)
     # People start and stop in quick, short steps.
     push = abs(b.velocity - a.velocity) / (steps.step * (steps.supports - 1))
     usual = np.minimum(usual, np.interp(push, PUSHES, PUSHING_TIMES))

@@ -23,6 +23,7 @@ from .options import MotionClass
 
 LEAST_HOVER, LEAST_CLIMB = 0.1, 0.08  # of a leg above the resting floor; m for a human in one loop
 OVER_FEET, STANDING_SPEED = 0.14, 0.35  # m from the balls, and m/s, for a human
+WALKING_PACE, WALKING_BOB, ON_FLOOR = 1.6, 0.4, 0.01  # m/s along, m/s up and m, for a human
 FLOOR_TIME, UNEVEN = 0.5, 0.05  # seconds, and m for a human
 
 
@@ -168,10 +169,22 @@ def analyse(
     contacts = find_contacts(steadied or clip, anatomy) if anatomy.is_biped else None
     if contacts and steadied:  # smoothing blurs when a foot is still
         contacts = replace(contacts, planted=contacts.down)
+    if contacts and motion_class is not MotionClass.FLIGHT:
+        contacts = _with_skating(contacts, steadied or clip, anatomy)
     if contacts and motion_class is MotionClass.FLIGHT and contacts.planted.any(1).all():
         contacts = _hovering(contacts, anatomy)
     motion_class = motion_class or classify(steadied or clip, anatomy, contacts)
     return Take(clip, anatomy, contacts, motion_class, capsules, steadied=steadied)
+
+
+def _with_skating(contacts: Contacts, clip: Clip, anatomy: Anatomy) -> Contacts:
+    """A hand-keyed walk whose feet slide is not in the air for that: the lower foot bears it."""
+    velocity = series.rate(body.pelvis(clip.world, anatomy), clip.fps) / anatomy.scale
+    walks = abs(vector.to_planar(velocity) + contacts.belt / anatomy.scale) < WALKING_PACE
+    lowest = contacts.heights.min(1, keepdims=True)
+    skates = walks & (abs(velocity[:, 2]) < WALKING_BOB) & ~contacts.planted.any(1)
+    bears = skates[:, None] & (contacts.heights == lowest) & (lowest < ON_FLOOR * anatomy.scale)
+    return replace(contacts, planted=contacts.planted | bears, down=contacts.down | bears)
 
 
 def _hovering(contacts: Contacts, anatomy: Anatomy) -> Contacts:

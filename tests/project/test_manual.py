@@ -30,7 +30,7 @@ FEATURES = "transitions", "locomotion", "mocap", "paper", "retarget", "export"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"(?:python tools/run\.py |blender --command )?motionsmith (.*)")
 # What the steps of .ci/run do themselves.
-LEFT_TO_CI = "python tools/run.py pytest -n 2", "blender --command extension "
+LEFT_TO_CI = "python tools/run.py pytest -n 2 ", "blender --command extension "
 # Properties that only carry a dialog's state.
 INTERNAL = {
     "rna_type",

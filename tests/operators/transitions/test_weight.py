@@ -104,3 +104,9 @@ def test_the_report_names_an_impossible_seam_and_the_length_that_does(capfd):
     assert f'no body could do "{strip.name}", which needs {needed} frames' in capfd.readouterr().out
     ops.insert_transitions(frames=needed)
     assert "no body" not in capfd.readouterr().out
+
+
+def test_a_hand_keyed_walk_that_skates_is_not_taken_for_a_jump(walks):
+    ops.insert_transitions(frames=30, cut_search=0)
+    heights = walks.joints(range(1, 91))[:, 1, 2]
+    assert np.ptp(heights[30:60]) < np.ptp(heights[:30]) + 0.05
