@@ -57,7 +57,7 @@ def test_animated_time_and_modifiers_are_joined_as_they_play_and_come_back(walks
         for each in (before[39:], walks.joints(range(41, 72)))
     ]
     assert reach[1] == pytest.approx(reach[0], abs=1e-4)
-    assert hips(walks)[-1, 1] < -1.5
+    assert hips(walks)[-1, 1] < -1.499  # the two clips have 1.5 m between them
     ops.remove_transitions()
     assert gap(walks.joints(range(1, 71)), before) < 1e-5
 
