@@ -11,6 +11,8 @@ from .arrays import Floats, Indices, Mask, Vectors
 from .clip import Clip
 from .skeleton import OBJECT, Pose
 
+ROUNDING = 1e-7  # radians and metres
+
 
 @dataclass(frozen=True)
 class Placement:
@@ -45,6 +47,15 @@ class Placement:
         turned = vector.to_planar(points) * np.exp(1j * self.turn)
         placed: Vectors = vector.from_planar(turned, points[..., 2]) + np.array(self.shift)
         return placed
+
+    def spots(self, spot: complex) -> complex:
+        """A point that is seen from above."""
+        return complex(spot * np.exp(1j * self.turn) + complex(*self.shift[:2]))
+
+    def is_near(self, other: "Placement") -> bool:
+        """Whether they differ by no more than rounding."""
+        turn = np.angle(np.exp(1j * (self.turn - other.turn)))
+        return bool(abs(np.array([turn, *np.subtract(self.shift, other.shift)])).max() < ROUNDING)
 
     def pose(self, pose: Pose) -> Pose:
         turn = quat.about(vector.Z, self.turn)

@@ -39,6 +39,13 @@ class PlannedPath:
 def plan_path(
     start: complex, start_facing: float, goal: complex, goal_facing: float, scale: float
 ) -> PlannedPath:
+    return _as_bezier(*plan_track(start, start_facing, goal, goal_facing, scale), scale)
+
+
+def plan_track(
+    start: complex, start_facing: float, goal: complex, goal_facing: float, scale: float
+) -> tuple[Planar, Floats]:
+    """Places and facings, at even times."""
     frame = scale * np.exp(1j * start_facing)
     target, turn = (
         (goal - start) / frame,
@@ -56,7 +63,7 @@ def plan_path(
         plans = [_optimise(near, total, walks) for total in turns for walks in (False, True)]
         track, facing, _ = _roll_out(min(plans, key=lambda plan: plan[0])[1])
         track = track + (target - track[-1]) * series.smoothstep(2 * _TIMES - 0.5)
-    return _as_bezier(start + track * frame, start_facing + facing, scale)
+    return start + track * frame, start_facing + facing
 
 
 def _roll_out(parameters: Floats) -> tuple[Planar, Floats, Floats]:

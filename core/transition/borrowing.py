@@ -11,8 +11,8 @@ from .. import series, vector
 from ..arrays import Floats, Indices, Planar
 from ..clip import Clip
 from ..contact.masses import Masses
-from ..placement import Placement, place
-from .crossing import Crossing
+from ..placement import place
+from .crossing import Crossing, by_way_of
 from .doings import PER_TURN, Doings
 from .options import TransitionOptions
 from .seams import is_pinned
@@ -54,7 +54,7 @@ def find_stretches(
 ) -> Iterator[Stretch]:
     """The best first. Each leaves much less to make up than the seam itself would."""
     start, end = Doings.of(before, slice(-1, None)), Doings.of(after, slice(1))
-    need = _Need(start, end, is_pinned(before, after, options))
+    need = _Need(start, end, is_pinned(before, after, options), after.is_turned)
     if need.whole < WORTH_BORROWING:
         return
     found = [(*best, name) for name, take in library().items() if (best := need.best_of(take))]
@@ -69,6 +69,7 @@ class _Need:
     start: Doings
     end: Doings
     stays: bool  # whether the second clip does, in its place
+    is_turned: bool  # as in a Take
 
     @cached_property
     def whole(self) -> float:
@@ -77,10 +78,12 @@ class _Need:
     def _astray(self, travel: Planar, turn: Planar) -> Floats:
         """After a stretch that has these, as seen from its start."""
         start, end = self.start, self.end
-        if not self.stays:  # the next clip carries on where the last one was heading
+        if not (
+            self.stays or self.is_turned
+        ):  # the next clip carries on where the last one was heading
             angles = abs(np.angle(turn))
             return np.where(angles < MOST_TURN, PER_TURN * angles / 2, np.inf)
-        off: Floats = abs(start.places + travel * start.facing - end.places)
+        off = abs(start.places + travel * start.facing - end.places) * self.stays
         return np.asarray(off + PER_TURN * abs(np.angle(end.facing / (start.facing * turn))))
 
     def best_of(self, take: Take) -> tuple[float, Take] | None:
@@ -139,9 +142,6 @@ def through(
     """Fitted at both ends, by seams that `cross` makes."""
     stretch = _levelled(stretch, carriers)
     into = cross(before, stretch, replace(options, align=True))
-    clip = place(stretch.clip[into.first :], into.placement, carriers)
-    placed = _like(stretch, clip)
+    placed = _like(stretch, place(stretch.clip[into.first :], into.placement, carriers))
     out = cross(placed, after, replace(options, align=not is_pinned(before, after, options)))
-    floor = np.linspace(into.floor[-1], out.floor[0], out.last + 1)
-    played = Crossing.along(clip[: out.last + 1], floor, belt=placed.belt)
-    return replace(into, placement=Placement()).then(played, carriers).then(out, carriers)
+    return by_way_of(into, placed, out, carriers)

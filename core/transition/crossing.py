@@ -1,6 +1,7 @@
 """A way from one take into the next, and making one of several."""
 
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from ..clip import Clip, concatenate
 from ..contact.footing import Footing, measure_footing
 from ..placement import Placement, place
 from .take import Take
+
+# What makes a plan a different one: its first support and how many there are; without steps,
+# -1 and its frames; or the name of what it borrows.
+Kind: TypeAlias = tuple[int, int] | str
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +26,15 @@ class Crossing:
     floor: Floats  # (frames,): the height of a planted ball
     belt: Planar  # (frames - 1,): m/s of travel that in-place clips leave out
     footing: Footing | None  # None without legs
+    kinds: tuple[Kind, ...] = ()  # of the plans that it is made of
 
     @property
     def frames(self) -> int:
         return len(self.bridge) - 1
+
+    def delay(self, before: Take) -> int:
+        """The frames by which the second take plays later than if it followed at once."""
+        return self.frames - (len(before.clip) - 1 - self.last) - self.first
 
     @classmethod
     def along(
@@ -68,7 +78,18 @@ class Crossing:
             np.r_[self.floor[:-1], other.floor + self.placement.shift[2]],
             np.r_[self.belt, other.belt * np.exp(1j * self.placement.turn)],
             Footing(slip, max(depths, default=None)) if footings else None,
+            self.kinds + other.kinds,
         )
+
+
+def by_way_of(into: Crossing, middle: Take, out: Crossing, carriers: Indices) -> Crossing:
+    """`middle` is placed already, and begins where `into` ends."""
+    clip, floor = (
+        middle.clip[: out.last + 1],
+        np.linspace(into.floor[-1], out.floor[0], out.last + 1),
+    )
+    played = Crossing.along(clip, floor, belt=middle.belt)
+    return replace(into, placement=Placement()).then(played, carriers).then(out, carriers)
 
 
 def footing_of(

@@ -1,12 +1,10 @@
 """Join two takes by either method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
-import numpy as np
-
-from .. import series
 from ..anatomy import detect
 from ..arrays import Indices
 from ..clip import Clip, concatenate
@@ -14,13 +12,10 @@ from ..errors import MotionsmithError
 from ..placement import Placement, find_carriers, place
 from ..resampling import resample
 from ..rigs.matching import OtherSkeletonError, require_same
-from . import published
 from .borrowing import Library
-from .crossing import Crossing, footing_of
 from .options import Method, TransitionOptions
 from .search import Search, Weighed
 from .take import Take, analyse
-from .weighing import weigh
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +30,29 @@ class Join:
     is_possible: bool = True  # whether that is little, or no more than the clips lack themselves
     needed_frames: int = 0  # where it is not, a length that would do, if there is one
     borrowed: str = ""  # the name of the library's take, if a stretch of one is in the bridge
+    walked: float = 0.0  # m that the bridge walks, to get to a place
+
+    @classmethod
+    def of(cls, found: Weighed, unhurried: Callable[[], Weighed] | None) -> "Join":
+        """`unhurried` finds the crossing whose length is free, if this one's was set."""
+        crossing, weight, needed = found.crossing, found.weight, 0
+        if weight and not weight.is_possible and unhurried:
+            free = unhurried()
+            needed = free.crossing.frames if free.weight and free.weight.is_possible else 0
+        footing = crossing.footing
+        return cls(
+            crossing.last,
+            crossing.first,
+            crossing.bridge,
+            crossing.placement,
+            footing.slip if footing else None,
+            footing.depth if footing else None,
+            weight.missing if weight else None,
+            not weight or weight.is_possible,
+            needed,
+            found.borrowed,
+            found.walked,
+        )
 
 
 def join(
@@ -50,41 +68,10 @@ def join(
     `delay` asks for the second to play so many frames later than if it followed at once.
     `library` gives takes to borrow from, by name, and is only called if they could be of use.
     """
-    if options.method is Method.PUBLISHED:
-        crossing = _published(before, after, carriers, options, delay)
-        found = Weighed(crossing, weigh(crossing, before, after, carriers, options))
-    else:
-        found = Search(carriers, library).best(before, after, options, delay)
-    (crossing, weight, borrowed), needed = found, 0
     is_set = options.method is Method.NATURAL and (options.frames or delay is not None)
-    if weight and not weight.is_possible and is_set:
-        free = Search(carriers).best(before, after, replace(options, frames=0))
-        needed = free.crossing.frames if free.weight and free.weight.is_possible else 0
-    footing = crossing.footing
-    return Join(
-        crossing.last,
-        crossing.first,
-        crossing.bridge,
-        crossing.placement,
-        footing.slip if footing else None,
-        footing.depth if footing else None,
-        weight.missing if weight else None,
-        not weight or weight.is_possible,
-        needed,
-        borrowed,
-    )
-
-
-def _published(
-    before: Take, after: Take, carriers: Indices, options: TransitionOptions, delay: int | None
-) -> Crossing:
-    options = replace(options, frames=options.frames or max(delay or 0, 0))
-    bridge, placement = published.bridge(before, after, carriers, options)
-    last, belt = len(before.clip) - 1, np.linspace(before.belt, after.belt, len(bridge) - 1)
-    floors = before.floor[last], after.floor[0] + placement.shift[2]
-    floor = np.interp(series.smoothstep(np.linspace(0, 1, len(bridge))), (0, 1), floors)
-    return Crossing(
-        last, 0, bridge, placement, floor, belt, footing_of(bridge, before, floor, belt)
+    free = partial(Search(carriers).best, before, after, replace(options, frames=0))
+    return Join.of(
+        Search(carriers, library).best(before, after, options, delay), free if is_set else None
     )
 
 

@@ -50,7 +50,7 @@ def cross(
     bridge, floor, belt = clip[PAD:-PAD], floor[PAD:-PAD], np.diff(drift[PAD:-PAD]) * gap.fps
     planted = plan.down(gap)[PAD:-PAD] if options.plant_feet and anatomy.foot_skin else None
     footing = footing_of(bridge, before, floor, belt, planted)
-    return Crossing(plan.last, plan.first, bridge, placement, floor, belt, footing)
+    return Crossing(plan.last, plan.first, bridge, placement, floor, belt, footing, (plan.kind,))
 
 
 def _with_weight_and_feet(

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
+MOST_TAKES = 8
+
 
 class Method(Enum):
     NATURAL = "NATURAL"
@@ -31,3 +33,13 @@ class TransitionOptions:
 @dataclass(frozen=True)
 class SetOptions(TransitionOptions):
     cut_search: float = 0.0  # a game plays each clip to its end, and the next from its start
+
+
+@dataclass(frozen=True)
+class SeamOptions(TransitionOptions):
+    """With what only makes sense for one seam."""
+
+    turn: float = 0.0  # of the next clip, anticlockwise from above
+    cut_end: int = -1  # frames off the end of the first clip; -1 searches for the best
+    cut_start: int = -1  # the same off the start of the second
+    take: int = 0  # 0 is the best plan, 1 the next best that differs from it, and so on

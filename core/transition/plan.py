@@ -1,5 +1,6 @@
 """Choose the cuts, the duration and the footsteps that take the least effort."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from .. import series, vector
 from ..arrays import Floats, Indices, Mask
 from ..gap import Gap
 from .costs import flight_effort, flight_strain, glide, least_strain, step_costs
+from .crossing import Kind
 from .heading import turn_between
 from .options import TransitionOptions
 from .seams import RESTING_SHARE, CutFeatures, Seams, list_seams, rising_time
@@ -28,7 +30,7 @@ BEAM = 90  # the most seams for which long sequences of steps are costed
 MOST_COUNTS = 16  # numbers of steps that are tried, however long the seam
 SLOW_SHARE = 0.2  # of a change of posture, that is spread over the whole seam anyway
 GRID, FINE_GRID = 4, 8  # cuts that are tried on each side; and where each has only one length
-NO_STEPS_COST = 1e3  # gliding over the ground is the last resort
+SHUNNED_COST, NO_STEPS_COST = 100.0, 1e3  # gliding over the ground is the last resort
 LOOK_AHEAD, LANDING_TIME = 0.1, 0.3  # seconds: to carry poses on for comparing; after a fall
 WALKING_SPEED, LONGEST_WALK = 1.2, 6  # m/s and seconds, to a clip that is left where it is
 
@@ -43,6 +45,7 @@ class Plan:
     stances: tuple[Stance, ...]  # their spots at human scale, from that centre at the cut
     flights: tuple[tuple[float, float], ...]  # when no foot is down, in seconds after the cut
     cost: float
+    kind: Kind
     missing: float = 0.0  # m/s of change that its feet cannot give the body
     paces: tuple[tuple[float, complex], ...] = ()  # seconds and velocity at each change of feet
     rests: tuple[float, float] = (0.0, 0.0)  # as in `Seams`
@@ -69,11 +72,13 @@ def choose_plan(
     delay: int | None = None,
     failed: Plan | None = None,
     longer_than: int = 0,
+    shunned: Collection[Kind] = (),
 ) -> Plan:
     """Search a coarse grid of cuts and the likeliest ones, then the best plan's neighbours.
 
     `delay` is the seam's length less the frames that it cuts off. It is met if there is room,
-    and if `options.frames` allows. The cuts of one that `failed` are shunned.
+    and if `options.frames` allows. The cuts of one that `failed` are avoided, and so are the
+    `shunned` kinds.
     """
     leaving, arriving = CutFeatures.of(before, options, 1), CutFeatures.of(after, options, -1)
     end = len(before.clip) - 1
@@ -85,7 +90,9 @@ def choose_plan(
         rows = np.repeat(cuts, len(durations), axis=0), np.tile(durations, len(cuts))
         if failed and (kept := (abs(rows[0] - (failed.last, failed.first)) > 1).all(1)).any():
             rows = rows[0][kept], rows[1][kept]
-        return _cheapest(list_seams(leaving, arriving, *rows, options), before, options, known)
+        return _cheapest(
+            list_seams(leaving, arriving, *rows, options), before, options, shunned, known
+        )
 
     if delay is not None:
         grid = _pairs(_spread(lasts, FINE_GRID), _spread(firsts, FINE_GRID))
@@ -95,7 +102,7 @@ def choose_plan(
         shortest = max(int(DURATIONS[0] * before.clip.fps), 2)
         if (fits := frames == options.frames if options.frames else frames >= shortest).any():
             seams = list_seams(leaving, arriving, cuts[fits], frames[fits], options)
-            return _cheapest(seams, before, options)
+            return _cheapest(seams, before, options, shunned)
     durations = _durations(leaving, arriving, lasts, firsts, options)
     durations = durations[durations >= min(longer_than + 1, durations[-1])]
     if len(lasts) * len(firsts) == 1:
@@ -184,7 +191,11 @@ def _durations(
 
 
 def _cheapest(
-    seams: Seams, before: Take, options: TransitionOptions, known: Plan | None = None
+    seams: Seams,
+    before: Take,
+    options: TransitionOptions,
+    shunned: Collection[Kind],
+    known: Plan | None = None,
 ) -> Plan:
     """To improve on one that is `known`, about as many steps are tried."""
     trimmed = (len(before.clip) - 1 - seams.lasts + seams.firsts) / before.clip.fps
@@ -193,10 +204,14 @@ def _cheapest(
         TIME_COST * seams.seconds + TRIM_COST * trimmed + POSE_COST * seams.pose_effort / allowance
     )
 
-    def plan(row: int, travel: complex, stances: tuple[Stance, ...], cost: float) -> Plan:
+    def plan(
+        row: int, travel: complex, stances: tuple[Stance, ...], cost: float, kind: Kind
+    ) -> Plan:
         cut = int(seams.lasts[row]), int(seams.firsts[row]), int(seams.frames[row])
         flights = _flights(seams, row, stances)
-        return Plan(*cut, float(seams.turns[row]), complex(travel), stances, flights, float(cost))
+        return Plan(
+            *cut, float(seams.turns[row]), complex(travel), stances, flights, float(cost), kind
+        )
 
     stepping = options.plant_feet and before.contacts is not None
     efforts, travel = glide(seams)
@@ -205,8 +220,11 @@ def _cheapest(
         flying = (seams.leaving.air_time > 0) & (seams.arriving.air_time > 0)
         in_air = flight_effort(seams, travel) / allowance + flight_strain(seams, travel)
         costs += np.where(flying, in_air, NO_STEPS_COST)
+    if shunned:
+        costs += [SHUNNED_COST * ((-1, frames) in shunned) for frames in seams.frames.tolist()]
     row = int(costs.argmin())
-    best = known if known and known.cost <= costs[row] else plan(row, travel[row], (), costs[row])
+    best = plan(row, travel[row], (), costs[row], (-1, int(seams.frames[row])))
+    best = known if known and known.cost <= best.cost else best
     counts = _support_counts(seams) if stepping else []
     if known and known.paces:
         counts = [count for count in counts if abs(count - (len(known.paces) - 1)) <= 1]
@@ -221,9 +239,14 @@ def _cheapest(
             steps = StepSequences(seams, *found)
             efforts, strains = step_costs(steps, seams)
             costs = common[steps.rows] + efforts / allowance[steps.rows] + strains
+            is_shunned = np.array([(foot, supports) in shunned for foot in (0, 1)])
+            costs += SHUNNED_COST * is_shunned[steps.feet[:, 1]]
             row = int(costs.argmin())
             if costs[row] < best.cost:
-                best = plan(steps.rows[row], steps.travel[row], steps.stances(row), costs[row])
+                kind = int(steps.feet[row, 1]), supports
+                best = plan(
+                    steps.rows[row], steps.travel[row], steps.stances(row), costs[row], kind
+                )
                 paces = zip(steps.path.times[row], steps.path.velocities[row], strict=True)
                 missing, rests = float(steps.path.missing[row]), seams.rests[steps.rows[row]]
                 best = replace(best, missing=missing, paces=(*paces,), rests=(*rests,))

@@ -1,16 +1,18 @@
-"""Finding a natural crossing that a body could do: on the feet, over the floor, or borrowed."""
+"""Finding a crossing that a body could do: on the feet, over the floor, or borrowed."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .. import vector
+import numpy as np
+
+from .. import series, vector
 from ..arrays import Indices
 from ..contact.balance import PERSON_SIZED
-from . import natural
+from . import natural, published
 from .borrowing import Library, find_stretches, through
-from .crossing import Crossing
+from .crossing import Crossing, Kind, footing_of
 from .floor.crossings import cross_floor
-from .options import TransitionOptions
+from .options import Method, TransitionOptions
 from .plan import Plan, choose_plan
 from .take import Take
 from .weighing import MOST_JOLT, Weight, weigh
@@ -25,21 +27,38 @@ class Weighed(NamedTuple):
     crossing: Crossing
     weight: Weight | None = None  # None without legs
     borrowed: str = ""
+    walked: float = 0.0  # m, on the way to a place
+
+    @property
+    def fault(self) -> float:
+        return self.weight.fault if self.weight else 0.0
+
+    @property
+    def is_good(self) -> bool:
+        """Whether no other needs to be tried."""
+        return not self.weight or (self.weight.is_easy and self.weight.jolt < MOST_JOLT)
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
     carriers: Indices
     library: Library | None = None
+    shunned: frozenset[Kind] = frozenset()
 
     def best(
         self, before: Take, after: Take, options: TransitionOptions, delay: int | None = None
     ) -> Weighed:
+        if options.method is Method.PUBLISHED:
+            crossing = _published(before, after, self.carriers, options, delay)
+            return Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
         if not (before.contacts and options.plant_feet):
             return self._on_feet(before, after, options, delay)
         if self.library and options.borrow and not options.frames and delay is None:
             for stretch in find_stretches(before, after, self.library, options):
-                crossing = through(before, stretch.take, after, self.carriers, options, self._made)
+                if stretch.name in self.shunned:
+                    continue
+                crossing = through(before, stretch.take, after, self.carriers, options, self.made)
+                crossing = replace(crossing, kinds=(stretch.name,))
                 weight = weigh(crossing, before, after, self.carriers, options, stretch.take)
                 if weight and weight.is_possible:
                     return Weighed(crossing, weight, stretch.name)
@@ -55,10 +74,13 @@ class Search:
                 break
         if not found:
             return self._on_feet(before, after, options, delay)
-        return min(found, key=lambda each: each.weight.fault if each.weight else 0)
+        return min(found, key=lambda each: each.fault)
 
-    def _made(self, before: Take, after: Take, options: TransitionOptions) -> Crossing:
-        return Search(self.carriers).best(before, after, options).crossing
+    def made(
+        self, before: Take, after: Take, options: TransitionOptions, delay: int | None = None
+    ) -> Crossing:
+        """With nothing borrowed."""
+        return replace(self, library=None).best(before, after, options, delay).crossing
 
     def _steps(self, before: Take, after: Take, options: TransitionOptions) -> Crossing:
         return self._on_feet(before, after, options, None).crossing
@@ -81,7 +103,12 @@ class Search:
             failed: Plan | None = None, longer_than: int = 0, frames: int = 0
         ) -> tuple[Plan, Weighed]:
             plan = choose_plan(
-                *takes, replace(slowed, frames=frames or slowed.frames), delay, failed, longer_than
+                *takes,
+                replace(slowed, frames=frames or slowed.frames),
+                delay,
+                failed,
+                longer_than,
+                self.shunned,
             )
             crossing = natural.cross(*takes, plan, self.carriers, slowed).at_rate(before.clip.fps)
             return plan, Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
@@ -90,7 +117,7 @@ class Search:
         if not options.plant_feet or options.frames or delay is not None:
             return best
         for _ in range(RETRIES):
-            if not (weight := best.weight) or (weight.is_easy and weight.jolt < MOST_JOLT):
+            if not (weight := best.weight) or best.is_good:
                 break
             earlier, (plan, found) = (
                 plan,
@@ -122,4 +149,17 @@ def _tempo(before: Take, after: Take) -> float:
         float(min(max(BRISK_RUN * scale / (speed + vector.TINY), scale**0.5), 1))
         if scale < PERSON_SIZED[0]
         else 1.0
+    )
+
+
+def _published(
+    before: Take, after: Take, carriers: Indices, options: TransitionOptions, delay: int | None
+) -> Crossing:
+    options = replace(options, frames=options.frames or max(delay or 0, 0))
+    bridge, placement = published.bridge(before, after, carriers, options)
+    last, belt = len(before.clip) - 1, np.linspace(before.belt, after.belt, len(bridge) - 1)
+    floors = before.floor[last], after.floor[0] + placement.shift[2]
+    floor = np.interp(series.smoothstep(np.linspace(0, 1, len(bridge))), (0, 1), floors)
+    return Crossing(
+        last, 0, bridge, placement, floor, belt, footing_of(bridge, before, floor, belt)
     )

@@ -7,14 +7,14 @@ import numpy as np
 
 from .. import body, quat, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Mask, Vectors
+from ..arrays import Floats, Indices, Mask, Vectors
 from ..clip import Clip
 from ..contact.build import Build
 from ..contact.capsules import Capsules
 from ..contact.detect import Contacts, find_contacts
 from ..contact.masses import Masses
 from ..contact.soles import foot_points
-from ..placement import Placement
+from ..placement import Placement, place
 from ..skeleton import RIDER
 from .classify import classify
 from .directions import Directions, RootSpace
@@ -36,6 +36,7 @@ class Take:
     given_capsules: Capsules | None = None
     leeway: float | None = None  # seconds that may be cut off, where it is not the user's own
     steadied: Clip | None = None  # of a shaky clip
+    is_turned: bool = False  # it heads as it is to play, so that aligning only shifts it
 
     @property
     def seen(self) -> Clip:
@@ -121,6 +122,15 @@ class Take:
         """The same frames, played at that share of their rate."""
         contacts = self.contacts and replace(self.contacts, belt=self.contacts.belt * tempo)
         clip, seen = (replace(each, fps=each.fps * tempo) for each in (self.clip, self.seen))
+        return replace(self, clip=clip, contacts=contacts, steadied=self.steadied and seen)
+
+    def placed(self, placement: Placement, carriers: Indices) -> "Take":
+        contacts = self.contacts and replace(
+            self.contacts,
+            floor=self.contacts.floor + placement.shift[2],
+            belt=self.contacts.belt * np.exp(1j * placement.turn),
+        )
+        clip, seen = (place(each, placement, carriers) for each in (self.clip, self.seen))
         return replace(self, clip=clip, contacts=contacts, steadied=self.steadied and seen)
 
     def floor_at(self, cut: int, inwards: int) -> float:

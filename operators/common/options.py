@@ -35,9 +35,9 @@ class Options(Generic[Values]):
         self._kind, self._looks = kind, looks
         self._defaults: dict[str, Any] = {f.name: f.default for f in fields(kind)}  # type: ignore[arg-type]
 
-    def for_kind(self, kind: type[Others]) -> "Options[Others]":
-        """The same options with another dataclass's defaults."""
-        return Options(kind, **self._looks)
+    def for_kind(self, kind: type[Others], **looks: Mapping[str, Any]) -> "Options[Others]":
+        """The same options with another dataclass's defaults, and `looks` for any more."""
+        return Options(kind, **self._looks, **looks)
 
     def properties(self) -> dict[str, Any]:
         """Annotations for an operator or a property group."""

@@ -6,7 +6,7 @@ from types import TracebackType
 from typing import Any, Self, TypeVar
 
 import bpy
-from bpy.types import ID
+from bpy.types import ID, bpy_prop_array
 
 from .not_none import not_none
 
@@ -33,7 +33,9 @@ class Transaction:
 
     def change(self, owner: Any, name: str, value: Any) -> None:
         """Set a property, and on failure put it back."""
-        self.on_failure(partial(setattr, owner, name, getattr(owner, name)))
+        was: Any = getattr(owner, name)
+        is_array = type(was) is bpy_prop_array  # a view of the property, rather than its value
+        self.on_failure(partial(setattr, owner, name, was[:] if is_array else was))
         setattr(owner, name, value)
 
     def on_success(self, finish: Callable[[], object]) -> None:
@@ -45,8 +47,8 @@ class Transaction:
 
     def check(self) -> None:
         """Once all is written, and while it can still be taken back."""
-        for check in self._checks:
-            check()
+        while self._checks:
+            self._checks.pop(0)()
 
     def created(self, block: Block, name: str) -> Block:
         """Own new data. It is named at the end, when the data it replaces has freed the name."""

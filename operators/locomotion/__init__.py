@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from ...core import lazy
 
 if TYPE_CHECKING:
-    from .library import ClipLibrary
+    from .freshness import is_out_of_date
     from .planning import add_route
 else:
-    __getattr__ = lazy.exports(__name__, "library", "planning")
+    __getattr__ = lazy.exports(__name__, "freshness", "planning")
 
-__all__ = ["ClipLibrary", "add_route"]
+__all__ = ["add_route", "is_out_of_date"]

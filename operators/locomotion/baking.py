@@ -20,10 +20,10 @@ from ..common.wording import sole_depth
 from ..scene import stored
 from ..scene.actions.keys import require_length
 from ..scene.geometry.visibility import evaluated
+from ..scene.library import AnalysisCache, ClipLibrary, library_actions
 from ..scene.preparing import prepare_for_motion
 from ..scene.units import extend_range
 from .ground import Grounds, Terrain, heights_over_time
-from .library import AnalysisCache, ClipLibrary, library_actions
 from .recipe import WalkRecipe
 from .routes import Route, along_curve, behind_leader
 from .space import WalkSpace

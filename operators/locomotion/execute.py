@@ -21,12 +21,13 @@ from ..scene import stored
 from ..scene.actions.animation import keep_in_file
 from ..scene.actions.finding import named_action, own_actions
 from ..scene.actions.owners import other_owner
+from ..scene.library import ClipLibrary, entry_of
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare
 from ..scene.units import frame_rate
 from . import planning
 from .baking import bake_walks
-from .library import ClipLibrary, entry_of
+from .freshness import fingerprint
 from .recipe import WalkRecipe, as_dragged
 from .settings import OBJECTS, OPTIONS
 from .speed import is_speed_keyed
@@ -200,6 +201,7 @@ def _remember(recipe: WalkRecipe) -> None:
         settings.property_unset("chosen_start")
     else:
         settings.chosen_start = recipe.start
+    stored.of(recipe.character).last_bake.made_from = fingerprint(recipe.character)
 
 
 def _remove_entry(data: Any, index: int, transaction: Transaction) -> None:

@@ -15,9 +15,9 @@ from ...core.rigs.spaces import is_identity
 from ..scene.actions.keys import require_length
 from ..scene.geometry.curves import read_curve
 from ..scene.geometry.meshes import shape_at
+from ..scene.library import ClipLibrary
 from ..scene.playing.sources import is_still, moving_range
 from ..scene.units import metres_per_unit, playing_range
-from .library import ClipLibrary
 from .recipe import WalkRecipe
 from .space import WalkSpace
 

@@ -11,17 +11,17 @@ from ..common.transaction import Transaction
 from ..common.wording import unnumbered
 from ..scene import stored
 from ..scene.actions.animation import Animation, is_object_transform, new_animation
+from ..scene.library import ClipLibrary, entry_of
 from ..scene.nla import tracks
 from ..scene.nla.active import ActiveAction
-from ..scene.nla.listing import all_strips, all_tracks, playing_strips
+from ..scene.nla.listing import Located, all_strips, all_tracks, playing_strips
 from ..scene.nla.strips import StripState
 from ..scene.playing.checking import MotionCheck, some_of
 from ..scene.playing.layers import Layers
 from ..scene.playing.sources import Stack, drivers_of, is_carried
 from ..scene.units import in_metres
-from ..transitions import unjoin
+from ..transitions import joined_with, rejoin
 from . import speed
-from .library import ClipLibrary, entry_of
 from .recipe import WalkRecipe
 from .routes import Route
 
@@ -42,7 +42,7 @@ def write_bake(
     reader, rig, obj = library.reader, library.rig, library.reader.object
     transaction, frames = reader.transaction, route.start + np.arange(len(clip), dtype=float)
     tracks.require_room(obj)
-    earlier_tracks = _remove_earlier(obj, recipe.followed, transaction)
+    joined, earlier_tracks = _remove_earlier(obj, recipe.followed, transaction)
 
     animation = new_animation(name, obj, transaction)
     layers = Layers(reader, rig, library.anatomy, reader.channels.every)
@@ -61,7 +61,10 @@ def write_bake(
     stored.mark(
         animation.action, route=recipe.followed, keeps_time=keeps_time, is_dragged=recipe.is_dragged
     )
-    transaction.on_success(lambda: setattr(strip, "name", name))  # free once the old one is gone
+    if not joined:
+        transaction.on_success(
+            lambda: setattr(strip, "name", name)
+        )  # free once the old one is gone
     transaction.on_success(lambda: obj.update_tag(refresh={"TIME"}))
 
     check, rows = (
@@ -69,11 +72,19 @@ def write_bake(
         some_of(len(clip), _CHECKED_FRAMES),
     )
     meant = check.meant(clip[rows], frames[rows], to_world[rows])
-    transaction.expect(lambda: layers.check(check, meant, [strip]))
+    if not joined:
+        transaction.expect(lambda: layers.check(check, meant, [strip]))
+        return
+    # Its own strip was only there to be checked. The chain's takes the action over.
+    layers.check(check, meant, [strip])
+    tracks.replace_strips(obj, lambda each: each == strip, transaction)
+    rejoin(obj, joined, animation, transaction)
 
 
-def _remove_earlier(obj: Object, followed: Object, transaction: Transaction) -> list[NlaTrack]:
-    """Returns the tracks that it was on."""
+def _remove_earlier(
+    obj: Object, followed: Object, transaction: Transaction
+) -> tuple[list[Located], list[NlaTrack]]:
+    """Returns the strips that stay because they are joined, and the tracks that others were on."""
     played = [strip.action for _, strip in all_strips(obj)]
     joined = [link.action for chain in stored.of(obj).chains for link in chain.actions]
     # One that the user has put in the library has become their own.
@@ -82,11 +93,13 @@ def _remove_earlier(obj: Object, followed: Object, transaction: Transaction) -> 
         for action in {*played, *joined}
         if action and _went_along(action, obj, followed, transaction) and not entry_of(obj, action)
     ]
-    if unjoin(obj, earlier, transaction):
-        transaction.notes.append("removed the transitions of the earlier strip: insert them again")
     for action in earlier:
         transaction.discard(action)
-    return tracks.replace_strips(obj, lambda strip: strip.action in earlier, transaction)
+    staying = joined_with(obj, earlier)
+    strips = [at.strip for at in staying]
+    return staying, tracks.replace_strips(
+        obj, lambda s: s.action in earlier and s not in strips, transaction
+    )
 
 
 def _went_along(action: Action, obj: Object, followed: Object, transaction: Transaction) -> bool:

@@ -13,8 +13,8 @@ from ...core.samples import (
     sample_clip,
 )
 from ..common.transaction import Transaction
-from ..locomotion import ClipLibrary
 from ..scene.geometry.materials import new_material
+from ..scene.library import ClipLibrary
 from ..scene.nla.tracks import lay_out
 from ..scene.preparing import prepare
 from ..scene.rigs.new_armature import new_action, new_armature

@@ -13,6 +13,7 @@ from bpy.props import (
     FloatProperty,
     FloatVectorProperty,
     IntProperty,
+    IntVectorProperty,
     PointerProperty,
     StringProperty,
 )
@@ -64,6 +65,22 @@ Seam = group(
     is_possible=BoolProperty(default=True, **_VALUE),
     needed_frames=IntProperty(**_VALUE),  # where it is not, a length that would do; or 0
     borrowed=StringProperty(**_VALUE),  # the name of a library clip
+    walked=FloatProperty(**_VALUE),  # m, on the way to a place
+    options=StringProperty(**_VALUE),  # JSON: all that it was made with
+    cuts=IntVectorProperty(size=2, **_VALUE),  # frames off the clips before and after it
+    is_locked=BoolProperty(**_VALUE),
+    is_edited=BoolProperty(**_VALUE),  # whether it had keys of the user's when it was last built
+)
+Pin = group(
+    "MotionsmithPin",  # named for its strip
+    track=StringProperty(**_VALUE),
+    seen_at=FloatProperty(**_VALUE),  # where the strip began, to tell when it is dragged or renamed
+    time=BoolProperty(**_VALUE),
+    frame=FloatProperty(**_VALUE),  # on which it is to begin
+    cuts=IntVectorProperty(size=2, **_VALUE),  # frames that were off its start and end by then
+    place=BoolProperty(**_VALUE),
+    placement=FloatVectorProperty(size=4, **_VALUE),  # a turn and a shift, in the object's space
+    target=PointerProperty(type=Object, **_VALUE),
 )
 Chain = group(
     "MotionsmithChain",
@@ -71,6 +88,7 @@ Chain = group(
     changes=StringProperty(**_VALUE),  # in its place in format 1
     actions=CollectionProperty(type=ActionLink, **_LIST),
     seams=CollectionProperty(type=Seam, **_LIST),
+    is_spent=BoolProperty(**_VALUE),  # while an operator that has taken it back runs
 )
 Sample = group(
     "MotionsmithSample",
@@ -94,6 +112,7 @@ Shortfall = group(
 )
 LastBake = group(
     "MotionsmithLastBake",  # named for its strip; nameless before the first bake
+    made_from=StringProperty(**_VALUE),  # a fingerprint of its settings, objects and library
     route=PointerProperty(type=Object, **_VALUE),  # in a copy of the character, the route's copy
     first=IntProperty(**_VALUE),  # scene frames
     last=IntProperty(**_VALUE),
@@ -136,6 +155,10 @@ ObjectData = group(
     bones=StringProperty(**_VALUE),  # JSON: each name, parent and rest, to know one that is renamed
     roles=CollectionProperty(type=Role, **_LIST),
     chains=CollectionProperty(type=Chain, **_LIST),
+    pins=CollectionProperty(type=Pin, **_LIST),
+    # The sidebar's choice: a seam by its number from 0, or a strip by its name.
+    chosen_seam=IntProperty(default=-1, **_VALUE),
+    chosen_strip=StringProperty(**_VALUE),
     # The locomotion library. The settings of Bake are in `object.motionsmith_bake`.
     clips=CollectionProperty(type=LibraryClip, **_LIST),
     active_clip=IntProperty(
@@ -186,6 +209,9 @@ ActionData = group(
     route=PointerProperty(type=Object),  # on a bake: the curve or leader that it follows
     keeps_time=BoolProperty(),  # and whether it is in step with something that moves
     is_dragged=BoolProperty(),  # and whether it starts where the user had moved an earlier one
+    # On a transition or a placed copy: its keys as they were made, to tell the user's from them.
+    made_channels=StringProperty(),  # JSON
+    made_values=StringProperty(),  # base64
     flat=PointerProperty(type=Flat),
     retimed=PointerProperty(type=Retimed),
     # On a retargeted action: its armature, and the names of what it was made from.

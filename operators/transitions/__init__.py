@@ -5,21 +5,47 @@ from typing import TYPE_CHECKING
 from ...core import lazy
 
 if TYPE_CHECKING:
+    from .finding import seam_span
+    from .freshness import what_has_changed
+    from .numbering import chosen_seam, seams_of
+    from .pins import pinned_strips
     from .recipe import source_actions
-    from .restoring import replace_action, unjoin
+    from .restoring import replace_action
+    from .sequence import sequences
     from .settings import OPTIONS, draw_options
     from .takes import Takes
+    from .updating import joined_with, rejoin
     from .verdict import Verdict, with_verdicts
 else:
-    __getattr__ = lazy.exports(__name__, "settings", "recipe", "restoring", "takes", "verdict")
+    __getattr__ = lazy.exports(
+        __name__,
+        "settings",
+        "numbering",
+        "recipe",
+        "finding",
+        "pins",
+        "freshness",
+        "sequence",
+        "restoring",
+        "takes",
+        "updating",
+        "verdict",
+    )
 
 __all__ = [
     "OPTIONS",
     "Takes",
     "Verdict",
+    "chosen_seam",
     "draw_options",
+    "joined_with",
+    "pinned_strips",
+    "rejoin",
     "replace_action",
+    "seam_span",
+    "seams_of",
+    "sequences",
     "source_actions",
-    "unjoin",
+    "what_has_changed",
     "with_verdicts",
 ]

@@ -1,7 +1,9 @@
 """The strips of a chain as Clips, and the actions that play them somewhere else."""
 
+import hashlib
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from bpy.types import NlaStrip
@@ -9,7 +11,7 @@ from bpy.types import NlaStrip
 from ...core.arrays import Floats, Indices, Mask
 from ...core.clip import Clip, concatenate
 from ...core.placement import Placement, place
-from ..common.transaction import Transaction
+from ...core.rigs.offsets import resampled
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.keys import whole_frames
 from ..scene.nla.strips import NEAR, StripState
@@ -17,6 +19,7 @@ from ..scene.playing.direct import action_frames, marker_offsets, passes
 from ..scene.playing.reader import held_together
 from ..scene.playing.sources import Source
 from .chain_reader import ChainReader
+from .fixes import Baseline, Made
 
 _APART = 0.05  # frames; a placed copy needs no second key this near to another
 
@@ -29,7 +32,19 @@ class StripReader:
         self.keyed = reader.keyed_by(strip)
         # These move the object during this strip, but not during another of the chain.
         self.staged = reader.shown & reader.channels.of_object & ~self.keyed
-        self._read: dict[bytes, tuple[Floats, Clip]] = {}
+        self._values: dict[bytes, Floats] = {}
+        self._clips: dict[bytes, Clip] = {}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of what it plays, wherever in time it lies."""
+        return fingerprint(
+            timing(self.state), self.keyed, self.values(self.offsets()).astype(np.float32)
+        )
+
+    @property
+    def was_read(self) -> bool:
+        return self.offsets().tobytes() in self._values
 
     def offsets(self, through: float = 0.0) -> Floats:
         """One for each frame of the strip, in step with the offset `through`."""
@@ -44,17 +59,21 @@ class StripReader:
         values = self.reader.values(state.animation, frames)
         return self.reader.rig.clip(values + self._staging(np.zeros(1)))
 
-    def read(self, offsets: Floats) -> tuple[Floats, Clip]:
-        """Values and motion as Blender plays them, with every repeat starting from one place."""
-        if (key := offsets.tobytes()) not in self._read:
+    def values(self, offsets: Floats) -> Floats:
+        """As Blender plays them, with every repeat starting from one place."""
+        if (key := offsets.tobytes()) not in self._values:
             values = self.reader.values(self.strip, self.state.frame_start + offsets)
-            values += self._staging(offsets)
-            self._read[key] = values, self.reader.rig.clip(values)
-        return self._read[key]
+            self._values[key] = values + self._staging(offsets)
+        return self._values[key]
+
+    def clip(self, offsets: Floats) -> Clip:
+        if (key := offsets.tobytes()) not in self._clips:
+            self._clips[key] = self.reader.rig.clip(self.values(offsets))
+        return self._clips[key]
 
     def unrolled(self, offsets: Floats, loop: Placement, carriers: Indices) -> Clip:
         """With each repeat moved by `loop` from the one before."""
-        _, clip = self.read(offsets)
+        clip = self.clip(offsets)
         if loop == Placement():
             return clip
         repeats, _ = passes(self.state, offsets)
@@ -91,9 +110,12 @@ class StripReader:
         ).moved(start)
 
     def placed_copy(
-        self, placement: Placement, carriers: Indices, marks: Floats, transaction: Transaction
-    ) -> tuple[Animation, Mask]:
-        """The action with new keys on the carriers, exact at the offsets `marks`; and which."""
+        self, placement: Placement, carriers: Indices, marks: Floats, is_wanted: bool
+    ) -> Made | None:
+        """The action with new keys on the carriers, exact at the offsets `marks`.
+
+        None if it needs none, unless it `is_wanted` anyway.
+        """
         reader, rig, state = self.reader, self.reader.rig, self.state
         # The whole action is placed, so that the strip can be lengthened afterwards.
         frames = action_frames(state, marks)
@@ -108,27 +130,34 @@ class StripReader:
         new, columns = rig.placed(old, placement, carriers)
         new = np.where(self.staged & ~columns, old, new)
         columns = (columns | self.staged) & ~reader.reserved
-        if not columns.any():
-            return state.animation, columns
-        copy = state.animation.copy(self.copy_name, transaction)
+        if not (columns.any() or is_wanted):
+            return None
+        copy = state.animation.copy(self.copy_name, reader.transaction)
         reader.channels.write(copy, frames, new, columns)
         self._hold(copy, state.animation, frames, columns)
-        return copy, columns
 
-    def baked(
-        self, clip: Clip, offsets: Floats, transaction: Transaction
-    ) -> tuple[Animation, Mask]:
-        """A new action that has `clip` on the frames `offsets`; and the columns that it keys."""
+        order = np.argsort(played := action_frames(state, self.offsets()))
+        values = self.values(self.offsets())[order]
+        values[:, columns] = resampled(new[:, columns], frames, played[order])
+        columns = (columns | self.keyed) & ~reader.reserved
+        numbers = reader.channels.columns
+        others = [
+            c for c in reader.curves(state.animation) if c not in numbers or not columns[numbers[c]]
+        ]
+        return Made(reader, carriers, copy, Baseline(played[order], values, columns, others))
+
+    def baked(self, clip: Clip, offsets: Floats, carriers: Indices) -> Made:
+        """A new action that has `clip` on the frames `offsets`."""
         reader = self.reader
-        values = reader.rig.values(clip, self.read(offsets)[0][0])
+        values = reader.rig.values(clip, self.values(offsets)[0])
         columns = (self.keyed | reader.rig.changed(values, reader.unkeyed)) & ~reader.reserved
-        animation = new_animation(self.copy_name, reader.channels.object, transaction)
+        animation = new_animation(self.copy_name, reader.channels.object, reader.transaction)
         reader.channels.write(animation, offsets, values, columns)
-        remade = reader.rig.changed(values, self.read(offsets)[0])
+        remade = reader.rig.changed(values, self.values(offsets))
         self._hold(animation, self.strip, offsets, remade, self.state.frame_start)
         if not self.state.use_animated_time:
             animation.add_markers(marker_offsets(self.state))
-        return animation, columns
+        return Made(reader, carriers, animation, Baseline(offsets, values, columns, []))
 
     def _staging(self, offsets: Floats) -> Floats:
         return self.reader.showing_through(self.state.frame_start + offsets, self.staged)
@@ -146,6 +175,24 @@ class StripReader:
     @property
     def copy_name(self) -> str:
         return f"{self.state.animation.action.name} (placed)"
+
+
+def timing(state: StripState) -> tuple[object, ...]:
+    """All of a strip's settings that bear on which of its action's frames it plays."""
+    ends = state.action_frame_start, state.action_frame_end, state.scale, state.length
+    return (
+        *np.round(ends, 3).tolist(),
+        state.use_reverse,
+        state.use_animated_time,
+        state.acting_modifiers,
+    )
+
+
+def fingerprint(*parts: object) -> str:
+    digest = hashlib.sha1(usedforsecurity=False)
+    for part in parts:
+        digest.update((part + 0).tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+    return digest.hexdigest()[:16]
 
 
 def frames_between(first: float, last: float, start: float) -> Floats:

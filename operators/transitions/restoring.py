@@ -1,14 +1,14 @@
 """Taking a chain back to the user's strips, with what they have changed on those since."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import bpy
 from bpy.types import Action, NlaStrip, NlaTrack, Object
 
 from ...core.errors import MotionsmithError
+from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored, versions
 from ..scene.actions.animation import Animation
@@ -16,27 +16,48 @@ from ..scene.actions.channels import set_channels
 from ..scene.actions.finding import animation_for
 from ..scene.nla.listing import Located, all_strips, require_unlocked
 from ..scene.nla.strips import Entry, StripState, arrange, whole_if_near, without_overlaps
+from .finding import Found, find, joined_strips
 from .following import follow
-from .recipe import SLIVER, Chain, Change, InStep, Link, load
+from .pins import Pin, take_pins
+from .recipe import SLIVER, Chain, Change, InStep, Link, Recipe, load
 
 _SETTINGS = "blend_in", "blend_out", "extrapolation", "mute", "use_animated_influence"
 _TIMING = "action_frame_start", "action_frame_end", "scale", "repeat", "use_reverse"
 
 
-class Restored(NamedTuple):
-    links: dict[Located, Link]  # for the user's strips that were asked about or in those chains
-    transitions: int  # how many were removed
-    chains: int
-    in_step: InStep  # of them all, which has yet to be undone
+@dataclass(frozen=True)
+class Earlier:
+    """What the last build made of a link."""
+
+    strip: StripState  # unjoined, as it was then
+    previous: Located | None  # the clip that it followed, if that is still there
+    copy: Animation | None  # that it played, if not its own action
+    transition: Animation | None  # into it
+    is_reset: bool = False  # whether the user's keys in those two are to go
+    is_to_lock: bool = False  # the transition, once it is built
+
+
+@dataclass
+class Restored:
+    links: dict[Located, Link] = field(default_factory=dict)  # asked about, or in those chains
+    transitions: int = 0  # how many were removed
+    recipes: list[Recipe] = field(default_factory=list)  # of those chains
+    in_step: InStep = field(default_factory=InStep)  # of them all, which has yet to be undone
+    earlier: dict[Located, Earlier] = field(default_factory=dict)
+    made: list[Animation] = field(default_factory=list)  # all that those chains had made
+    pins: dict[NlaStrip, Pin] = field(default_factory=dict)
+    seen_at: dict[Located, float] = field(default_factory=dict)  # where the links began until now
+    seen_until: float = 0.0  # and where the last ended
 
 
 def restore(obj: Object, touching: Sequence[Located] | None, transaction: Transaction) -> Restored:
     """Take back the chains that have one of these strips, or all chains."""
-    entries, removed, chains, in_step = stored.of(obj).chains, 0, 0, InStep()
+    restored = Restored(pins=take_pins(obj, transaction))
+    seen = {at: (at.strip.frame_start, at.strip.frame_end) for at in all_strips(obj)}
     strips: dict[Located, Link | None] = dict.fromkeys(touching or ())
-    for index in reversed(range(len(entries))):
-        chain = load(obj, entries[index])
-        found = _find(obj, chain)
+    for entry in [entry for entry in stored.of(obj).chains if not entry.is_spent][::-1]:
+        chain = load(obj, entry)
+        found = find(obj, chain)
         members = [(change, at) for change, at in found if change.joined]
         # A chain whose strips were all deleted has only its actions left to clear away.
         if members and touching is not None and not any(at in strips for _, at in members):
@@ -45,28 +66,71 @@ def restore(obj: Object, touching: Sequence[Located] | None, transaction: Transa
             strips[at] = change.link
             if not change.link:
                 del strips[at]
-                removed += 1
+                restored.transitions += 1
         if members:
-            # A chain that the user has moved as a whole stays where they put it.
-            shift = members[0][1].strip.frame_start - members[0][0].after.frame_start
-            _put_back(obj, found, shift, transaction)
-            chains, in_step = chains + 1, _as_edited(chain, members, shift).then(in_step)
-            # A channel that stops being animated would keep the value of the current frame.
-            was = set_channels(obj, [((path, n), value) for path, n, value in chain.posed])
-            transaction.on_failure(partial(set_channels, obj, was))
+            _take_back(obj, chain, found, restored, transaction)
         for change in chain.changes:
             if change.made:
                 transaction.discard(change.made)
         for link in chain.recipe.links:
             if link.strip.action and stored.of(link.strip.action).successor:
                 transaction.discard(link.strip.action)
-        transaction.on_success(partial(entries.remove, index))
-    states = {at: StripState.of(at.strip) for at in strips}
-    links = {at: replace(strips[at] or Link(s), strip=s) for at, s in states.items()}
-    return Restored(links, removed, chains, in_step)
+        transaction.change(entry, "is_spent", True)
+        transaction.on_success(partial(_remove_spent, obj))
+    for at, known in strips.items():
+        state = StripState.of(at.strip)
+        restored.links[at], restored.seen_at[at] = (
+            replace(known or Link(state), strip=state),
+            seen[at][0],
+        )
+        restored.seen_until = max(restored.seen_until, seen[at][1])
+    return restored
 
 
-def _as_edited(chain: Chain, members: list[tuple[Change, Located]], shift: float) -> InStep:
+def _take_back(
+    obj: Object, chain: Chain, found: Found, restored: Restored, transaction: Transaction
+) -> None:
+    members = [(change, at) for change, at in found if change.joined]
+    clips = [(change, at) for change, at in members if change.link]
+    restored.earlier |= _earlier(chain, clips)
+    restored.made += [
+        change.after.animation for change in chain.changes if change.made and change.joined
+    ]
+    # A chain that the user has moved as a whole stays where they put it.
+    shift = members[0][1].strip.frame_start - members[0][0].after.frame_start
+    starts = [at.strip.frame_start for _, at in clips]
+    is_reordered = starts != sorted(starts)
+    if is_reordered or (clips and shift and clips[0][0].link is not chain.recipe.links[0]):
+        shift = min(starts) - not_none(clips[starts.index(min(starts))][0].before).frame_start
+    _put_back(obj, found, shift, transaction)
+    in_step = chain.in_step if is_reordered else _as_edited(chain, members, shift)
+    restored.in_step = in_step.then(restored.in_step)
+    restored.recipes.append(chain.recipe)
+    # A channel that stops being animated would keep the value of the current frame.
+    was = set_channels(obj, [((path, n), value) for path, n, value in chain.posed])
+    transaction.on_failure(partial(set_channels, obj, was))
+
+
+def _earlier(chain: Chain, clips: Found) -> dict[Located, Earlier]:
+    links, strips = chain.recipe.links, {id(change.link): (change, at) for change, at in clips}
+    transitions = [change.after.animation if change.made else None for change in chain.transitions]
+    found, previous = {}, None
+    for link, transition in zip(links, [None, *transitions], strict=False):
+        change, at = strips.get(id(link), (None, None))
+        if change and at:
+            copy = change.after.animation if change.made else None
+            found[at] = Earlier(link.strip, previous, copy, transition)
+        previous = at
+    return found
+
+
+def _remove_spent(obj: Object) -> None:
+    entries = stored.of(obj).chains
+    for index in reversed([n for n, entry in enumerate(entries) if entry.is_spent]):
+        entries.remove(index)
+
+
+def _as_edited(chain: Chain, members: Found, shift: float) -> InStep:
     """A clip that has grown pushes the later ones along, and what is in step with them."""
     pushes: list[float] = []
     strips = {id(change.link): at.strip for change, at in members}
@@ -85,14 +149,9 @@ def _as_edited(chain: Chain, members: list[tuple[Change, Located]], shift: float
 def remove(obj: Object, touching: Sequence[Located] | None, transaction: Transaction) -> Restored:
     """`restore`, with all that had followed the chains in time."""
     restored = restore(obj, touching, transaction)
-    if restored.chains:
+    if restored.recipes:
         follow(obj, restored.in_step, InStep(), restored.links, joined_strips(obj), transaction)
     return restored
-
-
-def joined_strips(obj: Object) -> set[NlaStrip]:
-    chains = [load(obj, entry) for entry in stored.of(obj).chains]
-    return {at.strip for chain in chains for change, at in _find(obj, chain) if change.joined}
 
 
 def replace_action(old: Action, new: Action, transaction: Transaction) -> None:
@@ -126,57 +185,7 @@ def replace_action(old: Action, new: Action, transaction: Transaction) -> None:
     transaction.on_success(take_over)
 
 
-def unjoin(obj: Object, actions: Collection[Action], transaction: Transaction) -> int:
-    """Take back the chains into which any of these actions was joined. Counts their transitions."""
-    chains = [load(obj, entry) for entry in stored.of(obj).chains]
-    touching = [
-        at
-        for chain in chains
-        if any(link.strip.action in actions for link in chain.recipe.links)
-        for change, at in _find(obj, chain)
-        if change.joined
-    ]
-    return remove(obj, touching, transaction).transitions
-
-
-def _find(obj: Object, chain: Chain) -> list[tuple[Change, Located]]:
-    """Strips carry no identity, and may since have been renamed, moved or deleted."""
-    strips = all_strips(obj)
-    states = [(track.name, StripState.of(strip)) for track, strip in strips]
-    matches = sorted(
-        (-likeness, n, m)
-        for n, change in enumerate(chain.changes)
-        for m, (track, state) in enumerate(states)
-        if (likeness := _likeness(change, track, state))
-    )
-    chosen: dict[int, int] = {}
-    for _, n, m in matches:
-        if n not in chosen and m not in chosen.values():
-            chosen[n] = m
-    found = [(chain.changes[n], strips[m]) for n, m in sorted(chosen.items())]
-    if any(change.made and change.made == at.strip.action for change, at in found):
-        return found
-    # With nothing of ours left, a strip that differs from the record may well be a new one.
-    return [(change, at) for change, at in found if StripState.of(at.strip) == change.after]
-
-
-def _likeness(change: Change, track: str, state: StripState) -> int:
-    """How sure it is that a strip is the recorded one; 0 if it is not."""
-    after = change.after
-    named, on_track = state.name == after.name, track == change.track
-    spans = (state.frame_start, state.frame_end) == (after.frame_start, after.frame_end)
-    if after.action is None and not change.joined:
-        possible = on_track and (named or spans)
-    else:
-        possible = state.action == after.action and bool(change.made or named or spans)
-    if not possible:  # the user may have given it another action
-        return int(bool(change.link and state.action and named and on_track))
-    return 2 + 2 * named + spans + on_track
-
-
-def _put_back(
-    obj: Object, found: list[tuple[Change, Located]], shift: float, transaction: Transaction
-) -> None:
+def _put_back(obj: Object, found: Found, shift: float, transaction: Transaction) -> None:
     changes = {at.strip: change for change, at in found}
     tracks: list[NlaTrack] = list(dict.fromkeys(at.track for _, at in found))
     for track in tracks:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...core.transition import TransitionOptions
+from ...core.transition.options import MOST_TAKES, SeamOptions
 from ..common.options import Options, as_form
 from ..scene import stored
 
@@ -34,7 +35,7 @@ OPTIONS = Options(
     },
     frames={
         "name": "Frames",
-        "description": "Length of each transition; 0 works it out from the motion",
+        "description": "Length of a transition; 0 works it out from the motion",
         "min": 0,
         "max": 10_000,
         "soft_max": 120,
@@ -59,6 +60,34 @@ OPTIONS = Options(
     borrow={
         "name": "Borrow Motion",
         "description": "Use a stop, a turn or a getting-up from the library, where one fits",
+    },
+)
+_CUT = {"min": -1, "max": 100_000, "soft_max": 120}
+SEAM_OPTIONS = OPTIONS.for_kind(
+    SeamOptions,
+    turn={
+        "name": "Turn",
+        "description": "Turn the next clip by this much, anticlockwise from above",
+        "subtype": "ANGLE",
+        "min": -math.pi,
+        "max": math.pi,
+        "step": 500,
+    },
+    cut_end={
+        "name": "Cut End (frames)",
+        "description": "Frames to cut off the end of the clip before; -1 searches for the best",
+        **_CUT,
+    },
+    cut_start={
+        "name": "Cut Start (frames)",
+        "description": "Frames to cut off the start of the clip after; -1 searches for the best",
+        **_CUT,
+    },
+    take={
+        "name": "Take",
+        "description": "0 is the best plan, 1 the next best that differs from it, and so on",
+        "min": 0,
+        "max": MOST_TAKES - 1,
     },
 )
 MAIN_OPTIONS = ("method", "frames")

@@ -19,6 +19,7 @@ class Verdict:
     is_possible: bool
     needed_frames: int
     borrowed: str
+    walked: float
 
     @classmethod
     def of(cls, joined: Join) -> "Verdict":
@@ -32,6 +33,8 @@ def with_verdicts(text: str, verdicts: Sequence[tuple[str, Verdict]]) -> str:
         text += f"; missing force at most {max(forces):.2f} body weights"
     if borrowed := [*dict.fromkeys(f'"{v.borrowed}"' for _, v in verdicts if v.borrowed)]:
         text += f"; borrowed from {first_few(borrowed, _NAMED)}"
+    if walks := [f'{v.walked:.1f} m in "{name}"' for name, v in verdicts if v.walked]:
+        text += f"; walks {first_few(walks, _NAMED)}"
     impossible = [
         f'"{name}"' + f", which needs {v.needed_frames} frames" * bool(v.needed_frames)
         for name, v in verdicts

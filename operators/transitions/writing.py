@@ -6,69 +6,98 @@ from dataclasses import replace
 import numpy as np
 from bpy.types import NlaStrip, NlaTrack
 
-from ...core.arrays import Indices, Mask
-from ...core.placement import Placement, place
+from ...core.arrays import Mask
+from ...core.placement import Placement
 from ..common.transaction import Transaction
-from ..scene.actions.animation import new_animation
-from ..scene.nla.strips import NEAR, Entry, StripState, arrange, whole_if_near, without_overlaps
+from ..scene import freshness
+from ..scene.nla.strips import NEAR, Entry, StripState, arrange, without_overlaps
+from .actions import Part, apply_fixes
 from .chain_reader import ChainReader
-from .reading import frames_between
-from .recipe import SLIVER, Chain, Change, Link
-from .seams import Member, Seams, transition_name
+from .members import Member
+from .pins import Pin
+from .recipe import SLIVER, BuiltClip, Chain, Change, Link
+from .seams import Reuse, Seams
 
 
-def write_chain(seams: Seams, transaction: Transaction) -> Chain:
-    reader, members = seams.reader, seams.members
-    states: dict[NlaStrip, StripState] = {}
-    transitions: dict[NlaStrip, StripState] = {}  # by the strip that they follow
-    written: dict[StripState, Mask] = {}
-    for member, following in zip(members, [*members[1:], None], strict=True):
-        state, columns = _placed(member, seams.carriers, transaction)
-        state = _without_fades(state, member, members, transaction)
-        states[member.at.strip], written[state] = state, columns
-        if following:
-            state, columns = _transition(reader, member, following, state.frame_end, transaction)
-            transitions[member.at.strip], written[state] = state, columns
+def write_chain(
+    seams: Seams, clips: Sequence[Part], bridges: Sequence[Part], pins: Mapping[NlaStrip, Pin]
+) -> Chain:
+    """`pins` are all that the armature has."""
+    reader, members, transaction = seams.reader, seams.members, seams.reader.transaction
+    for member, part in zip(members, clips, strict=True):
+        part.state = _without_fades(part.state, member, seams)
+    made = [part.made for part in (*clips, *bridges) if part.made]
+    fresh = np.any([reader.animated, *(each.columns for each in made)], axis=0) & ~reader.animated
+    # Once one strip keys a channel, Blender resets it in the others, so they must key it too.
+    posed = fresh & (reader.unkeyed != reader.channels.defaults)
+    for member, part in zip(members, clips, strict=True):
+        if posed.any() and not part.made:
+            part.made = member.source.placed_copy(
+                Placement(), seams.carriers, member.source.offsets(), True
+            )
+    for part in (*clips, *bridges):
+        if part.made and posed.any():
+            part.made.pad(posed, part.state.action_frame_start)
+    apply_fixes(clips, bridges)
+    for each in filter(None, (part.made for part in (*clips, *bridges))):
+        each.store()
 
+    states = {member.at.strip: part.playing for member, part in zip(members, clips, strict=True)}
+    transitions = {
+        member.at.strip: part.playing for member, part in zip(members, bridges, strict=False)
+    }
     tracks = list(dict.fromkeys(member.at.track for member in members))
-    states |= _making_room(tracks, members, states, transitions)
-    fresh = np.any(list(written.values()), axis=0) & ~reader.animated
-    _keep_pose(reader, fresh, states, list(transitions.values()), transaction)
+    others = _making_room(tracks, members, states, transitions, pins)
+    states |= {
+        strip: _keeping_pose(reader, state, posed) if strip.blend_type == "REPLACE" else state
+        for strip, state in others.items()
+    }
 
-    links = {member.at.strip: member.link for member in members}
+    links = {
+        member.at.strip: _as_built(seams, member, bridge)
+        for member, bridge in zip(members, [None, *bridges], strict=True)
+    }
     changes = [
         change
         for track in tracks
         for change in _rearrange(track, states, transitions, links, transaction)
     ]
     changes.sort(key=lambda change: change.after.frame_start)
-    posed = [(*reader.channels.names[c], reader.unkeyed[c]) for c in np.flatnonzero(fresh).tolist()]
-    return Chain(replace(seams.recipe, links=list(links.values())), changes, posed)
+    values = [
+        (*reader.channels.names[c], reader.unkeyed[c]) for c in np.flatnonzero(fresh).tolist()
+    ]
+    return Chain(replace(seams.recipe, links=list(links.values())), changes, values)
 
 
-def _placed(member: Member, carriers: Indices, transaction: Transaction) -> tuple[StripState, Mask]:
-    source, start = member.source, member.start
-    state = source.trimmed(member.first, member.last, start)
-    marks = frames_between(member.first, member.last, start)
-    if not source.state.plays_once:
-        # A strip cannot begin part of the way into a repeat, nor move between repeats.
-        clip = place(source.unrolled(marks, member.loop, carriers), member.placement, carriers)
-        animation, columns = source.baked(clip, marks, transaction)
-    elif member.placement != Placement() or source.staged.any():
-        animation, columns = source.placed_copy(member.placement, carriers, marks, transaction)
-    else:
-        animation, columns = state.animation, source.keyed
-    return state.playing(animation), columns
+def _as_built(seams: Seams, member: Member, transition: Part | None) -> Link:
+    link, old, seam = member.link, member.link.clip, member.bridge and member.bridge.built
+    is_trusted = (
+        old and old.source == member.fingerprint and seams.reuse is Reuse.SEEMINGLY_UNCHANGED
+    )
+    clip = BuiltClip(
+        member.fingerprint,
+        old.keys if old and is_trusted else freshness.of_action(member.source.state.action),
+        member.pin.fingerprint,
+        member.first,
+        member.last,
+        member.start,
+        seams.in_object(member.placement),
+    )
+    if seam and transition and transition.fix:
+        seam = replace(seam, is_edited=True)
+    if seam and "take" in link.seam_options:  # there may have been fewer than were asked for
+        link = replace(link, seam_options={**link.seam_options, "take": seam.take})
+    is_locked = link.is_locked or bool(member.earlier and member.earlier.is_to_lock)
+    return replace(link, clip=clip, seam=seam, is_locked=is_locked and bool(seam))
 
 
-def _without_fades(
-    state: StripState, member: Member, members: Sequence[Member], transaction: Transaction
-) -> StripState:
+def _without_fades(state: StripState, member: Member, seams: Seams) -> StripState:
     """With nothing that would fade it at a seam, or hold it over the strips of other tracks.
 
     Fading a clip that has been moved would slide the body back to where it came from.
     """
-    stays = member.placement == member.loop == Placement()
+    members, transaction = seams.members, seams.reader.transaction
+    stays = member.placement == Placement() and seams.loop(member) == Placement()
     fades = state.blend_in * (member is members[0]), state.blend_out * (member is members[-1])
     if any(fades) and not stays:
         transaction.notes.append(f'"{state.name}" no longer fades, which would slide it back')
@@ -86,35 +115,12 @@ def _without_fades(
     return state
 
 
-def _transition(
-    reader: ChainReader, member: Member, following: Member, start: float, transaction: Transaction
-) -> tuple[StripState, Mask]:
-    assert member.bridge is not None and member.leaving is not None
-    length = len(member.bridge) - 1
-    frames = frames_between(0, length, start)
-    clip = member.bridge if start.is_integer() else member.bridge.at(frames)
-    values = reader.rig.values(reader.rig.switched(clip, frames < length / 2), member.leaving)
-
-    keyed = member.source.keyed | following.source.keyed
-    columns = (keyed | reader.rig.changed(values, reader.unkeyed)) & ~reader.reserved
-    # Where a neighbour leaves a channel to a lower track, that is the value to meet.
-    for side, cut in (member, 0), (following, length):
-        gaps = ~(side.source.keyed | reader.channels.of_object)
-        beneath = reader.showing_through(np.array([start + cut]), gaps)
-        values += (1 - abs(frames - cut) / length)[:, None] * beneath
-
-    name = transition_name(member, following)
-    animation = new_animation(name, reader.channels.object, transaction)
-    reader.channels.write(animation, frames, values, columns)
-    end = whole_if_near(start + length)
-    return StripState(name, *animation, start, end, 0.0, float(length)), columns
-
-
 def _making_room(
     tracks: Sequence[NlaTrack],
     members: Sequence[Member],
     states: dict[NlaStrip, StripState],
     transitions: dict[NlaStrip, StripState],
+    pins: Mapping[NlaStrip, Pin],
 ) -> dict[NlaStrip, StripState]:
     """The other strips of the chain's tracks. Those outside it keep their distance from its ends.
 
@@ -123,6 +129,7 @@ def _making_room(
     first, last = members[0].source.state, members[-1].source.state
     others = {}
     for track in tracks:
+        is_held = False  # from a strip on that is pinned in time
         before = None  # the member whose transition takes the strip's place
         for strip in track.strips:
             if strip in states:
@@ -130,7 +137,9 @@ def _making_room(
                 continue
             state = StripState.of(strip)
             if state.frame_start > last.frame_start - NEAR:
-                state = state.moved(states[members[-1].at.strip].frame_end - last.frame_end)
+                is_held |= pins.get(strip, Pin()).frame is not None
+                grown = states[members[-1].at.strip].frame_end - last.frame_end
+                state = state if is_held else state.moved(grown)
             elif state.frame_end < first.frame_start + NEAR:
                 state = state.moved(min(members[0].shift, 0))
             elif before and strip.type == "TRANSITION":
@@ -144,34 +153,14 @@ def _making_room(
     return others
 
 
-def _keep_pose(
-    reader: ChainReader,
-    fresh: Mask,
-    states: dict[NlaStrip, StripState],
-    transitions: Sequence[StripState],
-    transaction: Transaction,
-) -> None:
-    """Once one strip keys a channel, Blender resets it in the others, so they must key it too."""
-    posed = fresh & (reader.unkeyed != reader.channels.defaults)
-    if not posed.any():
-        return
-
-    def pad(state: StripState) -> None:
-        missing = posed & ~reader.channels.mask(state.animation.curves())
-        frames = np.array([state.action_frame_start])
-        reader.channels.write(state.animation, frames, reader.unkeyed[None], missing)
-
-    for state in transitions:
-        pad(state)
-    for strip, state in states.items():
-        if state.action is None or strip.blend_type != "REPLACE":
-            continue
-        if state.action == strip.action:
-            if not reader.curves(state.animation):
-                continue
-            copy = state.animation.copy(f"{state.action.name} (placed)", transaction)
-            state = states[strip] = state.playing(copy)
-        pad(state)
+def _keeping_pose(reader: ChainReader, state: StripState, posed: Mask) -> StripState:
+    """Of a strip that is no part of the chain: with keys for the channels that would be reset."""
+    if not (posed.any() and state.action and reader.curves(state.animation)):
+        return state
+    copy = state.animation.copy(f"{state.action.name} (placed)", reader.transaction)
+    missing = posed & ~reader.channels.mask(copy.curves())
+    reader.channels.write(copy, np.array([state.action_frame_start]), reader.unkeyed[None], missing)
+    return state.playing(copy)
 
 
 def _rearrange(

@@ -19,6 +19,12 @@ CONSTANT, _LINEAR, BEZIER = range(3)
 _KIND = np.uint8  # as Blender stores an interpolation; any other type is converted key by key
 
 
+_KEY_SETTINGS = (
+    *("type", "interpolation", "easing", "back", "amplitude", "period"),
+    *("handle_left_type", "handle_right_type", "co", "handle_left", "handle_right"),
+)
+
+
 def whole_frames(first: float, last: float) -> Indices:
     """Those that take in a range, whose ends may be out by a rounding error."""
     require_length(last - first)
@@ -96,6 +102,30 @@ def retime(curve: FCurve, new_frames: Callable[[Floats], Floats]) -> None:
         points[:, 0] = new_frames(points[:, 0]).round(4)
         curve.keyframe_points.foreach_set(part, points.astype(np.float32).ravel())
     curve.update()
+
+
+def copy_curve(
+    curve: FCurve, animation: Animation, new_frames: Callable[[Floats], Floats] | None
+) -> None:
+    """With its handles and modifiers, in place of any that the action has for its channel."""
+    channel, group = (curve.data_path, curve.array_index), curve.group.name if curve.group else ""
+    write(animation, np.zeros(1), [(channel, group, np.zeros(1))])
+    copy = versions.curve_owner(*animation).fcurves.find(channel[0], index=channel[1])
+    points = read(curve)
+    copy.keyframe_points.add(max(len(points) - 1, 0))
+    if curve.keyframe_points:
+        for new, old in zip(copy.keyframe_points, curve.keyframe_points, strict=True):
+            for name in _KEY_SETTINGS:
+                setattr(new, name, getattr(old, name))
+    elif len(points):
+        copy.keyframe_points.foreach_set("co", points.ravel())
+    copy.mute, copy.extrapolation = curve.mute, curve.extrapolation
+    for modifier in curve.modifiers:
+        twin = copy.modifiers.new(modifier.type)
+        for about in modifier.bl_rna.properties:
+            if not about.is_readonly and about.identifier != "active":
+                setattr(twin, about.identifier, getattr(modifier, about.identifier))
+    retime(copy, new_frames or np.asarray)
 
 
 def hold(curve: FCurve, frames: Floats, held: Mask) -> None:

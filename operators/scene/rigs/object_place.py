@@ -28,7 +28,7 @@ class ObjectPlace:
     def __init__(self, channels: Channels, scene: Scene, usual: Floats) -> None:
         """`usual` is a row of values that gives the object its size."""
         self._channels, self._object = channels, channels.object
-        self.outer = in_metres(_outer_matrix(channels.object, scene), scene)
+        self.outer = in_metres(_outer_matrix(channels.object, playing_range(scene)[0]), scene)
         row = usual[None]
         self._scale = self._own_scales(row)[0]
         (matrix,) = self.matrices(row)
@@ -53,6 +53,11 @@ class ObjectPlace:
         self._after = quat.mul(quat.inverse(quat.mul(self._before, own)), quat.from_matrix(turn))
         self._after = quat.shortest(self._after)
         self.unit = float(np.cbrt(abs(np.linalg.det(self._above))))  # metres, of its location
+
+    def from_world(self, frame: float, scene: Scene) -> Floats:
+        """(4, 4): from the world on that frame to core's space, both in metres."""
+        outer = in_metres(_outer_matrix(self._object, frame), scene)
+        return np.asarray(self._above @ np.linalg.pinv(outer))
 
     def transform(self, values: Floats) -> tuple[Quats, Vectors]:
         """For each row, in core's space."""
@@ -105,12 +110,12 @@ class ObjectPlace:
         return deltas
 
 
-def _outer_matrix(obj: Object, scene: Scene) -> Floats:
+def _outer_matrix(obj: Object, frame: float) -> Floats:
     """The space that the object's own transform is in."""
     if not is_carried(obj):
         if obj.parent is None:
             return np.eye(4)
         return np.asarray(np.array(obj.parent.matrix_world) @ np.array(obj.matrix_parent_inverse))
-    with evaluated_at([obj], playing_range(scene)[0]) as depsgraph:
+    with evaluated_at([obj], frame) as depsgraph:
         shown: Any = obj.evaluated_get(depsgraph)
         return np.asarray(np.array(shown.matrix_world) @ np.linalg.pinv(shown.matrix_basis))

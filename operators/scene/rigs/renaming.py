@@ -40,13 +40,17 @@ def follow_renames(obj: Object, transaction: Transaction) -> None:
             change(chain, "recipe", json.dumps(content | {"posed": posed}))
     pointers = list(_pointers(obj))
     for old in {getattr(*pointer) for pointer in pointers} - {None}:
-        if not any(split_path(curve.data_path)[0] in names for curve in _curves(old)):
+        is_behind = any(split_path(curve.data_path)[0] in names for curve in _curves(old))
+        if not (is_behind or (stored.of(old).made_channels and not old.library)):
             continue
         action = old
-        if old.library or _is_needed_as_it_is(old, obj, names):
+        if is_behind and (old.library or _is_needed_as_it_is(old, obj, names)):
             action = transaction.created(old.copy(), old.name)
             for pointer in (each for each in pointers if getattr(*each) == old):
                 change(*pointer, action)
+        if made := stored.of(action).made_channels:
+            paths = [[(_renamed(path, names), n) for path, n in part] for part in json.loads(made)]
+            change(stored.of(action), "made_channels", json.dumps(paths))
         for curve in _curves(action):
             if curve.group and curve.group.name in names:
                 change(curve.group, "name", names[curve.group.name])

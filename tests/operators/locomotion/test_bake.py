@@ -14,7 +14,7 @@ from motionsmith.core.samples import mannequin_skeleton, sample_clip
 from motionsmith.core.samples.bones import BALL
 from motionsmith.core.skeleton import Pose
 from motionsmith.operators.common.transaction import Transaction
-from motionsmith.operators.locomotion import library
+from motionsmith.operators.scene import library
 from motionsmith.operators.scene.rigs.new_armature import new_action, new_armature
 
 from ...support.playing import frames_of, heads, slip

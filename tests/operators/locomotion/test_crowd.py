@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from motionsmith.operators.locomotion import library
+from motionsmith.operators.scene import library
 
 from .test_bake import add_curve, add_leader, feet, hips, make_rig, state, strips
 

@@ -17,12 +17,12 @@ from ...core.locomotion import Gaits, find_gaits
 from ...core.rigs.table import SCALE
 from ...core.transition import analyse, leads_somewhere
 from ..common.transaction import Transaction
-from ..scene import stored
-from ..scene.actions import keys
-from ..scene.actions.animation import Animation, Channel
-from ..scene.actions.finding import animation_for, unstretch
-from ..scene.playing.reader import PREVIEWED_SOURCES, Reader
-from ..scene.rigs.roles import require_biped
+from . import stored
+from .actions import keys
+from .actions.animation import Animation, Channel
+from .actions.finding import animation_for, unstretch
+from .playing.reader import PREVIEWED_SOURCES, Reader
+from .rigs.roles import require_biped
 
 ANALYSIS = 3  # raise it whenever `find_gaits` would give another result
 

@@ -1,0 +1,208 @@
+"""Transitions and placed copies, and the keys that the user has changed in them.
+
+Each stores its values as they were made. Whatever it plays otherwise is the user's fix.
+"""
+
+import base64
+import json
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from bpy.types import FCurve
+
+from ...core.arrays import Floats, Indices, Mask
+from ...core.placement import Placement
+from ...core.rigs import offsets
+from ..common.not_none import not_none
+from ..scene import stored
+from ..scene.actions import keys
+from ..scene.actions.animation import Animation, Channel
+from .chain_reader import ChainReader
+
+_UNCHANGED = 1e-4  # of a value, or of 1 if that is more: keys are single precision
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    frames: Floats
+    values: Floats  # (frames, all columns)
+    columns: Mask  # those that the action keys
+    others: list[Channel]  # curves that it came with, and that have no column here
+
+
+@dataclass(frozen=True, eq=False)
+class Fix:
+    base: Baseline  # that it was made on
+    offsets: Floats
+    columns: Mask
+    curves: dict[Channel, FCurve]  # as the user left them
+    added: list[FCurve]  # on channels that had none
+
+
+class Made:
+    """An action of a chain. One from an earlier build is copied before it is changed."""
+
+    def __init__(
+        self,
+        reader: ChainReader,
+        carriers: Indices,
+        animation: Animation,
+        baseline: Baseline | None = None,
+    ) -> None:
+        """A new one comes with its `baseline`."""
+        self.animation, self._reader, self._carriers = animation, reader, carriers
+        self._is_new = self._is_own = baseline is not None
+        if baseline:
+            self.baseline = baseline
+
+    @cached_property
+    def baseline(self) -> Baseline | None:
+        """None for one of a release that stored none, or if it is damaged."""
+        data, channels = stored.of(self.animation.action), self._reader.channels
+        try:
+            named, others = (
+                [(path, n) for path, n in part] for part in json.loads(data.made_channels)
+            )
+            table = np.frombuffer(base64.b64decode(data.made_values), "<f4").reshape(
+                -1, len(named) + 1
+            )
+        except (ValueError, TypeError):
+            return None
+        numbers = np.array([channels.columns.get(channel, -1) for channel in named], int)
+        values = np.tile(self._reader.unkeyed, (len(table), 1))
+        values[:, numbers[numbers >= 0]] = table[:, 1:][:, numbers >= 0]
+        others += [named[n] for n in np.flatnonzero(numbers < 0)]
+        return Baseline(table[:, 0].astype(float), values, channels.mask(named), others)
+
+    @property
+    def columns(self) -> Mask:
+        return self.baseline.columns if self.baseline else self._reader.keyed_by(self.animation)
+
+    def store(self) -> None:
+        """Once all but the user's keys are in it."""
+        if self._is_own and (base := self.baseline):
+            named = [self._reader.channels.names[n] for n in np.flatnonzero(base.columns).tolist()]
+            table = np.column_stack([base.frames, base.values[:, base.columns]]).astype("<f4")
+            packed = base64.b64encode(table.tobytes()).decode()
+            stored.mark(
+                self.animation.action,
+                made_channels=json.dumps([named, base.others]),
+                made_values=packed,
+            )
+
+    def fix(self, move: Placement) -> Fix | None:
+        """As it would be if the action were moved so."""
+        if not (base := self.baseline):
+            return None
+        reader, curves = self._reader, dict(self._reader.curves(self.animation))
+        played = np.where(base.columns, reader.channels.defaults, base.values)
+        sampled = {
+            n: curve
+            for c, curve in curves.items()
+            if (n := reader.channels.columns.get(c)) is not None and base.columns[n]
+        }
+        keys.sample(sampled, base.frames, played)
+        reader.channels.require_numbers(played)
+        known = {*base.others, *(reader.channels.names[n] for n in sampled)}
+        added = [curve for channel, curve in curves.items() if channel not in known]
+        if not (columns := _differ(played, base.values)).any() and not added:
+            return None
+        values = base.values
+        if not move.is_near(Placement()) and (columns & self._travelling).any():
+            values, played = (
+                reader.rig.placed(each, move, self._carriers)[0] for each in (values, played)
+            )
+            columns = _differ(played, values)
+        columns = reader.channels.with_whole_rotations(columns)
+        return Fix(
+            base, offsets.between(reader.channels, values, played, columns), columns, curves, added
+        )
+
+    def apply(self, fix: Fix | None, ends: tuple[Floats, Mask] | None = None) -> None:
+        """To the baseline. A transition has `ends`: its clips' offsets at the cuts, and where."""
+        base, channels = not_none(self.baseline), self._reader.channels
+        wanted, columns, new_frames = (
+            np.zeros_like(base.values),
+            np.zeros(len(channels), bool),
+            None,
+        )
+        if fix:
+            old, columns = fix.base.frames, fix.columns
+            if ends and not np.isclose(old[-1], base.frames[-1]):
+                new_frames = partial(np.multiply, base.frames[-1] / old[-1])
+            wanted = (offsets.stretched if new_frames else offsets.resampled)(
+                fix.offsets, old, base.frames
+            )
+        eased = offsets.meeting(wanted, base.frames, *ends) if ends else wanted
+        rewritten = _differ(eased, wanted)
+        if fix and self._is_new:
+            # Where the motion is as it was, the user's curves stay as they drew them.
+            was = offsets.resampled(fix.base.values * columns, old, base.frames)
+            shared = (base.frames >= old[0]) & (base.frames <= old[-1])
+            rewritten |= columns & (bool(new_frames) | _differ(was[shared], base.values[shared]))
+        rewritten = channels.with_whole_rotations(rewritten)
+        if rewritten.any():
+            values = offsets.added(channels, base.values, eased, columns | rewritten)
+            channels.write(self._own(), base.frames, values, rewritten)
+        if fix and self._is_new:
+            kept = [channels.names[n] for n in np.flatnonzero(columns & ~rewritten).tolist()]
+            for curve in [*(fix.curves[c] for c in kept if c in fix.curves), *fix.added]:
+                keys.copy_curve(curve, self.animation, new_frames)
+            lost = channels.mask(c for c in kept if c not in fix.curves) & base.columns
+            channels.write(self.animation, base.frames[:1], channels.defaults[None], lost)
+
+    def move(self, move: Placement) -> None:
+        """Over the ground, with any fix."""
+        if move.is_near(Placement()):
+            return
+        reader, base, wanted = self._reader, self.baseline, self._travelling
+        times = [keys.read(curve)[:, 0] for curve in self._curves(wanted)]
+        frames = np.unique(np.concatenate([*times, self.animation.frame_range])).astype(float)
+        old = reader.values(self.animation, frames, wanted)
+        new, columns = reader.rig.placed(old, move, self._carriers)
+        columns &= ~reader.reserved
+        reader.channels.write(self._own(), frames, new, columns)
+        if base:
+            moved = offsets.resampled(new * columns, frames, base.frames)
+            if _differ(offsets.resampled(old * columns, frames, base.frames), base.values)[
+                columns
+            ].any():
+                moved = reader.rig.placed(base.values, move, self._carriers)[0]
+            base.values[:, columns] = moved[:, columns]
+            base.columns[columns] = True
+
+    def pad(self, columns: Mask, frame: float) -> None:
+        """Key those that it lacks, as they are posed."""
+        reader = self._reader
+        if (missing := columns & ~reader.channels.mask(self.animation.curves())).any():
+            reader.channels.write(self._own(), np.array([frame]), reader.unkeyed[None], missing)
+            if base := self.baseline:
+                base.values[:, missing], base.columns[missing] = reader.unkeyed[missing], True
+
+    @property
+    def can_move(self) -> bool:
+        """Stepped keys would not stay so."""
+        return not any(map(keys.is_stepped, self._curves(self._travelling)))
+
+    @cached_property
+    def _travelling(self) -> Mask:
+        return self._reader.rig.columns_to_place(self._carriers)
+
+    def _curves(self, columns: Mask) -> list[FCurve]:
+        curves, names = self._reader.curves(self.animation), self._reader.channels.names
+        return [
+            curves[names[n]] for n in np.flatnonzero(columns).tolist() if names.get(n) in curves
+        ]
+
+    def _own(self) -> Animation:
+        if not self._is_own:
+            self.animation = self.animation.copy(
+                self.animation.action.name, self._reader.transaction
+            )
+            self._is_own = True
+        return self.animation
+
+
+def _differ(values: Floats, others: Floats) -> Mask:
+    return np.asarray((abs(values - others) > _UNCHANGED * np.maximum(abs(others), 1)).any(0))

@@ -1,0 +1,119 @@
+"""Building a stored chain again, with its own options."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+from bpy.types import Action, NlaTrack, Object
+
+from ...core.errors import MotionsmithError
+from ..common import progress
+from ..common.not_none import not_none
+from ..common.transaction import Transaction
+from ..scene import stored
+from ..scene.actions.animation import Animation
+from ..scene.nla.listing import Located, selected_strips
+from ..scene.nla.strips import Entry, StripState, arrange, without_overlaps
+from .building import Order, build
+from .finding import Found, chains_of, newcomers
+from .recipe import Link
+from .restoring import Restored, remove, restore
+from .seams import Reuse, Seams
+
+
+def reopen(obj: Object, found: Found, transaction: Transaction) -> Order:
+    """Take a chain back, along with the clips that have been put into it."""
+    members = [at for change, at in found if change.joined]
+    first, last = (end(at.strip.frame_start for at in members) for end in (min, max))
+    tracks: set[NlaTrack] = {at.track for at in members}
+    joined = {at for _, each in chains_of(obj) for change, at in each if change.joined}
+    within = [
+        at
+        for at in selected_strips(obj)
+        if at.track not in tracks and at not in joined and first < at.strip.frame_start < last
+    ]
+    restored = restore(obj, [*members, *newcomers(obj, found), *within], transaction)
+    return Order(restored, restored.recipes[0].options)
+
+
+def update(armatures: Sequence[Object], transaction: Transaction) -> list[Seams]:
+    """All their chains. The latest go first, since each may move the strips that follow it."""
+    built: list[Seams] = []
+    chains = {obj: [found for _, found in chains_of(obj)] for obj in armatures}
+    for _ in progress.steps(range(max(map(len, chains.values())))):
+        orders = {}
+        for obj, found in [(obj, left.pop()) for obj, left in chains.items() if left]:
+            clips = [at for change, at in found if change.link] + newcomers(obj, found)
+            if len(clips) > 1 or any(c.before and c.before.repeat > 1 for c, _ in found if c.link):
+                orders[obj] = reopen(obj, found, transaction)
+            else:
+                remove(obj, [at for change, at in found if change.joined], transaction)
+        built += build(orders, Reuse.UNCHANGED, transaction)
+        transaction.check()
+    return built
+
+
+def edit_seam(
+    obj: Object,
+    index: int,
+    change: Callable[[Link], Link],
+    transaction: Transaction,
+    is_locked: bool = False,
+    is_reset: bool = False,
+) -> tuple[Seams, int]:
+    """`change` gets the link that the seam leads into. Returns the chain, and the link's number."""
+    link, found = [
+        (link, found) for chain, found in chains_of(obj) for link in chain.recipe.links[1:]
+    ][index]
+    if not (at := next((at for each, at in found if each.link is link), None)):
+        raise MotionsmithError(f'Strip "{link.strip.name}" of "{obj.name}" is gone: press Update')
+    order = reopen(obj, found, transaction)
+    order.restored.links[at] = replace(
+        change(order.restored.links[at]), is_locked=link.is_locked and is_locked
+    )
+    order.restored.earlier[at] = replace(
+        order.restored.earlier[at], is_reset=is_reset, is_to_lock=is_locked
+    )
+    (seams,) = build({obj: order}, Reuse.SEEMINGLY_UNCHANGED, transaction)
+    if not (n := next((n for n, member in enumerate(seams.members) if member.at == at), 0)):
+        raise MotionsmithError(f'No clip comes before "{at.strip.name}" now: press Update')
+    return seams, n
+
+
+def joined_with(obj: Object, actions: Collection[Action]) -> list[Located]:
+    """The strips of its chains that stand for these actions."""
+    return [
+        at
+        for _, found in chains_of(obj)
+        for change, at in found
+        if change.link
+        and change.link.strip.action in actions
+        and at.strip.action == change.after.action
+    ]
+
+
+def rejoin(
+    obj: Object, strips: Collection[Located], new: Animation, transaction: Transaction
+) -> None:
+    """These joined strips play all of a new action instead, and their chains are made to fit it."""
+    for _, found in reversed(chains_of(obj)):
+        if not (olds := {not_none(c.before).animation for c, at in found if at in strips}):
+            continue
+        for old in olds:
+            transaction.change(stored.of(old.action), "successor", new.action)
+        order = reopen(obj, found, transaction)
+        for at in (at for _, at in found if at in strips):
+            _play_whole(at, new, order.restored, transaction)
+        (seams,) = build({obj: order}, Reuse.UNCHANGED, transaction)
+        transaction.check()
+        starts = [member.start for member in seams.members if member.at in strips]
+        transaction.notes.append(f"joined it again, from frame {starts[0]:g}")
+
+
+def _play_whole(at: Located, new: Animation, restored: Restored, transaction: Transaction) -> None:
+    was = restored.earlier[at].strip
+    start = at.strip.frame_start + new.frame_range[0] - was.action_frame_start
+    state = replace(StripState.whole(new, was.name, start), extrapolation=was.extrapolation)
+    entries: list[Entry] = [
+        (s, state if s == at.strip else StripState.of(s)) for s in at.track.strips
+    ]
+    arrange(at.track, without_overlaps(entries), transaction)
