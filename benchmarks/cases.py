@@ -22,6 +22,7 @@ CASES = {
     "published": Case("live.published", TENTH_OF_A_FRAME, "0.1 frame", (1,), "transition", 1),
     "step": Case("live.step", TENTH_OF_A_FRAME, "0.1 frame", (1,), "step", 1),
     "join": Case("transitions.join", "transitions.step", "stepping", (20, 200), "strips", 1),
+    "edit": Case("transitions.edit_seam", "transitions.join", "joining", (20, 200), "strips", 0.2),
     "long-seam": Case(
         "transitions.long_seam", "transitions.step_seam", "stepping", (48, 480), "frames"
     ),

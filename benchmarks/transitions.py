@@ -1,5 +1,8 @@
 """Joining strips of 100 frames on 65 bones, against stepping through those frames once."""
 
+import itertools
+from functools import partial
+
 import bpy
 import numpy as np
 from bpy.types import Object
@@ -152,3 +155,12 @@ def long_rise(frames: int) -> Rounds:
 def one_seam(_seams: int) -> Rounds:
     for each in join(20):
         yield Round(each.work, 1 / 19)
+
+
+def edit_seam(strips: int) -> Rounds:
+    """The middle one, so that half of the chain has to move."""
+    add_strips(build_armature(), strips)
+    operators = bpy.ops.motionsmith  # type: ignore[attr-defined]
+    operators.insert_transitions()
+    for frames in itertools.cycle(range(16, 24)):
+        yield Round(partial(operators.edit_transition, index=strips // 2 - 1, frames=frames))

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import quat
 from .arrays import Indices, Mask, Quats, Vectors
+from .pausing import may_pause
 from .vector import FEW
 
 OBJECT = ""  # names the joint that stands for an armature's object; no bone can be called so
@@ -112,6 +113,7 @@ class Skeleton:
     def pose(self, rotations: Quats, translations: Vectors) -> Pose:
         """Forward kinematics on (..., joints, 4) and (..., joints, 3) in parents' spaces."""
         world = np.array(rotations, float)
+        may_pause()
         if world.size <= FEW:
             return self._pose_by_leaps(world, translations)
         positions = np.empty((*world.shape[:-1], 3))

@@ -5,6 +5,7 @@ from typing import Any
 
 from bpy.types import UIList
 
+from ..operators import locomotion
 from ..operators.common.not_none import not_none
 from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
@@ -16,6 +17,7 @@ from .sidebar import (
     in_editors,
     is_poor,
     main_button,
+    missing_armature,
     paragraph,
     sample_button,
     settings,
@@ -29,7 +31,9 @@ class Locomotion(Section):
 
     def fill(self, layout: Any, context: Any) -> None:
         obj: Any = active_armature(context)
-        reason = obstacle(stored.of(obj), obj.motionsmith_bake) if obj else "Select an armature"
+        reason = (
+            obstacle(stored.of(obj), obj.motionsmith_bake) if obj else missing_armature(context)
+        )
         look = {"text": "Bake", "icon": "ARMATURE_DATA"}
         main_button(layout, context, "motionsmith.bake_locomotion", reason, **look)
         if not obj:
@@ -57,7 +61,11 @@ class Locomotion(Section):
         if len(selected_armatures(context)) > 1:
             layout.operator("motionsmith.bake_locomotion", text="Bake All Selected").selected = True
         if data.last_bake.name:
-            _draw_last_bake(layout.box().column(align=True), context, data.last_bake)
+            box = layout.box().column(align=True)
+            if locomotion.is_out_of_date(obj):
+                paragraph(box, context, "Out of date: press Bake", "ERROR", BOX)
+            else:
+                _draw_last_bake(box, context, data.last_bake)
 
 
 class Library(ArmatureSection):
@@ -101,9 +109,9 @@ class MOTIONSMITH_UL_clips(UIList):
 def obstacle(data: Any, chosen: Any) -> str:
     """Why there can be no bake yet, if there is a reason."""
     if not data.clips:
-        return "Add a walk or a run"
+        return "Add its walks and runs, or the sample's"
     if any(clip.action is None for clip in data.clips):
-        return "Remove the deleted clips from the library"
+        return "Remove the deleted clips under Library"
     if not (chosen.curve or chosen.leader):
         return "Choose a curve, or add one"
     if chosen.curve and chosen.facing == "TARGET" and not chosen.target:

@@ -6,7 +6,7 @@ from bpy.types import Context
 
 from ..operators.common.selection import active_armature
 from .retarget import BoneMap, Retarget
-from .sidebar import Section, in_editors, main_button
+from .sidebar import Section, in_editors, main_button, strips_button
 
 _IMPORT = "motionsmith.import_mocap"
 
@@ -17,7 +17,7 @@ class Mocap(Section):
     def fill(self, layout: Any, context: Any) -> None:
         main_button(layout, context, _IMPORT, "", text="Import Takes…", icon="IMPORT")
         column = layout.column(align=True)
-        column.operator(_IMPORT, text="Import as Strips…", icon="NLA").as_strips = True
+        strips_button(column)
         if active_armature(context):
             onto = column.operator(_IMPORT, text="Import onto Active…", icon="ARMATURE_DATA")
             onto.target = "ACTIVE"

@@ -8,6 +8,7 @@ from bpy.types import Panel
 
 from ..core.anatomy import ROLES
 from ..core.errors import MotionsmithError
+from ..core.limits import POOR_DEPTH, POOR_SLIP
 from ..operators.common.options import as_form
 from ..operators.common.selection import active_armature
 from ..operators.common.wording import sole_depth
@@ -16,8 +17,6 @@ from ..operators.scene import stored
 EDITORS = {"VIEW_3D": "view3d", "NLA_EDITOR": "nla"}
 UNIT = 20  # pixels: the height of a button
 BOX = 10  # pixels that a box takes from the width
-_POOR_SLIP = 0.15  # m/s, for a person: about five times that of a captured walk
-_POOR_DEPTH = 0.02  # m, likewise
 _MARGINS, _NARROWEST = 54, 80
 
 
@@ -73,6 +72,18 @@ def sample_button(layout: Any) -> None:
     layout.operator("motionsmith.add_sample", icon="OUTLINER_OB_ARMATURE").route = True
 
 
+def strips_button(layout: Any) -> None:
+    button = layout.operator("motionsmith.import_mocap", text="Import as Strips…", icon="NLA")
+    button.as_strips, button.target = True, "ONE"
+
+
+def missing_armature(context: Any) -> str:
+    """The step that gets one, for a panel that has none to act on."""
+    if any(obj.type == "ARMATURE" and obj.visible_get() for obj in context.view_layer.objects):
+        return "Select an armature"
+    return "Add the sample, or drop your files in the view"
+
+
 def settings(layout: Any, owner: Any, *names: str) -> Any:
     column = layout.column()
     for name in names:
@@ -95,9 +106,7 @@ def draw_roles(layout: Any, *armatures: Any) -> None:
 
 def is_poor(result: Any) -> bool:
     """Whether the feet of a stored seam or bake slip or sink enough to be seen."""
-    return bool(
-        result.slip > _POOR_SLIP * result.scale or result.depth > _POOR_DEPTH * result.scale
-    )
+    return bool(result.slip > POOR_SLIP * result.scale or result.depth > POOR_DEPTH * result.scale)
 
 
 def footing(result: Any) -> str:

@@ -1,15 +1,17 @@
 """What all of Motionsmith's operators share."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.types import Context, Object, Operator
+from bpy.types import Context, Event, Object, Operator
 
 from ...core.errors import MotionsmithError
-from . import progress
+from . import progress, recent, waiting, working
 from .not_none import not_none
 from .options import require_numbers
 from .selection import active_armature, require_editable, update_parents
@@ -33,7 +35,9 @@ class MotionsmithOperator(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        if reason := cls.obstacle(context):
+        if reason := "Wait for the work in hand, or press Esc" * working.is_busy() or cls.obstacle(
+            context
+        ):
             cls.poll_message_set(reason)
         return not reason
 
@@ -50,24 +54,66 @@ class MotionsmithOperator(Operator):
     def is_given(self, option: str) -> bool:
         return hasattr(self, option) and self.properties.is_property_set(option)
 
+    def show(self, context: Context) -> None:
+        """Bring the result into sight, after a button has made it."""
+
     def execute(self, context: Context) -> set[Any]:
+        if waiting.is_from_interface() and not self.options.is_repeat:
+            return self._begin(context)
         manager = not_none(context.window_manager)
         manager.progress_begin(0, 1)
         try:
-            with progress.shown(manager.progress_update), Transaction() as transaction:
-                transaction.on_success(_drop_stale_copies)
-                require_numbers(self.properties)
-                summary = self.run(context, transaction)
-                transaction.check()
-        except (MotionsmithError, OSError, MemoryError, KeyboardInterrupt) as error:
-            self.report({"ERROR"}, _sentence(error))
-            return {"CANCELLED"}
+            return self._conclude(context, partial(self._attempt, context, manager.progress_update))
         finally:
             manager.progress_end()
-        for window in manager.windows:
-            for area in window.screen.areas:
-                area.tag_redraw()
-        self.inform("; ".join([summary, *dict.fromkeys(transaction.notes)]))
+
+    def modal(self, context: Context, event: Event) -> set[Any]:
+        if event.type != "TIMER":
+            return waiting.held_back(event)
+        if not (self._work.outcome or self._work.advance(waiting.SLICE)):
+            self._waiting.show(self._shares[-1])
+            return {"RUNNING_MODAL"}
+        self._waiting.end(context)
+        return self._conclude(context, not_none(self._work.outcome))
+
+    def cancel(self, context: Context) -> None:
+        """Blender calls it for a dialog that is dismissed, and when it closes the file."""
+        if "_waiting" in vars(self):
+            working.abandon()
+            self._waiting.end(context)
+
+    def _begin(self, context: Context) -> set[Any]:
+        self._shares = deque([0.0], 1)
+        self._work = working.Work(partial(self._attempt, bpy.context, self._shares.append))
+        if self._work.advance(waiting.AT_ONCE):
+            return self._conclude(context, not_none(self._work.outcome))
+        self._waiting = waiting.Waiting(self, context)
+        self._waiting.show(self._shares[-1])
+        return {"RUNNING_MODAL"}
+
+    def _attempt(self, context: Context, show: Callable[[float], object]) -> str:
+        with progress.shown(show), Transaction() as transaction:
+            transaction.on_success(_drop_stale_copies)
+            require_numbers(self.properties)
+            summary = self.run(context, transaction)
+            transaction.check()
+        return "; ".join([summary, *dict.fromkeys(transaction.notes)])
+
+    def _conclude(self, context: Context, outcome: Callable[[], str]) -> set[Any]:
+        try:
+            text = outcome()
+        except (MotionsmithError, OSError, MemoryError, KeyboardInterrupt) as error:
+            is_asked_for = isinstance(error, KeyboardInterrupt) and "_work" in vars(self)
+            self.report({"WARNING" if is_asked_for else "ERROR"}, _sentence(error))
+            return {"CANCELLED"}
+        finally:
+            recent.forget()
+            for window in not_none(context.window_manager).windows:
+                for area in window.screen.areas:
+                    area.tag_redraw()
+        if self.options.is_invoke and not self.options.is_repeat:
+            self.show(context)
+        self.inform(text)
         return {"FINISHED"}
 
     def inform(self, text: str) -> None:

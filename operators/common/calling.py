@@ -14,6 +14,7 @@ import bpy
 
 from ...core.errors import MotionsmithError
 from ...core.files import replacing, unwritable
+from .working import on_main_thread
 
 import addon_utils  # isort: skip  # importable only after bpy
 
@@ -39,6 +40,7 @@ def quiet() -> Iterator[None]:
         os.close(original)
 
 
+@on_main_thread
 def call(operator: str, **options: Any) -> None:
     """Run `bpy.ops.<operator>`, turning its failure into one sentence."""
     category, name = operator.split(".")

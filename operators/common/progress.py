@@ -1,8 +1,10 @@
-"""How far long work has come, shown at the pointer. Outside `shown`, nothing is reported."""
+"""How far long work has come. Outside `shown`, nothing is reported."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
+
+from ...core.pausing import may_pause
 
 Item = TypeVar("Item")
 
@@ -32,6 +34,7 @@ def shown(show: Callable[[float], object]) -> Iterator[None]:
 
 def reach(share: float) -> None:
     """This much of the work in hand is done: of the current step, or else of the whole."""
+    may_pause()
     if _spans:
         span = _spans[-1]
         span.show(span.start + share * span.length)

@@ -1,12 +1,14 @@
 """Which armatures an operator acts on, and why it cannot."""
 
 from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import bpy
 from bpy.types import Context, Object
 
 from ...core.errors import MotionsmithError
 from .not_none import not_none
+from .working import on_main_thread
 
 
 def selected_armatures(context: Context) -> list[Object]:
@@ -23,6 +25,12 @@ def active_armature(context: Context) -> Object | None:
     return active if active and active.type == "ARMATURE" else None
 
 
+@on_main_thread
+def set_mode(mode: Any) -> None:
+    """Of the active object."""
+    bpy.ops.object.mode_set(mode=mode)
+
+
 def selection_restorer(context: Context) -> Callable[[], None]:
     """What puts the selection, the active object and its mode back as they are now."""
     objects = not_none(context.view_layer).objects
@@ -32,7 +40,7 @@ def selection_restorer(context: Context) -> Callable[[], None]:
     def restore() -> None:
         select_only(context, selected, active)
         if mode != "OBJECT":
-            bpy.ops.object.mode_set(mode=mode)
+            set_mode(mode)
 
     return restore
 
@@ -41,7 +49,7 @@ def select_only(context: Context, chosen: Collection[Object], active: Object | N
     """It leaves Blender in Object Mode."""
     view_layer = not_none(context.view_layer)
     if view_layer.objects.active and view_layer.objects.active.mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
+        set_mode("OBJECT")
     if any(obj.name not in view_layer.objects for obj in chosen):
         view_layer.update()  # it lists a new object only then
     for obj in {*view_layer.objects.selected, *chosen} & {*view_layer.objects}:

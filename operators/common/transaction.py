@@ -9,6 +9,7 @@ import bpy
 from bpy.types import ID, bpy_prop_array
 
 from .not_none import not_none
+from .working import on_main_thread
 
 Block = TypeVar("Block", bound=ID)
 
@@ -16,7 +17,9 @@ Block = TypeVar("Block", bound=ID)
 class Transaction:
     """A `with` block. What cannot be taken back, such as deleting, waits for its end."""
 
-    def __init__(self) -> None:
+    def __init__(self, only_looks: bool = False) -> None:
+        """One that `only_looks` is always taken back."""
+        self._only_looks = only_looks
         self.scene = not_none(bpy.context.scene)  # whose rate and units apply
         self.notes: list[str] = []  # for the report: what was done besides the task itself
         self._undo: list[Callable[[], object]] = []
@@ -80,11 +83,12 @@ class Transaction:
     def __enter__(self) -> Self:
         return self
 
+    @on_main_thread
     def __exit__(
         self, kind: type[BaseException] | None, _: BaseException | None, __: TracebackType | None
     ) -> None:
         _delete(self._scratch)
-        if kind is not None:
+        if kind is not None or self._only_looks:
             for undo in reversed(self._undo):
                 undo()
             _delete(list(self._created))

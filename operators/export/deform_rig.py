@@ -11,6 +11,7 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.rigs.matrices import even_transforms
 from ...core.rigs.table import LOCATION, SCALE
 from ..common.not_none import not_none
+from ..common.selection import set_mode
 from ..common.transaction import Transaction
 from ..scene.actions.animation import Animation
 from ..scene.actions.channels import Channels
@@ -78,7 +79,7 @@ def _keep_only(obj: Any, deform: Deform) -> None:
             bone.constraints.remove(constraint)
     names, parents = deform.skeleton.names, deform.skeleton.parents
     not_none(bpy.context.view_layer).objects.active = obj
-    bpy.ops.object.mode_set(mode="EDIT")
+    set_mode("EDIT")
     bones = obj.data.edit_bones
     for bone in bones:
         bone.use_connect, bone.parent = False, None
@@ -89,7 +90,7 @@ def _keep_only(obj: Any, deform: Deform) -> None:
         bone.inherit_scale, bone.bbone_segments = "FULL", 1
     for name in {bone.name for bone in bones} - set(names):
         bones.remove(bones[name])
-    bpy.ops.object.mode_set(mode="OBJECT")
+    set_mode("OBJECT")
     for collection in obj.data.collections_all:  # a control rig hides its deform bones
         collection.is_visible = True
 

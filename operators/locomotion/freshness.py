@@ -5,6 +5,7 @@ from typing import Any
 
 from bpy.types import Object
 
+from ..common.recent import now_and_then
 from ..scene import freshness, stored
 from ..scene.actions import keys
 from ..scene.playing.sources import Stack, animations_of
@@ -14,11 +15,7 @@ from .speed import SPEED, is_speed_keyed
 
 def is_out_of_date(obj: Object) -> bool:
     made_from = stored.of(obj).last_bake.made_from
-    now = (
-        freshness.now_and_then(("bake", obj.session_uid), lambda: _of_scene(obj))
-        if made_from
-        else ""
-    )
+    now = now_and_then(("bake", obj.session_uid), lambda: _of_scene(obj)) if made_from else ""
     return bool(made_from) and made_from != f"{_of_settings(obj)} {now}"
 
 

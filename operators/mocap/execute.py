@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from bpy.types import Context, Object
 
 from ...core.errors import MotionsmithError
@@ -15,6 +16,7 @@ from ..common import progress
 from ..common.not_none import not_none
 from ..common.selection import active_armature, require_editable, select_only
 from ..common.transaction import Transaction
+from ..scene.actions.animation import Animation
 from ..scene.geometry.meshes import skin_of
 from ..scene.nla.listing import solo_track
 from ..scene.nla.strips import NEAR
@@ -27,6 +29,8 @@ from .recipient import Recipient, TakeFile
 from .scene_files import SceneFile
 from .settings import OPTIONS
 
+_POSE_TIME = 0.1  # seconds; no longer a take is only a pose
+
 
 def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
     scene = transaction.scene
@@ -34,11 +38,14 @@ def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
         Recipient(_active(context, transaction), transaction) if op.target == "ACTIVE" else None
     )
     files, failed = _read(op, target, context, transaction)
-    recipients = [target] if target else _new_recipients(files, context, transaction)
+    recipients = (
+        [target] if target else _new_recipients(files, op.target == "ONE", context, transaction)
+    )
 
     ends, count = [0], 0
     for recipient in progress.steps(recipients, 0.5):
         count += len(takes := recipient.key())
+        takes = _sequence(recipient, transaction) if op.as_strips and op.target == "ONE" else takes
         if takes and op.as_strips:
             ends.append(lay_out(recipient.object, takes, "Takes", transaction))
         elif takes:
@@ -60,6 +67,9 @@ def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
     for warning in warnings:
         op.report({"WARNING"}, warning)
     text = _summary(recipients, count, is_new=not target)
+    text += "; order them under Sequence, and press Insert Transitions" * (
+        op.as_strips and op.options.is_invoke and count > 1
+    )
     if failed:
         return f"{text}; {failed} left out, see the Info editor"
     return f"{text}; see the warnings in the Info editor" if warnings else text
@@ -114,13 +124,18 @@ def _read(
 
 
 def _new_recipients(
-    files: list[TakeFile], context: Context, transaction: Transaction
+    files: list[TakeFile], is_one: bool, context: Context, transaction: Transaction
 ) -> list[Recipient]:
-    """An armature for each skeleton. A file's own is used, and one with a skin before others."""
+    """An armature for each skeleton, or the first for all that it can play.
+
+    A file's own is used, and one with a skin before others.
+    """
     recipients: list[Recipient] = []
     if characters := [file for file in files if isinstance(file, SceneFile)]:
         not_none(context.view_layer).update()
     for file in sorted(characters, key=lambda file: (not skin_of(file.rig), bool(file.takes))):
+        if is_one and recipients and _is_admitted(recipients[0], [file]):
+            continue
         for recipient in recipients if file.takes else ():
             with suppress(OtherSkeletonError):
                 recipient.files.append(recipient.matched(file))
@@ -129,12 +144,35 @@ def _new_recipients(
             recipients.append(Recipient(file.rig, transaction))
             recipients[-1].files.append(file)
     for group in by_skeleton([file for file in files if isinstance(file, CaptureFile)]):
+        if is_one and recipients and _is_admitted(recipients[0], group):
+            continue
         recipients.append(Recipient(armature_for(group, context, transaction), transaction))
         recipients[-1].files += group
     order = [file.path for file in files]
     for recipient in recipients:
         recipient.files.sort(key=lambda file: order.index(file.path))
     return sorted(recipients, key=lambda recipient: order.index(recipient.files[0].path))
+
+
+def _is_admitted(recipient: Recipient, files: Sequence[TakeFile]) -> bool:
+    """They have one skeleton, so it plays all of them or none."""
+    try:
+        for file in files:
+            recipient.admit(file)
+    except MotionsmithError:
+        return False
+    return True
+
+
+def _sequence(recipient: Recipient, transaction: Transaction) -> list[Animation]:
+    """Not the pose or the set of actions that a character comes with, if there are others."""
+    clips = [
+        takes[0]
+        for takes in recipient.takes.values()
+        if len(takes) == 1
+        and np.ptp(takes[0].frame_range) > _POSE_TIME * frame_rate(transaction.scene)
+    ]
+    return clips or [take for takes in recipient.takes.values() for take in takes]
 
 
 def _summary(recipients: Sequence[Recipient], count: int, is_new: bool) -> str:

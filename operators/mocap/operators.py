@@ -19,6 +19,8 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
 
     def invoke(self, context: Context, _event: Event) -> set[Any]:
         if self.filepath or self.files:  # dropped; the redo panel has the options
+            if len(self.files) > 1 and not (self.is_given("target") or self.is_given("as_strips")):
+                self.target, self.as_strips = "ONE", True
             return self.execute(context)
         not_none(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}

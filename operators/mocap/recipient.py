@@ -47,6 +47,7 @@ class Recipient:
         self._has_controls = has_controls(obj, transaction.scene)
         self.files: list[TakeFile] = []
         self.foreign: set[TakeFile] = set()
+        self.takes: dict[TakeFile, list[Animation]] = {}  # once they are keyed
         self.warnings: list[str] = []
 
     def admit(self, file: TakeFile) -> None:
@@ -72,16 +73,18 @@ class Recipient:
     def key(self) -> list[Animation]:
         """An action for each take of the files, which is kept on saving."""
         company = [file.capture for file in self.files if isinstance(file, CaptureFile)]
-        made = []
         for file in progress.steps(self.files):
             if isinstance(file, SceneFile):
-                made += self._from_scene_file(file)
+                self.takes[file] = self._from_scene_file(file)
             elif file in self.foreign:
-                made.append(self._retargeter.from_clip(file.capture.clip, take_name(file.path)))
+                self.takes[file] = [
+                    self._retargeter.from_clip(file.capture.clip, take_name(file.path))
+                ]
             else:
                 take, notes = add_action(file, self.object, company, self._transaction)
-                made.append(take)
+                self.takes[file] = [take]
                 self.warnings += notes
+        made = [take for takes in self.takes.values() for take in takes]
         for animation in made:
             animation.action.use_fake_user = True
         return made
@@ -113,7 +116,7 @@ class Recipient:
                 self._transaction.created(take.action, name)
             return list(file.takes)
         self._transaction.spare(take.action for take in file.takes)
-        if file in self.foreign:
+        if file in self.foreign and file.takes:
             return self._retargeter.from_armature(file.rig, file.takes)
         return [self._rekeyed(file, take) for take in file.takes]
 

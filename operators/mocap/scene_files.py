@@ -26,6 +26,7 @@ from ..scene.units import frame_rate, metres_per_unit, rate_restorer, set_frame_
 from .paths import take_name
 
 _GLTF_FPS = 30  # it counts in seconds
+_UNNAMED = re.compile(r"mixamo\.com|Take 001")  # what Mixamo and Maya call every take
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +169,10 @@ def _chosen(
             return {(exact or alike)[0]: wanted}
     elif len(found) < 2:
         return dict.fromkeys(found, take_name(path))
+    elif all(map(_UNNAMED.fullmatch, found.values())):  # the others are left over from rigging
+        return {
+            max(found, key=lambda take: take.frame_range[1] - take.frame_range[0]): take_name(path)
+        }
     elif clips == "ALL":
         return found
     problem = f"has no action '{wanted}'" if wanted else "has several actions"

@@ -62,6 +62,12 @@ PROPERTIES: dict[str, Any] = {
                 "Add actions to it, retargeting those of another biped",
                 1,
             ),
+            (
+                "ONE",
+                "One Character",
+                "Add the file's with a skin, or the first, and put all takes on it",
+                2,
+            ),
         ],
         **UNSAVED,
     ),

@@ -46,11 +46,12 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
         for name in (*INPUTS, "piece"):
             if (value := getattr(inputs, name)) and not self.is_given(name):
                 setattr(self, name, getattr(value, "name", value))
-        was_shown = active_sheet(context)
-        outcome: set[Any] = self.execute(context)
-        if "FINISHED" in outcome and active_sheet(context) not in (was_shown, None):
+        self._was_shown = active_sheet(context)
+        return self.execute(context)
+
+    def show(self, context: Context) -> None:
+        if active_sheet(context) not in (self._was_shown, None):
             frame(context, active_sheet(context))
-        return outcome
 
     def draw(self, _context: Context) -> None:
         layout = as_form(self.layout)

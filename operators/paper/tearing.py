@@ -34,6 +34,7 @@ from ..scene import stored
 from ..scene.geometry.curves import read_curve
 from ..scene.geometry.visibility import evaluated
 from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_range, time_stretch
+from ..scene.view import clear_height
 from . import torn
 from .edits import Edits, landmarks_of
 from .hands import PARTS, add_hands, keyed_range, parts_of, read_hands
@@ -228,6 +229,8 @@ def _show(
     """Put the sheet in its source's place, and make it active."""
     layer = not_none(context.view_layer)
     if not sheet.users_collection:
+        layer.update()
+        sheet.location.z = 0 if source else clear_height(context)
         homes = [context.collection or not_none(context.scene).collection]
         if source and source.visible_get():
             homes = list(source.users_collection)

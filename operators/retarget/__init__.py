@@ -7,7 +7,8 @@ from ...core import lazy
 if TYPE_CHECKING:
     from .adopting import adopted
     from .retargeter import Retargeter
+    from .sources import Played, SourceReader
 else:
-    __getattr__ = lazy.exports(__name__, "adopting", "retargeter")
+    __getattr__ = lazy.exports(__name__, "adopting", "retargeter", "sources")
 
-__all__ = ["Retargeter", "adopted"]
+__all__ = ["Played", "Retargeter", "SourceReader", "adopted"]

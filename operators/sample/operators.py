@@ -32,7 +32,7 @@ class MOTIONSMITH_OT_add_sample(AddingOperator):
     def invoke(self, context: Context, _event: Event) -> set[Any]:
         if not self.is_given("location"):
             self.location = clear_spot(context)
-        outcome = self.execute(context)
-        if "FINISHED" in outcome:
-            look_at(context, self.location, *_OVERVIEW)
-        return outcome
+        return self.execute(context)
+
+    def show(self, context: Context) -> None:
+        look_at(context, self.location, *_OVERVIEW)

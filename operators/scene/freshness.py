@@ -1,8 +1,7 @@
 """Quick fingerprints of what a result was made from, for the sidebar to see that it is behind."""
 
-import time
 import zlib
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,26 +11,6 @@ from . import versions
 from .actions import keys
 from .geometry.meshes import attribute
 from .playing.sources import Stack, animations_of, drivers_of, movers
-
-_QUICK, _PATIENCE = 0.01, 20  # seconds that drawing may spend; else 1 part in so many of its time
-_recent: dict[Hashable, tuple[float, Any]] = {}
-
-
-def now_and_then(key: Hashable, answer: Callable[[], Any]) -> Any:
-    """An answer that is slow to get is kept for a while, since a panel is drawn many times."""
-    began = time.monotonic()
-    for old in [old for old, (until, _) in _recent.items() if until < began]:
-        del _recent[old]
-    if key in _recent:
-        return _recent[key][1]
-    found = answer()
-    if (took := time.monotonic() - began) > _QUICK:
-        _recent[key] = began + _PATIENCE * took, found
-    return found
-
-
-def forget() -> None:
-    _recent.clear()
 
 
 def of_action(action: Action | None) -> int:

@@ -8,6 +8,7 @@ from mathutils import Vector
 from .units import metres_per_unit
 
 _ELBOW_ROOM = 1.5  # m between a new character and a prop
+_GAP = 0.001  # m under a sheet, which would flicker on a surface
 _LARGEST_PROP = 5.0  # m; anything wider is a floor or a room, and is there to stand in
 
 
@@ -35,13 +36,35 @@ def _free_view(context: Any) -> Any:
 def clear_spot(context: Any) -> Vector:
     """The 3D cursor, or beside the props, such as the default cube, that would hide a character."""
     spot, metre = context.scene.cursor.location.copy(), 1 / metres_per_unit(context.scene)
-    meshes = [obj for obj in context.view_layer.objects if obj.type == "MESH" and obj.visible_get()]
-    for low, high in sorted(map(_bounds, meshes)):
-        knee = spot + Vector((0, 0, 0.5 * metre))
-        inside = all(a <= at <= b for a, at, b in zip(low, knee, high, strict=True))
-        if inside and high[0] - low[0] < _LARGEST_PROP * metre:
+    for low, high in sorted(_props(context, with_characters=True)):
+        if _is_within(spot + Vector((0, 0, 0.5 * metre)), low, high):
             spot.x = high[0] + _ELBOW_ROOM * metre
     return Vector(spot)
+
+
+def clear_height(context: Any) -> float:
+    """Of the origin, or of the top of the props that would hide a sheet of paper there."""
+    height, gap = 0.0, _GAP / metres_per_unit(context.scene)
+    for low, high in sorted(_props(context), key=lambda bounds: bounds[0][2]):
+        if _is_within(Vector((0, 0, height + gap)), low, high):
+            height = high[2] + gap
+    return height
+
+
+def _props(context: Any, with_characters: bool = False) -> list[tuple[list[float], list[float]]]:
+    """The bounds of each."""
+    meshes = [
+        obj
+        for obj in context.view_layer.objects
+        if obj.type == "MESH" and obj.visible_get() and not obj.motionsmith.tear.last
+        if with_characters or not obj.find_armature()
+    ]
+    widest = _LARGEST_PROP / metres_per_unit(context.scene)
+    return [(low, high) for low, high in map(_bounds, meshes) if high[0] - low[0] < widest]
+
+
+def _is_within(point: Vector, low: list[float], high: list[float]) -> bool:
+    return all(a <= at <= b for a, at, b in zip(low, point[:], high, strict=True))
 
 
 def _bounds(obj: Object) -> tuple[list[float], list[float]]:

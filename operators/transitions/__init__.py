@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from ...core import lazy
 
 if TYPE_CHECKING:
-    from .finding import seam_span
+    from .finding import seam_spans
     from .freshness import what_has_changed
     from .numbering import chosen_seam, seams_of
     from .pins import pinned_strips
     from .recipe import source_actions
     from .restoring import replace_action
-    from .sequence import sequences
+    from .sequence import sequences, source_of
     from .settings import OPTIONS, draw_options
     from .takes import Takes
     from .updating import joined_with, rejoin
@@ -42,10 +42,11 @@ __all__ = [
     "pinned_strips",
     "rejoin",
     "replace_action",
-    "seam_span",
+    "seam_spans",
     "seams_of",
     "sequences",
     "source_actions",
+    "source_of",
     "what_has_changed",
     "with_verdicts",
 ]

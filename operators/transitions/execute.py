@@ -22,7 +22,7 @@ from ..scene.nla.strips import StripState
 from ..scene.preparing import prepare, prepare_for_motion
 from ..scene.units import extend_range
 from .building import Order, build
-from .finding import seam_span
+from .finding import seam_spans
 from .focus import choose_seam
 from .numbering import seams_of
 from .pins import PIN_OPTIONS, change_pin, take_pins
@@ -107,7 +107,7 @@ def reset_transition(op: Any, context: Context, transaction: Transaction) -> str
 def choose_transition(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
     name = _seam(op, obj).name if op.index != -1 else ""
-    if name and not seam_span(obj, op.index):
+    if name and not seam_spans(obj)[op.index]:
         raise MotionsmithError(f'Strip "{name}" of "{obj.name}" is gone: press Update')
     choose_seam(obj, op.index, transaction)
     return f'Previewing "{name}"' if name else "No transition is chosen"
@@ -172,6 +172,7 @@ def insert_strip(op: Any, context: Context, transaction: Transaction) -> str:
     )
     slots = [*map(Slot.of, clips)]
     slots.insert(n + 1, Slot(clips[n].track, None, replace(new, extrapolation="HOLD_FORWARD")))
+    transaction.change(clips[n].strip, "select", True)  # or one at the end would be on its own
     lay_out(obj, clips, slots, transaction)
     return _with_next_step(f'Added "{op.action}" as clip {n + 2}', obj)
 

@@ -1,6 +1,6 @@
 """A stored chain among an armature's strips, as those are now."""
 
-from bpy.types import NlaStrip, Object
+from bpy.types import NlaStrip, NlaTrack, Object
 
 from ..scene.nla.listing import Located, all_strips, playing_strips
 from ..scene.nla.strips import NEAR, StripState
@@ -16,30 +16,36 @@ def chains_of(obj: Object) -> list[tuple[Chain, Found]]:
     return [(chain, find(obj, chain)) for chain in chains]
 
 
-def newcomers(obj: Object, found: Found) -> list[Located]:
-    """Strips that were put on the chain's tracks: among its own, or beside them and selected."""
-    members, joined = [at for change, at in found if change.joined], joined_strips(obj)
-    first = min((at.strip.frame_start for at in members), default=0)
-    last = max((at.strip.frame_start for at in members), default=0)
-    tracks, others = {at.track for at in members}, joined - {at.strip for at in members}
+def newcomers(obj: Object, found: Found, anywhere: bool = False) -> list[Located]:
+    """Strips that were put on the chain's tracks: among its own, or selected along with them.
 
-    def belongs(strip: NlaStrip) -> bool:
-        low, high = min(strip.frame_start, last), max(strip.frame_start, first)
-        is_parted = any(
-            low < other.frame_start < strip.frame_start
-            or strip.frame_start < other.frame_start < high
-            for other in others
+    With `anywhere`, also selected ones on other tracks, which may turn out to be layers.
+    """
+    members = [at for change, at in found if change.joined]
+    known, tracks = {at.strip for at in members}, {at.track for at in members}
+    if not (
+        members
+        and (
+            strips := [
+                at
+                for at in playing_strips(obj)
+                if at.strip.type == "CLIP" and at.strip not in known
+            ]
         )
-        return first - NEAR < strip.frame_start < last or (strip.select and not is_parted)
+    ):
+        return []
+    first, last = (end(strip.frame_start for strip in known) for end in (min, max))
+    others, is_selected = joined_strips(obj) - known, any(strip.select for strip in known)
 
-    return [
-        at
-        for at in playing_strips(obj)
-        if at.track in tracks
-        and at.strip.type == "CLIP"
-        and at.strip not in joined
-        and belongs(at.strip)
-    ]
+    def belongs(track: NlaTrack, strip: NlaStrip) -> bool:
+        start = strip.frame_start
+        if track not in tracks:
+            return anywhere and strip.select and first < start < last
+        way = (last, start) if start > last else (start, first)
+        is_parted = any(way[0] < other.frame_start < way[1] for other in others)
+        return first - NEAR < start < last or (is_selected and strip.select and not is_parted)
+
+    return [at for at in strips if at.strip not in others and belongs(*at)]
 
 
 def joined_strips(obj: Object) -> set[NlaStrip]:
@@ -50,10 +56,12 @@ def find(obj: Object, chain: Chain) -> Found:
     """Strips carry no identity, and may since have been renamed, moved or deleted."""
     strips = all_strips(obj)
     states = [(track.name, StripState.of(strip)) for track, strip in strips]
+    exact = {each: m for m, each in enumerate(states)}
     matches = sorted(
         (-likeness, n, m)
         for n, change in enumerate(chain.changes)
-        for m, (track, state) in enumerate(states)
+        for same in [exact.get((change.track, change.after))]
+        for m, (track, state) in (enumerate(states) if same is None else [(same, states[same])])
         if (likeness := _likeness(change, track, state))
     )
     chosen: dict[int, int] = {}
@@ -81,11 +89,10 @@ def _likeness(change: Change, track: str, state: StripState) -> int:
     return 2 + 2 * named + spans + on_track
 
 
-def seam_span(obj: Object, index: int) -> tuple[float, float, NlaStrip] | None:
-    """A transition's first and last frame and its strip, if that is still there."""
-    transitions = [
-        (change, found) for chain, found in chains_of(obj) for change in chain.transitions
-    ]
-    wanted, found = transitions[index] if 0 <= index < len(transitions) else (None, [])
-    strips = (at.strip for change, at in found if change is wanted)
-    return next(((strip.frame_start, strip.frame_end, strip) for strip in strips), None)
+def seam_spans(obj: Object) -> list[tuple[float, float, NlaStrip] | None]:
+    """Each transition's first and last frame and its strip, if that is still there."""
+    spans = []
+    for chain, found in chains_of(obj):
+        strips = {id(change): at.strip for change, at in found}
+        spans += [strips.get(id(change)) for change in chain.transitions]
+    return [(strip.frame_start, strip.frame_end, strip) if strip else None for strip in spans]

@@ -5,8 +5,9 @@ Each stores its values as they were made. Whatever it plays otherwise is the use
 
 import base64
 import json
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from bpy.types import FCurve
@@ -15,9 +16,10 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.placement import Placement
 from ...core.rigs import offsets
 from ..common.not_none import not_none
-from ..scene import stored
+from ..scene import stored, versions
 from ..scene.actions import keys
 from ..scene.actions.animation import Animation, Channel
+from ..scene.actions.channels import Channels
 from .chain_reader import ChainReader
 
 _UNCHANGED = 1e-4  # of a value, or of 1 if that is more: keys are single precision
@@ -59,25 +61,31 @@ class Made:
     @cached_property
     def baseline(self) -> Baseline | None:
         """None for one of a release that stored none, or if it is damaged."""
-        data, channels = stored.of(self.animation.action), self._reader.channels
+        data, reader = stored.of(self.animation.action), self._reader
         try:
-            named, others = (
-                [(path, n) for path, n in part] for part in json.loads(data.made_channels)
-            )
+            numbers, others = _layout(reader.channels, data.made_channels)
             table = np.frombuffer(base64.b64decode(data.made_values), "<f4").reshape(
-                -1, len(named) + 1
+                -1, len(numbers) + 1
             )
         except (ValueError, TypeError):
             return None
-        numbers = np.array([channels.columns.get(channel, -1) for channel in named], int)
-        values = np.tile(self._reader.unkeyed, (len(table), 1))
-        values[:, numbers[numbers >= 0]] = table[:, 1:][:, numbers >= 0]
-        others += [named[n] for n in np.flatnonzero(numbers < 0)]
-        return Baseline(table[:, 0].astype(float), values, channels.mask(named), others)
+        values, is_known = np.tile(reader.unkeyed, (len(table), 1)), numbers >= 0
+        values[:, numbers[is_known]] = table[:, 1:][:, is_known]
+        return Baseline(
+            table[:, 0].astype(float), values, np.isin(np.arange(values.shape[1]), numbers), others
+        )
 
     @property
     def columns(self) -> Mask:
-        return self.baseline.columns if self.baseline else self._reader.keyed_by(self.animation)
+        channels = self._reader.channels
+        if self._is_own and self.baseline:
+            return self.baseline.columns
+        with suppress(ValueError, TypeError):
+            return np.isin(
+                np.arange(len(channels)),
+                _layout(channels, stored.of(self.animation.action).made_channels)[0],
+            )
+        return self._reader.keyed_by(self.animation)
 
     def store(self) -> None:
         """Once all but the user's keys are in it."""
@@ -156,19 +164,20 @@ class Made:
         """Over the ground, with any fix."""
         if move.is_near(Placement()):
             return
-        reader, base, wanted = self._reader, self.baseline, self._travelling
-        times = [keys.read(curve)[:, 0] for curve in self._curves(wanted)]
-        frames = np.unique(np.concatenate([*times, self.animation.frame_range])).astype(float)
-        old = reader.values(self.animation, frames, wanted)
+        reader, base = self._reader, self.baseline
+        times = [keys.read(curve)[:, 0] for curve in self._travel_curves.values()]
+        frames = np.unique(np.concatenate([*times, base.frames if base else [0.0]]))
+        old = np.tile(reader.unkeyed, (len(frames), 1))
+        keys.sample(self._travel_curves, frames, old)
         new, columns = reader.rig.placed(old, move, self._carriers)
         columns &= ~reader.reserved
         reader.channels.write(self._own(), frames, new, columns)
         if base:
-            moved = offsets.resampled(new * columns, frames, base.frames)
-            if _differ(offsets.resampled(old * columns, frames, base.frames), base.values)[
-                columns
-            ].any():
-                moved = reader.rig.placed(base.values, move, self._carriers)[0]
+            rows = np.searchsorted(frames, base.frames)
+            is_fixed = _differ(old[rows][:, columns], base.values[:, columns]).any()
+            moved = (
+                reader.rig.placed(base.values, move, self._carriers)[0] if is_fixed else new[rows]
+            )
             base.values[:, columns] = moved[:, columns]
             base.columns[columns] = True
 
@@ -183,17 +192,26 @@ class Made:
     @property
     def can_move(self) -> bool:
         """Stepped keys would not stay so."""
-        return not any(map(keys.is_stepped, self._curves(self._travelling)))
+        return not any(map(keys.is_stepped, self._travel_curves.values()))
 
     @cached_property
     def _travelling(self) -> Mask:
         return self._reader.rig.columns_to_place(self._carriers)
 
-    def _curves(self, columns: Mask) -> list[FCurve]:
-        curves, names = self._reader.curves(self.animation), self._reader.channels.names
-        return [
-            curves[names[n]] for n in np.flatnonzero(columns).tolist() if names.get(n) in curves
-        ]
+    @cached_property
+    def _travel_curves(self) -> dict[int, FCurve]:
+        """By column. Listing all its curves would take longer than moving these."""
+        reader, curves = self._reader, versions.curve_owner(*self.animation).fcurves
+        names = {
+            n: reader.channels.names[n]
+            for n in np.flatnonzero(
+                reader.channels.existing(self._travelling) & ~reader.reserved
+            ).tolist()
+        }
+        found = {n: curves.find(path, index=index) for n, (path, index) in names.items()}
+        return {
+            n: curve for n, curve in found.items() if curve and not (curve.mute or curve.is_empty)
+        }
 
     def _own(self) -> Animation:
         if not self._is_own:
@@ -202,6 +220,14 @@ class Made:
             )
             self._is_own = True
         return self.animation
+
+
+@lru_cache(1)  # most actions of a chain have the same
+def _layout(channels: Channels, text: str) -> tuple[Indices, list[Channel]]:
+    """The column of each stored channel, or -1; and the channels that have none."""
+    named, others = ([(path, n) for path, n in part] for part in json.loads(text))
+    numbers = np.array([channels.columns.get(channel, -1) for channel in named], int)
+    return numbers, others + [named[n] for n in np.flatnonzero(numbers < 0)]
 
 
 def _differ(values: Floats, others: Floats) -> Mask:

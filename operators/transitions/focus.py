@@ -9,7 +9,7 @@ from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.nla.listing import all_strips
 from ..scene.units import frame_rate, time_stretch
-from .finding import seam_span
+from .finding import seam_spans
 
 AROUND = 0.75  # seconds of the clips that the preview shows
 
@@ -26,7 +26,8 @@ def keep_chosen(obj: Object, transaction: Transaction) -> None:
 
 
 def _choose(obj: Object, index: int, scene: Any) -> None:
-    data, saved, span = stored.for_writing(obj), scene.motionsmith, seam_span(obj, index)
+    data, saved = stored.for_writing(obj), scene.motionsmith
+    span = dict(enumerate(seam_spans(obj))).get(index)
     data.chosen_seam = index if span else -1
     now = scene.use_preview_range, scene.frame_preview_start, scene.frame_preview_end
     is_ours = tuple(saved.seam_preview) == now

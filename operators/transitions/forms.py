@@ -1,6 +1,6 @@
 """The sidebar's fields for the chosen seam and for the chosen strip's pin.
 
-They hold nothing. They show what is stored, and a change runs the operator that stores it.
+They show what is stored, and a change runs the operator that stores it.
 """
 
 import json
@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty, StringProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 
 from ..common import later
 from ..common.selection import active_armature
@@ -61,6 +61,7 @@ PIN_TARGET = "Target", "An object that it starts over, facing along that one's -
 
 SeamForm = stored.group(
     "MotionsmithSeamForm",
+    show_more=BoolProperty(name="More", description="Show its other options", options=set()),
     **{name: _seam_field(name, declared) for name, declared in SEAM_OPTIONS.properties().items()},
 )
 PinForm = stored.group(

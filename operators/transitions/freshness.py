@@ -5,6 +5,7 @@ from functools import partial
 
 from bpy.types import Object
 
+from ..common.recent import now_and_then
 from ..scene import freshness, stored
 from ..scene.nla.strips import NEAR, StripState
 from .finding import Found, chains_of, newcomers
@@ -16,7 +17,7 @@ def what_has_changed(obj: Object) -> str:
     """One thing, as a phrase; nothing if its chains are up to date."""
     for chain, found in chains_of(obj):
         key = "chain", obj.session_uid, chain.recipe.links[0].strip.name
-        if change := _in_strips(obj, chain, found) or freshness.now_and_then(
+        if change := _in_strips(obj, chain, found) or now_and_then(
             key, partial(_in_sources, obj, found)
         ):
             return str(change)

@@ -10,7 +10,7 @@ from ..scene.nla.listing import all_strips
 
 def entries_of(obj: Object) -> list[Any]:
     """Its stored chains, in order of time."""
-    entries = list(stored.of(obj).chains)
+    entries = [entry for entry in stored.of(obj).chains if not entry.is_spent]
     if len(entries) < 2:
         return entries
     starts = {strip.name: strip.frame_start for _, strip in all_strips(obj)}

@@ -61,10 +61,12 @@ class StripReader:
 
     def values(self, offsets: Floats) -> Floats:
         """As Blender plays them, with every repeat starting from one place."""
-        if (key := offsets.tobytes()) not in self._values:
-            values = self.reader.values(self.strip, self.state.frame_start + offsets)
-            self._values[key] = values + self._staging(offsets)
-        return self._values[key]
+        if (key := offsets.tobytes()) in self._values:
+            return self._values[key]
+        if self.was_read and np.isin(offsets, every := self.offsets()).all():
+            return np.asarray(self._values[every.tobytes()][np.searchsorted(every, offsets)])
+        values = self.reader.values(self.strip, self.state.frame_start + offsets)
+        return self._values.setdefault(key, values + self._staging(offsets))
 
     def clip(self, offsets: Floats) -> Clip:
         if (key := offsets.tobytes()) not in self._clips:

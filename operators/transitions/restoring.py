@@ -18,6 +18,7 @@ from ..scene.nla.listing import Located, all_strips, require_unlocked
 from ..scene.nla.strips import Entry, StripState, arrange, whole_if_near, without_overlaps
 from .finding import Found, find, joined_strips
 from .following import follow
+from .numbering import entries_of
 from .pins import Pin, take_pins
 from .recipe import SLIVER, Chain, Change, InStep, Link, Recipe, load
 
@@ -55,7 +56,7 @@ def restore(obj: Object, touching: Sequence[Located] | None, transaction: Transa
     restored = Restored(pins=take_pins(obj, transaction))
     seen = {at: (at.strip.frame_start, at.strip.frame_end) for at in all_strips(obj)}
     strips: dict[Located, Link | None] = dict.fromkeys(touching or ())
-    for entry in [entry for entry in stored.of(obj).chains if not entry.is_spent][::-1]:
+    for entry in entries_of(obj)[::-1]:
         chain = load(obj, entry)
         found = find(obj, chain)
         members = [(change, at) for change, at in found if change.joined]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from bpy.types import NlaStrip, NlaTrack, Object
+from bpy.types import Action, NlaStrip, NlaTrack, Object
 
 from ...core.errors import MotionsmithError
 from ..common.transaction import Transaction
@@ -39,7 +39,9 @@ def sequences(obj: Object) -> list[list[Located]]:
         [at for change, at in each if change.link] + newcomers(obj, each)
         for _, each in chains_of(obj)
     ]
-    found = [*filter(None, found)] or [selected_strips(obj) or playing_strips(obj)]
+    found = [*filter(None, found)] or [
+        selected if len(selected := selected_strips(obj)) > 1 else playing_strips(obj)
+    ]
     tracks = all_tracks(obj)
     return [
         sorted(
@@ -74,11 +76,18 @@ def sequence_with(obj: Object, at: Located) -> list[Located]:
     )
 
 
+def source_of(obj: Object, at: Located) -> Action | None:
+    """The user's own action, where the strip plays a copy."""
+    changes = (change for _, found in chains_of(obj) for change, each in found if each == at)
+    return next(
+        (c.before.action for c in changes if c.before and c.made and c.made == at.strip.action),
+        at.strip.action,
+    )
+
+
 def keep_source(obj: Object, at: Located, transaction: Transaction) -> None:
-    """The user's action behind a strip stays in the file, once the strip no longer plays it."""
-    links = (change.link for _, found in chains_of(obj) for change, each in found if each == at)
-    action = next((link.strip.action for link in links if link), at.strip.action)
-    if action and not action.library:
+    """In the file, once the strip no longer plays it."""
+    if (action := source_of(obj, at)) and not action.library:
         transaction.change(action, "use_fake_user", True)
 
 

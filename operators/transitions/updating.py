@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from bpy.types import Action, NlaTrack, Object
+from bpy.types import Action, Object
 
 from ...core.errors import MotionsmithError
 from ..common import progress
@@ -11,7 +11,7 @@ from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.animation import Animation
-from ..scene.nla.listing import Located, selected_strips
+from ..scene.nla.listing import Located
 from ..scene.nla.strips import Entry, StripState, arrange, without_overlaps
 from .building import Order, build
 from .finding import Found, chains_of, newcomers
@@ -23,15 +23,7 @@ from .seams import Reuse, Seams
 def reopen(obj: Object, found: Found, transaction: Transaction) -> Order:
     """Take a chain back, along with the clips that have been put into it."""
     members = [at for change, at in found if change.joined]
-    first, last = (end(at.strip.frame_start for at in members) for end in (min, max))
-    tracks: set[NlaTrack] = {at.track for at in members}
-    joined = {at for _, each in chains_of(obj) for change, at in each if change.joined}
-    within = [
-        at
-        for at in selected_strips(obj)
-        if at.track not in tracks and at not in joined and first < at.strip.frame_start < last
-    ]
-    restored = restore(obj, [*members, *newcomers(obj, found), *within], transaction)
+    restored = restore(obj, [*members, *newcomers(obj, found, anywhere=True)], transaction)
     return Order(restored, restored.recipes[0].options)
 
 

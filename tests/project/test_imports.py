@@ -13,7 +13,7 @@ SOURCES = [*ROOT.glob("*.py"), *(path for name in FOLDERS for path in (ROOT / na
 MODULES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
 # Each may import those before it. The rest is the command line and the registration.
 LAYERS = ("core", "operators.common", "operators.scene", "operators", "panels", "")
-BLENDER = {"bpy", "bpy_extras", "blf", "bmesh", "mathutils", "addon_utils"}
+BLENDER = {"bpy", "bpy_extras", "blf", "bmesh", "mathutils", "addon_utils", "gpu", "gpu_extras"}
 SHARED = {"core.anatomy", "core.contact", "core.rigs", "operators.common", "operators.scene"}
 PACKAGES = {name.removesuffix(".__init__") for name in MODULES if name.endswith(".__init__")}
 FEATURES = {name for name in PACKAGES - SHARED if name.count(".") == 1}
@@ -22,6 +22,7 @@ LATE = {
     "__init__": {"operators", "panels", "console"},
     "console": {"cli.main", "cli.stop_on_signals"},
     "operators.locomotion.settings": {"operators.scene.playing.sources.moving_range"},
+    "panels.overlay": {"panels.drawing.batches_of", "panels.drawing.draw"},
     "panels.icons": {"numpy"},
     "panels.locomotion": {"panels.coverage.draw_coverage"},
 }

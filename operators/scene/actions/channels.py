@@ -25,7 +25,8 @@ _CUSTOM = re.compile(r'(.*)\["((?:[^"\\]|\\.)*)"\]', re.DOTALL)
 class Channels(Table):
     """Joint 0 is the object, and the bones follow, parents first."""
 
-    def __init__(self, obj: Object, animated: Iterable[Channel]) -> None:
+    def __init__(self, obj: Object, animated: Iterable[Channel], most: int | None = None) -> None:
+        """With `most`, it has only so many bones."""
         self.object = obj
         pose = not_none(obj.pose)
         self.bones: list[PoseBone] = [bone for bone in pose.bones if not bone.parent]
@@ -35,6 +36,7 @@ class Channels(Table):
                 children.setdefault(bone.parent.name, []).append(bone)
         for bone in self.bones:
             self.bones.extend(children.get(bone.name, ()))
+        self.bones = self.bones[:most]
         self.index = {bone.name: joint for joint, bone in enumerate(self.bones, 1)}
         self.parents = [-1, *(self.index[b.parent.name] if b.parent else 0 for b in self.bones)]
         joints: list[Object | PoseBone] = [obj, *self.bones]

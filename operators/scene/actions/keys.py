@@ -10,6 +10,7 @@ from bpy.types import FCurve
 
 from ....core.arrays import Floats, Indices, Mask
 from ....core.errors import MotionsmithError
+from ....core.pausing import may_pause
 from .. import versions
 from .animation import Animation, Channel
 
@@ -59,6 +60,7 @@ def write(
     flat, linear = keys.ravel(), np.full(len(frames), _LINEAR, _KIND)
     in_order = (np.diff(keys[:, 0]) > 0).all()
     for (path, index), group, values in channels:
+        may_pause()
         curve = None if was_empty else curves.find(path, index=index)
         if curve is None:
             curve = curves.new(path, index=index)
@@ -158,6 +160,7 @@ def sample(curves: Mapping[int, FCurve], frames: Floats, values: Floats) -> None
     batches: dict[bytes, list[tuple[int, Floats]]] = {}
     slow = []
     for column, curve in curves.items():
+        may_pause()
         count = len(curve.keyframe_points)
         # Reading a key costs about a tenth of evaluating a frame.
         if not count or count > 10 * len(frames) or curve.modifiers:
@@ -182,6 +185,7 @@ def sample(curves: Mapping[int, FCurve], frames: Floats, values: Floats) -> None
 
     listed = frames.tolist()
     for column in slow:
+        may_pause()
         values[:, column] = list(map(curves[column].evaluate, listed))
 
 

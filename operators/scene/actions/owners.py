@@ -25,12 +25,14 @@ _MOST_TURN = np.radians(2)
 
 def other_owner(obj: Object, action: Action) -> Object | None:
     """The armature that the action belongs to, if that has another rest pose or proportions."""
+    rigs = [each for each in bpy.data.objects if each.type == "ARMATURE" and each.pose]
+    if rigs == [obj]:
+        return None
     try:
         animation, made_for = animation_for(obj, action), stored.of(action).made_for
     except MotionsmithError:
         return None  # it is for no bone of this one, which is another fault
     named = versions.slots(action)[animation.slot]
-    rigs = [each for each in bpy.data.objects if each.type == "ARMATURE" and each.pose]
     owners = [each for each in rigs if each == made_for or (not made_for and each.name == named)]
     owners = owners or [each for each in rigs if _plays(each, action)]
     if not owners or obj in owners:

@@ -11,6 +11,7 @@ from bpy.types import AnimData, NlaStrip, NlaTrack, Object
 from ....core.errors import MotionsmithError
 from ...common.not_none import not_none
 from ...common.transaction import Transaction, all_blocks
+from ...common.working import on_main_thread
 from .. import versions
 from ..actions.animation import Animation, is_bone_transform, is_object_transform, keep_in_file
 from .active import ActiveAction
@@ -132,6 +133,7 @@ def _add_like(
             key.co.y = active.influence
 
 
+@on_main_thread
 def move_to_bottom(obj: Object, track: NlaTrack) -> bool:
     """Only the NLA editor can, so an area becomes one for a moment. False if there is none."""
     windows = not_none(bpy.context.window_manager).windows

@@ -14,6 +14,7 @@ from bpy.types import Depsgraph, Object, Scene
 
 from ....core.arrays import Floats
 from ....core.errors import MotionsmithError
+from ....core.pausing import may_pause
 from ...common.not_none import not_none
 from ...common.options import LARGEST
 from ...common.transaction import Transaction
@@ -42,6 +43,7 @@ class Stepper:
             undo.enter_context(enabled(self._objects, scene))
             layer = scene.view_layers[0] if self._is_scratch else not_none(bpy.context.view_layer)
             for frame in frames:
+                may_pause()
                 whole, part = divmod(float(frame) / stretch, 1)
                 scene.frame_set(int(whole), subframe=part)
                 yield not_none(layer.depsgraph)

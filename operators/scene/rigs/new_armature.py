@@ -10,7 +10,7 @@ from ....core.clip import Clip
 from ....core.rigs.matching import Similarity
 from ....core.skeleton import Skeleton
 from ...common.not_none import not_none
-from ...common.selection import select_only, selection_restorer
+from ...common.selection import select_only, selection_restorer, set_mode
 from ...common.transaction import Transaction
 from ..actions.animation import Animation, new_animation
 from ..actions.keying import Keying
@@ -32,11 +32,11 @@ def new_armature(
     _collection(context).objects.link(obj)
     transaction.on_failure(selection_restorer(context))
     select_only(context, [obj], obj)
-    bpy.ops.object.mode_set(mode="EDIT")
+    set_mode("EDIT")
     try:
         _add_bones(data, skeleton, metres_per_unit(context.scene))
     finally:
-        bpy.ops.object.mode_set(mode="OBJECT")
+        set_mode("OBJECT")
     return obj
 
 

@@ -10,7 +10,7 @@ from ....core.arrays import Floats, Indices, Mask, Quats, Vectors
 from ....core.clip import Clip
 from ....core.placement import Placement, place
 from ....core.rigs.matrices import decompose
-from ....core.rigs.table import LEAST_SCALE, LOCATION, ROTATION, SCALE
+from ....core.rigs.table import LEAST_SCALE, LOCATION, ROTATION, SCALE, WIDTH
 from ....core.skeleton import OBJECT, Skeleton
 from ..actions.channels import Channels
 from ..units import frame_rate
@@ -31,6 +31,8 @@ class Rig:
     def __init__(self, channels: Channels, scene: Scene, usual: Floats, animated: Mask) -> None:
         """`usual` is a row of values that gives the skeleton its size and its object's place."""
         self.channels, self.fps, self._usual = channels, frame_rate(scene), usual
+        self._scene, self._animated = scene, animated.copy()
+        self._tops: dict[int, tuple[Rig, Indices]] = {}
         self.place = ObjectPlace(channels, scene, usual)
         bones = [bone.bone for bone in channels.bones]
         names = (OBJECT, *(bone.name for bone in bones))
@@ -93,9 +95,14 @@ class Rig:
         self, values: Floats, placement: Placement, carriers: Indices
     ) -> tuple[Floats, Mask]:
         """The same motion somewhere else, and the columns that this changes."""
-        joints, clip = self._keyed_to_move(carriers), self.clip(values)
-        new = self._joint_values(place(clip, placement, carriers), values[0], joints)
-        return new, self.changed(new, self._joint_values(clip, values[0], joints))
+        joints = self._keyed_to_move(carriers)
+        top, columns = self._top(int(joints[-1]))
+        clip, start = top.clip(values[:, columns]), values[0, columns]
+        moved = top._joint_values(place(clip, placement, carriers), start, joints)
+        new, changed = values.copy(), np.zeros(len(self.channels), bool)
+        new[:, columns] = moved
+        changed[columns] = top.changed(moved, top._joint_values(clip, start, joints))
+        return new, changed
 
     def columns_to_place(self, carriers: Indices) -> Mask:
         """Those that `placed` needs."""
@@ -155,6 +162,19 @@ class Rig:
         if reference.ndim == 1:  # the extremes tell, and spare a copy of the table
             values = np.array([values.min(0), values.max(0)])
         return self.channels.with_whole_rotations((abs(values - reference) > limits).any(0))
+
+    def _top(self, last: int) -> tuple["Rig", Indices]:
+        """The rig as far down as a joint, which is quicker to convert; and its columns here."""
+        if last not in self._tops:
+            channels = self.channels
+            deltas = np.flatnonzero(channels.of_object)[WIDTH:]
+            own = Channels(channels.object, [channels.names[n] for n in deltas.tolist()], last)
+            columns = np.r_[: (last + 1) * WIDTH, deltas]
+            self._tops[last] = (
+                Rig(own, self._scene, self._usual[columns], self._animated[columns]),
+                columns,
+            )
+        return self._tops[last]
 
     def _keyed_to_move(self, carriers: Indices) -> Indices:
         """The joints whose keys change when `carriers` turn: also bones that ignore their turn."""
