@@ -30,9 +30,9 @@ class Walker(Protocol):
         """At a steady speed, which may be 0. `floor` is the height of a planted ball."""
 
     def frames(self, start: Station, end: Station, speed: float) -> int:
-        """How long `between` takes without waiting."""
+        """How long it takes from the one to the other."""
 
     def between(
-        self, start: Station, end: Station, speed: float, floors: tuple[float, float], wait: int
+        self, start: Station, end: Station, speed: float, floors: tuple[float, float], frames: int
     ) -> Walk:
-        """It stands for `wait` more frames at the first station where it stands at all."""
+        """In so many frames. It waits where it stands anyway, or else plays faster or slower."""

@@ -10,7 +10,7 @@ from .locomotion import settings as locomotion
 from .paper import settings as paper
 from .retarget import settings as retarget
 from .scene import stored
-from .transitions import forms
+from .transitions import PinForm, SeamForm
 from .transitions import settings as transitions
 
 SceneSettings = stored.group(
@@ -29,8 +29,8 @@ SceneSettings = stored.group(
 _OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}
 POINTERS: dict[tuple[Any, str], Any] = {
     (Scene, "motionsmith"): PointerProperty(type=SceneSettings),
-    (WindowManager, "motionsmith_seam"): PointerProperty(type=forms.SeamForm),
-    (WindowManager, "motionsmith_pin"): PointerProperty(type=forms.PinForm),
+    (WindowManager, "motionsmith_seam"): PointerProperty(type=SeamForm),
+    (WindowManager, "motionsmith_pin"): PointerProperty(type=PinForm),
     (Action, "motionsmith"): PointerProperty(type=stored.ActionData),
     (Object, "motionsmith"): PointerProperty(type=stored.ObjectData, override=_OVERRIDABLE),
     (Object, "motionsmith_bake"): PointerProperty(type=locomotion.Settings, override=_OVERRIDABLE),

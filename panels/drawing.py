@@ -8,7 +8,7 @@ from gpu_extras.batch import batch_for_shader
 
 from ..operators.overlay import Sketch
 
-_LINE_WIDTH = 3.0  # pixels
+_LINE_WIDTH = 2.0  # pixels
 _GHOSTS = "start", "end"
 _COLOURS = {
     "path": (0.85, 0.85, 0.85, 0.9),

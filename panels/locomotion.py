@@ -9,13 +9,13 @@ from ..operators import locomotion
 from ..operators.common.not_none import not_none
 from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
+from ..operators.scene.judging import is_poor
 from .sidebar import (
     BOX,
     ArmatureSection,
     Section,
     footing,
     in_editors,
-    is_poor,
     main_button,
     missing_armature,
     paragraph,
@@ -109,7 +109,7 @@ class MOTIONSMITH_UL_clips(UIList):
 def obstacle(data: Any, chosen: Any) -> str:
     """Why there can be no bake yet, if there is a reason."""
     if not data.clips:
-        return "Add its walks and runs, or the sample's"
+        return "Add its walks, or the sample's"
     if any(clip.action is None for clip in data.clips):
         return "Remove the deleted clips under Library"
     if not (chosen.curve or chosen.leader):

@@ -5,14 +5,11 @@ from typing import Any
 from ..operators import transitions
 from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
+from ..operators.scene.judging import is_doubtful, is_poor
 from ..operators.transitions.settings import FINE_OPTIONS, draw_options
-from .sidebar import BOX, footing, is_poor, paragraph
+from .sidebar import BOX, footing, paragraph
 
 _FIELDS = "frames", "turn", "cut_end", "cut_start", "method"
-
-
-def is_doubtful(seam: Any) -> bool:
-    return is_poor(seam) or not seam.is_possible
 
 
 def draw_seams(layout: Any, context: Any) -> None:
@@ -54,7 +51,9 @@ def _draw_chosen(layout: Any, context: Any, seam: Any, index: int) -> None:
         advice = "Try Next Take, more Frames, or Natural with Plant Feet"
         paragraph(fields, context, advice, "INFO", BOX)
     draw_options(fields, form, _FIELDS)
-    fields.prop(
+    more = fields.row()
+    more.use_property_split, more.alignment = False, "LEFT"
+    more.prop(
         form, "show_more", icon="DOWNARROW_HLT" if form.show_more else "RIGHTARROW", emboss=False
     )
     if form.show_more:

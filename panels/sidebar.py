@@ -8,7 +8,6 @@ from bpy.types import Panel
 
 from ..core.anatomy import ROLES
 from ..core.errors import MotionsmithError
-from ..core.limits import POOR_DEPTH, POOR_SLIP
 from ..operators.common.options import as_form
 from ..operators.common.selection import active_armature
 from ..operators.common.wording import sole_depth
@@ -81,7 +80,7 @@ def missing_armature(context: Any) -> str:
     """The step that gets one, for a panel that has none to act on."""
     if any(obj.type == "ARMATURE" and obj.visible_get() for obj in context.view_layer.objects):
         return "Select an armature"
-    return "Add the sample, or drop your files in the view"
+    return "Add or import a character"
 
 
 def settings(layout: Any, owner: Any, *names: str) -> Any:
@@ -102,11 +101,6 @@ def draw_roles(layout: Any, *armatures: Any) -> None:
                 row = column.row(align=True)
                 row.alert = bool(role.bone) and role.bone not in obj.data.bones
                 row.prop_search(role, "bone", obj.data, "bones", text="")
-
-
-def is_poor(result: Any) -> bool:
-    """Whether the feet of a stored seam or bake slip or sink enough to be seen."""
-    return bool(result.slip > POOR_SLIP * result.scale or result.depth > POOR_DEPTH * result.scale)
 
 
 def footing(result: Any) -> str:

@@ -7,10 +7,11 @@ from bpy.types import Context
 from ..operators import transitions
 from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
+from ..operators.scene.judging import is_doubtful
 from ..operators.scene.nla.active import ActiveAction
 from ..operators.scene.nla.listing import all_strips, playing_strips, selected_strips
 from ..operators.transitions.settings import FINE_OPTIONS, MAIN_OPTIONS, draw_options
-from .seams import draw_seams, is_doubtful
+from .seams import draw_seams
 from .sequence import Sequence
 from .sidebar import (
     BOX,

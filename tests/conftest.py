@@ -66,6 +66,40 @@ def puppet(make_puppet):
     return make_puppet()
 
 
+@pytest.fixture(scope="session")
+def shot_files(addon, tmp_path_factory):
+    """The sample mannequin, saved before and after joining."""
+    import bpy
+
+    from .support.playing import start_afresh
+
+    start_afresh()
+    folder = tmp_path_factory.mktemp("shot")
+    for name, operator in ("unjoined", "add_sample"), ("joined", "insert_transitions"):
+        getattr(bpy.ops.motionsmith, operator)()
+        bpy.ops.wm.save_as_mainfile(filepath=str(folder / f"{name}.blend"), copy=True)
+    return folder
+
+
+def opened_shot(path):
+    import bpy
+
+    from .support.shot import Shot
+
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+    return Shot(bpy.context.view_layer.objects.active)
+
+
+@pytest.fixture
+def unjoined(shot_files):
+    return opened_shot(shot_files / "unjoined.blend")
+
+
+@pytest.fixture
+def shot(shot_files):
+    return opened_shot(shot_files / "joined.blend")
+
+
 def pytest_sessionfinish(session, exitstatus):
     session.config.stash[STATUS] = int(exitstatus)
 

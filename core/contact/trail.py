@@ -16,7 +16,7 @@ from .soles import foot_points
 from .weight import POSSIBLE, missing_force
 
 BESIDE, WORSE = 0.6, 1.5  # seconds of the clips that a seam is compared with, and by what factor
-SLIP_TIME, LEAST_STANCE = 0.05, 0.06  # seconds
+SLIP_TIME, LEAST_STANCE = 0.1, 0.06  # seconds to each side that a slip lasts; and of a footprint
 HEEL, TIP = 0.06, 0.07  # m for a human: behind the ankle, and beyond the ball
 # A sole from heel to tip, as long as 1.
 _HALF = np.array([0.02 + 0.07j, 0.1 + 0.13j, 0.4 + 0.13j, 0.68 + 0.19j, 0.88 + 0.16j, 0.98 + 0.08j])

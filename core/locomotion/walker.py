@@ -50,18 +50,23 @@ class LibraryWalker:
         return last - first
 
     def between(
-        self, start: Station, end: Station, speed: float, floors: tuple[float, float], wait: int
+        self, start: Station, end: Station, speed: float, floors: tuple[float, float], frames: int
     ) -> Walk:
         trajectory, first, last = self._trajectory(start, end, speed)
-        spare, count = round(SPARE * self._fps), len(trajectory.facing)
-        early = wait * (not start.moves)
-        frames = np.arange(-spare - early, count + spare + wait - early).clip(0, count - 1)
-        positions = trajectory.positions[frames]
-        level = np.interp(frames, (first, last), floors)
+        wait = max(frames - (last - first), 0) * (not (start.moves and end.moves))
+        tempo, spare = (last - first) / (frames - wait), round(SPARE * self._fps)
+        lead = int(first / tempo) + spare + wait * (not start.moves)
+        times = first + tempo * np.arange(
+            -lead, (len(trajectory.facing) - first) / tempo + spare + wait
+        )
+        positions, facing = (
+            series.at(trajectory.positions, times),
+            series.at(trajectory.facing, times),
+        )
+        level = np.interp(times, (first, last), floors)
         positions[:, 2] = series.smooth(level, spare) - self._library.ball_height
-        clip = bake(self._library, Trajectory(self._fps, positions, trajectory.facing[frames])).clip
-        length = last - first + wait
-        return Walk(clip[first : first + length + 2 * spare + 1], spare, spare + length)
+        clip = bake(self._library, Trajectory(self._fps, positions, facing)).clip
+        return Walk(clip[int(first / tempo) :][: frames + 2 * spare + 1], spare, spare + frames)
 
     def _trajectory(
         self, start: Station, end: Station, speed: float

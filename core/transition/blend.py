@@ -11,6 +11,7 @@ from ..clip import Clip, concatenate
 from ..gap import PAD, DerivativeTarget, Gap
 from ..skeleton import Pose
 from .published import choose_curves
+from .seams import HALF_CIRCLE
 
 FOLLOW_THROUGH = 0.12  # seconds for which a joint keeps the velocity that it had at the cut
 # The share of the time spent speeding up. A half is Eq. 11; Eq. 10 needs some to keep velocity.
@@ -28,10 +29,11 @@ def blend(
     threshold: float,
     eased: bool,
     changing: Floats,
+    swivel: float = 0.0,
 ) -> Clip:
     """Fill the gap between the padded ends of two clips that share one space.
 
-    In a long gap, the pose follows `changing` from 0 to 1.
+    In a long gap, the pose follows `changing` from 0 to 1. Its steps turn by `swivel`.
     """
     ends = concatenate(tail, head)
     loose = loose_joints(anatomy)
@@ -48,7 +50,7 @@ def blend(
     settled, is_long = _settled(weights, gap, changing)
     h += (changing - h) * is_long * anatomy.is_biped
     rotations = _rotations(
-        rotations, settled if anatomy.legs else weights, h, gap, anatomy, threshold, loose
+        rotations, settled if anatomy.legs else weights, h, gap, anatomy, threshold, loose, swivel
     )
     translations = np.tensordot(weights, translations, 1)
     extras = None if ends.extras is None else _extras(ends.extras, weights)
@@ -90,6 +92,7 @@ def _rotations(
     anatomy: Anatomy,
     threshold: float,
     loose: Indices,
+    swivel: float,
 ) -> Quats:
     start, end = ends[PAD], quat.nearest(ends[PAD + 1], ends[PAD])
     # Rotation vectors from the nearer cut to each known frame.
@@ -99,6 +102,8 @@ def _rotations(
 
     turn = quat.difference(start, end)
     spinning = _spinning_joints(turn, (leaving + arriving) / 2, np.intersect1d(loose, large))
+    if abs(swivel) > HALF_CIRCLE:
+        spinning = loose[turn[loose, 2] * np.sign(swivel) < -np.pi / 2]
     end[spinning] *= -1
     turn[spinning] -= 2 * np.pi * vector.unit(turn[spinning])
 

@@ -54,7 +54,7 @@ def find_stretches(
 ) -> Iterator[Stretch]:
     """The best first. Each leaves much less to make up than the seam itself would."""
     start, end = Doings.of(before, slice(-1, None)), Doings.of(after, slice(1))
-    need = _Need(start, end, is_pinned(before, after, options), after.is_turned)
+    need = _Need(start, end, is_pinned(before, after, options), after.turn)
     if need.whole < WORTH_BORROWING:
         return
     found = [(*best, name) for name, take in library().items() if (best := need.best_of(take))]
@@ -69,7 +69,7 @@ class _Need:
     start: Doings
     end: Doings
     stays: bool  # whether the second clip does, in its place
-    is_turned: bool  # as in a Take
+    turn: float  # as in a Take
 
     @cached_property
     def whole(self) -> float:
@@ -78,9 +78,7 @@ class _Need:
     def _astray(self, travel: Planar, turn: Planar) -> Floats:
         """After a stretch that has these, as seen from its start."""
         start, end = self.start, self.end
-        if not (
-            self.stays or self.is_turned
-        ):  # the next clip carries on where the last one was heading
+        if not (self.stays or self.turn):  # the next clip carries on where the last one was heading
             angles = abs(np.angle(turn))
             return np.where(angles < MOST_TURN, PER_TURN * angles / 2, np.inf)
         off = abs(start.places + travel * start.facing - end.places) * self.stays
@@ -104,6 +102,8 @@ class _Need:
         fits &= (left < MOST_LEFT * self.whole) & (
             detours < MOST_DETOUR[0] + MOST_DETOUR[1] * self.whole
         )
+        swivels = np.unwrap(np.angle(own.facing))
+        fits &= (swivels[last] - swivels[first]) * np.sign(self.turn) > -MOST_TURN
         hands = own.hands_apart(self.start)[first] + own.hands_apart(self.end)[last]
         fits &= hands < self.start.hands_apart(self.end) + OTHER_STYLE
         if not fits.any():

@@ -87,7 +87,7 @@ def step_costs(steps: StepSequences, seams: Seams) -> tuple[Floats, Floats]:
         + OVERLOAD_COST * _beyond(1.8 * bounce / ground, SPRING, ground)
     )
     strain += _rise_strain(abs(leaped - landed), abs(b.velocity - a.velocity), ground)
-    turn = abs(np.angle(b.facing / a.facing)) / steps.supports
+    turn = abs(steps.swivels) / steps.supports
     strain += TWIST_COST * np.maximum(turn - FREE_TURN, 0) ** 2 * steps.supports
     strain += _reach_strain(steps, seams.standing - landed, seams.standing - leaped)
     return body + FOOT_SHARE * swings, strain + _rhythm_strain(steps)

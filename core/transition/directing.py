@@ -8,19 +8,26 @@ import numpy as np
 
 from .. import body, quat, vector
 from ..arrays import Indices
+from ..contact.weight import POSSIBLE
 from ..placement import Placement
 from ..stations import Station, Walker
 from .borrowing import Library
+from .crossing import Crossing
 from .heading import share_an_origin
 from .joining import Join
 from .options import MOST_TAKES, Method, SeamOptions
 from .passages import Passage, TooLateError
-from .plan import leeway
+from .plan import UNHURRIED, leeway
 from .search import SHORTEST, Search, Weighed
 from .take import Take
+from .weighing import EASY, LEEWAY
 
 NEAR, NEAR_TURN = 1.1, np.radians(100)  # m for a human, and radians, that a seam's steps may absorb
-SHUFFLING = 0.04  # m/s of slip for a human, from which walking there is tried too
+SHUFFLING = 0.05  # m/s more slip for a human than a free seam has, from which walking is tried too
+KEEPING = 0.15  # m for a human that are worth going, to keep a second more of a clip
+GRACEFUL = 0.1  # body weights, above which other lengths are tried
+SLOWER, OTHER_RISES = (1.2, 1.45, 1.7), (1.08, 0.92, 1.2)  # of the first length
+TIME_COST = 0.05  # body weights that a second more must save
 FILLING_TIME = 0.8  # seconds to spare, from which a seam waits or walks on
 
 
@@ -122,67 +129,97 @@ class _Director:
             pivot = vector.from_planar(after.stage.origin[0])
         placement = straight.placement @ Placement.taking(pivot, pivot, self.options.turn)
         level = replace(placement, shift=(*placement.shift[:2], 0.0))
-        found = self._in_time(replace(after.placed(level, self.search.carriers), is_turned=True))
+        found = self._polished(
+            replace(after.placed(level, self.search.carriers), turn=self.options.turn)
+        )
         if found.crossing.placement.turn:  # on the floor, a body ends up as its way there has it
             return self._to_place(after, placement)
         return _placed(found, level)
 
     def _to_place(self, after: Take, place: Placement | Station) -> Weighed:
         """A small difference goes into the seam's own steps, and for a large one it walks."""
-        free, carriers = self._free(after).crossing, self.search.carriers
-        placement = (
-            onto(after, place, free.placement.shift[2]) if isinstance(place, Station) else place
-        )
-        there, options = after.placed(placement, carriers), replace(self.options, align=False)
-        fixed = replace(self, options=options)
-        if not (after.contacts and options.plant_feet and options.method is Method.NATURAL):
+        free, options = self._free(after), replace(self.options, align=False)
+        rise = free.crossing.placement.shift[2]
+        placement = onto(after, place, rise) if isinstance(place, Station) else place
+        there, fixed = after.placed(placement, self.search.carriers), replace(self, options=options)
+        if not self._can_walk:
             return _placed(fixed._in_time(there), placement)
 
-        # A clip that would go past the place is left sooner.
+        sooner, miss = self._best_exit(after, free.crossing, placement)
+        fixed, scale = fixed._cut(sooner), after.anatomy.scale
+        turn = abs(np.angle(np.exp(1j * (placement.turn - free.crossing.placement.turn))))
+        found = []
+        if miss < NEAR * scale and (turn < NEAR_TURN or options.frames):
+            found.append(stepped := fixed._polished(there))
+            is_as_good = stepped.fault < max(EASY, free.fault + LEEWAY)
+            is_as_good &= _slip(stepped) < _slip(free) + SHUFFLING * scale
+            if is_as_good or (options.frames and not self.cue.is_due):
+                return _placed(stepped, placement)
+        found += fixed._walks(there, is_needed=not found)
+        return _placed(min(found, key=_cost), placement)
+
+    def _best_exit(self, after: Take, free: Crossing, placement: Placement) -> tuple[int, float]:
+        """Frames off a first clip that would go past the place; and the m that are then left."""
         before, spot = self.before, after.pelvis[free.first]
         miss = vector.to_planar(placement.points(spot) - free.placement.points(spot))
-        lasts = np.arange(free.last, max(free.last - self.cue.room, 0) - 1, -1)
+        lasts = np.arange(free.last, max(len(before.clip) - 1 - self.cue.room, 0) - 1, -1)
+        lasts = np.union1d(lasts, [free.last])[::-1]
         misses = abs(miss + vector.to_planar(before.pelvis[free.last] - before.pelvis[lasts]))
-        turn = abs(np.angle(np.exp(1j * (placement.turn - free.placement.turn))))
         best = int(
-            (misses + (free.last - lasts) / before.clip.fps * before.anatomy.scale / 10).argmin()
+            (
+                misses + (free.last - lasts) / before.clip.fps * KEEPING * before.anatomy.scale
+            ).argmin()
         )
-        if (last := int(lasts[best]) + leeway(before, options) // 2) < len(
-            before.clip
-        ) - 1 and best:
-            fixed = fixed._cut(len(before.clip) - 1 - last)
+        sooner = len(before.clip) - 1 - lasts[best] - leeway(before, self.options) // 2
+        return max(int(sooner), 0) * bool(best), float(misses[best])
 
-        is_near = misses[best] < NEAR * before.anatomy.scale
-        delay = fixed.cue.delay if self.cue.is_due else None
-        if delay is None and options.frames:
-            delay = options.frames
-        is_idle = delay is not None and delay - free.frames > 2 * FILLING_TIME * before.clip.fps
-        found = []
-        if is_near and (turn < NEAR_TURN or options.frames) and not (is_idle and options.frames):
-            found.append(fixed._in_time(there))
-            if (found[0].is_good and _slip(found[0]) < SHUFFLING * before.anatomy.scale) or (
-                options.frames and not self.cue.is_due
-            ):
-                return _placed(found[0], placement)
-        found += fixed._walks(there, delay, is_needed=not found)
-        return _placed(
-            min(found, key=lambda each: each.fault + _slip(each) / before.anatomy.scale), placement
+    def _polished(self, after: Take) -> Weighed:
+        """The planner's costs know less of turns and detours, so those try other lengths too."""
+        found, fps = [first := self._in_time(after)], self.before.clip.fps
+        if (
+            not self._can_walk
+            or self.options.frames
+            or self.cue.delay is not None
+            or first.borrowed
+        ):
+            return first
+        shares, longest, enough = SLOWER, UNHURRIED, GRACEFUL
+        if first.crossing.frames > UNHURRIED * fps:  # by way of the floor, which is slow to make
+            shares, longest, enough = OTHER_RISES, np.inf, POSSIBLE
+        for frames in (round(first.crossing.frames * share) for share in shares):
+            if min(each.fault for each in found) > enough and frames <= longest * fps:
+                found.append(
+                    self.search.best(self.before, after, replace(self.options, frames=frames))
+                )
+        return min(found, key=_cost)
+
+    @property
+    def _can_walk(self) -> bool:
+        return bool(
+            self.before.contacts
+            and self.options.plant_feet
+            and self.options.method is Method.NATURAL
         )
 
-    def _walks(self, there: Take, delay: int | None, is_needed: bool) -> list[Weighed]:
-        """If it is late, the first clip makes room."""
-        is_length = delay is not None and not self.cue.is_due
-        before = replace(self.before, leeway=0.0) if is_length else self.before
-        there = replace(there, leeway=0.0) if is_length else there
+    def _walks(self, there: Take, is_needed: bool) -> list[Weighed]:
+        """In time if it is due, for which the first clip makes room; else in any set length."""
+        before, delay = self.before, self.cue.delay if self.cue.is_due else None
+        if self.options.frames and not self.cue.is_due:  # with nothing cut off, that is the delay
+            before, there, delay = (
+                replace(before, leeway=0.0),
+                replace(there, leeway=0.0),
+                self.options.frames,
+            )
         try:
             return [Passage(self.search, before, there, self.options, self.walker).walk(delay)]
         except TooLateError as error:
             if not is_needed:
                 return []
-            if is_length or not self.cue.room:
+            if not self.cue.is_due:
+                return replace(self, options=replace(self.options, frames=0))._walks(there, True)
+            if not self.cue.room:
                 raise
-            sooner = self._cut(min(2 * error.frames, self.cue.room))
-            return sooner._walks(there, sooner.cue.delay, is_needed)
+            return self._cut(min(2 * error.frames, self.cue.room))._walks(there, True)
 
     def _in_time(self, after: Take) -> Weighed:
         """The first clip makes room for the seam, or the seam fills the time."""
@@ -200,12 +237,11 @@ class _Director:
         usual = self.search.best(before, after, options)
         if (spare := delay - usual.crossing.delay(before)) == 0:
             return usual
-        is_natural = after.contacts and options.plant_feet and options.method is Method.NATURAL
         passage = Passage(self.search, before, after, options, self.walker)
-        if is_natural and spare > FILLING_TIME * fps and (filled := passage.fill(delay)):
+        if self._can_walk and spare > FILLING_TIME * fps and (filled := passage.fill(delay)):
             return filled
         found: list[Weighed] = []
-        reach = leeway(before, options) * bool(is_natural)
+        reach = leeway(before, options) * bool(self._can_walk)
         cuts = (
             usual.crossing.frames - delay + np.array([-0.5, 0.5, 1.5, -1.5]) * max(reach, shortest)
         )
@@ -214,12 +250,14 @@ class _Director:
         ):
             sooner = self._cut(cut)
             found.append(self.search.best(sooner.before, after, options, sooner.cue.delay))
-            if found[-1].is_good or not is_natural:
+            if found[-1].is_good or not self._can_walk:
                 break
         return min(found, key=lambda each: each.fault)
 
     def _cut(self, frames: int) -> "_Director":
         """With so many frames off the first clip."""
+        if not frames:
+            return self
         delay = None if self.cue.delay is None else self.cue.delay + frames
         cue = replace(self.cue, delay=delay, room=max(self.cue.room - frames, 0))
         return replace(self, before=self.before[: len(self.before.clip) - frames], cue=cue)
@@ -229,6 +267,11 @@ def _placed(found: Weighed, placement: Placement) -> Weighed:
     """For the second take as it was before that."""
     crossing = found.crossing
     return found._replace(crossing=replace(crossing, placement=crossing.placement @ placement))
+
+
+def _cost(found: Weighed) -> float:
+    bridge = found.crossing.bridge
+    return found.fault + TIME_COST * bridge.seconds + _slip(found)
 
 
 def _is_possible(found: Weighed) -> bool:

@@ -15,7 +15,7 @@ def turn_between(
     before: Take, after: Take, lasts: Indices, firsts: Indices
 ) -> tuple[Floats, Floats]:
     """For each pair of cuts: the turn for `after`, and how much more per second between them."""
-    if after.is_turned:
+    if after.turn:
         return np.zeros(len(lasts)), np.zeros(len(lasts))
     if _roots_hold_bodies(before, after):
         return before.stage.turn[lasts] - after.stage.turn[firsts], np.zeros(len(lasts))

@@ -42,7 +42,9 @@ def cross(
         head = head.shifted(carriers, vector.from_planar(drift[-PAD - 1 :]))
 
     eased = {before.motion_class, after.motion_class} != {MotionClass.ON_THE_SPOT}
-    clip = blend(tail, head, gap, anatomy, options.angle_threshold, eased, plan.changing(gap))
+    clip = blend(
+        tail, head, gap, anatomy, options.angle_threshold, eased, plan.changing(gap), plan.swivel
+    )
     if anatomy.is_biped:
         clip = _with_weight_and_feet(clip, gap, floor, before, after, plan, options)
     if is_in_place:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..placement import Placement, moving_joints, place
 from ..skeleton import Pose
 from ..stations import Station, Walker
 from .crossing import Crossing, by_way_of, footing_of
+from .floor.lying import find_lying
 from .options import TransitionOptions
 from .search import Search, Weighed
 from .take import STANDING_SPEED, Take, analyse
@@ -21,6 +23,7 @@ from .weighing import weigh
 UNDER_WAY, UPRIGHT, PACE_TIME = 0.5, 0.7, 0.3  # m/s for a human; of a leg; seconds to judge by
 TRIAL_TIME, CUTTING_TIME = 2.0, 0.9  # seconds: of a walk to try a seam on, and to cut a walk in
 LEAST_RUN = 2.0  # seconds of the way, for which it is worth keeping up a run
+EASY_TEMPO, MOST_TEMPO, FASTER = 1.1, 1.25, 1.35  # of playing a walk; from one speed to the next
 CALM_SPEED, LONGEST_CALM = 0.12, 2.0  # m/s of a human's joints; seconds that a wait repeats
 SWAY_TIME = 0.6  # seconds that smooth a gait's sway away
 
@@ -29,6 +32,14 @@ class TooLateError(Exception):
     def __init__(self, frames: int) -> None:
         super().__init__(frames)
         self.frames = frames
+
+
+class _Way(NamedTuple):
+    stations: tuple[Station, Station]
+    speed: float
+    floors: tuple[float, float]
+    entering: int  # frames from the end of the first clip to the first station
+    spent: int  # those, and the frames from the second station to the start of the second clip
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,27 +53,21 @@ class Passage:
     def walk(self, delay: int | None) -> Weighed:
         """To `after` where it is. Raises TooLateError if nobody could be there by the `delay`."""
         walker, fixed = self.walker(), replace(self._free, align=False)
-        speed = self._cruising_speed()
-        moves = [_pace(self.before, -1) > 0, _pace(self.after, 1) > 0]
-        start, end, spent, floors = self._stations(speed, moves)
-        wait = 0
-        if delay is not None:
-            slowest = walker.speeds[0] if all(moves) else speed
-            if walker.frames(start, end, slowest) < delay - spent:  # time enough to stand about
-                moves[0] &= not all(moves)
-            else:
-                speed = self._speed_for(start, end, delay - spent)
-            start, end, spent, floors = self._stations(speed, moves)
-            wait = delay - spent - walker.frames(start, end, speed)
-            if wait < 0 or all(moves):
-                speed, wait = self._speed_for(start, end, delay - spent), 0
-                if (late := walker.frames(start, end, speed) - delay + spent) > 1:
-                    raise TooLateError(late)
-        walk = walker.between(start, end, speed, floors, wait)
-        middle = self._as_take(walk.clip)
-        into = self.search.made(self.before, middle, fixed)
+        way = self._way(self._cruising_speed(), _pace(self.before, -1) > 0)
+        way = way if delay is None else self._timed(way, delay)
+        frames = walker.frames(*way.stations, way.speed) if delay is None else delay - way.spent
+        walk = walker.between(*way.stations, way.speed, way.floors, frames)
+        # A way down or up that is given its length cannot choose its cut in the walk.
+        lies = [
+            delay is not None and find_lying(*end)
+            for end in ((self.before, len(self.before.clip) - 1, -1), (self.after, 0, 1))
+        ]
+        first, last = walk.first * bool(lies[0]), walk.last if lies[1] else len(walk.clip)
+        middle = self._as_take(walk.clip)[first : last + 1]
+        entering = None if delay is None else way.entering - walk.first + first
+        into = self.search.made(self.before, middle, fixed, entering)
         found = self._leaving(into, middle[into.first :], fixed, delay)
-        return found._replace(walked=abs(end.spot - start.spot))
+        return found._replace(walked=abs(way.stations[1].spot - way.stations[0].spot))
 
     def fill(self, delay: int) -> Weighed | None:
         """It waits where either clip is at rest, and else walks on. None if it can do neither."""
@@ -114,33 +119,61 @@ class Passage:
         kept_up = min(max(paces), fastest)
         return float(kept_up if kept_up < usual or way > LEAST_RUN * kept_up else usual)
 
-    def _speed_for(self, start: Station, end: Station, frames: int) -> float:
-        slow, _, fast = self.walker().speeds
-        for _ in range(9):
-            speed = (slow + fast) / 2
-            is_late = self.walker().frames(start, end, speed) > frames
-            slow, fast = (speed, fast) if is_late else (slow, speed)
-        return fast
+    def _timed(self, way: _Way, delay: int) -> _Way:
+        """At a speed that about takes the time. With too much of that, it stops and waits."""
+        slowest, _, fastest = self.walker().speeds
 
-    def _stations(
-        self, speed: float, moves: list[bool]
-    ) -> tuple[Station, Station, int, tuple[float, float]]:
-        """Where free seams would have the walk begin and end; their delay; the floors there."""
+        def hurry(way: _Way, speed: float) -> float:
+            return self.walker().frames(*way.stations, speed) / max(delay - way.spent, 1)
+
+        is_passing = all(station.moves for station in way.stations)
+        if hurry(way, way.speed) < 1 / EASY_TEMPO and is_passing:
+            speed = max(way.speed * hurry(way, way.speed), slowest)
+            way = self._way(speed, True)
+            way = (
+                way
+                if hurry(way, speed) > 1 / MOST_TEMPO
+                else self._way(self._cruising_speed(), False)
+            )
+        tried, speed = [way], way.speed
+        while hurry(tried[-1], speed) > EASY_TEMPO and speed < fastest:
+            speed = min(speed * FASTER, fastest)
+            tried.append(self._way(speed, way.stations[0].moves))
+
+        def lacking(way: _Way) -> int:
+            return (
+                int(np.ceil(self.walker().frames(*way.stations, way.speed) / MOST_TEMPO))
+                + way.spent
+                - delay
+            )
+
+        if (
+            lacking(
+                way := min(tried, key=lambda each: (lacking(each) > 0, hurry(each, each.speed)))
+            )
+            > 0
+        ):
+            raise TooLateError(min(map(lacking, tried)))
+        return way
+
+    def _way(self, speed: float, starts_moving: bool) -> _Way:
+        """From and to where free seams would have the walk begin and end."""
         aligned, frames = replace(self._free, align=True), round(TRIAL_TIME * self.before.clip.fps)
+        moves = starts_moving, _pace(self.after, 1) > 0
         trials = {each: self._trial(speed * each, frames) for each in set(moves)}
         (first, starts), (last, ends) = trials[moves[0]], trials[moves[1]]
         into = self.search.made(self.before, first, aligned)
         out = self.search.made(last, self.after, aligned)
-        start, end = (
-            starts[into.first].placed(into.placement),
-            ends[out.last].placed(out.placement.inverse),
-        )
-        spent = into.delay(self.before) + into.first + out.frames - out.first
-        return (
-            start,
-            end,
-            spent,
+        entering = into.delay(self.before) + into.first
+        return _Way(
+            (
+                starts[into.first].placed(into.placement),
+                ends[out.last].placed(out.placement.inverse),
+            ),
+            speed,
             (self.before.floor_at(into.last, -1), self.after.floor_at(out.first, 1)),
+            entering,
+            entering + out.frames - out.first,
         )
 
     def _trial(self, speed: float, frames: int) -> tuple[Take, list[Station]]:

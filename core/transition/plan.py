@@ -46,6 +46,7 @@ class Plan:
     flights: tuple[tuple[float, float], ...]  # when no foot is down, in seconds after the cut
     cost: float
     kind: Kind
+    swivel: float  # as in `Seams`
     missing: float = 0.0  # m/s of change that its feet cannot give the body
     paces: tuple[tuple[float, complex], ...] = ()  # seconds and velocity at each change of feet
     rests: tuple[float, float] = (0.0, 0.0)  # as in `Seams`
@@ -210,7 +211,14 @@ def _cheapest(
         cut = int(seams.lasts[row]), int(seams.firsts[row]), int(seams.frames[row])
         flights = _flights(seams, row, stances)
         return Plan(
-            *cut, float(seams.turns[row]), complex(travel), stances, flights, float(cost), kind
+            *cut,
+            float(seams.turns[row]),
+            complex(travel),
+            stances,
+            flights,
+            float(cost),
+            kind,
+            float(seams.swivels[row]),
         )
 
     stepping = options.plant_feet and before.contacts is not None

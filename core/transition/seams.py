@@ -18,6 +18,7 @@ HOP_TIME, HOP_SPEED = 0.25, 1.5  # a hop's least seconds in the air, and its mos
 FREE_RISE, RISE_TIME = 0.2, 2.2  # m of the hips that take no time, and seconds for one more
 RESTING_SHARE = 0.55  # of that time, in which a body is too low to step
 TOUCHING = 0.96  # of standing height, at which a falling body's feet meet the floor
+HALF_CIRCLE = np.radians(140)  # from which a turn might as well go either way round
 _LEFT_RIGHT = np.arange(2)
 
 
@@ -71,6 +72,14 @@ class Seams:
     gravity: float  # at human scale
     standing: float  # the height of the pelvis on straight legs, at human scale
     flies: bool  # whether either clip is a jump or a fall
+    wanted_turn: float  # by the user
+
+    @cached_property
+    def swivels(self) -> Floats:
+        """Radians that the body turns. Near half a circle, it goes the way round that is wanted."""
+        angles = np.angle(self.arriving.facing / self.leaving.facing)
+        is_contrary = (abs(angles) > HALF_CIRCLE) & (angles * self.wanted_turn < 0)
+        return np.asarray(angles - 2 * np.pi * np.sign(angles) * is_contrary)
 
     @cached_property
     def rests(self) -> Floats:
@@ -161,6 +170,7 @@ def list_seams(
         fall_acceleration(anatomy, options) / anatomy.scale,
         standing_height(anatomy, contacts) / anatomy.scale if contacts else 0.0,
         MotionClass.FLIGHT in (before.take.motion_class, after.take.motion_class),
+        after.take.turn,
     )
 
 

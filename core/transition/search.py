@@ -62,12 +62,13 @@ class Search:
                 weight = weigh(crossing, before, after, self.carriers, options, stretch.take)
                 if weight and weight.is_possible:
                     return Weighed(crossing, weight, stretch.name)
-        timed = options
+        timed, takes = options, (before, after)
         if delay is not None:  # with nothing cut off, the delay is the length
             frames = options.frames or max(delay, round(SHORTEST * before.clip.fps))
             timed = replace(options, frames=frames, cut_search=0.0)
+            takes = replace(before, leeway=0.0), replace(after, leeway=0.0)
         found = []
-        for low in cross_floor(before, after, self.carriers, timed, self._steps):
+        for low in cross_floor(*takes, self.carriers, timed, self._steps):
             weight = weigh(low, before, after, self.carriers, options)
             found.append(Weighed(low, weight))
             if weight and weight.is_easy and weight.jolt < 2 * MOST_JOLT:

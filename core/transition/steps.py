@@ -56,7 +56,7 @@ class StepSequences:
     def __init__(self, seams: Seams, rows: Indices, starts: Indices, shares: Floats) -> None:
         """The last three are as `list_sequences` gives them."""
         self.rows, self.supports = rows, (supports := shares.shape[1])
-        self.seconds = seams.seconds[self.rows]
+        self.seconds, self.swivels = seams.seconds[rows], seams.swivels[rows]
         self.feet = (starts[:, None] + np.arange(1, supports + 3)) % 2
         # Feet are listed as they move: at the start the support first, at the end last.
         self.leaving = a = seams.leaving.select(self.rows, self.feet[:, [1, 0]])
@@ -83,8 +83,8 @@ class StepSequences:
         self.lands, self.lifts = self._add_other_foot(lands, lifts)
 
     def facing(self, times: Floats) -> Planar:
-        start, end = self.leaving.facing[:, None], self.arriving.facing[:, None]
-        turned: Planar = start * np.exp(1j * np.angle(end / start) / self.seconds[:, None] * times)
+        rates = (self.swivels / self.seconds)[:, None]
+        turned: Planar = self.leaving.facing[:, None] * np.exp(1j * rates * times)
         return turned
 
     def stances(self, row: int) -> tuple[Stance, ...]:

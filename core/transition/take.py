@@ -36,7 +36,7 @@ class Take:
     given_capsules: Capsules | None = None
     leeway: float | None = None  # seconds that may be cut off, where it is not the user's own
     steadied: Clip | None = None  # of a shaky clip
-    is_turned: bool = False  # it heads as it is to play, so that aligning only shifts it
+    turn: float = 0.0  # if it was given one, it heads as it is to play, and aligning only shifts it
 
     @property
     def seen(self) -> Clip:

@@ -85,7 +85,7 @@ class MotionsmithOperator(Operator):
     def _begin(self, context: Context) -> set[Any]:
         self._shares = deque([0.0], 1)
         self._work = working.Work(partial(self._attempt, bpy.context, self._shares.append))
-        if self._work.advance(waiting.AT_ONCE):
+        if self._work.advance(waiting.AT_ONCE) and not waiting.is_from_field():
             return self._conclude(context, not_none(self._work.outcome))
         self._waiting = waiting.Waiting(self, context)
         self._waiting.show(self._shares[-1])

@@ -33,10 +33,8 @@ def run_now() -> float | None:
         windows = not_none(bpy.context.window_manager).windows[:]
         is_open = place["window"] in windows and place["area"] in place["window"].screen.areas[:]
         with bpy.context.temp_override(**place if is_open else {"window": windows[0]}):
-            try:
-                attrgetter(f"motionsmith.{operator}")(bpy.ops)("EXEC_DEFAULT", True, **options)
-            except RuntimeError as error:  # which Blender shows only for a button
-                _show(str(error).removeprefix("Error: ").strip())
+            if (call := attrgetter(f"motionsmith.{operator}")(bpy.ops)).poll():
+                call("EXEC_DEFAULT", True, **options)
     return _REST if _calls else None
 
 
@@ -44,13 +42,3 @@ def cancel() -> None:
     _calls.clear()
     with suppress(ValueError):
         bpy.app.timers.unregister(run_now)
-
-
-def _show(text: str) -> None:
-    if bpy.app.background:
-        print(text)
-        return
-    manager: Any = bpy.context.window_manager
-    manager.popup_menu(lambda menu, _: menu.layout.label(text=text), title="Error", icon="ERROR")
-    for area in not_none(bpy.context.screen).areas:
-        area.tag_redraw()

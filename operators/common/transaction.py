@@ -9,6 +9,7 @@ import bpy
 from bpy.types import ID, bpy_prop_array
 
 from .not_none import not_none
+from .wording import unnumbered
 from .working import on_main_thread
 
 Block = TypeVar("Block", bound=ID)
@@ -57,6 +58,12 @@ class Transaction:
         """Own new data. It is named at the end, when the data it replaces has freed the name."""
         self._created[block] = name
         return block
+
+    def free_name(self, block: ID) -> str:
+        """Its own, without a number that it has only because of other new data."""
+        plain = unnumbered(block.name)
+        is_ours = any(type(other) is type(block) and other.name == plain for other in self._created)
+        return plain if is_ours else block.name
 
     def name_of(self, block: ID) -> str:
         """The one that it is going to have."""

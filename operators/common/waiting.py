@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event, Operator
 
-from . import working
+from . import later, working
 
 AT_ONCE, SLICE = 0.4, 0.1  # seconds of work: before Blender first gets a turn, and between turns
 _PACKAGE = str(Path(__file__).parents[2])
@@ -15,15 +15,22 @@ _PACKAGE = str(Path(__file__).parents[2])
 
 def is_from_interface() -> bool:
     """Whether a button or a field has called the operator, rather than a script."""
+    return bool(
+        not bpy.app.background and bpy.context.window and _first_caller().startswith(_PACKAGE)
+    )
+
+
+def is_from_field() -> bool:
+    """Blender shows the report of such a call only once it has been modal."""
+    return _first_caller() == later.__file__
+
+
+def _first_caller() -> str:
+    """The file of the outermost Python code that is running."""
     frame = inspect.currentframe()
     while frame and frame.f_back:
         frame = frame.f_back
-    return bool(
-        not bpy.app.background
-        and bpy.context.window
-        and frame
-        and frame.f_code.co_filename.startswith(_PACKAGE)
-    )
+    return frame.f_code.co_filename if frame else ""
 
 
 class Waiting:

@@ -106,7 +106,8 @@ def _imported(
                 f"Blender cannot import '{path.name}' ({error}): export it again"
             ) from error
         finally:
-            blocks = {transaction.created(block, block.name) for block in all_blocks() - known}
+            names = {block: transaction.free_name(block) for block in all_blocks() - known}
+            blocks = {transaction.created(block, name) for block, name in names.items()}
         # The FBX importer places keys by the nearest whole rate.
         return (
             blocks,

@@ -17,11 +17,12 @@ from ..common.transaction import Transaction
 from ..retarget import Played, SourceReader
 from ..scene import freshness, stored
 from ..scene.geometry.meshes import evaluated_mesh, points_of, skin_of, triangles_of
+from ..scene.judging import is_doubtful
 from ..scene.nla.listing import playing_strips
 from ..scene.playing.sources import Stack, frame_range
 from ..scene.playing.stepping import Stepper
 from ..scene.units import frame_rate, metres_per_unit
-from ..transitions import seam_spans
+from ..transitions import seam_spans, seams_of
 
 _PART_TIME, _MARGIN_TIME = 6.0, 1.0  # seconds that are read at once, and more to judge their ends
 
@@ -63,12 +64,17 @@ def _add_trail(
             played, None, obj.matrix_world.is_negative
         )
         frames, metres = played.frames, metres_per_unit(transaction.scene)
-    seams = np.zeros(len(frames), bool)
-    for start, end, _ in filter(None, seam_spans(obj)):
+    seams, spans = np.zeros(len(frames), bool), seam_spans(obj)
+    for start, end, _ in filter(None, spans):
         seams |= (frames >= start) & (frames < end)
     trail = find_trail(not_none(build.motion), build.anatomy, seams)
     kinds = np.where(seams, "seam", "path").astype(object)
-    kinds[trail.doubtful | _beyond_library(obj, frames)] = "doubtful"
+    doubtful = trail.doubtful | _beyond_library(obj, frames)
+    for seam, span in zip(seams_of(obj), spans, strict=True):
+        # A seam that the panel marks is in doubt as a whole, if no frame of it stands out.
+        within = (frames >= span[0]) & (frames < span[1]) if span else seams & False
+        doubtful |= within & (is_doubtful(seam) and not doubtful[within].any())
+    kinds[doubtful] = "doubtful"
     is_own = (frames >= part[0]) & (frames < part[1])
     steps = np.stack([trail.path[:-1], trail.path[1:]], 1) / metres
     for kind in set(kinds):

@@ -34,7 +34,7 @@ from ..scene import stored
 from ..scene.geometry.curves import read_curve
 from ..scene.geometry.visibility import evaluated
 from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_range, time_stretch
-from ..scene.view import clear_height
+from ..scene.view import sheet_spot
 from . import torn
 from .edits import Edits, landmarks_of
 from .hands import PARTS, add_hands, keyed_range, parts_of, read_hands
@@ -88,6 +88,9 @@ def tear_paper(
         _remember_curve(data, curve, drawn, to_sheet)
         for role, part in zip(PARTS, parts, strict=True):
             setattr(data, role, part)
+        if not (earlier or source):  # it has to stay beneath a curve
+            not_none(context.view_layer).update()
+            sheet.location = sheet_spot(context, only_up=bool(curve))
         _show(context, sheet, parts, source, world)
 
     transaction.on_success(finish)
@@ -229,8 +232,6 @@ def _show(
     """Put the sheet in its source's place, and make it active."""
     layer = not_none(context.view_layer)
     if not sheet.users_collection:
-        layer.update()
-        sheet.location.z = 0 if source else clear_height(context)
         homes = [context.collection or not_none(context.scene).collection]
         if source and source.visible_get():
             homes = list(source.users_collection)

@@ -7,7 +7,7 @@ from mathutils import Vector
 
 from .units import metres_per_unit
 
-_ELBOW_ROOM = 1.5  # m between a new character and a prop
+_ELBOW_ROOM, _HAND_ROOM = 1.5, 0.5  # m from a prop to a new character, and to a new sheet
 _GAP = 0.001  # m under a sheet, which would flicker on a surface
 _LARGEST_PROP = 5.0  # m; anything wider is a floor or a room, and is there to stand in
 
@@ -42,13 +42,17 @@ def clear_spot(context: Any) -> Vector:
     return Vector(spot)
 
 
-def clear_height(context: Any) -> float:
-    """Of the origin, or of the top of the props that would hide a sheet of paper there."""
-    height, gap = 0.0, _GAP / metres_per_unit(context.scene)
+def sheet_spot(context: Any, only_up: bool) -> Vector:
+    """The origin, or clear of the props that would hide a sheet of paper there.
+
+    That is beside them, where it shows against the floor in the default view; or else on top.
+    """
+    spot, metre = Vector(), 1 / metres_per_unit(context.scene)
     for low, high in sorted(_props(context), key=lambda bounds: bounds[0][2]):
-        if _is_within(Vector((0, 0, height + gap)), low, high):
-            height = high[2] + gap
-    return height
+        if _is_within(spot + Vector((0, 0, _GAP * metre)), low, high):
+            beside = high[0] + _HAND_ROOM * metre, high[1] + _HAND_ROOM * metre, 0
+            spot = Vector((0, 0, high[2] + _GAP * metre) if only_up else beside)
+    return spot
 
 
 def _props(context: Any, with_characters: bool = False) -> list[tuple[list[float], list[float]]]:

@@ -6,6 +6,7 @@ from ...core import lazy
 
 if TYPE_CHECKING:
     from .finding import seam_spans
+    from .forms import PinForm, SeamForm
     from .freshness import what_has_changed
     from .numbering import chosen_seam, seams_of
     from .pins import pinned_strips
@@ -20,6 +21,7 @@ else:
     __getattr__ = lazy.exports(
         __name__,
         "settings",
+        "forms",
         "numbering",
         "recipe",
         "finding",
@@ -34,6 +36,8 @@ else:
 
 __all__ = [
     "OPTIONS",
+    "PinForm",
+    "SeamForm",
     "Takes",
     "Verdict",
     "chosen_seam",

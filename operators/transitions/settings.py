@@ -74,12 +74,12 @@ SEAM_OPTIONS = OPTIONS.for_kind(
         "step": 500,
     },
     cut_end={
-        "name": "Cut End",
+        "name": "End Cut",
         "description": "Frames to cut off the end of the clip before; -1 searches for the best",
         **_CUT,
     },
     cut_start={
-        "name": "Cut Start",
+        "name": "Start Cut",
         "description": "Frames to cut off the start of the clip after; -1 searches for the best",
         **_CUT,
     },

@@ -176,6 +176,8 @@ def _unmet(chain: Seams, n: int, bound: int, late: int) -> str:
             f"{text}, and would be {counted(abs(late), 'frame')} {'late' if late > 0 else 'early'}"
             f', since "{transition_name(before, member)}" is locked: unlock that'
         )
+    if late < 0:
+        return f"{text}, and no seam lasts so long: move it {counted(-late, 'frame')} earlier"
     way = "getting there takes" if member.has_place else "the clips before it take"
     return (
         f"{text}, and {way} {counted(late, 'frame')} too many: move it later, or shorten the clips"

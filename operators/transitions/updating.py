@@ -20,25 +20,28 @@ from .restoring import Restored, remove, restore
 from .seams import Reuse, Seams
 
 
-def reopen(obj: Object, found: Found, transaction: Transaction) -> Order:
-    """Take a chain back, along with the clips that have been put into it."""
-    members = [at for change, at in found if change.joined]
-    restored = restore(obj, [*members, *newcomers(obj, found, anywhere=True)], transaction)
+def _strips_of(obj: Object, found: Found) -> list[Located]:
+    """A chain's own, and the clips that have been put into it."""
+    return [at for change, at in found if change.joined] + newcomers(obj, found, anywhere=True)
+
+
+def _reopened(obj: Object, strips: Sequence[Located], transaction: Transaction) -> Order:
+    restored = restore(obj, strips, transaction)
     return Order(restored, restored.recipes[0].options)
 
 
 def update(armatures: Sequence[Object], transaction: Transaction) -> list[Seams]:
     """All their chains. The latest go first, since each may move the strips that follow it."""
     built: list[Seams] = []
-    chains = {obj: [found for _, found in chains_of(obj)] for obj in armatures}
+    chains = {obj: [(f, _strips_of(obj, f)) for _, f in chains_of(obj)] for obj in armatures}
     for _ in progress.steps(range(max(map(len, chains.values())))):
         orders = {}
-        for obj, found in [(obj, left.pop()) for obj, left in chains.items() if left]:
-            clips = [at for change, at in found if change.link] + newcomers(obj, found)
-            if len(clips) > 1 or any(c.before and c.before.repeat > 1 for c, _ in found if c.link):
-                orders[obj] = reopen(obj, found, transaction)
+        for obj, (found, strips) in [(obj, left.pop()) for obj, left in chains.items() if left]:
+            clips = len(strips) - sum(change.joined and not change.link for change, _ in found)
+            if clips > 1 or any(c.link.strip.repeat > 1 for c, _ in found if c.link):
+                orders[obj] = _reopened(obj, strips, transaction)
             else:
-                remove(obj, [at for change, at in found if change.joined], transaction)
+                remove(obj, strips, transaction)
         built += build(orders, Reuse.UNCHANGED, transaction)
         transaction.check()
     return built
@@ -58,7 +61,7 @@ def edit_seam(
     ][index]
     if not (at := next((at for each, at in found if each.link is link), None)):
         raise MotionsmithError(f'Strip "{link.strip.name}" of "{obj.name}" is gone: press Update')
-    order = reopen(obj, found, transaction)
+    order = _reopened(obj, _strips_of(obj, found), transaction)
     order.restored.links[at] = replace(
         change(order.restored.links[at]), is_locked=link.is_locked and is_locked
     )
@@ -87,12 +90,12 @@ def rejoin(
     obj: Object, strips: Collection[Located], new: Animation, transaction: Transaction
 ) -> None:
     """These joined strips play all of a new action instead, and their chains are made to fit it."""
-    for _, found in reversed(chains_of(obj)):
+    for found, own in [(found, _strips_of(obj, found)) for _, found in reversed(chains_of(obj))]:
         if not (olds := {not_none(c.before).animation for c, at in found if at in strips}):
             continue
         for old in olds:
             transaction.change(stored.of(old.action), "successor", new.action)
-        order = reopen(obj, found, transaction)
+        order = _reopened(obj, own, transaction)
         for at in (at for _, at in found if at in strips):
             _play_whole(at, new, order.restored, transaction)
         (seams,) = build({obj: order}, Reuse.UNCHANGED, transaction)

@@ -6,6 +6,8 @@ import pytest
 
 from motionsmith.commands.route import add_curve
 from motionsmith.core.samples import LIBRARY_NAMES
+from motionsmith.operators.common import recent
+from motionsmith.operators.locomotion import is_out_of_date
 from motionsmith.panels import chart
 from motionsmith.panels.coverage import read_coverage
 from motionsmith.panels.icons import Icons
@@ -36,7 +38,7 @@ def test_a_grey_bake_button_says_why(rig):
     bpy.data.actions.remove(bpy.data.actions["Slow Walk"])
     assert "deleted" in obstacle(data, settings)
     data.clips.clear()
-    assert "Add a walk" in obstacle(data, settings)
+    assert "Add its walks" in obstacle(data, settings)
 
 
 def test_coverage_marks_what_is_beyond_the_library(rig):
@@ -60,3 +62,19 @@ def test_a_picture_is_drawn_once_and_is_no_part_of_the_file():
     icons.clear()
     assert len(drawn) == 51
     assert set(bpy.data.user_map()) == before
+
+
+def test_a_bake_is_out_of_date_once_its_settings_its_curve_or_its_library_change(rig):
+    curve = add_curve([(0, 0, 0), (2, 0, 0)])
+    for change in (
+        lambda: setattr(rig.motionsmith_bake, "speed", 0.9),
+        lambda: setattr(curve.location, "y", 0.5),
+        lambda: setattr(curve.data.splines[0].bezier_points[1].co, "y", 1),
+        bpy.ops.motionsmith.remove_clip,
+    ):
+        bpy.ops.motionsmith.bake_locomotion(curve=curve.name)
+        bpy.context.scene.frame_set(20)
+        assert not is_out_of_date(rig)
+        change()
+        recent.forget()
+        assert is_out_of_date(rig)

@@ -13,8 +13,11 @@ from mathutils import Vector
 from motionsmith import core, operators, panels
 from motionsmith.operators.common import progress
 from motionsmith.operators.scene import stored
+from motionsmith.operators.scene.judging import is_poor
 from motionsmith.operators.scene.view import clear_spot
 from motionsmith.panels import sidebar
+
+from ..support.playing import activate
 
 import blf  # isort: skip  # importable only after bpy
 
@@ -117,8 +120,8 @@ def test_every_quantity_has_a_unit():
     seen = [p for _, p in shown_properties() if is_seen(p)]
     bare = [p for p in seen if p.type == "FLOAT" and p.unit == "NONE" and "(" not in p.name]
     assert {p.identifier for p in bare} == WITHOUT_UNIT
-    counts = [p for p in seen if p.type == "INT" and p.identifier != "seed"]
-    assert not [p.name for p in counts if "frame" not in p.identifier]
+    counts = [p for p in seen if p.type == "INT" and p.identifier not in ("seed", "take")]
+    assert not [p.name for p in counts if "frame" not in p.identifier + p.description[:5].lower()]
 
 
 @pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])
@@ -133,31 +136,37 @@ def test_an_operator_that_cannot_run_says_why(mode):
 
 
 def test_a_grey_main_button_has_its_reason_and_a_way_on_below_it(puppet):
-    assert "Selecttwoormorestrips" in words("transitions")
-    assert "Addawalkorarun" in words("locomotion")
+    assert "AddtwoclipsunderSequence" in words("transitions")
+    for start, hint in (1, "Addanotherclip"), (40, "Selecttwoormorestrips"):
+        puppet.add(puppet.walk(), start).select = False
+        assert hint in words("transitions")
+    assert "Additswalks" in words("locomotion")
     assert "AddSampleClips" in words("locomotion")
     assert "Choosethesource" in words("retarget")
     press("locomotion", "add_route")
     assert puppet.object.motionsmith_bake.curve.type == "CURVE"
+    activate(bpy.data.objects["Route"])
+    assert "SelectanarmatureAddSample" in words("transitions")
     bpy.data.objects.remove(puppet.object)
     bpy.context.view_layer.update()
     for name in "transitions", "locomotion":
-        assert "SelectanarmatureAddSample" in words(name)
+        assert "AddorimportacharacterAddSample" in words(name)
 
 
 def test_the_panel_lists_each_seam_and_marks_those_that_slide():
     press("transitions", "add_sample")
     press("transitions", "insert_transitions")
     seams = bpy.context.object.motionsmith.chains[0].seams
-    for seam in seams:
+    for index, seam in enumerate(seams):
+        ops.choose_transition(index=index)
         line = f"{seam.name}{seam.classes}{seam.frames} frames, missing force "
         line += f"{seam.missing_force:.2f} Foot slip {100 * seam.slip:.1f}"
         assert line.replace(" ", "") in words("transitions")
-    assert [sidebar.is_poor(seam) for seam in seams] == [False] * 3
-    assert "TryNatural" not in words("transitions")
+    assert [is_poor(seam) for seam in seams] == [False] * 3
+    assert "TryNextTake" not in words("transitions")
     ops.insert_transitions(plant_feet=False)
-    assert all(map(sidebar.is_poor, bpy.context.object.motionsmith.chains[0].seams))
-    assert "TryNatural" in words("transitions")
+    assert all(map(is_poor, bpy.context.object.motionsmith.chains[0].seams))
+    assert "TryNextTake" in words("transitions")
 
 
 def test_a_small_character_is_marked_as_a_large_one_is():
@@ -165,7 +174,7 @@ def test_a_small_character_is_marked_as_a_large_one_is():
     bpy.context.object.scale = (0.1,) * 3
     bpy.context.view_layer.update()
     ops.insert_transitions(plant_feet=False)
-    assert all(map(sidebar.is_poor, bpy.context.object.motionsmith.chains[0].seams))
+    assert all(map(is_poor, bpy.context.object.motionsmith.chains[0].seams))
 
 
 def test_the_scene_still_plays_strips_that_joining_moved_past_its_end():
@@ -181,7 +190,7 @@ def test_the_sample_brings_a_route_that_its_library_covers():
     rig = bpy.context.object
     ops.bake_locomotion(selected=True)  # with the sidebar's settings
     bake = rig.motionsmith.last_bake
-    assert not bake.shortfalls and not sidebar.is_poor(bake)
+    assert not bake.shortfalls and not is_poor(bake)
     assert f"Frames1to{bake.last}" in words("locomotion")
 
 
@@ -199,6 +208,9 @@ def test_drawing_never_analyses_and_changes_nothing():
     ops.insert_transitions()
     ops.bake_locomotion(selected=True)
     ops.match_bones(source=source.name)
+    ops.pin_strip(strip="Run", time=True, target=source.name)
+    ops.choose_transition(index=1)
+    ops.choose_strip(strip="Run")
     for panel in PANELS:
         drawn(panel)  # imports what drawing needs, and paints the charts
     called, before = set(), set(bpy.data.user_map())
@@ -266,9 +278,19 @@ def test_long_work_reports_progress_that_never_goes_back():
 def test_an_impossible_seam_is_marked_and_its_button_mends_it():
     press("transitions", "add_sample")
     ops.insert_transitions(frames=3)
-    needed = max(seam.needed_frames for seam in bpy.context.object.motionsmith.chains[0].seams)
+    assert "Chooseamarkedseam" in words("transitions")
+    ops.choose_transition(index=2)
+    needed = bpy.context.object.motionsmith.chains[0].seams[2].needed_frames
     assert "nobodycoulddoit" in words("transitions") and f"Use{needed}Frames" in words(
         "transitions"
     )
-    ops.insert_transitions(frames=needed)
+    ops.edit_transition(index=2, frames=needed)
     assert "missingforce" in words("transitions") and "nobody" not in words("transitions")
+
+
+def test_update_takes_the_main_buttons_place_while_a_chain_is_out_of_date(shot):
+    assert "Outofdate" not in words("transitions") and "IdleWalkRunJump" in words("sequence")
+    ops.move_strip(strip="Run", by=-1)
+    assert "Outofdate" in words("transitions") and "IdleRunWalkJump" in words("sequence")
+    press("transitions", "update_transitions")
+    assert "Outofdate" not in words("transitions") and "RuntoWalk" in words("transitions")

@@ -79,6 +79,60 @@ def joined(make, folder):
     return {}
 
 
+def seam(make, folder):
+    return joined(make, folder) | {"index": 0}
+
+
+def turned_seam(make, folder):
+    return seam(make, folder) | {"turn": 0.5}
+
+
+def edited_seam(make, folder):
+    ops.edit_transition(**turned_seam(make, folder))
+    return {"index": 0}
+
+
+def stale(make, folder):
+    joined(make, folder)
+    bpy.context.object.animation_data.nla_tracks[0].strips["B"].action_frame_end = 24
+    return {}
+
+
+def joined_strip(make, folder):
+    return joined(make, folder) | {"strip": "B"}
+
+
+def mark(make, folder):
+    link("Mark").location = (0.2, -1.6, 0)
+    return joined_strip(make, folder) | {"target": "Mark", "frame": 50}
+
+
+def pinned(make, folder):
+    ops.pin_strip(**mark(make, folder))
+    return {}
+
+
+def first_strip(make, folder):
+    return joined(make, folder) | {"strip": "A"}
+
+
+def other_clip(make, folder):
+    return first_strip(make, folder) | {"action": "B"}
+
+
+def same_clip(make, folder):
+    return joined_strip(make, folder) | {"action": "B"}
+
+
+def joined_route(make, folder):
+    options = route(make, folder)
+    track = bpy.context.object.animation_data_create().nla_tracks.new()
+    track.strips.new("Walk", 200, bpy.data.actions["Walk"]).extrapolation = "NOTHING"
+    ops.bake_locomotion(**options)
+    ops.insert_transitions()
+    return options | {"speed": 0.8}
+
+
 def travelling(make, folder):
     return strips(make, folder) | {"travel": "ROOT", "tolerance": 0.01}
 
@@ -215,25 +269,38 @@ SCENARIOS = {
         Scenario("add_sample", nothing, adds=True, failures=2),
         Scenario("add_sample_clips", bare, failures=2),
         Scenario("bake_locomotion", route),
+        Scenario("bake_locomotion", joined_route),
+        Scenario("choose_strip", joined_strip),
+        Scenario("choose_transition", seam),
         Scenario("detect_roles", strips),
+        Scenario("edit_transition", turned_seam),
         Scenario("flatten", travelling),
         Scenario("import_mocap", take, adds=True),
         Scenario("import_mocap", take_for_puppet, adds=True),
         Scenario("import_mocap", exported, adds=True),
         Scenario("import_mocap", exported_for_puppet, adds=True),
+        Scenario("insert_strip", other_clip),
         Scenario("insert_transitions", strips),
         Scenario("layer_clip", wave),
         Scenario("match_bones", pair),
+        Scenario("move_strip", first_strip),
+        Scenario("next_take", seam),
+        Scenario("pin_strip", mark),
         Scenario("plan_path", goal),
         Scenario("remove_clip", library, rearm=lambda: ops.add_clip(action="Walk")),
+        Scenario("remove_strip", joined_strip, rearm=lambda: ops.insert_strip(action="B")),
         Scenario("remove_transitions", joined, rearm=ops.insert_transitions),
+        Scenario("reset_transition", edited_seam),
         Scenario("retarget", pair),
         Scenario("retarget", onto_controls),
         Scenario("retarget_all", pair),
         Scenario("save_sound", sound, edits=False),
+        Scenario("swap_strip", same_clip),
         Scenario("tear_paper", paper),
         Scenario("tear_paper", own_paper),
         Scenario("transition_set", strips),
         Scenario("update_tear", torn),
+        Scenario("update_transitions", stale),
+        Scenario("update_transitions", pinned, failures=2),
     )
 }

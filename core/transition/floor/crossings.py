@@ -57,7 +57,7 @@ def cross_floor(
             yield replace(down.then(steps, carriers), last=last)
     elif end:
         for last, done, rising, rest in _rises(after[::-1], before[::-1], carriers, options):
-            steps = on_feet(before, replace(rising[::-1], is_turned=after.is_turned), rest)
+            steps = on_feet(before, replace(rising[::-1], turn=after.turn), rest)
             down = Crossing.along(done.clip[::-1][steps.first :], rising.floor[0], done.footing)
             yield replace(steps.then(down, carriers), first=len(after.clip) - 1 - last)
 

@@ -24,7 +24,7 @@ ops.add_sample(route=True), ops.insert_transitions(), ops.bake_locomotion(curve=
 ops.flatten(), ops.tear_paper(frames=8, resolution=0.25)
 motionsmith.unregister()
 """
-LIGHT_CORE = {"errors", "lazy", "layering", "options", "role_names"}
+LIGHT_CORE = {"errors", "lazy", "limits", "pausing", "layering", "options", "role_names"}
 PACKAGES = ("anatomy", "flattening", "formats", "locomotion", "paper", "transition")
 
 

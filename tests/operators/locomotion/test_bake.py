@@ -357,7 +357,7 @@ def test_baking_again_replaces_the_strip_of_that_curve_alone(rig, deleted):
 
 @pytest.mark.parametrize("deleted", [False, True])
 @pytest.mark.parametrize("start", [1, 400], ids=["clip first", "bake first"])
-def test_transitions_join_a_bake_and_do_not_hinder_the_next(rig, start, deleted):
+def test_transitions_join_a_bake_and_stay_for_the_next(rig, start, deleted):
     add_strip(rig, "walk", start)
     ops.bake_locomotion(curve=add_curve([(5, 5), (8, 6)]).name, frame_start=200)
     ops.insert_transitions()
@@ -369,10 +369,14 @@ def test_transitions_join_a_bake_and_do_not_hinder_the_next(rig, start, deleted)
     if deleted:
         rig.animation_data.nla_tracks.remove(rig.animation_data.nla_tracks[-1])
     ops.bake_locomotion(curve="Path", frame_start=200)
-    assert [(s.name, s.frame_start) for s in strips(rig)] == [
-        ("walk", start),
-        ("Walk along Path", 200),
-    ]
+    if deleted:
+        ops.update_transitions()
+        assert [(s.name, s.frame_start) for s in strips(rig)] == [
+            ("walk", start),
+            ("Walk along Path", 200),
+        ]
+    else:
+        assert len(strips(rig)) == 3 and hips(rig, frames)[0] == pytest.approx(track, abs=1e-4)
     assert sorted(bpy.data.actions.keys()) == ["Walk along Path", "idle", "walk"]
     assert not rig.motionsmith.chains
 

@@ -189,3 +189,44 @@ def test_keys_that_are_no_clip_play_on_under_an_imported_take(puppet, tmp_path, 
         assert puppet.object.motionsmith_bake.speed == 3 and len(puppet.tracks) == 1
         assert puppet.object.location.z == 2 * (not with_bones)
         bpy.context.scene.frame_set(1)
+
+
+def download(path, seconds, has_skin, **build):
+    """As Mixamo has it: every take has one name, and a character comes with a pose."""
+    puppet = Puppet(**build)
+    bpy.context.scene.name = "mixamo.com"  # which the exporter calls its take
+    bpy.context.scene.frame_end = max(round(seconds * FPS), 2)
+    play(puppet.object, puppet.walk(frames=range(1, bpy.context.scene.frame_end + 1)))
+    if has_skin:
+        bpy.ops.mesh.primitive_cube_add(size=0.2, location=(0, 0, 1.5))
+        skin = bpy.context.object
+        skin.name = "Body"
+        skin.parent = skin.modifiers.new("Skin", "ARMATURE").object = puppet.object
+        skin.vertex_groups.new(name=f"{puppet.prefix}Head").add(range(8), 1, "REPLACE")
+    exact = {"bake_anim_use_nla_strips": False, "bake_anim_use_all_actions": False}
+    bpy.ops.export_scene.fbx(filepath=str(path), **exact)
+    start_afresh()
+    return path
+
+
+def test_downloads_become_one_character_with_a_strip_for_each_clip(tmp_path):
+    write_bvh(sample_clip("run", FPS), tmp_path / "Run.bvh")
+    taller = [
+        (name, parent, *(np.multiply(end, (1, 1, 1.3)) for end in ends))
+        for name, parent, *ends in BONES
+    ]
+    paths = [
+        download(tmp_path / "Walking.fbx", 1, False, prefix="mixamorig:"),
+        download(tmp_path / "Hero.fbx", 0, True, prefix="mixamorig:"),
+        download(tmp_path / "Strut.fbx", 1, True, prefix="mixamorig1:", bones=taller),
+        tmp_path / "Run.bvh",
+    ]
+    rig = load(*paths, target="ONE", as_strips=True)
+    assert sorted(bpy.data.objects.keys()) == ["Body", "Puppet"] and len(bpy.data.armatures) == 1
+    assert bpy.data.objects["Body"].find_armature() == rig and not contents.orphans()
+    strips = rig.animation_data.nla_tracks[0].strips
+    assert [(s.name, s.action.name) for s in strips] == [
+        (n, n) for n in ("Walking", "Strut", "Run")
+    ]
+    ops.insert_transitions()
+    assert len(strips) == 5

@@ -11,6 +11,8 @@ import bpy
 import numpy as np
 import pytest
 from bpy_extras.node_shader_utils import PrincipledBSDFWrapper
+from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 
 from motionsmith.cli import main
 from motionsmith.core.paper import Preset, tear_sound
@@ -209,3 +211,23 @@ def test_the_example_tears_along_its_wave(tmp_path, monkeypatch):
     assert np.ptp(y) > 0.29
     assert abs(x - 0.02 * np.sin(20 * y)).max() < 0.008
     assert (tmp_path / "a.wav").exists()
+
+
+@pytest.mark.parametrize("has_curve", [False, True])
+def test_a_new_sheet_is_seen_by_the_default_scenes_camera(has_curve):
+    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    options, scene = {"frames": 8, "resolution": 0.25}, bpy.context.scene
+    if has_curve:
+        curve = bpy.data.curves.new("Line", "CURVE")
+        points = curve.splines.new("POLY").points
+        points.add(1)
+        points[0].co, points[1].co = (0, -0.2, 0, 1), (0.02, 0.1, 0, 1)
+        scene.collection.objects.link(bpy.data.objects.new("Line", curve))
+        options["curve"] = "Line"
+    for _ in range(2):
+        bpy.ops.motionsmith.tear_paper(**options)
+        sheet, eye = bpy.context.object, scene.camera.location
+        aim = sheet.matrix_world @ Vector((0.05, 0.05, 0))
+        assert scene.ray_cast(bpy.context.evaluated_depsgraph_get(), eye, aim - eye)[4] == sheet
+        assert all(0 < part < 1 for part in world_to_camera_view(scene, scene.camera, aim).xy)
+        assert sheet.location.xy.length == 0 or not has_curve
