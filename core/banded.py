@@ -6,6 +6,7 @@ One is stored as (size, 2 × reach + 1): each row's entries round the diagonal.
 import numpy as np
 
 from .arrays import Floats
+from .pausing import may_pause
 
 _BLOCK = 64  # rows that are solved at a time
 
@@ -60,6 +61,7 @@ def solve_blocks(blocks: Floats, pull: Floats) -> Floats:
     rows = np.zeros((count + 2, size, 3 * size + 1))
     rows[:count] = np.concatenate([*blocks.swapaxes(0, 1), pull[..., None]], -1)
     for n in range(count):
+        may_pause()
         own, after = rows[n, :, :size], rows[n, :, size:].copy()
         # Rounding leaves a block slightly unsymmetric, which would grow from row to row.
         rows[n, :, size:] = solved = np.linalg.solve((own + own.T) / 2, after)

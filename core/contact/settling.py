@@ -12,6 +12,7 @@ from .. import banded, series, vector
 from ..arrays import Floats, Indices, Mask, Vectors
 from ..clip import Clip
 from ..cones import beyond_cones
+from ..pausing import may_pause
 from ..skeleton import Pose
 from .balance import GRAVITY
 from .capsules import SUPPORTS, Capsules
@@ -99,6 +100,7 @@ class _Solver:
         clip, free = self._clip, self._demands.free
         values = np.zeros((len(clip), len(self._firmness)))
         for count in range(rounds):
+            may_pause()
             # Demands that begin soft are met by small turns of many joints, not a wild one.
             softness = SOFTENING ** max(SOFT_ROUNDS - count, 0)
             self._per_area = softness / self._anatomy.scale**2

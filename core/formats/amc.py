@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..pausing import may_pause
 from .asf import Asf, Names
 from .text import MAX_FPS, MIN_FPS, Text, quoted, to_number, uncommented, without_punctuation
 
@@ -59,6 +60,7 @@ def first_frame(text: Text) -> list[list[str]]:
 def stated_rate(text: Text) -> float | None:
     """Frames a second, from the header."""
     for index, line in _content(text):
+        may_pause()
         if line.isdecimal():
             break
         if found := _RATE.match(line):

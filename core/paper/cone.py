@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import series
 from ..arrays import Floats, Indices, Planar, Vectors
+from ..pausing import may_pause
 from .crack import Crack
 from .hands import Hand, thumb_ahead
 from .outline import cross
@@ -90,6 +91,7 @@ def shape(
     piece = np.where(on_left, 0, 1)
     positions = np.zeros((len(held), len(flat), 3), np.float32)
     for frame, out in enumerate(positions):
+        may_pause()
         tip, heading, (low, high) = cones.tips[frame], cones.headings[frame], cones.sides[frame]
         offsets = flat - tip
         angles = np.angle(offsets / heading)
@@ -117,6 +119,7 @@ def lean_back(positions: Vectors, flat: Planar, triangles: Indices) -> None:
     raised = triangles[(positions[:, 2] > 0)[triangles].any(1)]
     least = _LEAST_SHADOW * _doubled_areas(flat[raised])
     for _ in range(20):
+        may_pause()
         corners = (positions[:, 0] + 1j * positions[:, 1])[raised]
         missing = least - _doubled_areas(corners)
         if not len(over := np.flatnonzero(missing > 0)):

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask, Planar
+from ..pausing import may_pause
 from .cone import Cones
 from .crack import Crack
 from .outline import Outline, cross, encloses, nearest
@@ -57,6 +58,7 @@ class Spacing:
         sizes: Floats = CRACK_GROWTH * nearest(points, self._crack)[1]
         rows = zip(self._tips, self._axes, self._halves, self._steps, strict=True)
         for tip, axis, half, step in rows:
+            may_pause()
             offsets = (points - tip) / axis
             outside = np.maximum(abs(offsets.imag) * np.cos(half) - offsets.real * np.sin(half), 0)
             sizes = np.minimum(sizes, step * abs(offsets) + CONE_GROWTH * outside)

@@ -14,6 +14,7 @@ from ...core.arrays import Indices, Planar, Vectors
 from ...core.errors import MotionsmithError
 from ...core.paper.flat_sheet import Surface
 from ...core.paper.pieces import SheetAnimation
+from ...core.pausing import may_pause
 from ...core.rigs.matrices import transformed
 from ...core.rigs.spaces import is_identity
 from ..common.transaction import Transaction
@@ -74,6 +75,7 @@ def _add_shapes(mesh: Any, shapes: Iterable[Vectors], first: int, transaction: T
     holder = bpy.data.objects.new(mesh.name, mesh)
     try:
         for n, points in enumerate(shapes):
+            may_pause()
             name = f"Frame {first + n}" if n else "Basis"
             block: Any = holder.shape_key_add(name=name, from_mix=False)
             block.points.foreach_set("co", points.astype(np.float32).ravel())

@@ -88,9 +88,9 @@ def tear_paper(
         _remember_curve(data, curve, drawn, to_sheet)
         for role, part in zip(PARTS, parts, strict=True):
             setattr(data, role, part)
-        if not (earlier or source):  # it has to stay beneath a curve
+        if not source:  # it has to stay beneath a curve
             not_none(context.view_layer).update()
-            sheet.location = sheet_spot(context, only_up=bool(curve))
+            sheet.location = data.home = sheet_spot(context, only_up=bool(curve))
         _show(context, sheet, parts, source, world)
 
     transaction.on_success(finish)

@@ -21,12 +21,14 @@ _OURS = "motionsmith_tear"  # marks the materials and images that a tear added
 
 
 def earlier_result(scene: Scene, source: Object | None) -> Object | None:
-    """An A4 sheet that was moved away from the origin is in nobody's way, and is left alone."""
+    """An A4 sheet that was moved from where it was put is in nobody's way, and is left alone."""
     for obj in filter(is_torn, scene.objects):
         tear = stored.of(obj).tear
         if obj.library or obj.override_library or tear.source != source:
             continue
-        is_home = obj.matrix_basis == Matrix() and is_identity(Edits.of(obj).applied)
+        is_home = obj.matrix_basis == Matrix.Translation(tear.home) and is_identity(
+            Edits.of(obj).applied
+        )
         if source or (tear.made_from == "A4" and not obj.parent and is_home):
             return obj
     return None

@@ -136,6 +136,7 @@ Tear = group(
     right_index=PointerProperty(type=Object),
     sound=PointerProperty(type=Sound),
     made_from=StringProperty(),  # "A4", "MESH", or the piece: "LEFT" or "RIGHT"
+    home=FloatVectorProperty(size=3),  # where an A4 sheet was put
     source=PointerProperty(type=Object),
     from_source=FloatVectorProperty(size=16),  # a mesh's coordinates to the sheet's, in metres
     curve=PointerProperty(

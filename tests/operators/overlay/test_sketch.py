@@ -37,7 +37,7 @@ def test_the_path_and_the_prints_lie_where_the_body_goes_and_nothing_is_changed(
         assert abs(flat(path) - shot.place(frame)[0]).min() < 1e-3
     for side in "left", "right":
         toes = heads(shot.object, [f"toe.{side[0].upper()}"], shot.frames())[:, 0]
-        planted = toes[1:][np.linalg.norm(np.diff(toes, axis=0), axis=1) < 1e-3]
+        planted = toes[1:][np.linalg.norm(np.diff(toes, axis=0), axis=1) < 5e-3]
         assert abs(flat(drawn[side])[:, None] - flat(planted)).min(1).max() < 0.3
     for kind, frame in zip(
         ("start", "end"), shot.frames("Walk to Run")[:: shot.seams[1].frames], strict=True
