@@ -9,8 +9,8 @@ from ..arrays import Floats, Planar
 from ..clip import Clip
 from ..stations import Station, Walk
 from .baking import bake
-from .following import LEAD_IN, follow_path
-from .library import Library
+from .following import follow_path
+from .library import TURN_RADIUS, Library
 from .options import LocomotionOptions
 from .planning import plan_track
 from .trajectory import Trajectory
@@ -22,7 +22,9 @@ USUAL_SPEED, STROLL, HURRY = (
 )  # m/s for a human; shares of it, and of the fastest clip
 RUN_UP, SPARE = 3.0, 0.6  # seconds beyond a station: to get up to speed, and that are kept
 STRAIGHT_ON = 0.35  # seconds without a bend beside a station, where a transition takes over
-STILL = 0.01  # m for a human, from where a walk starts or ends
+TAKEN_OVER = 0.15  # m for a human: the feet's way out of a stand and into one, which a seam makes
+EASY_CORNERING, ARC_POINTS = 2.8, 40  # m/s² sideways; and in three quarters of a circle
+SAME_POINT = 1e-4  # m for a human
 
 
 class LibraryWalker:
@@ -66,7 +68,10 @@ class LibraryWalker:
         level = np.interp(times, (first, last), floors)
         positions[:, 2] = series.smooth(level, spare) - self._library.ball_height
         clip = bake(self._library, Trajectory(self._fps, positions, facing)).clip
-        return Walk(clip[int(first / tempo) :][: frames + 2 * spare + 1], spare, spare + frames)
+        # Frames of standing would only tempt a seam to stop before it goes on.
+        before, after = (spare if each.moves or wait > spare else 0 for each in (start, end))
+        kept = clip[int(first / tempo) + spare - before :][: before + frames + after + 1]
+        return Walk(kept, before, before + frames)
 
     def _trajectory(
         self, start: Station, end: Station, speed: float
@@ -83,22 +88,47 @@ class LibraryWalker:
             self._scale,
             facing_offsets=offsets - 2 * np.pi * np.round(offsets[0] / (2 * np.pi)),
         )
-        track = vector.to_planar(trajectory.positions)
-        gone = series.lengths_along(track)
-        beyond = [max(RUN_UP * speed * each.moves, STILL * self._scale) for each in (start, end)]
-        first, last = np.searchsorted(gone, (beyond[0], gone[-1] - beyond[1])).tolist()
-        settling = round(LEAD_IN * self._fps)
-        first, last = first - settling * (not start.moves), last + settling * (not end.moves)
-        return trajectory, max(first, 0), min(max(last, first + 1), len(track) - 1)
+        gone = series.lengths_along(vector.to_planar(trajectory.positions))
+        stirred = gone / self._scale + TURN_RADIUS * series.lengths_along(trajectory.facing + 0j)
+        taken_over = min(TAKEN_OVER, stirred[-1] / 3)
+        first, last = (
+            int(
+                np.searchsorted(gone, passing)
+                if station.moves
+                else np.searchsorted(stirred, standing)
+            )
+            for station, passing, standing in (
+                (start, RUN_UP * speed, taken_over),
+                (end, gone[-1] - RUN_UP * speed, stirred[-1] - taken_over),
+            )
+        )
+        return trajectory, first, min(max(last, first + 1), len(gone) - 1)
 
     def _path(self, start: Station, end: Station, speed: float) -> tuple[Planar, Floats]:
-        """With a straight run-up to a station that is passed, and a run-out after one."""
-        ahead, onward = (np.exp(1j * each.heading) * speed * each.moves for each in (start, end))
-        # A runner takes wider bends, as a larger person would.
-        size = self._scale * max(round(speed / self.speeds[1]), 1)
-        lead = STRAIGHT_ON * self.speeds[1] / speed * size / self._scale
-        ends = np.round([start.spot + ahead * lead, end.spot - onward * lead], 6)
-        track, facing = self._track(ends[0], start.heading, ends[1], end.heading, size)
-        points = np.r_[start.spot - ahead * RUN_UP, track, end.spot + onward * RUN_UP]
-        kept = np.r_[True, abs(np.diff(points)) > STILL * self._scale / 100]
-        return points[kept], np.pad(facing, 1, "edge")[kept]
+        """Beside a station that is passed, it is straight and then bends as suits the speed."""
+        leaving, facing = self._bend(start, end.spot, speed, 1)
+        arriving, arrival = (each[::-1] for each in self._bend(end, leaving[-1], speed, -1))
+        ends = np.round([leaving[-1], arriving[0]], 6)
+        track, between = self._track(ends[0], facing[-1], ends[1], arrival[0], self._scale)
+        points, facing = np.r_[leaving, track, arriving], np.unwrap(np.r_[facing, between, arrival])
+        kept = np.r_[True, abs(np.diff(points)) > SAME_POINT * self._scale]
+        return points[kept], facing[kept]
+
+    def _bend(
+        self, station: Station, towards: complex, speed: float, way: int
+    ) -> tuple[Planar, Floats]:
+        """From beyond the station until it heads for a point. `way` is -1 to go back in time."""
+        ahead = way * np.exp(1j * station.heading)
+        if not station.moves:
+            return np.array([station.spot]), np.array([station.heading])
+        straight = min(STRAIGHT_ON * speed, abs(towards - station.spot) / 4)
+        start = station.spot + ahead * straight
+        own = (towards - start) / ahead
+        radius, side = min(speed**2 / EASY_CORNERING, abs(own) / 4), 1 if own.imag > 0 else -1
+        angles = side * np.linspace(0, 1.5 * np.pi, ARC_POINTS)
+        arc = 1j * side * radius * (1 - np.exp(1j * angles))
+        count = (
+            int(np.argmax(abs(np.angle((own - arc) * np.exp(-1j * angles))) < angles[1] * side)) + 1
+        )
+        points = np.r_[station.spot - ahead * speed * RUN_UP, start + ahead * arc[:count]]
+        return points, station.heading + np.r_[0, angles[:count]]

@@ -11,13 +11,13 @@ from ..clip import Clip, concatenate
 from ..gap import PAD, DerivativeTarget, Gap
 from ..skeleton import Pose
 from .published import choose_curves
-from .seams import HALF_CIRCLE
 
 FOLLOW_THROUGH = 0.12  # seconds for which a joint keeps the velocity that it had at the cut
 # The share of the time spent speeding up. A half is Eq. 11; Eq. 10 needs some to keep velocity.
 EASED_RAMP, LINEAR_RAMP = 0.5, 0.3
 MOMENTUM_TIMING = 0.9  # how far momentum overrules that easing in the shortest gaps
 LONG_SEAM, SETTLING_TIME = 0.55, 0.25  # seconds
+WIDE_TURN = np.radians(100)
 SPIN_MARGIN = 0.5  # radians by which the long way round must suit the momentum better
 
 
@@ -41,6 +41,13 @@ def blend(
     rotations, translations = ends.rotations.copy(), ends.translations.copy()
     rotations[:, loose], translations[:, loose] = in_world.rotations, in_world.positions
 
+    # Near half a circle Squad loses its way, so a turn on the feet is taken out and put back.
+    yaws = quat.yaw(quat.mul(in_world.rotations[PAD + 1], quat.inverse(in_world.rotations[PAD])))
+    turning = loose[(abs(swivel) > WIDE_TURN) & (np.cos(yaws - swivel) > np.cos(yaws))]
+    rotations[PAD + 1 :, turning] = quat.mul(
+        quat.about(vector.Z, -swivel), rotations[PAD + 1 :, turning]
+    )
+
     selector = np.zeros((len(gap), len(ends)))
     selector[: PAD + 1, : PAD + 1] = selector[-PAD - 1 :, -PAD - 1 :] = np.eye(PAD + 1)
     weights = gap.fill(selector, DerivativeTarget(1, FOLLOW_THROUGH**-2))
@@ -50,8 +57,13 @@ def blend(
     settled, is_long = _settled(weights, gap, changing)
     h += (changing - h) * is_long * anatomy.is_biped
     rotations = _rotations(
-        rotations, settled if anatomy.legs else weights, h, gap, anatomy, threshold, loose, swivel
+        rotations, settled if anatomy.legs else weights, h, gap, anatomy, threshold, loose
     )
+    if len(turning):
+        turned = swivel * _ramped(gap.progress.clip(0, 1), EASED_RAMP)
+        rotations[:, turning] = quat.mul(
+            quat.about(vector.Z, turned)[:, None], rotations[:, turning]
+        )
     translations = np.tensordot(weights, translations, 1)
     extras = None if ends.extras is None else _extras(ends.extras, weights)
     filled = replace(ends, rotations=rotations, translations=translations, extras=extras)
@@ -92,7 +104,6 @@ def _rotations(
     anatomy: Anatomy,
     threshold: float,
     loose: Indices,
-    swivel: float,
 ) -> Quats:
     start, end = ends[PAD], quat.nearest(ends[PAD + 1], ends[PAD])
     # Rotation vectors from the nearer cut to each known frame.
@@ -102,8 +113,6 @@ def _rotations(
 
     turn = quat.difference(start, end)
     spinning = _spinning_joints(turn, (leaving + arriving) / 2, np.intersect1d(loose, large))
-    if abs(swivel) > HALF_CIRCLE:
-        spinning = loose[turn[loose, 2] * np.sign(swivel) < -np.pi / 2]
     end[spinning] *= -1
     turn[spinning] -= 2 * np.pi * vector.unit(turn[spinning])
 

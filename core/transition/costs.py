@@ -57,7 +57,8 @@ def flight_strain(seams: Seams, travel: Planar) -> Floats:
     a, b, seconds = seams.leaving, seams.arriving, seams.seconds
     hovering = np.maximum(seconds - a.air_time - b.air_time, 0) * seams.gravity * (not seams.flies)
     steering = effort(travel, a.velocity, b.velocity, seconds) * seconds
-    return np.asarray(MISSING_COST * (steering + hovering**2 / 4))
+    spinning = np.maximum(abs(seams.swivels) - FREE_TURN, 0) * bool(seams.wanted_turn)
+    return np.asarray(MISSING_COST * (steering + hovering**2 / 4 + spinning**2))
 
 
 def flight_effort(seams: Seams, travel: Planar) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 
 from .. import body, quat, vector
 from ..arrays import Indices
-from ..contact.weight import POSSIBLE
 from ..placement import Placement
 from ..stations import Station, Walker
 from .borrowing import Library
@@ -17,7 +16,7 @@ from .heading import share_an_origin
 from .joining import Join
 from .options import MOST_TAKES, Method, SeamOptions
 from .passages import Passage, TooLateError
-from .plan import UNHURRIED, leeway
+from .plan import leeway
 from .search import SHORTEST, Search, Weighed
 from .take import Take
 from .weighing import EASY, LEEWAY
@@ -25,9 +24,6 @@ from .weighing import EASY, LEEWAY
 NEAR, NEAR_TURN = 1.1, np.radians(100)  # m for a human, and radians, that a seam's steps may absorb
 SHUFFLING = 0.05  # m/s more slip for a human than a free seam has, from which walking is tried too
 KEEPING = 0.15  # m for a human that are worth going, to keep a second more of a clip
-GRACEFUL = 0.1  # body weights, above which other lengths are tried
-SLOWER, OTHER_RISES = (1.2, 1.45, 1.7), (1.08, 0.92, 1.2)  # of the first length
-TIME_COST = 0.05  # body weights that a second more must save
 FILLING_TIME = 0.8  # seconds to spare, from which a seam waits or walks on
 
 
@@ -129,7 +125,7 @@ class _Director:
             pivot = vector.from_planar(after.stage.origin[0])
         placement = straight.placement @ Placement.taking(pivot, pivot, self.options.turn)
         level = replace(placement, shift=(*placement.shift[:2], 0.0))
-        found = self._polished(
+        found = self._in_time(
             replace(after.placed(level, self.search.carriers), turn=self.options.turn)
         )
         if found.crossing.placement.turn:  # on the floor, a body ends up as its way there has it
@@ -146,17 +142,17 @@ class _Director:
             return _placed(fixed._in_time(there), placement)
 
         sooner, miss = self._best_exit(after, free.crossing, placement)
-        fixed, scale = fixed._cut(sooner), after.anatomy.scale
+        scale = after.anatomy.scale
         turn = abs(np.angle(np.exp(1j * (placement.turn - free.crossing.placement.turn))))
         found = []
         if miss < NEAR * scale and (turn < NEAR_TURN or options.frames):
-            found.append(stepped := fixed._polished(there))
+            found.append(stepped := fixed._cut(sooner)._in_time(there))
             is_as_good = stepped.fault < max(EASY, free.fault + LEEWAY)
-            is_as_good &= _slip(stepped) < _slip(free) + SHUFFLING * scale
+            is_as_good &= stepped.slip < free.slip + SHUFFLING * scale
             if is_as_good or (options.frames and not self.cue.is_due):
                 return _placed(stepped, placement)
         found += fixed._walks(there, is_needed=not found)
-        return _placed(min(found, key=_cost), placement)
+        return _placed(min(found, key=lambda each: each.cost), placement)
 
     def _best_exit(self, after: Take, free: Crossing, placement: Placement) -> tuple[int, float]:
         """Frames off a first clip that would go past the place; and the m that are then left."""
@@ -172,26 +168,6 @@ class _Director:
         )
         sooner = len(before.clip) - 1 - lasts[best] - leeway(before, self.options) // 2
         return max(int(sooner), 0) * bool(best), float(misses[best])
-
-    def _polished(self, after: Take) -> Weighed:
-        """The planner's costs know less of turns and detours, so those try other lengths too."""
-        found, fps = [first := self._in_time(after)], self.before.clip.fps
-        if (
-            not self._can_walk
-            or self.options.frames
-            or self.cue.delay is not None
-            or first.borrowed
-        ):
-            return first
-        shares, longest, enough = SLOWER, UNHURRIED, GRACEFUL
-        if first.crossing.frames > UNHURRIED * fps:  # by way of the floor, which is slow to make
-            shares, longest, enough = OTHER_RISES, np.inf, POSSIBLE
-        for frames in (round(first.crossing.frames * share) for share in shares):
-            if min(each.fault for each in found) > enough and frames <= longest * fps:
-                found.append(
-                    self.search.best(self.before, after, replace(self.options, frames=frames))
-                )
-        return min(found, key=_cost)
 
     @property
     def _can_walk(self) -> bool:
@@ -225,7 +201,10 @@ class _Director:
         """The first clip makes room for the seam, or the seam fills the time."""
         before, options, delay = self.before, self.options, self.cue.delay
         if delay is None or not self.cue.is_due:
-            return self.search.best(before, after, options, delay)
+            is_plain = not (after.turn or self.cue.place)
+            return (self.search.best if is_plain else self.search.polished)(
+                before, after, options, delay
+            )
         fps, shortest = before.clip.fps, max(round(SHORTEST * before.clip.fps), 2)
         if delay + self.cue.room < shortest:
             raise TooLateError(shortest - delay - self.cue.room)
@@ -249,7 +228,7 @@ class _Director:
             cuts.clip(max(shortest - delay, 0), self.cue.room).round().astype(int).tolist()
         ):
             sooner = self._cut(cut)
-            found.append(self.search.best(sooner.before, after, options, sooner.cue.delay))
+            found.append(self.search.polished(sooner.before, after, options, sooner.cue.delay))
             if found[-1].is_good or not self._can_walk:
                 break
         return min(found, key=lambda each: each.fault)
@@ -269,14 +248,5 @@ def _placed(found: Weighed, placement: Placement) -> Weighed:
     return found._replace(crossing=replace(crossing, placement=crossing.placement @ placement))
 
 
-def _cost(found: Weighed) -> float:
-    bridge = found.crossing.bridge
-    return found.fault + TIME_COST * bridge.seconds + _slip(found)
-
-
 def _is_possible(found: Weighed) -> bool:
     return not found.weight or found.weight.is_possible
-
-
-def _slip(found: Weighed) -> float:
-    return found.crossing.footing.slip if found.crossing.footing else 0.0

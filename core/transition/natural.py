@@ -43,7 +43,14 @@ def cross(
 
     eased = {before.motion_class, after.motion_class} != {MotionClass.ON_THE_SPOT}
     clip = blend(
-        tail, head, gap, anatomy, options.angle_threshold, eased, plan.changing(gap), plan.swivel
+        tail,
+        head,
+        gap,
+        anatomy,
+        options.angle_threshold,
+        eased,
+        plan.changing(gap),
+        plan.swivel * bool(plan.stances),
     )
     if anatomy.is_biped:
         clip = _with_weight_and_feet(clip, gap, floor, before, after, plan, options)

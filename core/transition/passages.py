@@ -22,6 +22,7 @@ from .weighing import weigh
 
 UNDER_WAY, UPRIGHT, PACE_TIME = 0.5, 0.7, 0.3  # m/s for a human; of a leg; seconds to judge by
 TRIAL_TIME, CUTTING_TIME = 2.0, 0.9  # seconds: of a walk to try a seam on, and to cut a walk in
+SETTING_OFF = 0.7  # seconds: the least from a stand into a walk, and back
 LEAST_RUN = 2.0  # seconds of the way, for which it is worth keeping up a run
 EASY_TEMPO, MOST_TEMPO, FASTER = 1.1, 1.25, 1.35  # of playing a walk; from one speed to the next
 CALM_SPEED, LONGEST_CALM = 0.12, 2.0  # m/s of a human's joints; seconds that a wait repeats
@@ -65,7 +66,7 @@ class Passage:
         first, last = walk.first * bool(lies[0]), walk.last if lies[1] else len(walk.clip)
         middle = self._as_take(walk.clip)[first : last + 1]
         entering = None if delay is None else way.entering - walk.first + first
-        into = self.search.made(self.before, middle, fixed, entering)
+        into = self.search.polished(self.before, middle, fixed, entering).crossing
         found = self._leaving(into, middle[into.first :], fixed, delay)
         return found._replace(walked=abs(way.stations[1].spot - way.stations[0].spot))
 
@@ -74,12 +75,12 @@ class Passage:
         frames = delay + round(2 * TRIAL_TIME * self.before.clip.fps)
         if waiting := _waiting(self.before, -1, frames) or _waiting(self.after, 1, frames):
             middle = waiting
-        elif pace := _pace(self.before, -1):
+        elif (pace := _pace(self.before, -1)) and not self.before.belt:
             slowest, _, fastest = self.walker().speeds
             middle = self._trial(float(np.clip(pace, slowest, fastest)), frames)[0]
         else:
             return None
-        into = self.search.made(self.before, middle, self._free)
+        into = self.search.polished(self.before, middle, self._free).crossing
         middle = middle[into.first :].placed(into.placement, self.search.carriers)
         left = delay - into.delay(self.before) - into.first
         usual = self.search.made(middle[: max(left, 2)], self.after, self._free).frames
@@ -89,7 +90,7 @@ class Passage:
 
     @property
     def _free(self) -> TransitionOptions:
-        return replace(self.options, frames=0)
+        return replace(self.options, frames=0, borrow=False)
 
     @property
     def _reach(self) -> int:
@@ -102,7 +103,7 @@ class Passage:
         carriers = self.search.carriers
         if delay is not None:
             delay -= into.delay(self.before) + into.first + len(middle.clip) - 1
-        out = self.search.best(middle, self.after, replace(options, borrow=False), delay).crossing
+        out = self.search.polished(middle, self.after, options, delay).crossing
         crossing = by_way_of(into, middle, out, carriers)
         if crossing.footing and not (self.before.belt or self.after.belt):
             walked = footing_of(crossing.bridge, middle, crossing.floor, crossing.belt)
@@ -164,7 +165,10 @@ class Passage:
         (first, starts), (last, ends) = trials[moves[0]], trials[moves[1]]
         into = self.search.made(self.before, first, aligned)
         out = self.search.made(last, self.after, aligned)
-        entering = into.delay(self.before) + into.first
+        least = round(SETTING_OFF * self.before.clip.fps)
+        entering = (
+            into.delay(self.before) + into.first + max(least - into.frames, 0) * (not moves[0])
+        )
         return _Way(
             (
                 starts[into.first].placed(into.placement),
@@ -173,7 +177,7 @@ class Passage:
             speed,
             (self.before.floor_at(into.last, -1), self.after.floor_at(out.first, 1)),
             entering,
-            entering + out.frames - out.first,
+            entering + max(out.frames, least * (not moves[1])) - out.first,
         )
 
     def _trial(self, speed: float, frames: int) -> tuple[Take, list[Station]]:

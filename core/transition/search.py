@@ -1,24 +1,30 @@
 """Finding a crossing that a body could do: on the feet, over the floor, or borrowed."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import series, vector
+from .. import body, series, vector
 from ..arrays import Indices
 from ..contact.balance import PERSON_SIZED
+from ..contact.weight import POSSIBLE
 from . import natural, published
 from .borrowing import Library, find_stretches, through
 from .crossing import Crossing, Kind, footing_of
 from .floor.crossings import cross_floor
 from .options import Method, TransitionOptions
-from .plan import Plan, choose_plan
+from .plan import UNHURRIED, Plan, choose_plan
 from .take import Take
-from .weighing import MOST_JOLT, Weight, weigh
+from .weighing import MOST_JOLT, OWN_TIME, Weight, weigh
 
 RETRIES, WORTH_IT = 2, 0.05  # longer plans that are tried; body weights that one must gain
 LAST_RESORTS = 1.4, 0.75  # of the length of a seam that is still impossible
+GRACEFUL, TIME_COST = 0.1, 0.05  # body weights: that need no polish; that a second more must save
+SLOWER, OTHER_RISES = (1.2, 1.45, 1.7), (1.08, 0.92, 1.2)  # of a seam's length, in polishing
+BRIEF, BRISK_TURN = 0.5, 3.0  # seconds and rad/s; a quicker seam is polished as if it took those
+FREE_SLIP, FREE_SAG, SAG_COST = 0.04, 0.05, 3.0  # m/s and m for a human; body weights for each m
 BRISK_RUN = 3.5  # m/s for a human
 SHORTEST = 0.2  # seconds of a seam that is to keep time with something else
 
@@ -32,6 +38,15 @@ class Weighed(NamedTuple):
     @property
     def fault(self) -> float:
         return self.weight.fault if self.weight else 0.0
+
+    @property
+    def slip(self) -> float:
+        return self.crossing.footing.slip if self.crossing.footing else 0.0
+
+    @property
+    def cost(self) -> float:
+        """For choosing among crossings of any length."""
+        return self.fault + TIME_COST * self.crossing.bridge.seconds + self.slip
 
     @property
     def is_good(self) -> bool:
@@ -76,6 +91,37 @@ class Search:
         if not found:
             return self._on_feet(before, after, options, delay)
         return min(found, key=lambda each: each.fault)
+
+    def polished(
+        self, before: Take, after: Take, options: TransitionOptions, delay: int | None = None
+    ) -> Weighed:
+        """The planner's costs know less of turns and detours, so those try more plans.
+
+        They are longer ones, or where the time is given, others of that time.
+        """
+        found, fps = [first := self.best(before, after, options, delay)], before.clip.fps
+        has_steps = first.weight and options.plant_feet and options.method is Method.NATURAL
+        if not has_steps or options.frames or first.borrowed:
+            return first
+        frames, blemish = first.crossing.frames, cache(partial(_blemish, before, after))
+        lengths, enough = (
+            [
+                max(frames, max(BRIEF, abs(after.turn) / BRISK_TURN) * fps) * share
+                for share in SLOWER
+            ],
+            GRACEFUL,
+        )
+        if frames > UNHURRIED * fps:  # by way of the floor, which is slow to make
+            lengths, enough = [frames * share for share in OTHER_RISES], POSSIBLE
+        for length in map(round, lengths):
+            if min(map(blemish, found)) <= enough:
+                break
+            if delay is not None:
+                shunned = self.shunned.union(*(each.crossing.kinds for each in found))
+                found.append(replace(self, shunned=shunned).best(before, after, options, delay))
+            elif length <= UNHURRIED * fps or frames > UNHURRIED * fps:
+                found.append(self.best(before, after, replace(options, frames=length)))
+        return min(found, key=lambda each: blemish(each) + TIME_COST * each.crossing.bridge.seconds)
 
     def made(
         self, before: Take, after: Take, options: TransitionOptions, delay: int | None = None
@@ -135,6 +181,20 @@ class Search:
             if found.weight and found.weight.is_possible:
                 return found
         return best
+
+
+def _blemish(before: Take, after: Take, found: Weighed) -> float:
+    """Its fault, with sliding feet and with hips that sink lower than the clips have them."""
+    crossing, scale, near = found.crossing, before.anatomy.scale, round(OWN_TIME * before.clip.fps)
+    beside = (
+        (before.pelvis[:, 2] - before.floor)[max(crossing.last - near, 0) : crossing.last + 1],
+        (after.pelvis[:, 2] - after.floor)[crossing.first :][:near],
+    )
+    heights = body.pelvis(body.legs_of(crossing.bridge, before.anatomy), before.anatomy)[:, 2]
+    sag = (min(map(np.min, beside)) - (heights - crossing.floor).min()) / scale
+    return float(
+        found.fault + max(found.slip / scale - FREE_SLIP, 0) + SAG_COST * max(sag - FREE_SAG, 0)
+    )
 
 
 def _tempo(before: Take, after: Take) -> float:
