@@ -25,6 +25,9 @@ NEAR, NEAR_TURN = 1.1, np.radians(100)  # m for a human, and radians, that a sea
 SHUFFLING = 0.05  # m/s more slip for a human than a free seam has, from which walking is tried too
 KEEPING = 0.15  # m for a human that are worth going, to keep a second more of a clip
 FILLING_TIME = 0.8  # seconds to spare, from which a seam waits or walks on
+OTHER_CUTS = np.array(
+    [-0.5, 0.5, 1.5, -1.5]
+)  # in turn, in cut searches from the one that just fits
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,8 @@ class _Director:
         for _ in range(self.options.take % MOST_TAKES):
             shunned = frozenset(kind for each in takes for kind in each.crossing.kinds)
             found = replace(self, search=replace(self.search, shunned=shunned)).cross(after)
-            if shunned.issuperset(found.crossing.kinds) or _is_possible(takes[0]) > _is_possible(
-                found
-            ):
+            is_worse = _is_possible(takes[0]) and not _is_possible(found)
+            if is_worse or shunned.issuperset(found.crossing.kinds):
                 return takes[0], 0
             takes.append(found)
         return takes[-1], len(takes) - 1
@@ -161,31 +163,22 @@ class _Director:
         lasts = np.arange(free.last, max(len(before.clip) - 1 - self.cue.room, 0) - 1, -1)
         lasts = np.union1d(lasts, [free.last])[::-1]
         misses = abs(miss + vector.to_planar(before.pelvis[free.last] - before.pelvis[lasts]))
-        best = int(
-            (
-                misses + (free.last - lasts) / before.clip.fps * KEEPING * before.anatomy.scale
-            ).argmin()
-        )
+        lost = (free.last - lasts) / before.clip.fps
+        best = int((misses + lost * KEEPING * before.anatomy.scale).argmin())
         sooner = len(before.clip) - 1 - lasts[best] - leeway(before, self.options) // 2
         return max(int(sooner), 0) * bool(best), float(misses[best])
 
     @property
     def _can_walk(self) -> bool:
-        return bool(
-            self.before.contacts
-            and self.options.plant_feet
-            and self.options.method is Method.NATURAL
-        )
+        is_natural = self.options.method is Method.NATURAL
+        return bool(is_natural and self.options.plant_feet and self.before.contacts)
 
     def _walks(self, there: Take, is_needed: bool) -> list[Weighed]:
         """In time if it is due, for which the first clip makes room; else in any set length."""
         before, delay = self.before, self.cue.delay if self.cue.is_due else None
         if self.options.frames and not self.cue.is_due:  # with nothing cut off, that is the delay
-            before, there, delay = (
-                replace(before, leeway=0.0),
-                replace(there, leeway=0.0),
-                self.options.frames,
-            )
+            before, there = replace(before, leeway=0.0), replace(there, leeway=0.0)
+            delay = self.options.frames
         try:
             return [Passage(self.search, before, there, self.options, self.walker).walk(delay)]
         except TooLateError as error:
@@ -202,9 +195,8 @@ class _Director:
         before, options, delay = self.before, self.options, self.cue.delay
         if delay is None or not self.cue.is_due:
             is_plain = not (after.turn or self.cue.place)
-            return (self.search.best if is_plain else self.search.polished)(
-                before, after, options, delay
-            )
+            find = self.search.best if is_plain else self.search.polished
+            return find(before, after, options, delay)
         fps, shortest = before.clip.fps, max(round(SHORTEST * before.clip.fps), 2)
         if delay + self.cue.room < shortest:
             raise TooLateError(shortest - delay - self.cue.room)
@@ -221,12 +213,9 @@ class _Director:
             return filled
         found: list[Weighed] = []
         reach = leeway(before, options) * bool(self._can_walk)
-        cuts = (
-            usual.crossing.frames - delay + np.array([-0.5, 0.5, 1.5, -1.5]) * max(reach, shortest)
-        )
-        for cut in dict.fromkeys(
-            cuts.clip(max(shortest - delay, 0), self.cue.room).round().astype(int).tolist()
-        ):
+        cuts = usual.crossing.frames - delay + OTHER_CUTS * max(reach, shortest)
+        cuts = cuts.clip(max(shortest - delay, 0), self.cue.room).round().astype(int)
+        for cut in dict.fromkeys(cuts.tolist()):
             sooner = self._cut(cut)
             found.append(self.search.polished(sooner.before, after, options, sooner.cue.delay))
             if found[-1].is_good or not self._can_walk:

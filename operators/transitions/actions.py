@@ -11,10 +11,11 @@ from ...core.rigs.offsets import resampled
 from ..common.not_none import not_none
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.nla.strips import NEAR, StripState, whole_if_near
+from .cast import Reuse
 from .fixes import Baseline, Fix, Made
 from .members import Member, transition_name
 from .reading import frames_between
-from .seams import Reuse, Seams
+from .seams import Seams
 
 
 @dataclass(eq=False)

@@ -24,6 +24,7 @@ from ..scene.playing.checking import MotionCheck
 from ..scene.playing.layers import Layers, leg_columns
 from ..scene.units import extend_range, playing_range
 from .actions import Part, clip_part, transition_part
+from .cast import Reuse
 from .choosing import StripKinds
 from .finding import joined_strips
 from .fixes import Made
@@ -33,7 +34,7 @@ from .joinable import require_joinable
 from .recipe import InStep, Link, save
 from .restoring import Restored
 from .sampling import sample_chain
-from .seams import Reuse, Seams
+from .seams import Seams
 from .timing import settle_all, time_map
 from .writing import write_chain
 

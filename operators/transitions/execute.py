@@ -22,6 +22,7 @@ from ..scene.nla.strips import StripState
 from ..scene.preparing import prepare, prepare_for_motion
 from ..scene.units import extend_range
 from .building import Order, build
+from .cast import Reuse
 from .finding import seam_spans
 from .focus import choose_seam
 from .numbering import seams_of
@@ -29,7 +30,6 @@ from .pins import PIN_OPTIONS, change_pin, take_pins
 from .recipe import Link
 from .reporting import seam_summary, summary
 from .restoring import remove, restore
-from .seams import Reuse
 from .sequence import Slot, keep_source, lay_out, named_strip, rename, sequence_with, sequences
 from .settings import OPTIONS, SEAM_OPTIONS
 from .updating import edit_seam, update
@@ -70,11 +70,8 @@ def edit_transition(op: Any, context: Context, transaction: Transaction) -> str:
         if op.is_given(name) and not (op.options.is_repeat and was.get(name) == getattr(op, name))
     }
     is_locked = op.lock if op.is_given("lock") else seam.is_locked
-    if (
-        seam.is_locked
-        and is_locked
-        and any(was.get(name) != value for name, value in given.items())
-    ):
+    is_changed = any(was.get(name) != value for name, value in given.items())
+    if is_changed and seam.is_locked and is_locked:
         raise MotionsmithError(f'"{seam.name}" is locked: unlock it first')
     seams, n = edit_seam(
         obj, op.index, lambda link: _with(link, given), transaction, is_locked=is_locked
@@ -122,11 +119,8 @@ def choose_strip(op: Any, context: Context, transaction: Transaction) -> str:
 
 def pin_strip(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
-    at, given = (
-        named_strip(obj, op.strip),
-        {n: getattr(op, n) for n in PIN_OPTIONS if op.is_given(n)},
-    )
-    pin = change_pin(obj, at, given or {"time": True}, transaction)
+    given = {name: getattr(op, name) for name in PIN_OPTIONS if op.is_given(name)}
+    pin = change_pin(obj, named_strip(obj, op.strip), given or {"time": True}, transaction)
     ways = [f"to frame {pin.frame:g}"] if pin.frame is not None else []
     ways += [f'to "{pin.target.name}"'] if pin.target else ["in place"] * bool(pin.placement)
     return _with_next_step(
@@ -167,9 +161,8 @@ def insert_strip(op: Any, context: Context, transaction: Transaction) -> str:
         end = tracks.lay_out(obj, [new.animation], "Clips", transaction)
         transaction.on_success(lambda: extend_range(transaction.scene, end))
         return f'Added "{op.action}": add another clip to join it to'
-    obj, clips, n = _in_sequence(
-        op, context, transaction, op.strip or sequences(obj)[-1][-1].strip.name
-    )
+    follows = op.strip or sequences(obj)[-1][-1].strip.name
+    obj, clips, n = _in_sequence(op, context, transaction, follows)
     slots = [*map(Slot.of, clips)]
     slots.insert(n + 1, Slot(clips[n].track, None, replace(new, extrapolation="HOLD_FORWARD")))
     transaction.change(clips[n].strip, "select", True)  # or one at the end would be on its own
@@ -189,11 +182,8 @@ def remove_transitions(op: Any, context: Context, transaction: Transaction) -> s
                 choose_seam(obj, -1, transaction)
     if removed := sum(each.transitions for each in results):
         return f"Removed {counted(removed, 'transition')}"
-    return (
-        "Put the strips back"
-        if any(each.recipes for each in results)
-        else "No transitions to remove"
-    )
+    were_joined = any(each.recipes for each in results)
+    return "Put the strips back" if were_joined else "No transitions to remove"
 
 
 def _prepare(obj: Object, transaction: Transaction) -> None:

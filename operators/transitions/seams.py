@@ -1,119 +1,38 @@
 """The seams of one chain: keep those that nothing has changed for, and let core make the others."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from enum import Enum, auto
-from functools import cache
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-from bpy.types import Object
 
-from ...core import quat
 from ...core.arrays import Floats
-from ...core.clip import Clip
 from ...core.errors import MotionsmithError
 from ...core.placement import Placement
 from ...core.stations import Station
-from ...core.transition import Method, Take, TransitionOptions, analyse, loop_placement
+from ...core.transition import Method
 from ...core.transition.directing import Cue, direct, onto
 from ...core.transition.options import SeamOptions
-from ..common import progress
-from ..common.not_none import not_none
-from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.actions.keys import require_length
-from ..scene.nla.listing import Located
-from ..scene.nla.strips import NEAR
-from .chain_reader import ChainReader
-from .members import Bridge, Member, transition_name
-from .pins import Pin
-from .reading import StripReader, fingerprint
-from .recipe import BuiltSeam, Link, Recipe
-from .restoring import Restored
-from .takes import Takes
+from .cast import Cast, Reuse
+from .locks import ends_of, require_in_place, require_same_ends
+from .members import Bridge, Member
+from .reading import fingerprint
+from .recipe import BuiltSeam
 from .verdict import Verdict
 
-METHODS = 1  # raise it whenever the same inputs would give another seam
 KEPT_SHARE, KEPT_TIME = 0.3, 0.2  # of a clip, and seconds: the least that making room leaves of it
-_ON_MARK, _ON_HEADING = 0.01, np.radians(1)  # m for a human, and radians
 
 
-class Reuse(Enum):
-    """Which seams of the last build are kept. A locked one always is."""
-
-    NONE = auto()
-    UNCHANGED = auto()
-    SEEMINGLY_UNCHANGED = auto()  # only the clips beside a new seam are read
-
-
-class Seams:
+class Seams(Cast):
     """They are settled one after another. Seam `n` leads into member `n`."""
 
-    def __init__(
-        self,
-        obj: Object,
-        links: Mapping[Located, Link],
-        restored: Restored,
-        options: TransitionOptions,
-        reuse: Reuse,
-        transaction: Transaction,
-    ) -> None:
-        """`links` are the strips as they stand, unjoined and in order."""
-        self.reader = reader = ChainReader(obj, list(links), transaction)
-        self.members = []
-        for at, link in progress.steps(links.items()):
-            source, pin = StripReader(reader, at.strip), restored.pins.get(at.strip, Pin())
-            member = Member(at, link, source, pin, restored.earlier.get(at), source.state.length)
-            is_trusted = reuse is Reuse.SEEMINGLY_UNCHANGED and member.seems_unchanged
-            member.fingerprint = not_none(link.clip).source if is_trusted else source.fingerprint
-            self.members.append(member)
+    settled = 0
 
-        known = restored.recipes[0] if len(restored.recipes) == 1 else Recipe([], options)
-        is_same = [m.fingerprint for m in self.members] == [
-            e.clip and e.clip.source for e in known.links
-        ]
-        clips = _Clips(self.members)
-        is_staged = (reader.reserved & reader.channels.of_object).any()
-        study = known.study if is_same and reuse is not Reuse.NONE else None
-        study = study if study and max(study.carriers) < len(reader.rig.skeleton) else None
-        self._own = Takes(reader, clips, not is_staged, study)
-        if study and self._rig_fingerprint() != study.rig:
-            self._own = Takes(reader, clips, not is_staged)
-        self.anatomy, self.carriers = self._own.anatomy, self._own.carriers
-        self.recipe = Recipe(
-            list(links.values()), options, replace(self._own.study, rig=self._rig_fingerprint())
-        )
-        # What a lower track shows depends on when a strip plays.
-        is_same_rig = known.study and known.study.rig == not_none(self.recipe.study).rig
-        self.reuse = reuse if is_same_rig and not reader.shown.any() else Reuse.NONE
-
-        rest, self._stage = self.anatomy.skeleton.rest, Placement()
-        if 0 not in self.carriers:
-            self._stage = Placement.taking(
-                np.zeros(3), rest.positions[0], float(quat.yaw(rest.rotations[0]))
-            )
-        self.settled, self.loop = 0, cache(self._loop)
-        self._takes: dict[tuple[Member, float], Take] = {}
-        self._bridges: dict[tuple[int, str], Bridge] = {}
-
-    @property
-    def was_mistaken(self) -> bool:
-        """Whether a clip that was trusted to be unchanged has turned out not to be."""
-        return any(
-            m.source.was_read and m.source.fingerprint != m.fingerprint for m in self.members
-        )
-
-    def in_world(self, placement: Placement) -> Placement:
-        """From the object's space, in which it is stored so that it goes along with the object."""
-        return (
-            self._stage @ placement @ self._stage.inverse if placement != Placement() else placement
-        )
-
-    def in_object(self, placement: Placement) -> Placement:
-        return (
-            self._stage.inverse @ placement @ self._stage if placement != Placement() else placement
-        )
+    @cached_property
+    def _bridges(self) -> dict[tuple[int, str], Bridge]:
+        """Those made so far, by seam and inputs."""
+        return {}
 
     def begin(self) -> None:
         """Settle the first member."""
@@ -124,7 +43,7 @@ class Seams:
         )
         place = self._place(0, member.start)
         if isinstance(place, Station):
-            place = onto(self._take(member, member.source.offsets())[round(member.first) :], place)
+            place = onto(self.take(member, member.source.offsets())[round(member.first) :], place)
         member.placement = place or Placement()
 
     def shift(self, n: int, wanted: float | None = None) -> float:
@@ -143,10 +62,10 @@ class Seams:
         after.placement = before.placement @ self.in_world(built.placement)
         if not after.has_place:
             return
-        if self._place(n, after.start) is None:
+        if (place := self._place(n, after.start)) is None:
             self._bring_to(n)
         elif after.link.is_locked:
-            self._require_in_place(n)
+            require_in_place(before, after, self.take(after, after.source.offsets()), place)
         if after.is_on_route and after.placement.is_near(Placement()):
             after.placement = Placement()
 
@@ -168,11 +87,8 @@ class Seams:
             return member.pin.station(self.reader, frame)
         if member.pin.placement:
             return self.in_world(member.pin.placement)
-        return (
-            Placement()
-            if member.is_on_route and any(m.has_place for m in self.members[:n])
-            else None
-        )
+        is_bound = member.is_on_route and any(m.has_place for m in self.members[:n])
+        return Placement() if is_bound else None
 
     def _bring_to(self, n: int) -> None:
         """Member `n` stays where it is, and those before it move instead."""
@@ -181,33 +97,12 @@ class Seams:
             member.placement = back @ member.placement
         self.members[n].placement = Placement()
 
-    def _require_in_place(self, n: int) -> None:
-        before, after = self.members[n - 1 : n + 1]
-        place, take = (
-            not_none(self._place(n, after.start)),
-            self._take(after, after.source.offsets()),
-        )
-        take = take[round(after.first) :]
-        place = onto(take, place) if isinstance(place, Station) else place
-        miss = np.hypot(
-            *(place.points(take.pelvis[0]) - after.placement.points(take.pelvis[0]))[:2]
-        )
-        turn = abs(np.angle(np.exp(1j * (place.turn - after.placement.turn))))
-        if miss > _ON_MARK * self.anatomy.scale or turn > _ON_HEADING:
-            raise MotionsmithError(
-                f'"{after.name}" would be {100 * miss:.0f} cm and {np.degrees(turn):.0f}° off its '
-                f'place, since "{transition_name(before, after)}" is locked: unlock that'
-            )
-
     def _bridge(self, n: int, wanted: float | None, is_due: bool) -> Bridge:
         before, after = self.members[n - 1 : n + 1]
-        built = (
-            after.link.seam
-            if after.follows(before) and not_none(after.earlier).transition
-            else None
-        )
+        earlier = after.earlier if after.follows(before) else None
+        built = after.link.seam if earlier and earlier.transition else None
         if after.link.is_locked and built:
-            self._require_same_ends(n, built)
+            require_same_ends(before, after, built)
             return Bridge(built)
         if after.link.is_locked:
             after.link = replace(after.link, is_locked=False)
@@ -216,32 +111,9 @@ class Seams:
             )
 
         options, cue, leaving = self._request(n, wanted, is_due)
-        classes = [stored.chosen_class(m.source.state.animation.action) for m in (before, after)]
-        place = (
-            np.round(
-                np.hstack(
-                    cue.place if isinstance(cue.place, Station) else [*vars(cue.place).values()]
-                ),
-                5,
-            )
-            if cue.place
-            else None
-        )
-        inputs = fingerprint(
-            before.fingerprint,
-            after.fingerprint,
-            classes,
-            options,
-            replace(cue, place=None),
-            place,
-            round(leaving[0], 3),
-        )
-        if (
-            built
-            and built.inputs == inputs
-            and self.reuse is not Reuse.NONE
-            and not not_none(after.earlier).is_reset
-        ):
+        inputs = _inputs(before, after, options, cue, leaving[0])
+        may_keep = self.reuse is not Reuse.NONE and earlier and not earlier.is_reset
+        if may_keep and built and built.inputs == inputs:
             return Bridge(built)
         if (n, inputs) not in self._bridges:
             self._bridges[n, inputs] = self._made(n, options, cue, leaving, inputs)
@@ -281,21 +153,16 @@ class Seams:
 
     def _made(self, n: int, options: SeamOptions, cue: Cue, leaving: Floats, inputs: str) -> Bridge:
         before, after = self.members[n - 1 : n + 1]
-        takes, own = (
-            (self._take(before, leaving), self._take(after, after.source.offsets())),
-            self._own,
-        )
+        arriving, own = after.source.offsets(), self.takes
+        takes = self.take(before, leaving), self.take(after, arriving)
         joined, take = direct(*takes, self.carriers, options, cue, own.library, own.walker)
         # A strip cannot be shorter than nothing, which a cut on its first frame would make it.
         length = before.source.state.length
         cuts = length - (float(leaving[joined.last]) or length), float(joined.first)
-        rows = (
-            before.source.values(leaving)[joined.last],
-            after.source.values(after.source.offsets())[joined.first],
-        )
+        left = before.source.values(leaving)[joined.last]
         built = BuiltSeam(
             inputs,
-            self._ends(n, *rows),
+            ends_of(before, after, left, after.source.values(arriving)[joined.first]),
             *cuts,
             len(joined.bridge) - 1,
             self.in_object(joined.placement),
@@ -303,68 +170,15 @@ class Seams:
             take,
             Verdict.of(joined),
         )
-        return Bridge(built, joined.bridge, rows[0])
-
-    def _ends(self, n: int, leaving: Floats, arriving: Floats) -> str:
-        """Repeats add up their travel, so with those the length counts too."""
-        before, after = (member.source for member in self.members[n - 1 : n + 1])
-        rows = np.r_[leaving[before.keyed], arriving[after.keyed]].astype(np.float16)
-        return fingerprint(rows, before.state.plays_once or before.state.length)
-
-    def _require_same_ends(self, n: int, built: BuiltSeam) -> None:
-        before, after = self.members[n - 1 : n + 1]
-        if all(m.link.clip and m.fingerprint == m.link.clip.source for m in (before, after)):
-            return
-        cuts = (before, before.source.state.length - built.cut_end), (after, built.cut_start)
-        if self._ends(n, *(m.source.values(np.array([cut]))[0] for m, cut in cuts)) != built.ends:
-            raise MotionsmithError(
-                f'"{transition_name(before, after)}" is locked, but its clips have changed where '
-                "it meets them: unlock it"
-            )
-
-    def _take(self, member: Member, offsets: Floats) -> Take:
-        if (key := (member, float(offsets[0]))) not in self._takes:
-            clip = member.source.unrolled(offsets, self.loop(member), self.carriers)
-            self._takes[key] = self._own.of(clip, member.source.state.animation.action)
-        return self._takes[key]
-
-    def _loop(self, member: Member) -> Placement:
-        """What one repeat adds."""
-        state = member.source.state
-        if state.length <= state.cycle + 10 * NEAR or state.use_animated_time:
-            return Placement()
-        return loop_placement(analyse(member.source.one_pass(), self.anatomy))
-
-    def _rig_fingerprint(self) -> str:
-        reader, anatomy, capsules = self.reader, self._own.anatomy, self._own.capsules
-        skeleton, skin = anatomy.skeleton, anatomy.foot_skin
-        sizes = [skeleton.rest_rotations, skeleton.rest_translations, reader.unkeyed]
-        sizes += [skin.points] if skin else []
-        sizes += [capsules.radii] if capsules else []
-        library = [
-            (e.action and e.action.name, e.leads, e.fingerprint)
-            for e in stored.of(reader.object).clips
-        ]
-        roles = anatomy.hips, anatomy.legs, anatomy.arms, anatomy.spine, self._own.study.carriers
-        facts = METHODS, reader.rig.fps, skeleton.names, roles, library
-        return fingerprint(
-            facts,
-            skeleton.parents,
-            reader.channels.modes.tolist(),
-            reader.keyed,
-            reader.reserved,
-            *(each.round(5) for each in sizes),
-        )
+        return Bridge(built, joined.bridge, left)
 
 
-class _Clips(Sequence[Clip]):
-    """Each is read when it is first asked for."""
-
-    def __init__(self, members: Sequence[Member]) -> None:
-        self._sources = [member.source for member in members]
-
-    def __len__(self) -> int:
-        return len(self._sources)
-
-    def __getitem__(self, n: Any) -> Any:
-        return self._sources[n].clip(self._sources[n].offsets())
+def _inputs(before: Member, after: Member, options: SeamOptions, cue: Cue, offset: float) -> str:
+    """A fingerprint of them. `offset` is the first at which the clip before the seam is read."""
+    classes = [stored.chosen_class(m.source.state.animation.action) for m in (before, after)]
+    place = None
+    if cue.place:
+        numbers = cue.place if isinstance(cue.place, Station) else [*vars(cue.place).values()]
+        place = np.hstack(numbers).round(5)
+    clips = before.fingerprint, after.fingerprint, classes
+    return fingerprint(*clips, options, replace(cue, place=None), place, round(offset, 3))

@@ -168,9 +168,8 @@ def _frames_late(chain: Seams, n: int, wanted: float) -> int:
 def _unmet(chain: Seams, n: int, bound: int, late: int) -> str:
     before, member, other = chain.members[n - 1], chain.members[n], chain.members[bound]
     text = f'"{member.name}" has to keep its frames'
-    text += " and its place" * member.has_place + f', as has "{other.name}"' * (
-        other.due is not None
-    )
+    text += " and its place" * member.has_place
+    text += f', as has "{other.name}"' * (other.due is not None)
     if member.link.is_locked:
         return (
             f"{text}, and would be {counted(abs(late), 'frame')} {'late' if late > 0 else 'early'}"

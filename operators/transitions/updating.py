@@ -14,10 +14,11 @@ from ..scene.actions.animation import Animation
 from ..scene.nla.listing import Located
 from ..scene.nla.strips import Entry, StripState, arrange, without_overlaps
 from .building import Order, build
+from .cast import Reuse
 from .finding import Found, chains_of, newcomers
 from .recipe import Link
 from .restoring import Restored, remove, restore
-from .seams import Reuse, Seams
+from .seams import Seams
 
 
 def _strips_of(obj: Object, found: Found) -> list[Located]:

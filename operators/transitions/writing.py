@@ -12,11 +12,12 @@ from ..common.transaction import Transaction
 from ..scene import freshness
 from ..scene.nla.strips import NEAR, Entry, StripState, arrange, without_overlaps
 from .actions import Part, apply_fixes
+from .cast import Reuse
 from .chain_reader import ChainReader
 from .members import Member
 from .pins import Pin
 from .recipe import SLIVER, BuiltClip, Chain, Change, Link
-from .seams import Reuse, Seams
+from .seams import Seams
 
 
 def write_chain(
