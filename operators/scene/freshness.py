@@ -9,16 +9,18 @@ from bpy.types import Action, Object
 
 from . import versions
 from .actions import keys
+from .actions.animation import Animation
 from .geometry.meshes import attribute
 from .playing.sources import Stack, animations_of, drivers_of, movers
 
 
 def of_action(action: Action | None) -> int:
-    """Of where its keys are."""
+    """Of where its keys are, and whether they play as they are."""
     if action is None:
         return 0
     slots = versions.all_slots(action)
-    return _checksum(keys.read(curve) for slot in slots for curve in versions.fcurves(action, slot))
+    curves = [curve for slot in slots for curve in versions.fcurves(action, slot)]
+    return _checksum([*map(keys.read, curves), [(c.mute, len(c.modifiers)) for c in curves]])
 
 
 def of_object(obj: Object | None) -> int:
@@ -30,6 +32,14 @@ def of_object(obj: Object | None) -> int:
     )
 
 
+def of_stand(rig: Object) -> int:
+    """Of where it is put, whatever its own strips do."""
+    carriers = [
+        part for each in movers([rig.parent] if rig.parent else []) for part in _place(each)
+    ]
+    return _checksum([*carriers, *_unkeyed(rig, animations_of(rig, Stack()))])
+
+
 def _place(obj: Any) -> Iterator[Any]:
     played = animations_of(obj, Stack())
     yield [of_action(each.action) for each in played]
@@ -38,6 +48,10 @@ def _place(obj: Any) -> Iterator[Any]:
         for t in (obj.animation_data.nla_tracks if played else ())
         for s in t.strips
     ]
+    yield from _unkeyed(obj, played)
+
+
+def _unkeyed(obj: Any, played: Iterable[Animation]) -> Iterator[Any]:
     moving = {path for each in played for path, _ in each.curves()} | {
         c.data_path for c in drivers_of(obj)
     }

@@ -67,6 +67,7 @@ def clip_part(seams: Seams, member: Member, has_new_seam: bool) -> Part:
         )
     elif member.placement != Placement() or source.staged.any() or part.fix:
         part.made = source.placed_copy(member.placement, seams.carriers, marks, bool(part.fix))
+    _keep_markers(part, 1.0)
     return part
 
 
@@ -84,7 +85,16 @@ def transition_part(seams: Seams, before: Member, after: Member, clips: tuple[Pa
         if not bridge.clip:
             old.move(move)
             return replace(part, made=old, move=move)
-    return replace(part, made=_new_transition(seams, before, after, name, start))
+    part.made = _new_transition(seams, before, after, name, start)
+    _keep_markers(part, length / max(part.old.frame_range[1], 1) if part.old else 1.0)
+    return part
+
+
+def _keep_markers(part: Part, stretch: float) -> None:
+    if part.old and part.made:
+        markers = part.made.animation.action.pose_markers
+        for old in [each for each in part.old.action.pose_markers if each.name not in markers]:
+            markers.new(old.name).frame = round(old.frame * stretch)
 
 
 def apply_fixes(clips: Sequence[Part], transitions: Sequence[Part]) -> None:

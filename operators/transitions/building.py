@@ -10,7 +10,6 @@ from bpy.types import Object
 
 from ...core.arrays import Mask
 from ...core.errors import MotionsmithError
-from ...core.placement import Placement
 from ...core.transition import TransitionOptions
 from ..common import progress
 from ..common.not_none import not_none
@@ -24,12 +23,13 @@ from ..scene.playing.checking import MotionCheck
 from ..scene.playing.layers import Layers, leg_columns
 from ..scene.units import extend_range, playing_range
 from .actions import Part, clip_part, transition_part
+from .baselines import keep_edited
 from .cast import Reuse
 from .choosing import StripKinds
 from .finding import joined_strips
-from .fixes import Made
 from .focus import keep_chosen
 from .following import follow
+from .freshness import setting_of
 from .joinable import require_joinable
 from .recipe import InStep, Link, save
 from .restoring import Restored
@@ -122,14 +122,17 @@ def _write(seams: Seams, layers: Layers, restored: Restored, partners: Sequence[
     clips, bridges = _parts(seams)
     _account_for_fixes(seams, restored, [*clips, *bridges])
     samples, known = sample_chain(seams, clips, bridges), {strip for _, strip in all_strips(obj)}
-    chain = replace(write_chain(seams, clips, bridges, restored.pins), in_step=in_step)
+    chain = replace(write_chain(seams, clips, bridges, restored), in_step=in_step)
     check = MotionCheck(
         reader, reader.rig, seams.anatomy, reader.others_play | _fixed(seams, [*clips, *bridges])
     )
     meant = check.meant(*samples)
     ours = [*(strip for _, strip in members), *(s for _, s in all_strips(obj) if s not in known)]
     transaction.expect(lambda: layers.check(check, meant, ours))
-    transaction.on_success(lambda: save(obj, chain, seams.anatomy.scale))
+    has_target = any(member.pin.target for member in seams.members)
+    transaction.on_success(
+        lambda: save(obj, replace(chain, setting=setting_of(obj, has_target)), seams.anatomy.scale)
+    )
     _keep_in_range(seams, restored)
     keep_chosen(obj, transaction)
 
@@ -138,7 +141,11 @@ def _keep_in_range(seams: Seams, restored: Restored) -> None:
     """Joining moves strips. If the scene played all of them, it still does."""
     scene, first, last = seams.reader.scene, seams.members[0], seams.members[-1]
     start, end = playing_range(scene)
-    begins = round(first.start) if round(min(restored.seen_at.values())) >= start else start
+    begins = (
+        round(first.start)
+        if round(min(restored.seen_at[at] for at in restored.links)) >= start
+        else start
+    )
     ends = round(last.start + last.last - last.first) * (round(restored.seen_until) <= end)
     seams.reader.transaction.on_success(lambda: extend_range(scene, ends, begins))
 
@@ -172,10 +179,4 @@ def _account_for_fixes(seams: Seams, restored: Restored, parts: Sequence[Part]) 
         transaction.notes.append(
             f"kept your keys in {first_few(names, 3)}, which the figures leave out"
         )
-    for old in restored.made:
-        if old not in carried and Made(seams.reader, seams.carriers, old).fix(Placement()):
-            transaction.change(old.action, "use_fake_user", True)
-            transaction.change(old.action, "name", f"{old.action.name} (edited)")
-            transaction.notes.append(
-                f'your keys in "{old.action.name}" fit no clip now, and stay in that action'
-            )
+    keep_edited([old for old in restored.made if old not in carried], transaction)

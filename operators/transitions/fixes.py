@@ -3,8 +3,6 @@
 Each stores its values as they were made. Whatever it plays otherwise is the user's fix.
 """
 
-import base64
-import json
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
@@ -20,9 +18,9 @@ from ..scene import stored, versions
 from ..scene.actions import keys
 from ..scene.actions.animation import Animation, Channel
 from ..scene.actions.channels import Channels
+from . import baselines
+from .baselines import differ
 from .chain_reader import ChainReader
-
-_UNCHANGED = 1e-4  # of a value, or of 1 if that is more: keys are single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +58,14 @@ class Made:
 
     @cached_property
     def baseline(self) -> Baseline | None:
-        """None for one of a release that stored none, or if it is damaged."""
-        data, reader = stored.of(self.animation.action), self._reader
-        try:
-            numbers, others = _layout(reader.channels, data.made_channels)
-            table = np.frombuffer(base64.b64decode(data.made_values), "<f4").reshape(
-                -1, len(numbers) + 1
-            )
-        except (ValueError, TypeError):
+        if (table := baselines.table_of(self.animation)) is None:
             return None
+        reader = self._reader
+        numbers, others = _layout(reader.channels, stored.of(self.animation.action).made_channels)
         values, is_known = np.tile(reader.unkeyed, (len(table), 1)), numbers >= 0
         values[:, numbers[is_known]] = table[:, 1:][:, is_known]
-        return Baseline(
-            table[:, 0].astype(float), values, np.isin(np.arange(values.shape[1]), numbers), others
-        )
+        columns = np.isin(np.arange(values.shape[1]), numbers)
+        return Baseline(table[:, 0].astype(float), values, columns, others)
 
     @property
     def columns(self) -> Mask:
@@ -91,13 +83,8 @@ class Made:
         """Once all but the user's keys are in it."""
         if self._is_own and (base := self.baseline):
             named = [self._reader.channels.names[n] for n in np.flatnonzero(base.columns).tolist()]
-            table = np.column_stack([base.frames, base.values[:, base.columns]]).astype("<f4")
-            packed = base64.b64encode(table.tobytes()).decode()
-            stored.mark(
-                self.animation.action,
-                made_channels=json.dumps([named, base.others]),
-                made_values=packed,
-            )
+            table = np.column_stack([base.frames, base.values[:, base.columns]])
+            baselines.store(self.animation, named, base.others, table)
 
     def fix(self, move: Placement) -> Fix | None:
         """As it would be if the action were moved so."""
@@ -114,14 +101,14 @@ class Made:
         reader.channels.require_numbers(played)
         known = {*base.others, *(reader.channels.names[n] for n in sampled)}
         added = [curve for channel, curve in curves.items() if channel not in known]
-        if not (columns := _differ(played, base.values)).any() and not added:
+        if not (columns := differ(played, base.values)).any() and not added:
             return None
         values = base.values
         if not move.is_near(Placement()) and (columns & self._travelling).any():
             values, played = (
                 reader.rig.placed(each, move, self._carriers)[0] for each in (values, played)
             )
-            columns = _differ(played, values)
+            columns = differ(played, values)
         columns = reader.channels.with_whole_rotations(columns)
         return Fix(
             base, offsets.between(reader.channels, values, played, columns), columns, curves, added
@@ -130,25 +117,21 @@ class Made:
     def apply(self, fix: Fix | None, ends: tuple[Floats, Mask] | None = None) -> None:
         """To the baseline. A transition has `ends`: its clips' offsets at the cuts, and where."""
         base, channels = not_none(self.baseline), self._reader.channels
-        wanted, columns, new_frames = (
-            np.zeros_like(base.values),
-            np.zeros(len(channels), bool),
-            None,
-        )
+        wanted, columns = np.zeros_like(base.values), np.zeros(len(channels), bool)
+        new_frames = None
         if fix:
             old, columns = fix.base.frames, fix.columns
             if ends and not np.isclose(old[-1], base.frames[-1]):
                 new_frames = partial(np.multiply, base.frames[-1] / old[-1])
-            wanted = (offsets.stretched if new_frames else offsets.resampled)(
-                fix.offsets, old, base.frames
-            )
+            retime = offsets.stretched if new_frames else offsets.resampled
+            wanted = retime(fix.offsets, old, base.frames)
         eased = offsets.meeting(wanted, base.frames, *ends) if ends else wanted
-        rewritten = _differ(eased, wanted)
+        rewritten = differ(eased, wanted)
         if fix and self._is_new:
             # Where the motion is as it was, the user's curves stay as they drew them.
             was = offsets.resampled(fix.base.values * columns, old, base.frames)
             shared = (base.frames >= old[0]) & (base.frames <= old[-1])
-            rewritten |= columns & (bool(new_frames) | _differ(was[shared], base.values[shared]))
+            rewritten |= columns & (bool(new_frames) | differ(was[shared], base.values[shared]))
         rewritten = channels.with_whole_rotations(rewritten)
         if rewritten.any():
             values = offsets.added(channels, base.values, eased, columns | rewritten)
@@ -174,7 +157,7 @@ class Made:
         reader.channels.write(self._own(), frames, new, columns)
         if base:
             rows = np.searchsorted(frames, base.frames)
-            is_fixed = _differ(old[rows][:, columns], base.values[:, columns]).any()
+            is_fixed = differ(old[rows][:, columns], base.values[:, columns]).any()
             moved = (
                 reader.rig.placed(base.values, move, self._carriers)[0] if is_fixed else new[rows]
             )
@@ -225,10 +208,6 @@ class Made:
 @lru_cache(1)  # most actions of a chain have the same
 def _layout(channels: Channels, text: str) -> tuple[Indices, list[Channel]]:
     """The column of each stored channel, or -1; and the channels that have none."""
-    named, others = ([(path, n) for path, n in part] for part in json.loads(text))
+    named, others = baselines.channels_in(text)
     numbers = np.array([channels.columns.get(channel, -1) for channel in named], int)
     return numbers, others + [named[n] for n in np.flatnonzero(numbers < 0)]
-
-
-def _differ(values: Floats, others: Floats) -> Mask:
-    return np.asarray((abs(values - others) > _UNCHANGED * np.maximum(abs(others), 1)).any(0))

@@ -104,10 +104,9 @@ def change_pin(obj: Object, at: Located, given: Mapping[str, Any], transaction: 
     if not given.get("time", True):
         pin = replace(pin, frame=None, cuts=(0, 0))
     elif "frame" in given or ("time" in given and pin.frame is None):
-        if pin.frame is None and link and link.clip:
-            pin = replace(
-                pin, cuts=(round(link.clip.first), round(link.strip.length - link.clip.last))
-            )
+        if link and link.clip:
+            end = round(link.strip.length - link.clip.last) if pin.frame is None else pin.cuts[1]
+            pin = replace(pin, cuts=(round(link.clip.first), end))
         pin = replace(pin, frame=float(given.get("frame", at.strip.frame_start)))
     if given.get("target"):
         _require_target(obj, target := named_object("Target", given["target"]), transaction)
@@ -119,6 +118,13 @@ def change_pin(obj: Object, at: Located, given: Mapping[str, Any], transaction: 
         pin = replace(pin, target=None, placement=None if "place" in given else pin.placement)
     transaction.on_success(lambda: _store(obj, at, pin))
     return pin
+
+
+def without_cuts(obj: Object, at: Located, start: bool, end: bool, transaction: Transaction) -> Pin:
+    """At those ends of its strip."""
+    row = pinned_strips(obj)[at]
+    transaction.change(row, "cuts", (row.cuts[0] * (not start), row.cuts[1] * (not end)))
+    return pin_of(at, row)
 
 
 def _store(obj: Object, at: Located, pin: Pin) -> None:

@@ -33,6 +33,7 @@ class BuiltClip:
     last: float
     start: float  # the scene frame of `first`
     placement: Placement
+    edited: int = 0  # a quick fingerprint of its placed copy, if that has keys of the user's
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,7 @@ class Chain:
     changes: Sequence[Change]
     posed: Sequence[tuple[str, int, float]]  # values of channels that nothing keyed before
     in_step: InStep = field(default_factory=InStep)
+    setting: str = ""  # a fingerprint of what it depends on outside its clips
 
     @property
     def transitions(self) -> list[Change]:
@@ -163,6 +165,7 @@ def save(obj: Object, chain: Chain, scale: float) -> None:
         "made": [actions.index(change.made) for change in chain.changes if change.made],
         "posed": chain.posed,
         "in_step": asdict(chain.in_step),
+        "setting": chain.setting,
     }
     names = [change.after.name for change in chain.transitions]
     entry.name, entry.recipe = [*names, links[0].strip.name][0], json.dumps(content, default=vars)
@@ -193,9 +196,8 @@ def load(obj: Object, entry: Any) -> Chain:
             recipe.seam_into(link)  # so that damage shows here
         in_step = content.get("in_step", {"times": {}})
         in_step = InStep(**in_step | {"times": TimeMap(**in_step["times"])})
-        return Chain(
-            recipe, [change(**each) for each in content["changes"]], content["posed"], in_step
-        )
+        changes = [change(**each) for each in content["changes"]]
+        return Chain(recipe, changes, content["posed"], in_step, content.get("setting", ""))
 
 
 def _link(clip: Any = None, seam: Any = None, **others: Any) -> Link:

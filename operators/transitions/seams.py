@@ -22,6 +22,7 @@ from .recipe import BuiltSeam
 from .verdict import Verdict
 
 KEPT_SHARE, KEPT_TIME = 0.3, 0.2  # of a clip, and seconds: the least that making room leaves of it
+OFF_A_ROUTE = 1.5  # seconds that it takes off a baked walk at most, which has to get where it goes
 
 
 class Seams(Cast):
@@ -72,8 +73,9 @@ class Seams(Cast):
     def room(self, n: int) -> int:
         """The frames that the member before seam `n` can lose for it."""
         before = self.members[n - 1]
-        left = before.source.state.length - before.first
-        return max(int(left - max(KEPT_SHARE * left, KEPT_TIME * self.reader.rig.fps)), 0)
+        left, fps = before.source.state.length - before.first, self.reader.rig.fps
+        room = max(int(left - max(KEPT_SHARE * left, KEPT_TIME * fps)), 0)
+        return min(room, round(OFF_A_ROUTE * fps)) if before.is_on_route else room
 
     def _shift(self, n: int, built: BuiltSeam) -> float:
         before, after = self.members[n - 1 : n + 1]
@@ -113,11 +115,25 @@ class Seams(Cast):
         options, cue, leaving = self._request(n, wanted, is_due)
         inputs = _inputs(before, after, options, cue, leaving[0])
         may_keep = self.reuse is not Reuse.NONE and earlier and not earlier.is_reset
-        if may_keep and built and built.inputs == inputs:
-            return Bridge(built)
+        if may_keep and built:
+            # A pin that asks for what the seam does anyway changes nothing.
+            free = _inputs(before, after, self.recipe.seam_into(after.link), Cue(), leaving[0])
+            is_met = built.inputs == free and self._meets(n, built, options, cue, wanted)
+            if built.inputs == inputs or is_met:
+                return Bridge(built)
         if (n, inputs) not in self._bridges:
             self._bridges[n, inputs] = self._made(n, options, cue, leaving, inputs)
         return self._bridges[n, inputs]
+
+    def _meets(
+        self, n: int, built: BuiltSeam, options: SeamOptions, cue: Cue, wanted: float | None
+    ) -> bool:
+        cuts = (options.cut_end, built.cut_end), (options.cut_start, built.cut_start)
+        is_placed = cue.place is None or (
+            isinstance(cue.place, Placement) and cue.place.is_near(self.in_world(built.placement))
+        )
+        is_timed = wanted is None or abs(self._shift(n, built) - wanted) < 0.5
+        return is_placed and is_timed and all(cut in (-1, round(made)) for cut, made in cuts)
 
     def _request(
         self, n: int, wanted: float | None, is_due: bool

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bpy.types import Action, NlaStrip, NlaTrack, Object
 
 from ...core.errors import MotionsmithError
+from ...core.timing import TimeMap
 from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.nla.listing import (
@@ -20,7 +21,8 @@ from ..scene.nla.listing import (
 from ..scene.nla.strips import NEAR, Entry, StripState, arrange, without_overlaps
 from ..scene.units import extend_range, playing_range
 from .finding import chains_of, newcomers
-from .recipe import rename_strip
+from .following import follow
+from .recipe import InStep, rename_strip
 
 
 class Slot(NamedTuple):
@@ -148,6 +150,14 @@ def lay_out(
     ]
     if old[-1].strip.frame_end < playing_range(transaction.scene)[1] + 1:
         transaction.on_success(lambda: extend_range(transaction.scene, frame))
+    if made.isdisjoint(clips):  # those of a chain follow when it is updated
+        spans_moved = [
+            (s.strip.frame_start, s.strip.frame_end, s.state.frame_start - s.strip.frame_start)
+            for s in slots[: len(new)]
+            if s.strip and s.state.action == s.strip.action
+        ]
+        times = TimeMap.of(spans_moved) if spans_moved else TimeMap()
+        follow(obj, InStep(), InStep(times), old, made, transaction)
     for track in tracks:
         require_unlocked(obj, track)
         _rearrange(

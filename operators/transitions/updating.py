@@ -32,12 +32,12 @@ def _reopened(obj: Object, strips: Sequence[Located], transaction: Transaction) 
 
 
 def update(armatures: Sequence[Object], transaction: Transaction) -> list[Seams]:
-    """All their chains. The latest go first, since each may move the strips that follow it."""
+    """All their chains. The earliest go first, since each moves those after it as a whole."""
     built: list[Seams] = []
     chains = {obj: [(f, _strips_of(obj, f)) for _, f in chains_of(obj)] for obj in armatures}
     for _ in progress.steps(range(max(map(len, chains.values())))):
         orders = {}
-        for obj, (found, strips) in [(obj, left.pop()) for obj, left in chains.items() if left]:
+        for obj, (found, strips) in [(obj, left.pop(0)) for obj, left in chains.items() if left]:
             clips = len(strips) - sum(change.joined and not change.link for change, _ in found)
             if clips > 1 or any(c.link.strip.repeat > 1 for c, _ in found if c.link):
                 orders[obj] = _reopened(obj, strips, transaction)
@@ -91,7 +91,7 @@ def rejoin(
     obj: Object, strips: Collection[Located], new: Animation, transaction: Transaction
 ) -> None:
     """These joined strips play all of a new action instead, and their chains are made to fit it."""
-    for found, own in [(found, _strips_of(obj, found)) for _, found in reversed(chains_of(obj))]:
+    for found, own in [(found, _strips_of(obj, found)) for _, found in chains_of(obj)]:
         if not (olds := {not_none(c.before).animation for c, at in found if at in strips}):
             continue
         for old in olds:

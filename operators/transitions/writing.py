@@ -10,20 +10,20 @@ from ...core.arrays import Mask
 from ...core.placement import Placement
 from ..common.transaction import Transaction
 from ..scene import freshness
-from ..scene.nla.strips import NEAR, Entry, StripState, arrange, without_overlaps
+from ..scene.nla.strips import Entry, StripState, arrange, without_overlaps
 from .actions import Part, apply_fixes
 from .cast import Reuse
 from .chain_reader import ChainReader
 from .members import Member
-from .pins import Pin
-from .recipe import SLIVER, BuiltClip, Chain, Change, Link
+from .neighbours import held_strips, making_room
+from .recipe import BuiltClip, Chain, Change, Link
+from .restoring import Restored
 from .seams import Seams
 
 
 def write_chain(
-    seams: Seams, clips: Sequence[Part], bridges: Sequence[Part], pins: Mapping[NlaStrip, Pin]
+    seams: Seams, clips: Sequence[Part], bridges: Sequence[Part], restored: Restored
 ) -> Chain:
-    """`pins` are all that the armature has."""
     reader, members, transaction = seams.reader, seams.members, seams.reader.transaction
     for member, part in zip(members, clips, strict=True):
         part.state = _without_fades(part.state, member, seams)
@@ -48,15 +48,21 @@ def write_chain(
         member.at.strip: part.playing for member, part in zip(members, bridges, strict=False)
     }
     tracks = list(dict.fromkeys(member.at.track for member in members))
-    others = _making_room(tracks, members, states, transitions, pins)
+    held = held_strips(reader.object, states, restored.pins, tracks)
+    ends = members[0].source.state, members[-1].source.state
+    others: dict[NlaStrip, StripState] = {}
+    for track in tracks:
+        others |= making_room(
+            track, ends, states, transitions, held, restored.seen_at, members[0].shift
+        )
     states |= {
         strip: _keeping_pose(reader, state, posed) if strip.blend_type == "REPLACE" else state
         for strip, state in others.items()
     }
 
     links = {
-        member.at.strip: _as_built(seams, member, bridge)
-        for member, bridge in zip(members, [None, *bridges], strict=True)
+        member.at.strip: _as_built(seams, member, clip, bridge)
+        for member, clip, bridge in zip(members, clips, [None, *bridges], strict=True)
     }
     changes = [
         change
@@ -70,11 +76,12 @@ def write_chain(
     return Chain(replace(seams.recipe, links=list(links.values())), changes, values)
 
 
-def _as_built(seams: Seams, member: Member, transition: Part | None) -> Link:
+def _as_built(seams: Seams, member: Member, part: Part, transition: Part | None) -> Link:
     link, old, seam = member.link, member.link.clip, member.bridge and member.bridge.built
     is_trusted = (
         old and old.source == member.fingerprint and seams.reuse is Reuse.SEEMINGLY_UNCHANGED
     )
+    is_edited = part.fix or (part.move and old and old.edited)
     clip = BuiltClip(
         member.fingerprint,
         old.keys if old and is_trusted else freshness.of_action(member.source.state.action),
@@ -83,6 +90,7 @@ def _as_built(seams: Seams, member: Member, transition: Part | None) -> Link:
         member.last,
         member.start,
         seams.in_object(member.placement),
+        freshness.of_action(part.playing.action) if is_edited else 0,
     )
     if seam and transition and transition.fix:
         seam = replace(seam, is_edited=True)
@@ -114,44 +122,6 @@ def _without_fades(state: StripState, member: Member, seams: Seams) -> StripStat
     if state.extrapolation == "HOLD" and member.at.track != members[0].at.track:
         return replace(state, extrapolation="HOLD_FORWARD")
     return state
-
-
-def _making_room(
-    tracks: Sequence[NlaTrack],
-    members: Sequence[Member],
-    states: dict[NlaStrip, StripState],
-    transitions: dict[NlaStrip, StripState],
-    pins: Mapping[NlaStrip, Pin],
-) -> dict[NlaStrip, StripState]:
-    """The other strips of the chain's tracks. Those outside it keep their distance from its ends.
-
-    Muted strips and Blender's own transitions within it shrink, so that they can come back.
-    """
-    first, last = members[0].source.state, members[-1].source.state
-    others = {}
-    for track in tracks:
-        is_held = False  # from a strip on that is pinned in time
-        before = None  # the member whose transition takes the strip's place
-        for strip in track.strips:
-            if strip in states:
-                before = strip if strip in transitions else None
-                continue
-            state = StripState.of(strip)
-            if state.frame_start > last.frame_start - NEAR:
-                is_held |= pins.get(strip, Pin()).frame is not None
-                grown = states[members[-1].at.strip].frame_end - last.frame_end
-                state = state if is_held else state.moved(grown)
-            elif state.frame_end < first.frame_start + NEAR:
-                state = state.moved(min(members[0].shift, 0))
-            elif before and strip.type == "TRANSITION":
-                end = transitions[before].frame_end
-                state = replace(state, frame_start=end - SLIVER, frame_end=end)
-                transitions[before] = replace(transitions[before], frame_end=end - SLIVER)
-            elif before and strip.mute:
-                end = transitions[before].frame_end
-                state = replace(state, frame_start=end, frame_end=end)
-            others[strip] = state
-    return others
 
 
 def _keeping_pose(reader: ChainReader, state: StripState, posed: Mask) -> StripState:

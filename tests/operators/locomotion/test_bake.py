@@ -371,12 +371,8 @@ def test_transitions_join_a_bake_and_stay_for_the_next(rig, start, deleted):
     ops.bake_locomotion(curve="Path", frame_start=200)
     if deleted:
         ops.update_transitions()
-        assert [(s.name, s.frame_start) for s in strips(rig)] == [
-            ("walk", start),
-            ("Walk along Path", 200),
-        ]
-    else:
-        assert len(strips(rig)) == 3 and hips(rig, frames)[0] == pytest.approx(track, abs=1e-4)
+    assert len(strips(rig)) == 3 and hips(rig, frames)[0] == pytest.approx(track, abs=1e-4)
+    ops.remove_transitions()
     assert sorted(bpy.data.actions.keys()) == ["Walk along Path", "idle", "walk"]
     assert not rig.motionsmith.chains
 

@@ -133,3 +133,14 @@ def test_they_survive_on_any_rotation_mode_and_on_repeats(make_puppet, mode):
     assert reach() == pytest.approx(fixed, abs=1e-4)
     ops.reset_transition(index=0)
     assert abs(reach() - fixed) > 0.01
+
+
+def test_markers_last_and_removing_leaves_the_keys_in_the_file(shot):
+    nudge(shot.curve("Run", "head"), [30], 0.25)
+    shot["Run"].action.pose_markers.new("Hit").frame = 20
+    shot[SEAM].action.pose_markers.new("Step").frame = len(shot.frames(SEAM)) - 1
+    ops.edit_transition(index=1, frames=30, cut_start=3)
+    assert shot["Run"].action.pose_markers["Hit"].frame == 20
+    assert shot[SEAM].action.pose_markers["Step"].frame == 30
+    ops.remove_transitions()
+    assert bpy.data.actions["Run (placed) (edited)"].use_fake_user and not orphans()

@@ -182,3 +182,23 @@ def test_a_wrong_pin_is_refused(shot, options, error):
     with pytest.raises(RuntimeError, match=error):
         ops.pin_strip(**options)
     assert not shot.object.motionsmith.pins
+
+
+@pytest.mark.parametrize("ways", [["time"], ["place"], ["time", "place"]])
+def test_pinning_a_clip_as_it_plays_changes_nothing(shot, ways):
+    before = shot.joints(shot.frames())
+    ops.pin_strip(strip="Run", **dict.fromkeys(ways, True))
+    ops.update_transitions()
+    assert gap(shot.joints(shot.frames()), before) < 1e-4
+
+
+def test_a_pinned_clip_starts_where_it_is_trimmed_and_on_its_frame(shot):
+    ops.pin_strip(strip="Jump")
+    for _ in range(2):
+        shot["Jump"].action_frame_start = first = shot["Jump"].action_frame_start + 2
+        ops.update_transitions()
+        assert shot["Jump"].action_frame_start == first
+    ops.edit_transition(index=2, cut_start=3)
+    ops.pin_strip(strip="Jump", frame=330)
+    ops.update_transitions()
+    assert shot["Jump"].frame_start == 330

@@ -161,3 +161,97 @@ def test_a_walk_that_is_baked_again_stays_joined_on_its_new_route(unjoined):
         assert abs(end - np.dot(point.co[:2], (1, 1j))) < 0.3 and unjoined.seams[1].frames == 40
     assert [a.name for a in bpy.data.actions if a.motionsmith.route] == ["Walk along Route"]
     assert len(unjoined.object.animation_data.nla_tracks) == 2
+
+
+def test_a_muted_clip_comes_back_with_its_action(shot):
+    shot["Run"].mute = True
+    ops.update_transitions()
+    shot["Run"].mute = False
+    ops.update_transitions()
+    assert_joined(shot, "Idle", "Walk", "Run", "Jump")
+    shot["Run"].mute = True
+    ops.update_transitions()
+    ops.remove_transitions()
+    assert shot["Run"].action.name == "Run" and shot["Run"].mute and len(shot.frames("Run")) == 67
+
+
+@pytest.mark.parametrize("is_joined", [False, True])
+@pytest.mark.parametrize(
+    "order", ["Idle Slow_Walk Walk Run Jump", "Idle Slow_Walk Run Jump", "Walk Run Jump"]
+)
+def test_a_face_stays_with_its_clip_when_those_before_it_change(unjoined, order, is_joined):
+    shot, skin = unjoined, bpy.data.objects["Mannequin Body"]
+    skin.shape_key_add()
+    for frame, value in (0, 0), (10, 1):
+        key = skin.data.shape_keys.key_blocks.get("Smile") or skin.shape_key_add(name="Smile")
+        key.value = value
+        key.keyframe_insert("value", frame=frame)
+    data = skin.data.shape_keys.animation_data
+    smile = data.nla_tracks.new().strips.new(
+        "Smile", int(shot["Run"].frame_start) + 20, data.action
+    )
+    data.action = None
+    if is_joined:
+        ops.insert_transitions()
+    EDITS[order](shot)
+    ops.insert_transitions()
+    assert smile.frame_start - shot["Run"].frame_start + shot["Run"].action_frame_start == 21
+
+
+def join_in_pairs(shot):
+    for name in "Jump", "Run":
+        shot[name].frame_start_ui += 100
+    for pair in ("Idle", "Walk"), ("Run", "Jump"):
+        for strip in shot.strips:
+            strip.select = strip.name in pair
+        ops.insert_transitions()
+
+
+def test_a_later_chain_moves_as_a_whole_or_keeps_its_pin(unjoined):
+    shot = unjoined
+    join_in_pairs(shot)
+    before = shot.joints(shot.frames("Run", "Jump"))
+    for press in ops.update_transitions, lambda: ops.edit_transition(index=0, frames=40):
+        press()
+        assert gap(shot.joints(shot.frames("Run", "Jump")), before) < 1e-4 and not change_of(shot)
+    frames = shot.frames("Run", "Jump")
+    ops.pin_strip(strip="Jump")
+    ops.edit_transition(index=0, frames=60)
+    assert shot.frames("Run", "Jump") == frames
+    with pytest.raises(RuntimeError, match=r'"Walk" would run \d+ frames into "Run"'):
+        ops.edit_transition(index=0, frames=200)
+
+
+def test_both_halves_of_a_split_clip_go_back_to_its_own_action(shot):
+    walk, track = shot["Walk"], shot.object.animation_data.nla_tracks[0]
+    end, middle = walk.action_frame_end, walk.action_frame_start + 40
+    walk.action_frame_end = middle
+    for name in "Walk to Run", "Run", "Run to Jump":  # a script needs room for the whole action
+        track.strips.remove(shot[name])
+    rest = track.strips.new("Rest", round(walk.frame_end), walk.action)
+    rest.name, rest.action_frame_start, rest.action_frame_end = "Rest", middle, end
+    ops.update_transitions()
+    ops.remove_transitions()
+    assert shot["Walk"].action == shot["Rest"].action == bpy.data.actions["Walk"]
+
+
+def test_it_is_behind_its_rate_its_stand_and_keys_at_a_cut(shot):
+    ops.pin_strip(strip="Jump", target=add_mark(-12j).name)
+    ops.update_transitions()
+
+    def move_rig():
+        shot.object.location.x += 0.3
+
+    def change_rate():
+        bpy.context.scene.render.fps = 25
+
+    def lift_hips():
+        for point in shot.curve("Run", "hips", "location", 1).keyframe_points:
+            point.co.y += 0.05
+
+    for change, word in (move_rig, "armature"), (change_rate, "rate"), (lift_hips, "joined"):
+        assert not change_of(shot)
+        change()
+        assert word in change_of(shot)
+        ops.update_transitions()
+    assert not change_of(shot)
