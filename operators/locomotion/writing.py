@@ -95,6 +95,8 @@ def _remove_earlier(
     ]
     for action in earlier:
         transaction.discard(action)
+        if action in joined and action not in played:  # a chain's record may outlast its strip
+            transaction.change(action, "name", f"{action.name} (earlier)")
     staying = joined_with(obj, earlier)
     strips = [at.strip for at in staying]
     return staying, tracks.replace_strips(
