@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from collections import defaultdict
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,15 @@ import motionsmith
 TESTS = Path(__file__).resolve().parent
 WITHOUT_BPY = ("core", "window", "test_arguments.py", "test_imports.py")
 STATUS = pytest.StashKey[int]()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--every", type=int, default=1, help="run every so many of each test's cases")
+
+
+def pytest_collection_modifyitems(config, items):
+    seen, every = defaultdict(count), config.getoption("every")
+    items[:] = [item for item in items if next(seen[item.nodeid.split("[")[0]]) % every == 0]
 
 
 @pytest.fixture(scope="session")

@@ -46,6 +46,7 @@ def fails(before, arguments, out):
     return done.stderr.splitlines()[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "room"),
     [(".blend", 0.97), (".blend", 0.1), (".glb", 0.9), (".fbx", 0.9), (".bvh", 0.9)],

@@ -91,6 +91,7 @@ def test_one_arm_alone_is_moved():
     assert biped.object.pose.bones["upper_arm.R"].matrix_basis.is_identity
 
 
+@pytest.mark.slow
 def test_controls_stand_for_the_bones_that_they_move(rigify_file):
     bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
     rig, source, names = bpy.data.objects["rig"], add_performer(), ["DEF-foot.L", "DEF-hand.R"]

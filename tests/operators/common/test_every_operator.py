@@ -121,6 +121,7 @@ def history(addon, make_puppet, tmp_path_factory):
     return run
 
 
+@pytest.mark.slow
 @each_scenario
 def test_ten_runs_leave_no_orphans(name, history):
     seen = history(name)

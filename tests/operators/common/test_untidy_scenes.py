@@ -171,6 +171,7 @@ def is_right(feature, seed):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", [Join, Bake, Retarget, Flatten])
 def test_the_result_is_right_or_nothing_is_changed(feature, capsys):
     refused = 1 - np.mean([is_right(feature(), seed) for seed in SEEDS])

@@ -62,6 +62,7 @@ def slip_along(rig, points, speed):
     return float(slip), float(abs(np.mean(feet[-1], 0) @ (1, 1j, 0) - points[-1]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", [cmu, quaternius, kaykit])
 def test_the_support_foot_slips_at_most_2_cm_a_second(data, load):
     rig = load(data)

@@ -103,6 +103,7 @@ def test_any_sole_rolls_over_the_floor_in_a_retarget(feet):
     assert_takes_a_walk(add_biped(Design(feet=feet)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feet", CHOICES["feet"])
 def test_any_sole_rolls_over_the_floor_in_a_bake(feet):
     biped = add_biped(Design(feet=feet))
@@ -125,6 +126,7 @@ def test_loose_limbs_stay_on_the_body_in_a_bake_and_a_seam(hierarchy):
         assert np.ptp(np.linalg.norm(trunk, axis=-1)) < 0.06
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_biped_takes_a_walk(seed):
     biped = add_biped(Design.random(seed))

@@ -227,6 +227,7 @@ def hand_made(make_puppet, *, pole=True, foot="copies", straight=False, parent="
     return obj
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "build",
     [

@@ -154,6 +154,7 @@ def hang_a_hand_from_the_hips(rig):
     rig.pose.bones["upper_arm_parent.L"]["IK_parent"] = 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [look_at_an_empty, hang_a_hand_from_the_hips])
 def test_what_rigifys_switches_could_choose_is_not_in_the_way(rigify_file, change):
     bpy.ops.wm.open_mainfile(filepath=str(rigify_file))
