@@ -51,5 +51,11 @@ CASES = {
     ),
     "parse": Case("mocap.parse", "mocap.pybvh", "pybvh", (3000, 30_000), "frames", needs="pybvh"),
     "tear": Case("paper.tear", "paper.cloth", "cloth", (120, 1200), "frames", 0.1),
+    **{
+        style: Case(
+            f"paper.{style}", f"paper.cloth_as_{style}", "cloth", (120, 1200), "frames", 0.1
+        )
+        for style in ("air", "peel", "burst")
+    },
 }
 MOST_GROWTH = 1.5  # of ten times the size, over ten times the usual time

@@ -57,21 +57,35 @@ def walk(parser: argparse.ArgumentParser) -> None:
 
 
 def tear(parser: argparse.ArgumentParser) -> None:
-    """Tear a sheet of paper on a table, and save the scene, its sound and, on request, a video."""
+    """Tear, peel or burst a sheet of paper, and save the scene, its sound and perhaps a video."""
     add = parser.add_argument
     _output(parser, (".blend",), "the scene; the sound goes beside it as a WAV")
     add("--image", type=Path, metavar="FILE", help="a picture to print on the sheet")
+    add("--behind", type=Path, metavar="FILE", help="a picture that peeling lays bare")
+    add("--scene", type=Path, metavar="FILE", help="a .blend to work in, with the objects below")
+    for name, purpose in {
+        "sheet": "a flat mesh or text to tear (default: a new A4 sheet)",
+        "along": "a curve for the tear to follow",
+        "reveal": "an object for a peeled strip to lay bare",
+        "projectile": "an animated object to burst the sheet (default: a new ball)",
+    }.items():
+        add(f"--{name}", metavar="OBJECT", default="", help=purpose)
     add("--through", action="store_true", help="tear all the way, and pull the pieces apart")
-    add("--fps", type=numbers.rate, default=24, help="default: %(default)s")
+    add("--fps", type=numbers.rate, help="default: 24, or the scene's")
     add("--roughness", type=numbers.amount, metavar="X", help="0 to 1 (default: the preset's)")
+    add("--thickness", type=numbers.amount, metavar="METRES", help="default: the preset's")
     _options(
         parser,
         TearOptions(),
+        style="how it is torn",
         preset="the kind of paper",
         frames=("N", numbers.count, "the length of the tear"),
         seed=("N", numbers.count, "each gives another tear"),
         left_angle=("DEGREES", numbers.angle, "how far the left hand turns"),
         right_angle=("DEGREES", numbers.angle, "how far the right hand turns"),
+        drop="which hand lets go of its piece, in the air",
+        flap="what a peeled strip does",
+        width=("METRES", numbers.amount, "of that strip; 0 suits it to the sheet"),
         resolution=("X", numbers.positive, "the mesh's density"),
     )
     _video(parser)

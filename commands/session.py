@@ -27,8 +27,8 @@ SAMPLE_FPS = 30
 
 
 @contextmanager
-def blender(fps: float | None = None) -> Iterator[None]:
-    """An empty file, with the add-on's operators."""
+def blender(fps: float | None = None, file: Path | None = None) -> Iterator[None]:
+    """That .blend, or else an empty file at that rate, with the add-on's operators."""
     with quiet():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     if fps:
@@ -37,6 +37,9 @@ def blender(fps: float | None = None) -> Iterator[None]:
     if is_ours:
         register()
     try:
+        if file:
+            with quiet():
+                call("wm.open_mainfile", filepath=str(file.resolve()), use_scripts=False)
         yield
     finally:
         if is_ours:

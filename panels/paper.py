@@ -4,7 +4,7 @@ from typing import Any
 
 from ..operators.common.base import AddingOperator
 from ..operators.paper import active_sheet, is_torn
-from ..operators.paper.settings import shown_options
+from ..operators.paper.settings import for_style, shown_options
 from ..operators.scene import stored
 from .sidebar import BOX, Section, in_editors, main_button, paragraph, settings
 
@@ -13,15 +13,21 @@ class Paper(Section):
     bl_label = "Paper"
 
     def fill(self, layout: Any, context: Any) -> None:
-        reason = AddingOperator.obstacle(context)
+        reason, options = AddingOperator.obstacle(context), shown_options(context)
         main_button(layout, context, "motionsmith.tear_paper", reason, icon="MOD_EDGESPLIT")
-        settings(layout, shown_options(context), "preset", "frames", "through")
+        settings(layout, options, "style", "preset", "frames")
         if sheet := active_sheet(context):
             tear = stored.of(sheet).tear
-            text = f"Torn{' through' * tear.is_through}, frames {tear.first} to {tear.last}"
-            paragraph(layout.box(), context, text, "CHECKMARK", BOX)
+            is_through = tear.is_through and tear.style in ("TABLE", "AIR")
+            text = f"Torn{' through' * is_through}, frames {tear.first} to {tear.last}"
+            if is_restyled := options.style != tear.style:
+                text = "Press Tear Paper for the new style"
+            paragraph(layout.box(), context, text, "INFO" if is_restyled else "CHECKMARK", BOX)
             column = layout.column(align=True)
-            column.operator("motionsmith.update_tear", icon="FILE_REFRESH")
+            if not is_restyled:
+                column.operator("motionsmith.update_tear", icon="FILE_REFRESH")
+            if options.style == tear.style == "PEEL":
+                column.operator("motionsmith.add_strip", icon="ADD")
             column.operator("motionsmith.save_sound", text="Save Sound…", icon="SOUND")
 
 
@@ -29,11 +35,22 @@ class Sheet(Section):
     bl_label = "Sheet and Image"
 
     def fill(self, layout: Any, context: Any) -> None:
-        inputs, sheet = context.scene.motionsmith.paper_inputs, active_sheet(context)
-        layout.template_ID(inputs, "image", open="image.open", text="Image")
-        column = settings(layout, inputs, "sheet", *["piece"] * is_torn(inputs.sheet), "curve")
-        if sheet and sheet.motionsmith.tear.curve:
-            column.prop(sheet.motionsmith.tear, "curve", text="Follows")
+        inputs, style = context.scene.motionsmith.paper_inputs, shown_options(context).style
+        for name in for_style(style, "image", "behind"):
+            layout.template_ID(inputs, name, open="image.open", text=name.title())
+        objects = for_style(style, "curve", "reveal", "projectile")
+        column = settings(layout, inputs, "sheet", *["piece"] * is_torn(inputs.sheet), *objects)
+        if not (sheet := active_sheet(context)):
+            return
+        tear = stored.of(sheet).tear
+        if tear.curve:
+            column.prop(tear, "curve", text="Follows")
+        if tear.style == "BURST":
+            column.prop(tear, "projectile", text="Burst By")
+        for row in (row for row in tear.strips if row.handle and row.handle.users_scene):
+            box = layout.box()
+            box.label(text=row.handle.name, icon="EMPTY_DATA", translate=False)
+            settings(box, row, "curve", "reveal", "width")
 
 
 class Tearing(Section):
@@ -41,8 +58,9 @@ class Tearing(Section):
 
     def fill(self, layout: Any, context: Any) -> None:
         options = shown_options(context)
-        settings(layout, options, "seed", "left_angle", "right_angle")
-        settings(layout, options, "roughness", "fibre_angle", "resolution", "sound")
+        own = "through", "left_angle", "right_angle", "drop", "flap", "width"
+        settings(layout, options, "seed", *for_style(options.style, *own))
+        settings(layout, options, "thickness", "roughness", "fibre_angle", "resolution", "sound")
 
 
 # A tear has nothing to do with the NLA editor.

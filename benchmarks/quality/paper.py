@@ -1,4 +1,4 @@
-"""The default tear: how little the sheet stretches, and how its sound follows the crack."""
+"""The default of each style: how little the sheet stretches, and how its sound follows the crack."""
 
 import wave
 from typing import Any
@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from numpy.linalg import norm
 
+from motionsmith.core.paper import Style
 from motionsmith.operators.common.calling import call
 from motionsmith.operators.scene.geometry.meshes import attribute
 
@@ -17,8 +18,33 @@ FRAMES, SPAN = 60, 5  # loudness and speed are compared over spans of so many fr
 
 
 def default_tear(inputs: Inputs) -> Table:
+    yield [
+        "Style",
+        "Mean edge strain",
+        "99th percentile",
+        "Loudness with speed",
+        "Vertices",
+        ".blend",
+    ]
+    for style in Style:
+        yield [style.value.title(), *_measured(style.value, inputs), *_size(style.value, inputs)]
+
+
+def _size(style: str, inputs: Inputs) -> list[str]:
     context: Any = bpy.context
-    call("motionsmith.tear_paper", frames=FRAMES, seed=inputs.seed)
+    call("motionsmith.tear_paper", style=style, seed=inputs.seed)
+    call(
+        "wm.save_as_mainfile",
+        filepath=str(path := inputs.scratch / "tear.blend"),
+        compress=False,
+        copy=True,
+    )
+    return [f"{len(context.object.data.vertices):,}", f"{path.stat().st_size / 1e6:.1f} MB"]
+
+
+def _measured(style: str, inputs: Inputs) -> list[str]:
+    context: Any = bpy.context
+    call("motionsmith.tear_paper", frames=FRAMES, seed=inputs.seed, style=style, thickness=0)
     sheet, shapes = context.object, []
     for frame in range(1, FRAMES + 1):
         context.scene.frame_set(frame)
@@ -32,7 +58,7 @@ def default_tear(inputs: Inputs) -> Table:
     # The crack has passed the vertices that began in one place and have parted.
     _, first, twin = np.unique(points[0].round(7), True, True, axis=0)
     parted = norm(points - points[:, first[twin.ravel()]], axis=-1) > 1e-6
-    reach = [norm(np.ptp(points[0, row], axis=0)) if row.any() else 0 for row in parted]
+    reach = parted.sum(1)
     speeds = np.diff(np.array(reach)[SPAN - 1 :: SPAN], prepend=0)
 
     call("motionsmith.save_sound", filepath=str(path := inputs.scratch / "tear.wav"))
@@ -41,11 +67,5 @@ def default_tear(inputs: Inputs) -> Table:
         sound = np.frombuffer(file.readframes(count).ljust(2 * count, b"\0"), np.int16)
     loudness = sound.reshape(len(speeds), -1).std(1)
 
-    yield ["Measure", "Value"]
-    yield ["Edge strain on the worst frame, mean", f"{strains.mean(1).max():.3%}"]
-    yield ["The same, 99th percentile", f"{np.percentile(strains, 99, axis=1).max():.2%}"]
-    yield ["Depth below the table", f"{1000 * max(0, -points[..., 2].min()):.2f} mm"]
-    yield [
-        "Correlation of loudness with the crack's speed",
-        f"{np.corrcoef(loudness, speeds)[0, 1]:.2f}",
-    ]
+    worst = strains.mean(1).max(), np.percentile(strains, 99, axis=1).max()
+    return [f"{worst[0]:.3%}", f"{worst[1]:.2%}", f"{np.corrcoef(loudness, speeds)[0, 1]:.2f}"]

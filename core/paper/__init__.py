@@ -3,18 +3,19 @@
 from typing import TYPE_CHECKING
 
 from .. import lazy
-from .options import PAPERS, Paper, Preset, TearOptions
+from .options import PAPERS, Paper, Preset, Style, TearOptions
 
 if TYPE_CHECKING:
     from .course import fit_guide
     from .hands import Hand, hands_along, usual_hands
     from .meshing import Triangulate
     from .outline import A4, Outline
+    from .result import Tear
     from .sound import tear_sound
-    from .tearing import Tear, tear
+    from .tearing import tear
 else:
     __getattr__ = lazy.exports(
-        __name__, "course", "hands", "meshing", "outline", "sound", "tearing"
+        __name__, "course", "hands", "meshing", "outline", "result", "sound", "tearing"
     )
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Outline",
     "Paper",
     "Preset",
+    "Style",
     "Tear",
     "TearOptions",
     "Triangulate",

@@ -13,13 +13,20 @@ from ..arrays import Floats, Indices, Planar, Vectors
 from ..pausing import may_pause
 from .crack import Crack
 from .hands import Hand, thumb_ahead
-from .outline import cross
+from .meshing import GROWTH, Spacing
+from .outline import cross, nearest
 
 WIDEST = 1.4  # radians from the crack's heading to either side of the cone
 EASIEST_ANGLE = 2.1  # of the cone: at any squeeze, its walls are least steep at about this
 EASY_SQUEEZE = 0.3  # of the cone's angle
 NARROWEST, SWAY_LENGTH = 0.6, 0.08  # radians of the cone; the share of the crack that steers it
 MOST_SQUEEZE = 1.0  # radians; with more the walls would stand upright, so the paper slips instead
+FINEST, CRACK_GROWTH = (
+    0.0012,
+    0.6,
+)  # metres between vertices beside the crack; per distance from it
+CHORD = 0.36  # radians that the cone may bend over an edge; its strain is a 24th of the square
+STEPS = 0.08, 0.18  # the least and the most that an edge in it has of its distance from the tip
 _BEHIND = 1.9  # radians from the heading, beyond which the crack is surely open
 _LEAST_SHADOW = 0.02  # of a facet's area
 _CURVE = np.linspace(0, 1, 129)
@@ -51,6 +58,29 @@ def find_cones(crack: Crack, hands: tuple[Hand, Hand], scale: float) -> Cones:
     half = np.clip(wanted, NARROWEST, EASIEST_ANGLE) / 2
     middle = np.clip((left + right) / 2, half - WIDEST, WIDEST - half)
     return Cones(tips, headings, middle[:, None] + np.multiply.outer(half, (-1, 1)), turns)
+
+
+def spacing_for(crack: Crack, cones: Cones, scale: float, resolution: float) -> Spacing:
+    torn = crack.points[: int(crack.reached[-1]) + 2 : 2]
+    # Between frames the tip passes every point of the crack, but only frames are seen.
+    frames = np.unique(np.linspace(0, len(cones.tips) - 1, 150).astype(int))
+    _, distinct = np.unique((crack.reached[frames] / 3).astype(int), return_index=True)
+    frames = np.append(frames[distinct], frames[-1])
+    axes = cones.headings[frames] * np.exp(1j * cones.sides[frames].mean(1))
+    widths, squeezes = np.diff(cones.sides[frames])[:, 0], -np.diff(cones.turns[frames])[:, 0]
+    curvatures = 12 * np.sqrt(squeezes / widths + 0.01) / widths
+    steps, halves = np.clip(CHORD / curvatures, *STEPS), widths / 2 + 0.06
+
+    def needed(points: Planar) -> Floats:
+        sizes: Floats = CRACK_GROWTH * nearest(points, torn)[1]
+        for tip, axis, half, step in zip(cones.tips[frames], axes, halves, steps, strict=True):
+            may_pause()
+            offsets = (points - tip) / axis
+            outside = np.maximum(abs(offsets.imag) * np.cos(half) - offsets.real * np.sin(half), 0)
+            sizes = np.minimum(sizes, step * abs(offsets) + GROWTH * outside)
+        return sizes
+
+    return Spacing(FINEST * scale, resolution, needed)
 
 
 def arch(flat_angles: Floats, squeezes: Floats, bend: float) -> tuple[Floats, Floats]:

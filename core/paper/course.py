@@ -37,7 +37,7 @@ def follow(
     outline: Outline, guide: Planar, hands: tuple[Hand, Hand], through: bool
 ) -> CrackProgress:
     """A drawn line, torn as fast as the hands turn."""
-    line = _extended(guide, guide[-1] - guide[-2], outline)
+    line = extended(guide, guide[-1] - guide[-2], outline)
     length = (
         OVERSHOOT * _length_within(outline, line) if through else series.lengths_along(guide)[-1]
     )
@@ -57,7 +57,7 @@ def fit_guide(outline: Outline, drawn: Planar) -> Planar:
     if inside[0] and not inside[-1]:
         guide = guide[::-1]
     if inside[0] and inside[-1]:
-        guide = _extended(guide[::-1], guide[0] - guide[3], outline)[::-1]
+        guide = extended(guide[::-1], guide[0] - guide[3], outline)[::-1]
     crossings, _ = outline.crossings(guide)
     guide = np.concatenate(
         [[series.at(guide, crossings[0])], guide[int(crossings[0] + 1e-6) + 1 :]]
@@ -100,11 +100,11 @@ def _advance(
     for n, step in enumerate(angles):
         pulls = [thumb_ahead(hand, tips[n], heading, outline.scale) for hand in hands]
         tips[n + 1] = tips[n] + speed * (step[0] * pulls[0] + step[1] * pulls[1])
-    line = _extended(tips, tips[-1] - tips[-2], outline)
+    line = extended(tips, tips[-1] - tips[-2], outline)
     return CrackProgress(line, np.interp(total, marks, series.lengths_along(tips)))
 
 
-def _extended(line: Planar, direction: complex, outline: Outline) -> Planar:
+def extended(line: Planar, direction: complex, outline: Outline) -> Planar:
     beyond = line[-1] + direction / abs(direction) * 1.1 * A4_DIAGONAL * outline.scale
     return np.append(line, beyond)
 

@@ -49,6 +49,11 @@ class FlatSheet:
         size = vector.length(np.ptp(used, axis=0))
         if np.ptp(used[:, 2]) > FLAT * size:
             raise MotionsmithError(f'"{name}" is not flat: flatten it, or choose a plane')
+        if not surface.uvs:  # a picture then fills its bounds
+            spread = (points[triangles] - used.min(0))[..., :2] / np.maximum(
+                np.ptp(used[:, :2], axis=0), _SAME * size
+            )
+            surface = Surface(surface.slots, {"UVMap": spread})
         a, b, c = vector.to_planar(points)[triangles].T
         areas = abs(cross(b - a, c - a))
         real = areas > (_SAME * size) ** 2

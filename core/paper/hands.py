@@ -35,7 +35,7 @@ def usual_hands(
 ) -> tuple[Hand, Hand]:
     """Left and right, for a tear across the middle of the sheet; by default from its +Y edge."""
     along = (outline.points / heading).real
-    turns = np.multiply.outer((options.left_angle, options.right_angle), _progress(options))
+    turns = np.multiply.outer((options.left_angle, options.right_angle), _turning(options))
     middle = (np.max((outline.points / heading).imag) + np.min((outline.points / heading).imag)) / 2
     ends = heading * (along.min() + np.ptp(along) * GRIP_ALONG + 1j * middle)
     return _hands_beside(outline, ends, turns, options)
@@ -45,7 +45,7 @@ def hands_along(outline: Outline, guide: Planar, options: TearOptions) -> tuple[
     """The hands whose turns steer the crack along a drawn path: Eq. 1 solved for the angles."""
     lengths = series.lengths_along(guide)
     ends = np.interp(GRIP_ALONG * lengths[-1], lengths, guide)
-    progress = _progress(options)
+    progress = _turning(options)
     still = np.zeros((2, len(progress)))
     left, right = _hands_beside(outline, ends, still, options)
     tips = np.interp(progress * lengths[-1], lengths, guide)
@@ -97,14 +97,18 @@ def require_usable(outline: Outline, hands: tuple[Hand, Hand]) -> None:
         )
 
 
-def _progress(options: TearOptions) -> Floats:
-    """(frames,), 0 to 1: nobody tears evenly, but in tugs."""
+def tugs(seed: int, times: Floats) -> Floats:
+    """From 0 to 1 as the times are: nobody tears evenly."""
     moments = np.linspace(0, 1, 400)
-    noise = Perlin(np.random.default_rng([options.seed, 0]))
-    tugs = np.maximum(1 + TUG_STRENGTH * noise.layered(moments * TUGS + 0.37j, 3, 0.6), 0.02)
-    rate = tugs * series.smoothstep(moments / 0.12) * series.smoothstep((0.98 - moments) / 0.1)
-    times = np.linspace(0, 1, options.frames) / (TURNING_TIME if options.through else 1)
+    noise = Perlin(np.random.default_rng([seed, 0]))
+    pace = np.maximum(1 + TUG_STRENGTH * noise.layered(moments * TUGS + 0.37j, 3, 0.6), 0.02)
+    rate = pace * series.smoothstep(moments / 0.12) * series.smoothstep((0.98 - moments) / 0.1)
     return np.interp(times, moments, rate.cumsum() / rate.sum())
+
+
+def _turning(options: TearOptions) -> Floats:
+    times = np.linspace(0, 1, options.frames)
+    return tugs(options.seed, times / (TURNING_TIME if options.through else 1))
 
 
 def _hands_beside(
@@ -140,11 +144,10 @@ def _nearest_grip(
     outline: Outline, ends: Planar, heading: complex
 ) -> list[tuple[complex, complex]]:
     """On a sheet in several pieces, such as text: the paper nearest to a grip on its bounds."""
-    turned, steps = outline.points / heading, np.linspace(0, 1, 120)
-    along, across = (part.min() + np.ptp(part) * steps for part in (turned.real, turned.imag))
-    spots = (along[:, None] + 1j * across).ravel() * heading
-    for offset in GRIP_MARGIN * outline.scale * np.array([0, 1, -1, 1j, -1j]):
-        spots = spots[outline.contains(spots + offset)]
+    spots, across = (
+        outline.spots(GRIP_MARGIN * outline.scale, heading),
+        (outline.points / heading).imag,
+    )
     if len(spots):
         sides = GRIP_ACROSS / 2 * np.ptp(across) * np.array([-1j, 1j]) * heading
         places = spots[abs((ends[:, None] + sides)[..., None] - spots).argmin(-1)]

@@ -31,6 +31,15 @@ class Outline:
     def contains(self, points: Planar) -> Mask:
         return encloses(self.points[self.edges], points)
 
+    def spots(self, margin: float, heading: complex = 1) -> Planar:
+        """A fine grid of places that are well on the paper."""
+        turned, steps = self.points / heading, np.linspace(0, 1, 120)
+        along, across = (part.min() + np.ptp(part) * steps for part in (turned.real, turned.imag))
+        spots: Planar = (along[:, None] + 1j * across).ravel() * heading
+        for offset in margin * np.array([0, 1, -1, 1j, -1j]):
+            spots = spots[self.contains(spots + offset)]
+        return spots
+
     def crossings(self, path: Planar) -> tuple[Floats, Indices]:
         """Where a polyline crosses the border, as fractional indices in order, and which edges."""
         starts, ends = self.points[self.edges].T
@@ -48,6 +57,11 @@ A4 = Outline.rectangle(0.210, 0.297)
 def cross(a: Planar, b: Planar) -> Floats:
     product: Floats = (np.conj(a) * b).imag
     return product
+
+
+def around(loop: Planar) -> Planar:
+    """(segments, 2), from each point to the next and back to the first."""
+    return np.column_stack([loop, np.roll(loop, -1)])
 
 
 def encloses(segments: Planar, points: Planar) -> Mask:

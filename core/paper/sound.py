@@ -17,6 +17,8 @@ SLOWEST_PITCH = 0.5  # the noise's playback rate as the crack comes to rest
 BRISK = 0.12  # m/s at which the playback rate reaches 1
 SOUND_SPEED = 343.0
 SMALLEST_CONE = 0.005  # metres; a lower one would ring above hearing
+THUMP_PITCH, THUMP_TIME = 140.0, 0.025  # Hz, and seconds
+DRUM_MODES = np.array([1, 1.59, 2.14, 2.3])  # of a membrane, against its lowest
 BLOCK = 1024  # samples that share one size of cone
 
 
@@ -35,9 +37,14 @@ TIMBRES = {
 
 
 def tear_sound(
-    advances: Floats, cone_sizes: Floats, fps: float, preset: Preset, seed: int
+    advances: Floats,
+    cone_sizes: Floats,
+    fps: float,
+    preset: Preset,
+    seed: int,
+    thumps: Floats | None = None,
 ) -> bytes:
-    """A mono 16-bit WAV. Both arrays are (frames,), in metres, as a `Tear` has them."""
+    """A mono 16-bit WAV. The arrays are (frames,), as a `Tear` has them."""
     timbre = TIMBRES[preset]
     frames = np.arange(round(len(advances) * RATE / fps)) * fps / RATE
     speed = _speed(advances * fps, frames)
@@ -45,7 +52,24 @@ def tear_sound(
     noise = _crackle(pitch, np.random.default_rng([seed, 2]))
     sizes = series.at(cone_sizes, frames)
     # Loudness comes last, so that the filter cannot ring on into a rest.
-    return _wav(_colour(noise, sizes, timbre) * speed)
+    samples = _colour(noise, sizes, timbre) * speed
+    loudest = abs(samples).max() or 1.0
+    for frame in np.flatnonzero(thumps if thumps is not None else []):
+        hit = _thump(timbre, np.random.default_rng([seed, 5])) * loudest * thumps[frame]  # type: ignore[index]
+        after = samples[round(frame * RATE / fps) :]
+        after[: len(hit)] += hit[: len(after)]
+    return _wav(samples)
+
+
+def _thump(timbre: Timbre, random: np.random.Generator) -> Floats:
+    """A taut sheet is a drum skin, until it splits a moment later."""
+    seconds = np.arange(round(6 * THUMP_TIME * RATE)) / RATE
+    drum = (
+        np.sin(2 * np.pi * THUMP_PITCH * timbre.pitch * np.outer(seconds, DRUM_MODES))
+        @ DRUM_MODES**-2
+    )
+    snap = random.uniform(-1, 1, len(seconds)) * np.exp(-6 * seconds / THUMP_TIME)
+    return np.asarray((0.7 * drum + snap) * np.exp(-seconds / THUMP_TIME))
 
 
 def _speed(per_frame: Floats, frames: Floats) -> Floats:

@@ -24,6 +24,8 @@ from ..scene.actions.animation import new_animation
 from ..scene.geometry.meshes import attribute, triangles_of
 from .edits import Edits
 
+_NEEDED = "rim", "torn_at", "piece"  # attributes that every release has made
+
 
 def triangulate(points: Planar, edges: Indices) -> tuple[Planar, Indices]:
     size = abs(points).max()
@@ -42,13 +44,24 @@ def write_sheet(
         animated.triangles.tolist(),
     )
     mesh.shade_smooth()
+    if len(animated.creases):
+        edges, numbers = attribute(mesh.edges, "vertices", 2, np.int32), (len(mesh.vertices), 1)
+        is_sharp = np.isin(
+            np.sort(edges).astype(np.int64) @ numbers, np.sort(animated.creases) @ numbers
+        )
+        mesh.attributes.new("sharp_edge", "BOOLEAN", "EDGE").data.foreach_set("value", is_sharp)
     if animated.surface.slots.any():
         mesh.polygons.foreach_set("material_index", animated.surface.slots.astype(np.int32))
     for layer, uv in animated.surface.uvs.items():
         mesh.uv_layers.new(name=layer).uv.foreach_set("vector", uv.astype(np.float32).ravel())
-    for label in "rim", "torn_at", "piece":
+    for label in *_NEEDED, "rim_width", "layer":
         data = mesh.attributes.new(label, "FLOAT", "POINT").data
         data.foreach_set("value", getattr(animated, label).astype(np.float32))
+    if not len(animated.creases):  # exporters take colours along, but neither those nor the shader
+        mask = np.column_stack([*[animated.rim] * 3, np.ones(len(animated.rim))]).astype(np.float32)
+        mesh.color_attributes.new("rim_mask", "BYTE_COLOR", "POINT").data.foreach_set(
+            "color", mask.ravel()
+        )
     shapes = (transformed(points / metres, edits.applied) for points in animated.positions)
     _add_shapes(mesh, shapes, animated.first + edits.delay, transaction)
     return mesh  # type: ignore[no-any-return]
@@ -56,7 +69,7 @@ def write_sheet(
 
 def read_sheet(obj: Object, metres: float) -> SheetAnimation:
     mesh: Any = obj.data
-    attributes = [mesh.attributes.get(name) for name in ("rim", "torn_at", "piece")]
+    attributes = [mesh.attributes.get(name) for name in _NEEDED]
     if not mesh.shape_keys or not all(attributes):
         raise MotionsmithError(f'"{obj.name}" has lost its shape keys or attributes: update it')
     shapes = np.array([attribute(block.data, "co", 3) for block in mesh.shape_keys.key_blocks])
@@ -64,9 +77,23 @@ def read_sheet(obj: Object, metres: float) -> SheetAnimation:
         shapes = transformed(shapes, np.linalg.pinv(applied))
     rim, torn_at, piece = (attribute(found.data, "value", 1)[:, 0] for found in attributes)
     first = stored.of(obj).tear.last - len(shapes) + 1
-    return SheetAnimation(
-        shapes * metres, *read_surface(mesh), rim, torn_at, piece.astype(int), first
+    width, layer = (
+        attribute(found.data, "value", 1)[:, 0] if found else np.zeros(len(rim))
+        for found in map(mesh.attributes.get, ("rim_width", "layer"))
     )
+    flat = vector.to_planar(shapes[0].astype(float)) * metres
+    whole = SheetAnimation(
+        shapes * metres,
+        *read_surface(mesh),
+        rim,
+        torn_at,
+        piece.astype(int),
+        width,
+        flat,
+        layer.astype(int),
+        first,
+    )
+    return whole.single()
 
 
 def _add_shapes(mesh: Any, shapes: Iterable[Vectors], first: int, transaction: Transaction) -> None:

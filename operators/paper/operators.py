@@ -1,9 +1,9 @@
-"""Tear Paper, Update Tear and Save Sound."""
+"""Tear Paper, Update Tear, Add Strip and Save Sound."""
 
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.paper import PAPERS, Preset
@@ -12,7 +12,7 @@ from ..common.not_none import not_none
 from ..common.options import UNSAVED, as_form
 from ..scene import stored
 from ..scene.view import frame
-from .settings import FROM_HANDS, INPUTS, OPTIONS, PIECE, shown_options
+from .settings import FROM_HANDS, FROM_PRESET, INPUTS, OPTIONS, PIECE, for_style, shown_options
 from .sheets import active_sheet, is_torn
 
 _APPLIED: dict[str, Any] = {"applied_preset": StringProperty(options={"HIDDEN", "SKIP_SAVE"})}
@@ -20,15 +20,16 @@ _APPLIED: dict[str, Any] = {"applied_preset": StringProperty(options={"HIDDEN", 
 
 class _Tearing(AddingOperator):
     def follow_preset(self) -> None:
-        """A preset sets the roughness unless that was given, and in the redo panel when changed."""
+        """A preset sets what was not given, and in the redo panel all of it when it is changed."""
         given = self.is_given
         changed = self.applied_preset not in ("", self.preset)
-        if changed or (given("preset") and not given("roughness")):
-            self.roughness = PAPERS[Preset(self.preset)].roughness
+        for name in FROM_PRESET:
+            if changed or (given("preset") and not given(name)):
+                setattr(self, name, getattr(PAPERS[Preset(self.preset)], name))
 
 
 class MOTIONSMITH_OT_tear_paper(_Tearing):
-    """Add a sheet of paper that two hands tear, with its sound. Resets an earlier one's hands"""
+    """Add a sheet of paper that is torn, peeled or burst. Resets an earlier one's handles"""
 
     bl_idname = "motionsmith.tear_paper"
     bl_label = "Tear Paper"
@@ -43,7 +44,7 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
         self.follow_preset()
         OPTIONS.fill(self, shown_options(context))
         inputs = context.scene.motionsmith.paper_inputs
-        for name in (*INPUTS, "piece"):
+        for name in for_style(self.style, *INPUTS, "piece"):
             if (value := getattr(inputs, name)) and not self.is_given(name):
                 setattr(self, name, getattr(value, "name", value))
         self._was_shown = active_sheet(context)
@@ -55,14 +56,16 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
 
     def draw(self, _context: Context) -> None:
         layout = as_form(self.layout)
-        for name in OPTIONS.properties():
+        for name in for_style(
+            self.style, "style", *[n for n in OPTIONS.properties() if n != "style"]
+        ):
             layout.prop(self, name)
         if is_torn(bpy.data.objects.get(self.sheet)):
             layout.prop(self, "piece")
 
 
 class MOTIONSMITH_OT_update_tear(_Tearing):
-    """Tear the active sheet anew, as its hands now move and with its settings"""
+    """Tear the active sheet anew, with its settings and as its handles now move"""
 
     bl_idname = "motionsmith.update_tear"
     bl_label = "Update Tear"
@@ -75,6 +78,44 @@ class MOTIONSMITH_OT_update_tear(_Tearing):
     def obstacle(cls, context: Context) -> str:
         reason = "Make a torn sheet or one of its hands active"
         return super().obstacle(context) if active_sheet(context) else reason
+
+
+class MOTIONSMITH_OT_add_strip(AddingOperator):
+    """Peel one more strip off the active sheet, from the current frame on"""
+
+    bl_idname = "motionsmith.add_strip"
+    bl_label = "Add Strip"
+    __annotations__ = {
+        **{name: StringProperty(**UNSAVED, **INPUTS[name]) for name in ("curve", "reveal")},
+        "width": OPTIONS.properties()["width"],
+        "frame_start": IntProperty(
+            name="Start", description="Its first frame; by default the current one", **UNSAVED
+        ),
+        "frames": IntProperty(
+            name="Frames",
+            description="How long it takes",
+            default=60,
+            min=2,
+            max=100_000,
+            **UNSAVED,
+        ),
+    }
+
+    @classmethod
+    def obstacle(cls, context: Context) -> str:
+        is_peeled = (sheet := active_sheet(context)) and sheet.motionsmith.tear.style == "PEEL"
+        return super().obstacle(context) if is_peeled else "Make a peeled sheet active"
+
+    def invoke(self, context: Any, _event: Event) -> set[Any]:
+        inputs, rows = (
+            context.scene.motionsmith.paper_inputs,
+            active_sheet(context).motionsmith.tear.strips,
+        )
+        for name in "curve", "reveal":
+            obj = getattr(inputs, name)
+            if obj and not self.is_given(name) and all(getattr(row, name) != obj for row in rows):
+                setattr(self, name, obj.name)
+        return self.execute(context)
 
 
 class MOTIONSMITH_OT_save_sound(MotionsmithOperator):

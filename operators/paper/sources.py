@@ -11,7 +11,7 @@ from ...core.arrays import Floats
 from ...core.errors import MotionsmithError
 from ...core.paper.flat_sheet import FlatSheet
 from ...core.paper.pieces import LEFT, RIGHT, Piece
-from ...core.paper.tearing import require_room
+from ...core.paper.result import require_room
 from ..common.selection import require_no_edit_mode
 from ..common.transaction import Transaction
 from ..scene import stored
@@ -66,6 +66,10 @@ def paper_to_tear(
     if made_from == "MESH":
         return PaperToTear(read_flat_sheet(source, from_source, transaction), metres, first)
     before = stored.of(source).tear
+    if before.style != "TABLE":
+        raise MotionsmithError(
+            f'"{source.name}" was not torn on a table: only such pieces tear again'
+        )
     if not before.is_through:
         raise MotionsmithError(
             f'"{source.name}" is still in one piece: tear it with Tear Through first'

@@ -1,29 +1,17 @@
 """From what the user chose to a torn sheet in the scene."""
 
-import cmath
 import hashlib
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Context, Material, Mesh, Object
+from bpy.types import Context, Object
 from mathutils import Matrix
 
-from ...core import vector
 from ...core.arrays import Floats, Planar
 from ...core.errors import MotionsmithError
-from ...core.paper import (
-    Hand,
-    Tear,
-    TearOptions,
-    fit_guide,
-    hands_along,
-    tear,
-    tear_sound,
-    usual_hands,
-)
-from ...core.paper.hands import tear_heading
+from ...core.paper import Style, Tear, TearOptions, fit_guide, tear_sound
 from ...core.paper.pieces import animation_of
 from ..common import progress
 from ..common.not_none import not_none
@@ -31,169 +19,177 @@ from ..common.options import plain_values
 from ..common.selection import require_editable, select_only
 from ..common.transaction import Transaction
 from ..scene import stored
-from ..scene.geometry.curves import read_curve
 from ..scene.geometry.visibility import evaluated
 from ..scene.units import extend_range, frame_rate, metres_per_unit, playing_range, time_stretch
-from ..scene.view import sheet_spot
 from . import torn
+from .dressing import Dress
 from .edits import Edits, landmarks_of
-from .hands import PARTS, add_hands, keyed_range, parts_of, read_hands
-from .material import paper_material, with_rim
-from .mesh import triangulate, write_sheet
+from .handles import HANDS, keyed_range, parts_of
+from .job import Inputs, Job, Made, drawn
+from .mesh import write_sheet
 from .sheets import is_torn
 from .sound import add_sound
-from .sources import PaperToTear, paper_to_tear, sheet_space
+from .sources import paper_to_tear, sheet_space
+from .styles import air, burst, peel, table
+from .surroundings import home_of
+
+_STYLES: dict[Style, Any] = {
+    Style.TABLE: table,
+    Style.AIR: air,
+    Style.PEEL: peel,
+    Style.BURST: burst,
+}
 
 
 def tear_paper(
-    context: Context,
-    options: TearOptions,
-    source: Object | None,
-    side: str,
-    curve: Object | None,
-    image: str,
-    transaction: Transaction,
+    context: Context, options: TearOptions, inputs: Inputs, transaction: Transaction
 ) -> tuple[Object, Tear]:
-    """Add a sheet with its hands, or make the earlier result over."""
-    scene = transaction.scene
-    made_from = side if is_torn(source) else "MESH" if source else "A4"
-    metres = stored.of(source).tear.metres if source and made_from == side else 0
+    """Add a sheet with its handles, or make the earlier result over."""
+    scene, source = transaction.scene, inputs.source
+    made_from = inputs.piece if is_torn(source) else "MESH" if source else "A4"
+    if is_torn(source) and options.style is not Style.TABLE:
+        raise MotionsmithError("A torn piece tears again only on the table: choose that style")
+    metres = stored.of(source).tear.metres if source else 0
     metres = metres or metres_per_unit(scene)
     world, from_source = sheet_space(source, metres, transaction)
-    first = playing_range(scene)[0]
-    paper = paper_to_tear(made_from, source, from_source, metres, first, transaction)
-    frames, outline = paper.frames(options.frames, options.resolution), paper.flat.outline
-    to_sheet = np.linalg.pinv(world)
-    drawn = _drawn(curve, to_sheet, metres) if curve else None
-    guide = None if drawn is None else fit_guide(outline, drawn)
-    if guide is None:
-        hands = usual_hands(outline, options, paper.heading)
-    else:
-        hands = hands_along(outline, guide, options)
+    paper = paper_to_tear(
+        made_from, source, from_source, metres, playing_range(scene)[0], transaction
+    )
+    edits = Edits(Edits.of(source).delay if paper.piece else 0, np.eye(4))
+    frames = paper.frames(options.frames, options.resolution) + edits.delay
+    world = world if source else home_of(context, options.style, inputs, frames, transaction)
+    curve = None if options.style is Style.PEEL else inputs.curve  # each strip has its own
+    line = drawn(curve, np.linalg.pinv(world), metres) if curve else None
+    guide = None if line is None else fit_guide(paper.flat.outline, line)
 
     earlier = torn.earlier_result(scene, source)
     if earlier:
         require_editable(earlier)
+        if {inputs.projectile, inputs.reveal} & {earlier, *parts_of(stored.of(earlier).tear)}:
+            raise MotionsmithError(
+                f'"{earlier.name}" would be replaced along with that object: press Update Tear'
+            )
     sheet = earlier or _new_sheet(f"{source.name} Torn" if source else "Paper", transaction)
-    edits = Edits(Edits.of(source).delay if paper.piece else 0, np.eye(4))
-    parts, hands = add_hands(sheet, hands, frames + edits.delay, metres, transaction)
-    materials = _materials(source, image, options, frames, edits.delay, transaction)
+    job = Job(sheet, paper, world, options, frames, edits, transaction, source, guide)
+    made: Made = _STYLES[options.style].start(job, inputs)
+    dress = Dress.new(job, inputs)
     if earlier:
         torn.clear(earlier, transaction)
-    result = _build(sheet, paper, hands, guide, options, materials, edits, transaction)
+    transaction.on_success(lambda: _start_afresh(stored.for_writing(sheet).tear, options))
+    _write(job, made, dress)
 
     def finish() -> None:
         data = stored.of(sheet).tear
         data.made_from, data.source, data.from_source = made_from, source, from_source.ravel()
-        _remember_curve(data, curve, drawn, to_sheet)
-        for role, part in zip(PARTS, parts, strict=True):
-            setattr(data, role, part)
-        if not source:  # it has to stay beneath a curve
-            not_none(context.view_layer).update()
-            sheet.location = data.home = sheet_spot(context, only_up=bool(curve))
-        _show(context, sheet, parts, source, world)
+        _remember_curve(data, curve, line, np.linalg.pinv(world))
+        if not source:
+            sheet.matrix_basis = home = Matrix(world.tolist())
+            data.home, data.home_turn, data.home_scale = (
+                home.translation,
+                home.to_euler(),
+                home.median_scale,
+            )
+        _show(context, sheet, made.parts, source, world)
 
     transaction.on_success(finish)
-    return sheet, result
+    return sheet, made.tear
 
 
 def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> Tear:
-    """Tear the sheet as its hands now move. It lasts until their last key."""
+    """Tear the sheet as its handles now move."""
+    job = reopened(sheet, options, transaction)
+    made: Made = _STYLES[options.style].again(job)
+    torn.discard_sound(sheet, transaction)
+    _write(job, made, Dress.of(job))
+    return made.tear
+
+
+def reopened(sheet: Any, options: TearOptions, transaction: Transaction) -> Job:
+    """On a table it lasts until its hands' last key. Elsewhere paper may move on after that."""
     require_editable(sheet)
     data = stored.of(sheet).tear
+    if options.style.value != data.style:
+        raise MotionsmithError(f'"{sheet.name}" has the handles of another style: press Tear Paper')
     if data.made_from != "A4" and not data.source:
         raise MotionsmithError(f'The original of "{sheet.name}" was deleted: tear a new sheet')
-    parts = parts_of(sheet, data)
     from_source = np.reshape(data.from_source, (4, 4))
     paper = paper_to_tear(
         data.made_from, data.source, from_source, data.metres, data.first, transaction
     )
+    parts = [part for part in parts_of(data) if part.users_scene]
     edits, (begin, end) = Edits.of(sheet), keyed_range(parts) or (paper.first, paper.first)
-    # The hands' keys may or may not have been moved along with the sheet's.
+    # The handles' keys may or may not have been moved along with the sheet's.
     delay = min(edits.delay, 0, key=lambda each: abs(paper.first + each - begin))
-    last = int(np.ceil(end)) - delay
-    count = last - paper.first + 1 if last > paper.first else data.last - data.first + 1
-    frames = paper.frames(count, options.resolution)
-    hands = read_hands(sheet, parts, frames + delay, data.metres)
+    keyed = int(np.ceil(end)) - delay - paper.first + 1
+    if options.style is Style.TABLE:
+        count = keyed if keyed > 1 else data.last - data.first + 1
+    else:  # it has to stay in step with what holds it or hits it
+        count, edits = max(keyed, options.frames), edits._replace(delay=delay)
+    frames = paper.frames(count, options.resolution) + delay
+    with evaluated([sheet]) as depsgraph:
+        world = np.array(sheet.evaluated_get(depsgraph).matrix_world) @ edits.applied
+    job = Job(sheet, paper, world, options, frames, edits, transaction, data.source)
+    if not (data.curve and data.curve.users_scene):
+        return job
+    # A sheet that was moved away from its curve keeps its tear.
+    to_sheet = np.reshape(data.to_sheet, (4, 4))
+    if _fingerprint(line := drawn(data.curve, to_sheet, data.metres)) != data.drawn:
+        line = drawn(data.curve, to_sheet := np.linalg.pinv(world), data.metres)
+    transaction.on_success(lambda: _remember_curve(data, data.curve, line, to_sheet))
+    return replace(job, guide=fit_guide(job.outline, line))
 
-    guide = None
-    if data.curve and data.curve.users_scene:
-        # A sheet that was moved away from its curve keeps its tear.
-        to_sheet = np.reshape(data.to_sheet, (4, 4))
-        drawn = _drawn(data.curve, to_sheet, data.metres)
-        if _fingerprint(drawn) != data.drawn:
-            to_sheet = np.linalg.pinv(np.array(sheet.matrix_world) @ edits.applied)
-            drawn = _drawn(data.curve, to_sheet, data.metres)
-        guide = fit_guide(paper.flat.outline, drawn)
-        transaction.on_success(lambda: _remember_curve(data, data.curve, drawn, to_sheet))
-    torn.discard_sound(sheet, transaction)
-    materials = list(sheet.data.materials)
-    return _build(sheet, paper, hands, guide, options, materials, edits, transaction)
 
-
-def _build(
-    sheet: Any,
-    paper: PaperToTear,
-    hands: tuple[Hand, Hand],
-    guide: Planar | None,
-    options: TearOptions,
-    materials: list[Material | None],
-    edits: Edits,
-    transaction: Transaction,
-) -> Tear:
-    scene, piece, sound = transaction.scene, paper.piece, None
-    result = tear(
-        paper.flat.outline,
-        hands,
-        options,
-        partial(piece.triangulate, triangulate) if piece else triangulate,
-        guide,
-    )
-    progress.reach(0.5)
+def _write(job: Job, made: Made, dress: Dress) -> None:
+    sheet, paper, options, transaction = job.sheet, job.paper, job.options, job.transaction
+    scene, result, sound = transaction.scene, made.tear, None
+    progress.reach(0.4)
     animated = animation_of(result, paper.flat, paper.first)
-    if piece:
-        animated = piece.followed_by(animated)
-    mesh: Mesh = write_sheet(animated, sheet.name, paper.metres, edits, transaction)
-    for material in materials:
+    animated = dress.put_on(paper.piece.followed_by(animated) if paper.piece else animated, job)
+    progress.reach(0.6)
+    mesh = write_sheet(animated, sheet.name, paper.metres, job.edits, transaction)
+    for material in dress.materials:
         mesh.materials.append(material)
     torn.set_mesh(sheet, mesh, transaction)
+    transaction.notes += filter(None, [result.warning])
     progress.reach(0.8)
     if options.sound:
         stretch = time_stretch(scene)  # which the sequencer knows nothing of
-        fps = frame_rate(scene) * stretch
-        wav = tear_sound(result.advances, result.cone_sizes, fps, options.preset, options.seed)
-        start, earlier = round((paper.first + edits.delay) / stretch), stored.of(sheet).tear.sound
+        heard = result.advances, result.cone_sizes, frame_rate(scene) * stretch
+        wav = tear_sound(*heard, options.preset, options.seed, result.thumps)
+        start, earlier = (
+            round((paper.first + job.edits.delay) / stretch),
+            stored.of(sheet).tear.sound,
+        )
         sound = add_sound(f"{sheet.name} Tear", wav, start, earlier, transaction)
 
     def remember() -> None:
         data = stored.for_writing(sheet).tear
         data.first, data.last = paper.first, paper.first + len(result.positions) - 1
         data.is_through, data.sound, data.metres = result.is_through, sound, paper.metres
-        data.heading = cmath.phase(tear_heading(hands))
-        # The preset comes before the roughness, which choosing it overwrites.
+        data.slots, data.landmarks = dress.slots, landmarks_of(animated.positions, paper.metres)
+        made.store(data)
+        # The preset comes before what choosing it overwrites.
         for name, value in (plain_values(options) | {"frames": len(result.positions)}).items():
             setattr(sheet.motionsmith_tear, name, value)
-        data.landmarks = landmarks_of(animated.positions, paper.metres)
-        extend_range(scene, data.last + edits.delay)
+        extend_range(scene, data.last + job.edits.delay)
 
     transaction.on_success(remember)
-    return result
 
 
-def _drawn(curve: Object, to_sheet: Floats, metres: float) -> Planar:
-    """The curve as seen from straight above the sheet."""
-    with evaluated([curve]) as depsgraph:
-        line = read_curve(curve, depsgraph, metres, to_sheet.astype(np.float32))
-    return vector.to_planar(line.points)
+def _start_afresh(data: Any, options: TearOptions) -> None:
+    data.style, data.projectile, data.ball = options.style.value, None, None
+    data.strips.clear()
+    for name in HANDS:
+        setattr(data, name, None)
 
 
-def _fingerprint(drawn: Planar) -> str:
-    return hashlib.sha256(drawn.tobytes()).hexdigest()
+def _fingerprint(line: Planar) -> str:
+    return hashlib.sha256(line.tobytes()).hexdigest()
 
 
-def _remember_curve(data: Any, curve: Object | None, drawn: Planar | None, space: Floats) -> None:
+def _remember_curve(data: Any, curve: Object | None, line: Planar | None, space: Floats) -> None:
     data.curve, data.to_sheet = curve, space.ravel()
-    data.drawn = "" if drawn is None else _fingerprint(drawn)
+    data.drawn = "" if line is None else _fingerprint(line)
 
 
 def _new_sheet(name: str, transaction: Transaction) -> Object:
@@ -203,27 +199,6 @@ def _new_sheet(name: str, transaction: Transaction) -> Object:
     sheet = bpy.data.objects.new(name, mesh)
     transaction.on_failure(lambda: bpy.data.objects.remove(sheet))
     return sheet
-
-
-def _materials(
-    source: Object | None,
-    image: str,
-    options: TearOptions,
-    frames: Floats,
-    delay: int,
-    transaction: Transaction,
-) -> list[Material | None]:
-    """The source's with the rim mixed in. An image, or the lack of any, makes it paper."""
-    span = int(frames[0]), int(frames[-1])
-    own = [slot.material for slot in source.material_slots] if source else []
-    if any(own) and not image:
-        copies = {
-            m: torn.mark(with_rim(m, span, delay, transaction)) for m in dict.fromkeys(own) if m
-        }
-        return [material and copies[material] for material in own]
-    picture = torn.find_image(image, transaction) if image else None
-    paper = torn.mark(paper_material("Paper", picture, options.preset, span, delay, transaction))
-    return [paper] * max(len(own), 1)
 
 
 def _show(

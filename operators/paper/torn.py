@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Image, Material, Mesh, Object, Scene
-from mathutils import Matrix
+import numpy as np
+from bpy.types import Image, Mesh, Object, Scene
+from mathutils import Euler, Matrix
 
 from ...core.errors import MotionsmithError
 from ...core.rigs.spaces import is_identity
@@ -13,7 +14,7 @@ from ..common.transaction import Transaction
 from ..scene import stored
 from ..scene.geometry.meshes import discard_mesh
 from .edits import Edits
-from .hands import PARTS, discard_hands
+from .handles import discard_parts, parts_of
 from .sheets import is_torn
 from .sound import remove_sound
 
@@ -26,9 +27,10 @@ def earlier_result(scene: Scene, source: Object | None) -> Object | None:
         tear = stored.of(obj).tear
         if obj.library or obj.override_library or tear.source != source:
             continue
-        is_home = obj.matrix_basis == Matrix.Translation(tear.home) and is_identity(
-            Edits.of(obj).applied
-        )
+        home = Matrix.LocRotScale(tear.home, Euler(tear.home_turn), [tear.home_scale] * 3)
+        is_home = np.allclose(
+            np.array(obj.matrix_basis), np.array(home), atol=1e-5
+        ) and is_identity(Edits.of(obj).applied)
         if source or (tear.made_from == "A4" and not obj.parent and is_home):
             return obj
     return None
@@ -47,13 +49,12 @@ def find_image(name: str, transaction: Transaction) -> Image:
         raise MotionsmithError(f'"{name}" is not a picture that Blender reads: choose another')
     if image.source == "FILE":
         image.pack()
-    image[_OURS] = True
-    return image
+    return mark(image)  # type: ignore[no-any-return]
 
 
-def mark(material: Material) -> Material:
-    material[_OURS] = True
-    return material
+def mark(block: Any) -> Any:
+    block[_OURS] = True
+    return block
 
 
 def set_mesh(sheet: Any, mesh: Mesh, transaction: Transaction) -> None:
@@ -76,7 +77,7 @@ def clear(sheet: Any, transaction: Transaction) -> None:
         clear(later, transaction)
         discard_mesh(later.data, transaction)
         transaction.on_success(lambda: bpy.data.objects.remove(later))
-    discard_hands(sheet, stored.of(sheet).tear, transaction)
+    discard_parts(sheet, stored.of(sheet).tear, transaction)
     discard_sound(sheet, transaction)
     if sheet.data.users > 1:
         return
@@ -89,7 +90,7 @@ def set_hidden(obj: Object, hidden: bool) -> None:
     """A torn sheet goes with its hands."""
     tear = stored.of(obj).tear
     obj.hide_render = hidden
-    for part in filter(None, (obj, *(getattr(tear, name) for name in PARTS))):
+    for part in obj, *parts_of(tear):
         if part.name in bpy.context.view_layer.objects:  # type: ignore[union-attr]
             part.hide_set(hidden)
 

@@ -40,6 +40,18 @@ def build_table(scene: Scene, points: Vectors) -> None:
     _add_camera(scene, points, vector.unit(np.array([0.0, -0.7, 1.0])))
 
 
+def build_room(scene: Scene, points: Vectors, view: Vectors, wall: float | None) -> None:
+    """A dark floor under points that face -Y, and a wall at that Y. `view` is to the camera."""
+    size, dark = float(np.ptp(points, axis=0).max()), new_material("Room", _TABLE, 0.8)
+    _add_plane(scene, "Floor", points, 0.0, size, dark)
+    if wall is not None:
+        _add_plane(scene, "Wall", points, -wall - 1e-3 * size, size, dark).rotation_euler.x = (
+            math.pi / 2
+        )
+    _add_daylight(scene, vector.from_planar(np.array(1.6 * np.exp(-2.9j)), 0.0))
+    _add_camera(scene, points, vector.unit(view))
+
+
 def best_aspect(figures: list[Vectors]) -> float:
     """Width over height of the action, as the stage's camera will see it."""
     size = _size(figures)
@@ -81,7 +93,7 @@ def _add(scene: Scene, name: str, data: Any) -> Object:
 
 def _add_plane(
     scene: Scene, name: str, points: Vectors, height: float, size: float, material: Material
-) -> None:
+) -> Object:
     reach = 60 * float(np.ptp(points, axis=0).max() + size)
     x, y, _ = points.mean(0)
     corners = [
@@ -90,7 +102,9 @@ def _add_plane(
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata(corners, [], [(0, 1, 2, 3)])
     mesh.materials.append(material)
-    _add(scene, name, mesh).hide_select = True
+    plane = _add(scene, name, mesh)
+    plane.hide_select = True
+    return plane
 
 
 def _grid(cell: float) -> Material:

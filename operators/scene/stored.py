@@ -123,6 +123,17 @@ LastBake = group(
     asked=CollectionProperty(type=Sample, **_LIST),  # along the route, thinned
     samples=CollectionProperty(type=Sample, **_LIST),  # what was blended; emptied if clips change
 )
+Strip = group(
+    "MotionsmithStrip",  # of paper, that is peeled
+    handle=PointerProperty(type=Object),
+    curve=PointerProperty(
+        type=Object, name="Curve", description="A curve for the strip to follow", poll=only("CURVE")
+    ),
+    reveal=PointerProperty(
+        type=Object, name="Reveal", description="An object behind the sheet, for the strip to bare"
+    ),
+    width=FloatProperty(name="Width", description="In metres; 0 takes the sheet's setting", min=0),
+)
 Tear = group(
     "MotionsmithTear",  # its options are in `object.motionsmith_tear`
     first=IntProperty(),  # scene frames; 0 on an object that is no torn sheet
@@ -136,7 +147,16 @@ Tear = group(
     right_index=PointerProperty(type=Object),
     sound=PointerProperty(type=Sound),
     made_from=StringProperty(),  # "A4", "MESH", or the piece: "LEFT" or "RIGHT"
-    home=FloatVectorProperty(size=3),  # where an A4 sheet was put
+    home=FloatVectorProperty(size=3),  # where an A4 sheet was put,
+    home_turn=FloatVectorProperty(size=3),  # with these Euler angles
+    home_scale=FloatProperty(default=1.0),
+    style=StringProperty(default="TABLE"),  # that its hands or handles are for
+    strips=CollectionProperty(type=Strip),
+    projectile=PointerProperty(
+        type=Object, name="Projectile", description="The animated object that bursts this sheet"
+    ),
+    ball=PointerProperty(type=Object),  # the projectile that it came with, if it was given none
+    slots=IntVectorProperty(size=3, default=(-1, -1, -1)),  # see paper/dressing.py
     source=PointerProperty(type=Object),
     from_source=FloatVectorProperty(size=16),  # a mesh's coordinates to the sheet's, in metres
     curve=PointerProperty(

@@ -248,6 +248,19 @@ def own_paper(make, folder):
     return TEAR | {"sheet": "Plane"}
 
 
+def in_style(style):
+    def set_up(make, folder):
+        return TEAR | {"style": style, "through": True}
+
+    set_up.__name__ = style.lower()
+    return set_up
+
+
+def peeled(make, folder):
+    ops.tear_paper(**TEAR, style="PEEL", width=0.03)
+    return {"frames": 8}
+
+
 def torn(make, folder):
     ops.tear_paper(**TEAR)
     return {"seed": 5}
@@ -299,6 +312,8 @@ SCENARIOS = {
         Scenario("tear_paper", paper),
         Scenario("tear_paper", own_paper),
         Scenario("transition_set", strips),
+        *(Scenario("tear_paper", in_style(style)) for style in ("AIR", "PEEL", "BURST")),
+        Scenario("add_strip", peeled),
         Scenario("update_tear", torn),
         Scenario("update_transitions", stale),
         Scenario("update_transitions", pinned, failures=2),

@@ -108,12 +108,12 @@ def test_a_large_notched_sheet_with_a_hole_keeps_its_outline(through):
     assert result.is_through == through
 
 
-def test_pieces_come_apart_and_lie_flat():
+def test_pieces_come_apart_and_keep_some_curl():
     options = replace(QUICK, frames=50, through=True)
     result = tear(A4, usual_hands(A4, options), options, triangulate)
     last, left = result.positions[-1], result.sheet.on_left
     assert last[~left, 0].min() - last[left, 0].max() > 0.05
-    assert last[:, 2].max() == 0
+    assert all(0.004 < last[side, 2].max() < 0.02 for side in (left, ~left))
     assert not (left[result.sheet.triangles].any(1) & ~left[result.sheet.triangles].all(1)).any()
 
 

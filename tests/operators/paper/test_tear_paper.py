@@ -7,19 +7,15 @@ import numpy as np
 import pytest
 from mathutils import Euler, Matrix, Vector
 
+from ...support.paper import column
+
 FRAMES = 12
 ops = bpy.ops.motionsmith
 
 
 def tear(**options):
-    ops.tear_paper(**{"frames": FRAMES, "resolution": 0.35} | options)
+    ops.tear_paper(**{"frames": FRAMES, "resolution": 0.35, "thickness": 0} | options)
     return bpy.context.view_layer.objects.active
-
-
-def column(items, name, width=1, kind=np.float32):
-    found = np.empty(len(items) * width, kind)
-    items.foreach_get(name, found)
-    return found.reshape(-1, width).squeeze()
 
 
 def points(obj, frame):
@@ -92,17 +88,20 @@ def test_the_default_is_a_plain_a4_mesh_in_a_small_file(tmp_path):
     ops.tear_paper()
     sheet = bpy.context.object
     flat = points(sheet, 1)
-    assert flat.min(0) == pytest.approx((-0.105, -0.1485, 0), abs=1e-6)
-    assert flat.max(0) == pytest.approx((0.105, 0.1485, 0), abs=1e-6)
+    assert flat.min(0) == pytest.approx((-0.105, -0.1485, 0), abs=1e-5)
+    assert flat.max(0) == pytest.approx((0.105, 0.1485, 0.0001), abs=1e-5)
     assert not sheet.modifiers
     assert all(face.use_smooth for face in sheet.data.polygons)
-    assert abs(uvs(sheet) - (flat[triangles(sheet), :2] / (0.21, 0.297) + 0.5)).max() < 1e-5
+    printed = column(sheet.data.polygons, "material_index", kind=np.int32) == 0
+    assert (
+        abs(uvs(sheet) - (flat[triangles(sheet), :2] / (0.21, 0.297) + 0.5))[printed].max() < 1e-5
+    )
     assert points(sheet, 120)[:, 2].max() > 0.01
     assert np.array_equal(points(sheet, 200), points(sheet, 120))
     assert not sheet.data.shape_keys.animation_data.drivers
     assert bpy.data.objects["Left Hand"].matrix_world.translation.x < 0
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "tear.blend"), compress=False)
-    assert (tmp_path / "tear.blend").stat().st_size < 25e6
+    assert (tmp_path / "tear.blend").stat().st_size < 30e6
 
 
 def test_the_rim_opens_in_the_frame_that_it_names():

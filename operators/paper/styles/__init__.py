@@ -1,0 +1,1 @@
+"""A module for each style, with `start`, which adds its handles, and `again`, which reads them."""
