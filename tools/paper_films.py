@@ -56,7 +56,7 @@ def film(name: str) -> None:
         with quiet():
             bpy.ops.render.render(animation=True)
         frames = ["-framerate", str(FPS / EVERY), "-pattern_type", "glob", "-i", f"{folder}/*.png"]
-        ending = ["-vf", PALETTE, "-final_delay", "100", IMAGES / f"paper-{name}.gif"]
+        ending = ["-vf", PALETTE, "-final_delay", "100", str(IMAGES / f"paper-{name}.gif")]
         subprocess.run(["ffmpeg", "-v", "error", "-y", *frames, *ending], check=True)
 
 

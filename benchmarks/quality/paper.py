@@ -1,4 +1,4 @@
-"""The default of each style: how little the sheet stretches, and how its sound follows the crack."""
+"""Each style: how little the sheet stretches, and how its sound follows the crack."""
 
 import wave
 from typing import Any

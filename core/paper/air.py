@@ -57,7 +57,7 @@ def usual_holding(
     start = LIFTING_TIME * (rise > 0.2 * halves.length)
 
     reached = tugs(options.seed, (times - start) / (end - start)) * halves.last
-    reached *= 1 if options.through else PARTLY
+    reached = reached * (1 if options.through else PARTLY)
     places = np.array([halves.grips_at(each, halves.taut(each)) for each in reached])
     places -= places.mean(1, keepdims=True)
     if options.through:

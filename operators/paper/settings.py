@@ -68,8 +68,8 @@ OPTIONS = Options(
         ],
     },
     thickness={
-        "name": "Thickness",
-        "description": "In metres; 0 makes a single surface, with half as many vertices",
+        "name": "Thickness (m)",
+        "description": "Of the sheet; 0 makes a single surface, with half as many vertices",
         "min": 0.0,
         "max": 0.05,
         "soft_max": 0.002,
@@ -77,8 +77,8 @@ OPTIONS = Options(
         "step": 0.01,
     },
     width={
-        "name": "Width",
-        "description": "Of a peeled strip, in metres; 0 suits it to the sheet",
+        "name": "Width (m)",
+        "description": "Of a peeled strip; 0 suits it to the sheet",
         "min": 0.0,
         "precision": 3,
         "step": 0.5,

@@ -132,7 +132,9 @@ Strip = group(
     reveal=PointerProperty(
         type=Object, name="Reveal", description="An object behind the sheet, for the strip to bare"
     ),
-    width=FloatProperty(name="Width", description="In metres; 0 takes the sheet's setting", min=0),
+    width=FloatProperty(
+        name="Width (m)", description="Of the strip; 0 takes the sheet's setting", min=0
+    ),
 )
 Tear = group(
     "MotionsmithTear",  # its options are in `object.motionsmith_tear`

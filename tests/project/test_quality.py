@@ -45,8 +45,9 @@ def test_the_mannequins_figures_hold():
     short = "The mannequin, with legs at 70%"
     assert figure(short, 0) < 1 and figure(short, 1) < 6 and figure(short, 2) < 1
     assert figure("A tolerance of 1 mm", 1) <= 1 and figure("glTF", 1) < 0.1
-    assert figure("Edge strain on the worst frame, mean", 0) < 0.03
-    assert figure("Correlation of loudness with the crack's speed", 0) > 0.9
+    for style in "Table", "Air", "Peel", "Burst":
+        assert figure(style, 0) < 0.06 and figure(style, 1) < 1 and figure(style, 2) > 0.8
+        assert float(found[style][4].removesuffix(" MB")) < 30
 
 
 def test_a_folder_without_takes_is_refused(tmp_path):

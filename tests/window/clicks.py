@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 sys.path.append(str(Path(__file__).parent))
-from hands import Region, begin, until
+from hands import Region, begin, module, until
 from sidebar import SIDEBAR, VIEW, active, evaluated, open_sidebar, strips, use
 
 BROWSER = Region("FILE_BROWSER", "EXECUTE")
@@ -91,6 +91,7 @@ def script():
     yield from choose_curve()
     yield from use("bake_locomotion", has_walk)
     yield from use("tear_paper", has_tear)
+    module("operators.common.waiting").AT_ONCE = 0  # as a long take would, it outlasts the browser
     yield from use("import_mocap", has_take, then=choose_take())
 
 

@@ -41,10 +41,14 @@ def play(script):
     bpy.app.timers.register(advance, persistent=True)
 
 
+def module(name):
+    """Of the add-on."""
+    return sys.modules[f"bl_ext.user_default.motionsmith.{name}"]
+
+
 def is_working():
     """Whether one of the add-on's operators is at work in slices."""
-    windows = bpy.context.window_manager.windows
-    return any(op.bl_idname.startswith("MOTIONSMITH") for w in windows for op in w.modal_operators)
+    return module("operators.common.working").is_busy()
 
 
 def screen():
