@@ -31,14 +31,14 @@ KEPT = 0.6, 0.88  # of its widest turn, the least and the most that a flap keeps
 SPRING_TIME, SPRING_DAMPING, AIR_DRAG = 0.3, 0.2, 1.2  # seconds; of critical; per radian
 RUSTLE, HARD_HIT = 0.15, 2.0  # of a crack's loudness, for a flap's tip as fast; m/s
 BALL = 0.4  # the usual one's radius, against the distance to the frame
-_RATE, _HINGES, _BINS = 120, 160, 48  # steps a second
+SETTLING = 0.7  # seconds that are added for the flaps, if the object is too late for its frames
+_RATE = 120  # steps a second
+_HINGES, _BINS, _LEVELS = 160, 48, 8
 
 
 def usual_ball(outline: Outline, frames: int) -> tuple[float, Vectors]:
     """Its radius and its path: from behind, a little upwards, through the sheet's widest part."""
-    border = np.concatenate(
-        [evenly(ends, 0.004 * outline.scale) for ends in outline.points[outline.edges]]
-    )
+    border = outline.border(FRAME * outline.scale)
     if not len(spots := outline.spots(FRAME * outline.scale)):
         raise MotionsmithError("The sheet has no room for a hole: choose a wider one")
     room = nearest(spots, border)[1]
@@ -52,12 +52,19 @@ def usual_ball(outline: Outline, frames: int) -> tuple[float, Vectors]:
 def burst(
     outline: Outline, body: Vectors, options: TearOptions, space: Space, triangulate: Triangulate
 ) -> Tear:
-    """`body` is (frames, points, 3), close together all over the object."""
-    require_room(len(body), options.resolution)
+    """`body` is (frames, points, 3), close together all over the object.
+
+    Of more frames than the options have, as many are kept as it needs to get through.
+    """
     scale, random = outline.scale, np.random.default_rng([options.seed, 1])
     side = -np.sign(body[0, :, 2].mean()) or 1.0
     body = body * np.array([1, 1, side], np.float32)
     moments, spots, speed = _passing(outline, body)
+    body = _until_past(
+        body, moments, options.frames, np.ptp(spots.real) + np.ptp(spots.imag), space.fps
+    )
+    require_room(len(body), options.resolution)
+    moments, spots = moments[moments < len(body) - 1], spots[moments < len(body) - 1]
     first = spots[moments <= moments.min() + 0.25].mean()
     corners, room = _hole(outline, spots, random)
     hit = complex(first + 0.25 * (corners.mean() - first))
@@ -104,13 +111,19 @@ def burst(
         rustle += abs(np.diff(turns, append=turns[-1])) * flap.length * shown
 
     result = torn(sheet, cracks, positions, Slant(paper.rim), scale, random)
+    doubts = {
+        "the object comes at such a slant that it goes through a flap": not is_clear,
+        "the hole reaches the sheet's edge, which comes loose there": not outline.contains(
+            corners
+        ).all(),
+    }
     thumps = np.zeros(len(body))
     thumps[int(moments.min())] = min(speed * space.fps / scale / HARD_HIT, 1) ** 0.5
     return replace(
         result,
         advances=result.advances + RUSTLE * rustle / scale,
         thumps=thumps,
-        warning="the object comes at such a slant that it goes through a flap" * (not is_clear),
+        warning="; ".join(text for text, is_so in doubts.items() if is_so),
     )
 
 
@@ -124,17 +137,30 @@ def _passing(outline: Outline, body: Vectors) -> tuple[Floats, Planar, float]:
     shares = before[:, 2] / (before[:, 2] - after[:, 2])
     spots = vector.to_planar(before + shares[:, None] * (after - before))
     if not (is_on := outline.contains(spots)).any():
-        raise MotionsmithError(
-            "The object does not go through the sheet in these frames: key it so that it does"
-        )
+        raise MotionsmithError("The object never goes through the sheet: key it so that it does")
     moments = (frames + shares)[is_on]
     return moments, spots[is_on], float((after - before)[is_on][moments.argmin(), 2])
+
+
+def _until_past(body: Vectors, moments: Floats, frames: int, size: float, fps: float) -> Vectors:
+    """Until it has first come to rest or got clear of the flaps."""
+    is_done = body[..., 2].min(1) > 0.4 * size
+    is_done[:-1] |= (body[1:] == body[:-1]).all((1, 2))
+    is_done[: int(moments.min()) + 1], is_done[-1] = False, True
+    if (past := int(is_done.argmax())) < frames:
+        return body[:frames]
+    return body.take(np.arange(past + round(SETTLING * fps)), 0, mode="clip")
 
 
 def _hole(outline: Outline, spots: Planar, random: np.random.Generator) -> tuple[Planar, float]:
     """Its corners, anticlockwise, and the room that it leaves round the spots."""
     size = min(np.ptp(spots.real), np.ptp(spots.imag)) / 2
-    for share in ROOM:
+    border = outline.border(FRAME * outline.scale)
+    # If nothing fits, its corners may be just off the paper, as under the feet of a runner.
+    for share, may_reach_edge in [
+        *((each, False) for each in ROOM),
+        *((each, True) for each in ROOM[2:]),
+    ]:
         room = share * max(size, LEAST_ROOM * outline.scale / ROOM[0])
         for angles in _sides(random):
             normals = np.exp(1j * angles)
@@ -144,7 +170,10 @@ def _hole(outline: Outline, spots: Planar, random: np.random.Generator) -> tuple
             corners = 1j * (reach * last - before * normals) / cross(last, normals)
             held = corners[:, None] + FRAME * outline.scale * np.array([1, -1, 1j, -1j])
             is_open = abs(corners - np.roll(corners, 1)).min() > room
-            if is_open and outline.contains(held.ravel()).all():
+            is_held = outline.contains(held.ravel()).reshape(held.shape).all(1)
+            if may_reach_edge:
+                is_held |= nearest(corners, border)[1] < 1.8 * room
+            if is_open and is_held.all():
                 return corners, room
     width, height = (100 * (np.ptp(part) + 2 * room) for part in (spots.real, spots.imag))
     raise MotionsmithError(
@@ -183,14 +212,12 @@ class _Flap:
         self.length, self.was_entered = float(self.outward(np.array(start))), False
         self._sides = np.sort(((np.array([start, end]) - hit) / self._inward).imag)
         self.curving, self._lip = min(0.8 * room, 0.5 * self.length), lip
+        self.reach = self.length + lip
         # For each turn, how high it has risen as seen from its root, at each distance from there.
-        self._tried, marks = (
-            np.linspace(0, WIDEST_TURN, 200),
-            np.linspace(0, 2 * (self.length + lip), 160),
-        )
-        self._distances = (np.arange(_BINS) + 0.5) / _BINS * (self.length + lip)
+        self._tried, marks = np.linspace(0, WIDEST_TURN, 200), np.linspace(0, 2 * self.reach, 160)
+        distances = (np.arange(_BINS) + 0.5) / _BINS * self.reach
         curves = profile(marks, self._along(marks, self._tried[:, None]))
-        self._risen = np.array([np.interp(self._distances, abs(c), np.angle(c)) for c in curves])
+        self._risen = np.array([np.interp(distances, abs(c), np.angle(c)) for c in curves])
 
     def outward(self, spots: Planar) -> Floats:
         return np.asarray(-((spots - self._hit) / self._inward).real)
@@ -204,27 +231,31 @@ class _Flap:
         self, body: Vectors, times: Floats, grown: Floats, rate: float, random: np.random.Generator
     ) -> Floats:
         """The object pushes it, and it springs back to a share of the most that it has had."""
-        kept, spring = (
-            random.uniform(*KEPT),
-            2 * np.pi / (SPRING_TIME * self._scale**0.5 * random.uniform(0.8, 1.25)),
-        )
-        low, high = (np.append(z, z[-1]) for z in (body[..., 2].min(1), body[..., 2].max(1)))
-        is_near = np.minimum(low[:-1], low[1:]) < self.length + self._lip
-        is_near &= np.maximum(high[:-1], high[1:]) > 0
+        kept, period = random.uniform(*KEPT), SPRING_TIME * random.uniform(0.8, 1.25)
+        spring = 2 * np.pi / (period * self._scale**0.5)
+        lows, highs = body[..., 2].min(1), body[..., 2].max(1)
         turns, speed, widest = np.zeros(len(times)), 0.0, 0.0
         for n in np.flatnonzero(grown):
             may_pause()
-            turn, (frame, share) = turns[n - 1], divmod(times[n], 1)
-            speed += (
-                spring**2 * (kept * widest - turn) - 2 * SPRING_DAMPING * spring * speed
-            ) / rate
+            turn, frame = turns[n - 1], int(times[n - 1])
+            speed += spring * (spring * (kept * widest - turn) - 2 * SPRING_DAMPING * speed) / rate
             speed /= 1 + AIR_DRAG * abs(speed) / rate
             turns[n] = np.clip(turn + speed / rate, 0, WIDEST_TURN)
-            if is_near[int(frame)]:
-                points = body[int(frame)] * (1 - share) + body[int(np.ceil(times[n]))] * share
-                turns[n] = max(turns[n], self._pushed(points, grown[n], turn))
+            if lows[frame : frame + 2].min() < self.reach and highs[frame : frame + 2].max() > 0:
+                start, step = body[frame], body[frame + 1] - body[frame]
+                swept = self._swept(
+                    *(start + step * (each - frame) for each in times[n - 1 : n + 1])
+                )
+                turns[n] = max(turns[n], self._pushed(swept, grown[n], turn))
             speed, widest = (turns[n] - turn) * rate, max(widest, turns[n])
         return turns
+
+    def _swept(self, before: Vectors, after: Vectors) -> Vectors:
+        """With where they were in between, of points so fast that they could skip it."""
+        is_fast = abs(after - before)[:, 2] > self.reach / _LEVELS
+        start, step = before[is_fast], (after - before)[is_fast]
+        shares = (np.linspace(0.02, 1, _LEVELS)[:, None] * self.reach - start[:, 2]) / step[:, 2]
+        return np.concatenate([after, (start + shares[..., None] * step)[abs(shares - 0.5) < 0.5]])
 
     def _along(self, marks: Floats, turn: Floats | float) -> Floats:
         shares = (1 - CURL) * (1 - np.exp(-marks / self.curving))
@@ -246,13 +277,9 @@ class _Flap:
         seen = seen[(seen.real > 0) | (np.angle(seen) < turn + 0.7)]
         if not len(seen):
             return 0.0
-        needed, bins = (
-            np.zeros(_BINS),
-            np.minimum(abs(seen) / (self.length + self._lip) * _BINS, _BINS - 1),
-        )
-        np.maximum.at(
-            needed, bins.astype(int), np.angle(seen) + np.minimum(clearance, seen.imag) / abs(seen)
-        )
+        needed, bins = np.zeros(_BINS), np.minimum(abs(seen) / self.reach * _BINS, _BINS - 1)
+        angles = np.angle(seen) + np.minimum(clearance, seen.imag) / abs(seen)
+        np.maximum.at(needed, bins.astype(int), angles)
         spare = (self._risen - needed)[:, needed > 0].min(1)
         self.was_entered |= bool(spare[-1] < -0.1)
         return float(np.interp(0, np.maximum.accumulate(spare), self._tried))

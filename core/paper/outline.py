@@ -31,6 +31,11 @@ class Outline:
     def contains(self, points: Planar) -> Mask:
         return encloses(self.points[self.edges], points)
 
+    def border(self, spacing: float) -> Planar:
+        """Points all along it, at most so far apart."""
+        ends = self.points[self.edges]
+        return np.concatenate([np.linspace(a, b, int(abs(b - a) / spacing) + 2) for a, b in ends])
+
     def spots(self, margin: float, heading: complex = 1) -> Planar:
         """A fine grid of places that are well on the paper."""
         turned, steps = self.points / heading, np.linspace(0, 1, 120)

@@ -15,6 +15,7 @@ from ..arrays import Floats, Planar, Vectors
 from ..errors import MotionsmithError
 from ..pausing import may_pause
 from .crack import Crack
+from .flutter import flutter
 from .folding import bend, profile, settling
 from .hands import tugs
 from .meshing import Spacing, Triangulate, build_sheet
@@ -32,8 +33,9 @@ HELD_ANGLE, FLATTEST = 2.45, np.pi - 0.12  # radians from the way that a strip l
 CURL = 1.6  # radians, of the end of a strip that hangs
 LEAST_PULL = 0.5  # along the strip, for each metre that its tip is lifted
 SWING_TIME, SWING_DAMPING = 0.7, 0.3  # seconds, for one that is let go
-STOPS_AT, COMES_OFF = 0.9, 1.25  # of its length: how far the usual handle takes a strip
-PEELING_TIME = 0.75  # of the frames, when a strip has yet to swing
+# Of its length, how far the usual handle takes a strip: one that tapers or not; right off.
+STOPS_AT, COMES_OFF = (0.9, 0.97), 1.25
+PEELING_TIME = 0.65  # of the frames, when a strip has yet to swing or fall
 WIDER_RIM = Slant(0.0, bias=-0.9, least=1.0)  # the paper that stays is bared most
 _HINGES = 512
 
@@ -49,8 +51,12 @@ class Strip:
 def usual_handle(lane: Lane, options: TearOptions, seed: int) -> Vectors:
     """(frames, 3). That of a strip that is to hang comes to rest early, and lets go then."""
     (start, end), scale = lane.span, lane.outline.scale
-    stop = min((lane.line[-1] / lane.heading).real, start + STOPS_AT * (end - start))
-    stop = start + COMES_OFF * (end - start) if options.through else stop
+    wanted, most = (
+        (lane.line[-1] / lane.heading).real,
+        start + STOPS_AT[not lane.tapers] * (end - start),
+    )
+    comes_off = options.through or (lane.must_finish and wanted > most)
+    stop = start + COMES_OFF * (end - start) if comes_off else min(wanted, most)
     hangs = options.flap is Flap.HANG
     times = np.linspace(0, 1, options.frames) / (PEELING_TIME if hangs else 1)
     peeled = tugs(seed, times) * (stop - start)
@@ -117,7 +123,9 @@ class _Peel:
         self._start, end = np.sort((paper / self._ahead).real)[[0, -1]]
         # The handle's measure is the lane's, which a skewed front makes a little longer.
         stretch = (end - self._start) / np.ptp(lane.span)
-        pulls = (vector.to_planar(moved) / lane.heading).real * stretch + 1j * moved[:, 2].clip(0)
+        lead = np.maximum(lane.span[0] - (vector.to_planar(strip.handle[0]) / lane.heading).real, 0)
+        pulled = (vector.to_planar(moved) / lane.heading).real - lead  # from when it is at the edge
+        pulls = pulled * stretch + 1j * moved[:, 2].clip(0)
         peeled = self._taut(pulls, end - self._start) if self._hangs else pulls.real.clip(0)
         self.fronts = np.minimum(self._start + np.maximum.accumulate(peeled), end)
         if self.fronts[-1] - self._start < 0.005 * outline.scale:
@@ -148,6 +156,14 @@ class _Peel:
                 turns = _creased(marks, angles[frame], _crease(self._options, self._scale))
                 turns = _curled(marks, turns, curls[frame])
             shapes[frame] = bend(flat, front * self._ahead, -self._ahead, marks, turns)
+        if (falls := max(self._strip.let_go or len(shapes), self._off)) < len(shapes) - 1:
+            random = np.random.default_rng([self._options.seed, 4, self.number])
+            falling = flutter(
+                shapes[[falls] * (len(shapes) - falls)], space.up, space, self._scale, random
+            )
+            shapes[falls:] = (
+                falling - np.minimum(falling[..., 2].min(1), 0)[:, None, None] * vector.Z
+            )
         return shapes
 
     def _following(self, outline: Outline) -> Lane:

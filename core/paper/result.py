@@ -26,7 +26,7 @@ WIDEST_RIM = NARROW + WIDENING
 class Tear:
     sheet: Sheet
     positions: Vectors  # (frames, vertices, 3)
-    rim: Floats  # (vertices,): 1 on the torn edge, falling to 0 where its exposed fibres end
+    rim: Floats  # (vertices,): 1 on the torn edge, falling past 0 where its exposed fibres end
     torn_at: Floats  # (vertices,): the frame, from 0, in which the nearest of the crack opens
     advances: Floats  # (frames,): metres of crack from each frame to the next, on an A4 sheet
     cone_sizes: Floats  # (frames,): the height of the bulge, likewise
@@ -67,7 +67,7 @@ def torn(
     return Tear(
         sheet,
         positions,
-        np.clip(1 - distance / (2 * width), 0, 1) * opens,
+        (1 - distance / (2 * width)) * opens,  # below 0, it is right between far vertices too
         torn_at,
         np.diff(lengths, append=lengths[-1]) / scale,
         np.ptp(positions[..., 2], axis=1) / scale,

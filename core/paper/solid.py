@@ -122,6 +122,7 @@ class _Border:
         )
         if len(ends := np.setdiff1d(torn, self.lips)) and len(self.lips):  # or it would stick out
             self.widths = np.minimum(self.widths, 1.5 * nearest(flat[self.lips], flat[ends])[1])
+        self.widths = np.maximum(self.widths, _CLOSED * self.fringe)
         self.opened = np.full(len(self.lips), _CLOSED)
 
     def tangents(self, points: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Where a peeled strip runs: between two cracks that meet, or that keep to a curve and a width."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ USUAL_WIDTH, GUIDED_WIDTH = 0.45, 0.25  # of the sheet's, across the strip
 # Cracks in a film that is pulled back converge at a steady angle (Hamm et al. 2008).
 TAPER, LONGEST_TAPER = 2.8, 0.9  # widths to the point; and at most this share of the way across
 MARGIN = 0.012  # metres between a revealed object and each crack's line, and a tenth of its width
+ROLL_ROOM, NARROWEST = 0.044, 0.005  # metres: beyond that object; of any strip
 _POINTS = 200
 
 
@@ -29,6 +30,7 @@ class Lane:
     line: Planar  # it starts at the edge, or before
     width: float
     tapers: bool
+    must_finish: bool = False  # its line, even if the strip has to come off for that
 
     @classmethod
     def of(cls, outline: Outline, line: Planar, width: float, tapers: bool) -> "Lane":
@@ -41,6 +43,10 @@ class Lane:
             raise MotionsmithError("A strip doubles back, which a tear cannot: lead it straighter")
         across = np.ptp((outline.points * abs(span) / span).imag)
         width = width or across * (USUAL_WIDTH if tapers else GUIDED_WIDTH)
+        if width < NARROWEST * outline.scale:
+            raise MotionsmithError(
+                f"A strip is too narrow: make it {NARROWEST * outline.scale:.2g} m or more"
+            )
         return cls(outline, line, width, tapers and width < across)
 
     @classmethod
@@ -65,10 +71,11 @@ class Lane:
         width = width or 1.2 * np.ptp(across) + 2 * MARGIN * outline.scale
         ends = (
             (outline.points / heading).real.min(),
-            along.max() + 3 * MARGIN * outline.scale + 0.15 * width,
+            along.max() + ROLL_ROOM * outline.scale + 0.05 * width,
         )
         side = (across.min() + across.max()) / 2
-        return cls.of(outline, heading * (np.array(ends) + 1j * side), width, False)
+        lane = cls.of(outline, heading * (np.array(ends) + 1j * side), width, False)
+        return replace(lane, must_finish=True)
 
     @cached_property
     def heading(self) -> complex:

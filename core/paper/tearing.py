@@ -1,5 +1,7 @@
 """A tear on a table, from hands to the shape of every frame."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import series, vector
@@ -40,7 +42,8 @@ def tear(
     paper, spacing = PAPERS[options.preset], spacing_for(crack, cones, scale, options.resolution)
     sheet = build_sheet(outline, [crack], [crack.left_side(scale)], spacing, triangulate, True)
     positions = _animate(sheet, crack, cones, hands, paper.bend)
-    return torn(sheet, [crack], positions, Slant(paper.rim), scale, random)
+    result = torn(sheet, [crack], positions, Slant(paper.rim), scale, random)
+    return replace(result, rim=result.rim.clip(0))
 
 
 def _animate(

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ...core import vector
 from ...core.arrays import Floats, Indices, Vectors
@@ -12,10 +12,18 @@ from ...core.rigs.matrices import transformed
 from ..common.options import LARGEST
 from ..common.transaction import Transaction
 from ..scene.geometry.meshes import can_deform, evaluated_mesh, points_of, skin_of, triangles_of
+from ..scene.playing.sources import moving_range
 from ..scene.playing.stepping import Stepper
 from .settings import SHEETS
 
+_LOOKING_ON = 1500  # frames
 _SAMPLES = 1500  # each of vertices, of points on edges and of points on faces
+
+
+def frames_of(obj: Object, frames: Floats, scene: Scene) -> Floats:
+    """These, and any later ones in which it still moves."""
+    last = np.clip(moving_range(obj, scene)[1], frames[-1], frames[-1] + _LOOKING_ON)
+    return np.arange(frames[0], last + 1)
 
 
 def read_body(obj: Object, frames: Floats, transaction: Transaction, but: Object | None) -> Vectors:

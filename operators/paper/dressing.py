@@ -5,7 +5,6 @@ A sheet stores three slots: those of its back, of its torn edges and of that pic
 
 from dataclasses import dataclass
 
-import numpy as np
 from bpy.types import Material
 
 from ...core.paper import Style
@@ -69,10 +68,9 @@ class Dress:
                 self._add(_BACK, plain_material("Paper Back", None, options.preset, transaction))
             if self.slots[_EDGE] < 0:
                 self._add(_EDGE, edge_material(options.preset, transaction))
-            size = float(np.linalg.norm(job.world[:3, 2])) or 1.0
             slots = self.slots[_BACK], self.slots[_EDGE]
             animated = thicken(
-                animated, options.thickness / size, job.outline.scale, slots, options.seed
+                animated, options.thickness / job.size, job.outline.scale, slots, options.seed
             )
         if self.slots[_BEHIND] >= 0:
             animated = backed(animated, job.paper.flat, self.slots[_BEHIND])

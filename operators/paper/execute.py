@@ -86,6 +86,11 @@ def _summary(sheet: Object, result: Tear, options: TearOptions) -> str:
     frames = len(result.positions)
     is_in_two = options.style in (Style.TABLE, Style.AIR)
     how = " through" * (result.is_through and is_in_two)
-    short = "; the crack stops short of the edge" * (options.through and is_in_two and not how)
+    short = ""
+    if options.through and not result.is_through and options.style is not Style.BURST:
+        short = "; the crack stops short of the edge"
+        short += ": take its handles further, or press Tear Paper" * (
+            options.style is not Style.TABLE
+        )
     done = {Style.PEEL: "Peeled", Style.BURST: "Burst"}.get(options.style, "Tore")
     return f'{done} "{sheet.name}"{how}: {100 * result.length:.1f} cm in {frames} frames{short}'

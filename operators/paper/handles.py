@@ -16,12 +16,14 @@ from ..scene.actions import keys
 from ..scene.actions.animation import Animation, Channel, new_animation
 from ..scene.playing.sources import Stack, animations_of, frame_range
 from ..scene.playing.stepping import world_matrices
+from ..scene.units import frame_rate
 from .edits import Edits
 from .job import Job
 from .sheets import sheet_of
 
 HANDS = "left_hand", "left_index", "right_hand", "right_index"  # as stored on the sheet
 GRIP = "Grip"  # a custom property: under a half, the paper is let go
+_LEAST_FALL = 1.0  # seconds
 _KEYS = 25  # few enough to edit, and enough to keep the tugs
 _GRIP_CHANNEL = f'["{GRIP}"]', 0
 
@@ -112,6 +114,16 @@ def lets_go(handle: Any, frames: Floats) -> int | None:
         dict(enumerate([curve for curve in curves if curve and not curve.mute][-1:])), frames, grips
     )
     return int((grips < 0.5).argmax()) if (grips < 0.5).any() else None
+
+
+def with_time_to_fall(handles: Sequence[Object], job: Job) -> Job:
+    """For what is let go so late that it would have to jump to the floor."""
+    last = max((lets_go(handle, job.frames) or 0 for handle in handles), default=0)
+    return (
+        job.until(job.frames[last] + _LEAST_FALL * frame_rate(job.transaction.scene))
+        if last
+        else job
+    )
 
 
 def read_matrices(parts: Sequence[Object], job: Job) -> Floats:

@@ -1,7 +1,7 @@
 """One sheet while it is torn: what every style is given, and what it answers with."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +13,16 @@ from ...core.paper import Outline, Tear, TearOptions
 from ..common.transaction import Transaction
 from ..scene.geometry.curves import read_curve
 from ..scene.geometry.visibility import evaluated
+from ..scene.playing.stepping import world_matrices
 from .edits import Edits
 from .sources import PaperToTear
 
 
 class Inputs(NamedTuple):
     source: Object | None = None
+    carrier: Object | None = (
+        None  # that the paper moves as: the sheet, or its source while it is new
+    )
     piece: str = "LEFT"
     curve: Object | None = None
     reveal: Object | None = None
@@ -37,6 +41,9 @@ class Job:
     edits: Edits
     transaction: Transaction
     source: Object | None = None
+    carrier: Object | None = (
+        None  # that the paper moves as: the sheet, or its source while it is new
+    )
     guide: Planar | None = None
 
     @property
@@ -44,9 +51,29 @@ class Job:
         return self.paper.flat.outline
 
     @property
+    def size(self) -> float:
+        """The scale of its object."""
+        return float(np.linalg.norm(self.world[:3, 2])) or 1.0
+
+    @property
     def to_sheet(self) -> Floats:
         """From the world, and into metres."""
         return np.asarray(np.diag([self.paper.metres] * 3 + [1]) @ np.linalg.pinv(self.world))
+
+    def to_sheet_on(self, frames: Floats) -> Floats:
+        """The same on each of these, where that is on the current frame."""
+        if not self.carrier:
+            return np.tile(self.to_sheet, (len(frames), 1, 1))
+        then = world_matrices([self.carrier], frames)[:, 0]
+        return np.asarray(
+            self.to_sheet @ np.array(self.carrier.matrix_world) @ np.linalg.pinv(then)
+        )
+
+    def until(self, last: float) -> "Job":
+        """With more frames, if it has to have them for that one."""
+        return replace(
+            self, frames=np.arange(self.frames[0], max(self.frames[-1], np.ceil(last)) + 1)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,6 +37,8 @@ def triangulate(points: Planar, edges: Indices) -> tuple[Planar, Indices]:
 def write_sheet(
     animated: SheetAnimation, name: str, metres: float, edits: Edits, transaction: Transaction
 ) -> Mesh:
+    if not np.isfinite(animated.positions).all():
+        raise MotionsmithError(f'"{name}" could not be given a shape: try another seed')
     mesh: Any = transaction.created(bpy.data.meshes.new(name), name)
     mesh.from_pydata(
         transformed(animated.positions[0] / metres, edits.applied).tolist(),
@@ -58,7 +60,9 @@ def write_sheet(
         data = mesh.attributes.new(label, "FLOAT", "POINT").data
         data.foreach_set("value", getattr(animated, label).astype(np.float32))
     if not len(animated.creases):  # exporters take colours along, but neither those nor the shader
-        mask = np.column_stack([*[animated.rim] * 3, np.ones(len(animated.rim))]).astype(np.float32)
+        mask = np.column_stack([*[animated.rim.clip(0)] * 3, np.ones(len(animated.rim))]).astype(
+            np.float32
+        )
         mesh.color_attributes.new("rim_mask", "BYTE_COLOR", "POINT").data.foreach_set(
             "color", mask.ravel()
         )

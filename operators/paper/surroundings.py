@@ -17,7 +17,7 @@ from ..common.not_none import not_none
 from ..common.transaction import Transaction
 from ..scene.units import frame_rate, metres_per_unit
 from ..scene.view import sheet_spot
-from .bodies import read_body
+from .bodies import frames_of, read_body
 from .job import Inputs, Job
 from .sheets import is_torn
 
@@ -26,8 +26,8 @@ _HEIGHTS = {
     Style.PEEL: 0.45,
     Style.BURST: 0.2,
 }  # metres, of an upright one's middle
-_ROUND_A_HOLE, _ROUND_A_TITLE = 2.0, 1.5  # a new sheet's least size, against the object's
-_GAP = 0.001  # metres
+_ROUND_A_HOLE, _ROUND_A_TITLE = 2.0, 2.1  # a new sheet's least size, against the object's
+_GAP, _OFF_THE_WALL = 0.001, 0.05  # metres
 _MOST_HITS = 50  # of things that are no floor
 
 
@@ -51,18 +51,16 @@ def home_of(
 
 
 def space_of(job: Job, over: Vectors | None = None) -> Space:
-    """The floor is what lies under the sheet, or under the point `over` in the sheet's space."""
-    to_world, scene = np.linalg.pinv(job.to_sheet), job.transaction.scene
+    """On the last frame. The floor lies under the sheet, or under that point of its space."""
+    to_sheet, scene = job.to_sheet_on(job.frames[-1:])[0], job.transaction.scene
+    to_world, gap = np.linalg.pinv(to_sheet), _GAP / job.paper.metres
     corners = transformed(vector.from_planar(job.outline.points), to_world)
-    start = corners.mean(0) if over is None else transformed(over[None], to_world)[0]
-    size, gap = np.ptp(corners, axis=0).max(), _GAP / job.paper.metres
-    floor = (
-        0.0
-        if min(corners[:, 2].min(), start[2]) > -gap
-        else min(corners[:, 2].min(), start[2]) - size
-    )
+    before = vector.from_planar(job.outline.points.mean(), _OFF_THE_WALL * job.outline.scale)
+    start = transformed((before if over is None else over)[None], to_world)[0]
+    lowest = min(corners[:, 2].min(), start[2])
+    floor = 0.0 if lowest > -gap else lowest - np.ptp(corners, axis=0).max()
     depsgraph, origin = bpy.context.evaluated_depsgraph_get(), start + gap * vector.Z
-    for _ in range(_MOST_HITS * (job.options.style is Style.AIR)):
+    for _ in range(_MOST_HITS):
         is_hit, at, _, _, obj, _ = scene.ray_cast(depsgraph, origin.tolist(), (0, 0, -1))
         if not (is_hit and obj):
             break
@@ -70,24 +68,30 @@ def space_of(job: Job, over: Vectors | None = None) -> Space:
             floor = at[2]
             break
         origin = np.array(at) - gap * vector.Z
-    up = vector.unit(job.to_sheet[:3, 2])
-    spot = transformed(np.array([[start[0], start[1], floor + 0.3 * gap]]), job.to_sheet)[0]
+    up = vector.unit(to_sheet[:3, 2])
+    spot = transformed(np.array([[start[0], start[1], floor + 0.3 * gap]]), to_sheet)[0]
     return Space(frame_rate(scene), up, float(spot @ up))
 
 
 def _across(projectile: Object, frames: Floats, metre: float, transaction: Transaction) -> Floats:
     """Half-way along its path, facing where it goes, and large enough."""
-    body = read_body(projectile, frames, transaction, None).astype(float)
-    path = (body.min(1) + body.max(1)) / 2
-    gone = np.r_[0, vector.length(np.diff(path, axis=0)).cumsum()]
+    for span in frames, frames_of(projectile, frames, transaction.scene):
+        body = read_body(projectile, span, transaction, None).astype(float)
+        path = (body.min(1) + body.max(1)) / 2
+        gone = np.r_[0, vector.length(np.diff(path, axis=0)).cumsum()]
+        if gone[-1] > _GAP * metre:
+            break
+    else:
+        raise MotionsmithError(f'"{projectile.name}" does not move: key its place')
     farthest = vector.length(path - path[0]).argmax()
-    if gone[-1] < _GAP * metre:
-        raise MotionsmithError(f'"{projectile.name}" does not move in these frames: key its place')
     moment = float(np.interp(gone[farthest] / 2, gone, np.arange(len(gone))))
     frame = min(int(moment), len(path) - 2)
-    axes = _facing(vector.unit(path[frame + 1] - path[frame]))
+    ahead = vector.unit(path[frame + 1] - path[frame])
     there = series.at(path, np.array([moment]))[0]
-    return _fitted(axes, body[frame] - path[frame] + there, _ROUND_A_HOLE, metre, 0.0)
+    # A long one, such as an arm, has to start with its tip before the sheet.
+    first, last = (body[[0, farthest]] @ ahead).max(1)
+    there += ahead * max(first + 0.4 * (last - first) - there @ ahead, 0) * (last > first)
+    return _fitted(_facing(ahead), body[frame] - path[frame] + there, _ROUND_A_HOLE, metre, 0.0)
 
 
 def _before(reveal: Object, frames: Floats, metre: float, transaction: Transaction) -> Floats:

@@ -62,7 +62,9 @@ def tear_paper(
     line = drawn(curve, np.linalg.pinv(world), metres) if curve else None
     guide = None if line is None else fit_guide(paper.flat.outline, line)
 
-    earlier = torn.earlier_result(scene, source)
+    earlier = torn.earlier_result(
+        scene, source, fitted_to := None if source else inputs.projectile or inputs.reveal
+    )
     if earlier:
         require_editable(earlier)
         if {inputs.projectile, inputs.reveal} & {earlier, *parts_of(stored.of(earlier).tear)}:
@@ -70,7 +72,7 @@ def tear_paper(
                 f'"{earlier.name}" would be replaced along with that object: press Update Tear'
             )
     sheet = earlier or _new_sheet(f"{source.name} Torn" if source else "Paper", transaction)
-    job = Job(sheet, paper, world, options, frames, edits, transaction, source, guide)
+    job = Job(sheet, paper, world, options, frames, edits, transaction, source, source, guide)
     made: Made = _STYLES[options.style].start(job, inputs)
     dress = Dress.new(job, inputs)
     if earlier:
@@ -82,6 +84,7 @@ def tear_paper(
         data = stored.of(sheet).tear
         data.made_from, data.source, data.from_source = made_from, source, from_source.ravel()
         _remember_curve(data, curve, line, np.linalg.pinv(world))
+        data.fitted_to = fitted_to
         if not source:
             sheet.matrix_basis = home = Matrix(world.tolist())
             data.home, data.home_turn, data.home_scale = (
@@ -92,7 +95,7 @@ def tear_paper(
         _show(context, sheet, made.parts, source, world)
 
     transaction.on_success(finish)
-    return sheet, made.tear
+    return sheet, _in_world(made.tear, job)
 
 
 def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> Tear:
@@ -101,7 +104,7 @@ def update_tear(sheet: Any, options: TearOptions, transaction: Transaction) -> T
     made: Made = _STYLES[options.style].again(job)
     torn.discard_sound(sheet, transaction)
     _write(job, made, Dress.of(job))
-    return made.tear
+    return _in_world(made.tear, job)
 
 
 def reopened(sheet: Any, options: TearOptions, transaction: Transaction) -> Job:
@@ -128,7 +131,7 @@ def reopened(sheet: Any, options: TearOptions, transaction: Transaction) -> Job:
     frames = paper.frames(count, options.resolution) + delay
     with evaluated([sheet]) as depsgraph:
         world = np.array(sheet.evaluated_get(depsgraph).matrix_world) @ edits.applied
-    job = Job(sheet, paper, world, options, frames, edits, transaction, data.source)
+    job = Job(sheet, paper, world, options, frames, edits, transaction, data.source, sheet)
     if not (data.curve and data.curve.users_scene):
         return job
     # A sheet that was moved away from its curve keeps its tear.
@@ -174,6 +177,10 @@ def _write(job: Job, made: Made, dress: Dress) -> None:
         extend_range(scene, data.last + job.edits.delay)
 
     transaction.on_success(remember)
+
+
+def _in_world(tear: Tear, job: Job) -> Tear:
+    return replace(tear, length=tear.length * job.size)
 
 
 def _start_afresh(data: Any, options: TearOptions) -> None:

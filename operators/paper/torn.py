@@ -21,11 +21,17 @@ from .sound import remove_sound
 _OURS = "motionsmith_tear"  # marks the materials and images that a tear added
 
 
-def earlier_result(scene: Scene, source: Object | None) -> Object | None:
-    """An A4 sheet that was moved from where it was put is in nobody's way, and is left alone."""
+def earlier_result(
+    scene: Scene, source: Object | None, fitted_to: Object | None = None
+) -> Object | None:
+    """An A4 sheet that was moved, or that was put there for another object, is left alone."""
     for obj in filter(is_torn, scene.objects):
         tear = stored.of(obj).tear
-        if obj.library or obj.override_library or tear.source != source:
+        if (
+            obj.library
+            or obj.override_library
+            or (tear.source, tear.fitted_to) != (source, fitted_to)
+        ):
             continue
         home = Matrix.LocRotScale(tear.home, Euler(tear.home_turn), [tear.home_scale] * 3)
         is_home = np.allclose(

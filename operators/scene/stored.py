@@ -152,6 +152,7 @@ Tear = group(
     home=FloatVectorProperty(size=3),  # where an A4 sheet was put,
     home_turn=FloatVectorProperty(size=3),  # with these Euler angles
     home_scale=FloatProperty(default=1.0),
+    fitted_to=PointerProperty(type=Object),  # the object that it was put there for, if any
     style=StringProperty(default="TABLE"),  # that its hands or handles are for
     strips=CollectionProperty(type=Strip),
     projectile=PointerProperty(

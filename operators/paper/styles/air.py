@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ....core.paper.air import Holding, tear_in_air, usual_holding
-from ..handles import key_grip, lets_go, moving_handle, read_matrices, required
+from ..handles import key_grip, lets_go, moving_handle, read_matrices, required, with_time_to_fall
 from ..job import Inputs, Job, Made
 from ..mesh import triangulate
 from ..surroundings import space_of
@@ -30,6 +30,7 @@ def start(job: Job, _inputs: Inputs) -> Made:
 
 def again(job: Job) -> Made:
     left, right = hands = required(job.sheet, ["left_hand", "right_hand"])
+    job = with_time_to_fall(hands, job)
     places = read_matrices(hands, job)[..., :3, 3]
     holding = Holding(places, (lets_go(left, job.frames), lets_go(right, job.frames)))
     space = space_of(job, places[-1].mean(0))

@@ -1,5 +1,6 @@
 """Burst, by the user's object or by a ball that comes with the sheet."""
 
+from dataclasses import replace
 from typing import Any
 
 import bmesh
@@ -14,8 +15,7 @@ from ....core.rigs.matrices import transformed
 from ...scene import stored
 from ...scene.geometry.meshes import points_of
 from ...scene.playing.sources import movers
-from ...scene.playing.stepping import world_matrices
-from ..bodies import read_body
+from ..bodies import frames_of, read_body
 from ..handles import moving_handle
 from ..job import Inputs, Job, Made
 from ..mesh import triangulate
@@ -25,7 +25,7 @@ from ..surroundings import space_of
 def start(job: Job, inputs: Inputs) -> Made:
     ball = None
     if inputs.projectile:
-        body = _in_sheet(job, inputs.projectile, inputs.source)
+        body = _in_sheet(job, inputs.projectile)
     else:
         ball, body = _add_ball(job)
 
@@ -40,25 +40,28 @@ def again(job: Job) -> Made:
     projectile = stored.of(job.sheet).tear.projectile
     if not (projectile and projectile.users_scene):
         raise MotionsmithError(f'The projectile of "{job.sheet.name}" was deleted: choose another')
-    body = _in_sheet(job, projectile, job.sheet)
-    return Made(burst(job.outline, body, job.options, space_of(job), triangulate))
+    body = _in_sheet(job, projectile)
+    return Made(
+        burst(
+            job.outline,
+            body,
+            replace(job.options, frames=len(job.frames)),
+            space_of(job),
+            triangulate,
+        )
+    )
 
 
-def _in_sheet(job: Job, projectile: Object, carrier: Object | None) -> Vectors:
-    """The sheet moves as `carrier` does, and so may be what does the hitting."""
-    if carrier and projectile in movers([carrier]):
+def _in_sheet(job: Job, projectile: Object) -> Vectors:
+    """For as long as it moves. The sheet may move too, and be what does the hitting."""
+    if job.carrier and projectile in movers([job.carrier]):
         raise MotionsmithError(
-            f'"{carrier.name}" moves with "{projectile.name}": choose another projectile'
+            f'"{job.carrier.name}" moves with "{projectile.name}": choose another projectile'
         )
-    body = read_body(projectile, job.frames, job.transaction, job.sheet)
-    matrices = np.tile(job.to_sheet, (len(body), 1, 1))
-    if carrier:
-        matrices = (
-            matrices
-            @ np.array(carrier.matrix_world)
-            @ np.linalg.pinv(world_matrices([carrier], job.frames)[:, 0])
-        )
-    return np.array([transformed(*each) for each in zip(body, matrices, strict=True)], np.float32)
+    frames = frames_of(projectile, job.frames, job.transaction.scene)
+    body = read_body(projectile, frames, job.transaction, job.sheet)
+    pairs = zip(body, job.to_sheet_on(frames), strict=True)
+    return np.array([transformed(*pair) for pair in pairs], np.float32)
 
 
 def _add_ball(job: Job) -> tuple[Object, Vectors]:

@@ -15,7 +15,7 @@ from ....core.paper.strips import Lane, free_lane
 from ....core.rigs.matrices import transformed
 from ...scene import stored
 from ..bodies import read_body
-from ..handles import key_grip, lets_go, moving_handle, read_matrices
+from ..handles import key_grip, lets_go, moving_handle, read_matrices, with_time_to_fall
 from ..job import Inputs, Job, Made, drawn
 from ..mesh import triangulate
 from ..surroundings import space_of
@@ -32,7 +32,8 @@ def start(job: Job, inputs: Inputs) -> Made:
 
 def again(job: Job) -> Made:
     rows = _rows(job)
-    paths = read_matrices([row.handle for row in rows], job)[..., :3, 3]
+    job = with_time_to_fall(handles := [row.handle for row in rows], job)
+    paths = read_matrices(handles, job)[..., :3, 3]
     strips = [
         Strip(
             path, _lane(job, row.curve, row.reveal, width), width, lets_go(row.handle, job.frames)
@@ -72,7 +73,12 @@ def _lane(job: Job, curve: Object | None, reveal: Object | None, width: float) -
         return Lane.of(job.outline, guide, width, tapers=False)
     if reveal and reveal.users_scene:
         shown = read_body(reveal, job.frames[-1:], job.transaction, job.sheet)[0]
-        return Lane.over(job.outline, transformed(shown, job.to_sheet), width)
+        shown = transformed(shown, job.to_sheet_on(job.frames[-1:])[0])
+        if shown[:, 2].min() > 1e-4 * job.outline.scale:
+            job.transaction.notes.append(
+                f'"{reveal.name}" is before the sheet\'s face, not behind it'
+            )
+        return Lane.over(job.outline, shown, width)
     return None
 
 

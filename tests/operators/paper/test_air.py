@@ -117,3 +117,23 @@ def test_hands_that_stay_together_are_refused():
         hand.animation_data_clear()
     with pytest.raises(RuntimeError, match="do not part"):
         sheet.update()
+
+
+def test_crossed_hands_hold_it_and_a_late_release_gets_time_to_fall():
+    sheet = Sheet(style="AIR", through=True, drop="NEITHER")
+    left, right = hands()
+    data = sheet.object.motionsmith.tear
+    data.left_hand, data.right_hand = right, left
+    for frame, grip in (FRAMES - 2, 1.0), (FRAMES - 1, 0.0):
+        left["Grip"] = grip
+        left.keyframe_insert('["Grip"]', frame=frame)
+    sheet.update()
+    sheet.assert_is_paper()
+    assert misses(sheet, [10, 20]).max() < 0.01 and sheet.world[-1, :, 2].min() < 0.003
+
+
+def test_the_floor_stays_where_it_is_under_a_sheet_that_moves():
+    sheet = Sheet(style="AIR", through=True, frames=80, resolution=0.3)
+    key_path(sheet.object, (1, (0, 0, 1.5)), (20, (0, 0, 0.6)))
+    sheet.update()
+    assert sheet.world[-1, :, 2].min() == pytest.approx(0, abs=0.002)

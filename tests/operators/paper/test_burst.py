@@ -112,12 +112,49 @@ def test_a_running_character_gets_a_sheet_of_its_size(shot):
 @pytest.mark.parametrize(
     ("start", "end", "message"),
     [
-        ((1, 0, -0.2), (1, 0, 0.2), "does not go through"),
+        ((1, 0, -0.2), (1, 0, 0.2), "never goes through"),
         ((0, 0, 0), (0, 0, 0.2), "starts inside"),
-        ((0.12, 0, -0.2), (0.12, 0, 0.2), "reaches the frame"),
     ],
 )
 def test_a_bad_aim_is_refused(start, end, message):
     own = add_banner(0.3, 0.3, rotation=(0, 0, 0), location=(0, 0, 0))
     with pytest.raises(RuntimeError, match=message):
         Sheet(style="BURST", sheet=own.name, projectile=thrown("ball", start, end).name)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_seed_gives_a_sheet_that_updates(seed):
+    sheet = Sheet(style="BURST", seed=seed, thickness=0.0001, frames=8, resolution=1)
+    sheet.update()
+    assert sheet.own[-1, :, 2].max() > 0.02
+
+
+@pytest.mark.parametrize("start", [-30.1, -30.4, -31])
+@pytest.mark.parametrize("size", [0.08, 1])
+def test_a_bullet_leaves_a_hole(size, start):
+    own, ball = (
+        add_banner(1, 1, rotation=(0, 0, 0), location=(0, 0, 0)),
+        thrown("ball", (0, 0, start), (0, 0, 50)),
+    )
+    ball.scale = size, size, size
+    sheet = Sheet(style="BURST", sheet=own.name, projectile=ball.name, resolution=1)
+    sheet.assert_is_paper()
+    assert abs(sheet.own[-1, :, :2] @ (1, 1j)).min() > 0.02 * size
+
+
+def test_it_waits_for_a_late_object_and_each_has_its_own_sheet():
+    late = thrown("ball", (0, -0.3, 1), (0, 0.3, 1), (50, 70))
+    sheet = Sheet(style="BURST", projectile=late.name)
+    assert 70 < len(sheet.own) < 95 and deepest(sheet, late) < 0.001
+    punch = thrown("spear", (3, 0, 0), (3, 0, 0.12))
+    assert Sheet(style="BURST", projectile=punch.name).object != sheet.object
+    assert Sheet(style="BURST", projectile=late.name, seed=1).object == sheet.object
+
+
+def test_an_object_at_the_very_edge_gets_through_with_a_warning(capfd):
+    own, cube = (
+        add_banner(0.3, 0.3, rotation=(0, 0, 0), location=(0, 0, 0)),
+        thrown("cube", (0, -0.12, -0.2), (0, -0.12, 0.2)),
+    )
+    sheet = Sheet(style="BURST", sheet=own.name, projectile=cube.name)
+    assert deepest(sheet, cube) < 0.001 and "comes loose" in capfd.readouterr().out

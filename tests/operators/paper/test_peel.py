@@ -28,11 +28,12 @@ def test_left_alone_a_strip_tapers_and_the_rest_stays_stuck(seed, flap):
 
 
 @pytest.mark.parametrize("flap", ["ROLL", "HANG"])
-def test_pulled_through_it_comes_off_and_goes_with_its_handle(flap):
-    sheet = Sheet(style="PEEL", flap=flap, through=True)
+def test_pulled_through_it_goes_with_its_handle_until_that_lets_go(flap):
+    sheet = Sheet(style="PEEL", flap=flap, through=True, frames=90)
     sheet.assert_is_paper()
     strip = sheet["piece"] == 0
-    assert sheet.own[-1, strip, 2].min() > 0.005 and sheet.moved()[strip].all()
+    assert sheet.own[..., 2].min() > -1e-6 and sheet.moved()[strip].all()
+    assert (sheet.world[-1, strip, 2].min() < 0.003) == (flap == "HANG")
 
 
 def test_a_held_strip_ends_at_its_handle_and_hangs_once_it_is_let_go():
@@ -41,7 +42,7 @@ def test_a_held_strip_ends_at_its_handle_and_hangs_once_it_is_let_go():
         (sheet["piece"] == 0) & (sheet.flat.imag > 0.148),
         bpy.data.objects["Strip Handle"],
     )
-    for frame in 25, 40, 58:
+    for frame in 25, 40, 51:
         bpy.context.scene.frame_set(frame)
         assert (
             np.linalg.norm(
@@ -49,7 +50,7 @@ def test_a_held_strip_ends_at_its_handle_and_hangs_once_it_is_let_go():
             ).min()
             < 0.02
         )
-    assert sheet.own[-1, tip, 2].mean() < 0.5 * sheet.own[58, tip, 2].mean()
+    assert sheet.own[-1, tip, 2].mean() < 0.5 * sheet.own[51, tip, 2].mean()
 
 
 @pytest.mark.parametrize("flap", ["ROLL", "HANG"])
@@ -67,7 +68,7 @@ def test_it_keeps_to_a_curve_and_a_width(flap):
 @pytest.mark.parametrize("is_own", [False, True])
 def test_nothing_covers_the_object_that_it_reveals(is_own):
     own = (
-        {"sheet": add_banner(2, 1, rotation=(np.pi / 2, 0, 0), location=(0.3, -0.01, 1)).name}
+        {"sheet": add_banner(2, 1, rotation=(np.pi / 2, 0, 0), location=(-0.1, -0.01, 1)).name}
         if is_own
         else {}
     )
