@@ -22,11 +22,11 @@ EASY_SQUEEZE = 0.3  # of the cone's angle
 NARROWEST, SWAY_LENGTH = 0.6, 0.08  # radians of the cone; the share of the crack that steers it
 MOST_SQUEEZE = 1.0  # radians; with more the walls would stand upright, so the paper slips instead
 FINEST, CRACK_GROWTH = (
-    0.0012,
-    0.6,
+    0.0015,
+    0.9,
 )  # metres between vertices beside the crack; per distance from it
-CHORD = 0.36  # radians that the cone may bend over an edge; its strain is a 24th of the square
-STEPS = 0.08, 0.18  # the least and the most that an edge in it has of its distance from the tip
+CHORD = 0.29  # radians that the cone may bend over an edge; its strain is a 24th of the square
+STEPS = 0.06, 0.15  # the least and the most that an edge in it has of its distance from the tip
 _BEHIND = 1.9  # radians from the heading, beyond which the crack is surely open
 _LEAST_SHADOW = 0.02  # of a facet's area
 _CURVE = np.linspace(0, 1, 129)

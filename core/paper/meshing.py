@@ -18,7 +18,7 @@ LEVELS = 5  # doublings from the finest spacing to the flat parts' spacing
 GROWTH = 0.6  # of the spacing, per distance from where the sheet bends
 # Normals differ across a bent cut even while it is closed. A row of vertices this near on either
 # side confines that to less than a pixel.
-HEM = 0.1  # of the finest spacing
+HEM = 0.08  # of the finest spacing
 
 _NEIGHBOURS = np.array([(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1), (0, 0)])
 _SIXTH = np.exp(1j * np.pi / 3)

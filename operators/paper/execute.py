@@ -26,8 +26,10 @@ from .styles import peel
 def tear_paper(op: Any, context: Context, transaction: Transaction) -> str:
     op.follow_preset()
     op.applied_preset, options = op.preset, OPTIONS.read(op)
-    for name in INPUTS.keys() - for_style(op.style, *INPUTS):
-        if getattr(op, name):
+    for name in sorted(INPUTS.keys() - for_style(op.style, *INPUTS)):
+        if op.options.is_repeat:  # the redo panel has changed the style
+            setattr(op, name, "")
+        elif getattr(op, name):
             styles = " or ".join(style.title() for style, own in OWN.items() if name in own)
             raise MotionsmithError(
                 f"{INPUTS[name]['name']} is for the style {styles}: choose that, or leave it out"

@@ -56,9 +56,7 @@ class MOTIONSMITH_OT_tear_paper(_Tearing):
 
     def draw(self, _context: Context) -> None:
         layout = as_form(self.layout)
-        for name in for_style(
-            self.style, "style", *[n for n in OPTIONS.properties() if n != "style"]
-        ):
+        for name in for_style(self.style, *dict.fromkeys(["style", *OPTIONS.properties()])):
             layout.prop(self, name)
         if is_torn(bpy.data.objects.get(self.sheet)):
             layout.prop(self, "piece")
@@ -76,7 +74,7 @@ class MOTIONSMITH_OT_update_tear(_Tearing):
 
     @classmethod
     def obstacle(cls, context: Context) -> str:
-        reason = "Make a torn sheet or one of its hands active"
+        reason = "Make a torn sheet or one of its handles active"
         return super().obstacle(context) if active_sheet(context) else reason
 
 
@@ -107,10 +105,8 @@ class MOTIONSMITH_OT_add_strip(AddingOperator):
         return super().obstacle(context) if is_peeled else "Make a peeled sheet active"
 
     def invoke(self, context: Any, _event: Event) -> set[Any]:
-        inputs, rows = (
-            context.scene.motionsmith.paper_inputs,
-            active_sheet(context).motionsmith.tear.strips,
-        )
+        inputs = context.scene.motionsmith.paper_inputs
+        rows = active_sheet(context).motionsmith.tear.strips
         for name in "curve", "reveal":
             obj = getattr(inputs, name)
             if obj and not self.is_given(name) and all(getattr(row, name) != obj for row in rows):

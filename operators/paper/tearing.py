@@ -62,9 +62,8 @@ def tear_paper(
     line = drawn(curve, np.linalg.pinv(world), metres) if curve else None
     guide = None if line is None else fit_guide(paper.flat.outline, line)
 
-    earlier = torn.earlier_result(
-        scene, source, fitted_to := None if source else inputs.projectile or inputs.reveal
-    )
+    fitted_to = None if source else inputs.projectile or inputs.reveal
+    earlier = torn.earlier_result(scene, source, fitted_to)
     if earlier:
         require_editable(earlier)
         if {inputs.projectile, inputs.reveal} & {earlier, *parts_of(stored.of(earlier).tear)}:
@@ -87,11 +86,8 @@ def tear_paper(
         data.fitted_to = fitted_to
         if not source:
             sheet.matrix_basis = home = Matrix(world.tolist())
-            data.home, data.home_turn, data.home_scale = (
-                home.translation,
-                home.to_euler(),
-                home.median_scale,
-            )
+            data.home, data.home_turn = home.translation, home.to_euler()
+            data.home_scale = home.median_scale
         _show(context, sheet, made.parts, source, world)
 
     transaction.on_success(finish)

@@ -40,8 +40,12 @@ def choose_curve():
     route = bpy.data.objects.new("Route", curve)
     bpy.context.scene.collection.objects.link(route)
     active().motionsmith_bake.curve = route
+    yield from push_undo("Choose Curve")
+
+
+def push_undo(message):
     with bpy.context.temp_override(**VIEW.members()):
-        bpy.ops.ed.undo_push(message="Choose Curve")
+        bpy.ops.ed.undo_push(message=message)
     SIDEBAR.region.tag_redraw()
     yield
 
@@ -54,8 +58,10 @@ def has_walk():
 
 
 def has_tear():
-    flat, torn = evaluated(active().name, 1), evaluated(active().name, bpy.context.scene.frame_end)
-    assert np.ptp(flat[:, 2]) < 0.005 and np.ptp(torn[:, 2]) > 0.02, "the sheet does not lift"
+    sheet = active().parent or active()
+    flat, torn = evaluated(sheet.name, 1), evaluated(sheet.name, bpy.context.scene.frame_end)
+    axis = np.ptp(flat, axis=0).argmin()
+    assert np.ptp(flat[:, axis]) < 0.005 < 0.02 < np.ptp(torn[:, axis]), "the sheet does not lift"
     assert bpy.data.sounds
     return torn
 
@@ -91,6 +97,12 @@ def script():
     yield from choose_curve()
     yield from use("bake_locomotion", has_walk)
     yield from use("tear_paper", has_tear)
+    for style in "AIR", "BURST", "PEEL":
+        active().location.x += 1  # so that it is kept
+        active().motionsmith_tear.style, active().motionsmith_tear.width = style, 0.04
+        yield from push_undo("Choose Style")
+        yield from use("tear_paper", has_tear)
+    yield from use("add_strip", has_tear)
     module("operators.common.waiting").AT_ONCE = 0  # as a long take would, it outlasts the browser
     yield from use("import_mocap", has_take, then=choose_take())
 

@@ -3,7 +3,14 @@
 from pathlib import Path
 
 WIDTH, HEIGHT = "1100", "900"
-BUTTONS = ["add_sample", "insert_transitions", "bake_locomotion", "tear_paper", "import_mocap"]
+BUTTONS = [
+    "add_sample",
+    "insert_transitions",
+    "bake_locomotion",
+    *["tear_paper"] * 4,
+    "add_strip",
+    "import_mocap",
+]
 STEPS = ["paper", "escape", "fields", "take", "overlay", "update_transitions", "pins", "drop"]
 
 
