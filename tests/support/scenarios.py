@@ -261,6 +261,14 @@ def peeled(make, folder):
     return {"frames": 8}
 
 
+def without_added_strip():
+    """A sheet has no room for ten."""
+    sheet = bpy.data.objects["Paper"]
+    bpy.data.objects.remove(sheet.motionsmith.tear.strips[-1].handle)
+    activate(sheet)
+    bpy.data.orphans_purge()
+
+
 def torn(make, folder):
     ops.tear_paper(**TEAR)
     return {"seed": 5}
@@ -313,7 +321,7 @@ SCENARIOS = {
         Scenario("tear_paper", own_paper),
         Scenario("transition_set", strips),
         *(Scenario("tear_paper", in_style(style)) for style in ("AIR", "PEEL", "BURST")),
-        Scenario("add_strip", peeled),
+        Scenario("add_strip", peeled, rearm=without_added_strip),
         Scenario("update_tear", torn),
         Scenario("update_transitions", stale),
         Scenario("update_transitions", pinned, failures=2),
