@@ -1,7 +1,7 @@
 """Moving a clip over the ground, on the joints that carry its travel."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,6 +65,18 @@ class Placement:
 def place(clip: Clip, placement: Placement, carriers: Indices) -> Clip:
     """Move the whole clip by changing only the carriers."""
     return clip.with_world(carriers, placement.pose(clip.world_of(carriers)))
+
+
+def carried_alike(clip: Clip, other: Clip, carriers: Indices) -> Clip:
+    """With its travel on the carriers, and all above them as the other clip begins."""
+    above = [joint for each in carriers for joint in clip.skeleton.ancestors(each)]
+    rotations, translations = clip.rotations.copy(), clip.translations.copy()
+    rotations[:, above], translations[:, above] = (
+        other.rotations[:1, above],
+        other.translations[:1, above],
+    )
+    still = replace(clip, rotations=rotations, translations=translations)
+    return still.with_world(carriers, clip.world_of(carriers))
 
 
 def find_carriers(clips: Sequence[Clip], anatomy: Anatomy, on_object: bool = True) -> Indices:

@@ -7,7 +7,8 @@ from bpy.types import UIList
 
 from ..operators import locomotion
 from ..operators.common.not_none import not_none
-from ..operators.common.selection import active_armature, selected_armatures
+from ..operators.common.selection import selected_armatures
+from ..operators.locomotion.settings import active_walker, walker_of
 from ..operators.scene import stored
 from ..operators.scene.judging import is_poor
 from .sidebar import (
@@ -23,14 +24,14 @@ from .sidebar import (
     settings,
 )
 
-_MOST_SHORTFALLS = 4
+_MOST_SHORTFALLS, _MOST_STOPS = 4, 4
 
 
 class Locomotion(Section):
     bl_label = "Locomotion"
 
     def fill(self, layout: Any, context: Any) -> None:
-        obj: Any = active_armature(context)
+        obj: Any = active_walker(context)
         reason = (
             obstacle(stored.of(obj), obj.motionsmith_bake) if obj else missing_armature(context)
         )
@@ -68,6 +69,14 @@ class Locomotion(Section):
                 _draw_last_bake(box, context, data.last_bake)
 
 
+class WalkerSection(Section):
+    """One that is there while an armature, or one of its stops, is active."""
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return active_walker(context) is not None
+
+
 class Library(ArmatureSection):
     bl_label = "Library"
 
@@ -84,14 +93,50 @@ class Coverage(ArmatureSection):
         draw_coverage(layout, context, _data(context))
 
 
-class Baking(ArmatureSection):
+class Baking(WalkerSection):
     bl_label = "Options"
 
     def fill(self, layout: Any, context: Any) -> None:
-        obj: Any = active_armature(context)
-        names = "leader", "ground", "frame_start", "end_frame", "mirror"
+        obj: Any = active_walker(context)
+        names = (
+            "leader",
+            "ground",
+            "obstacles",
+            "look_at",
+            "style",
+            "frame_start",
+            "end_frame",
+            "mirror",
+        )
         settings(layout, obj.motionsmith_bake, *names)
         layout.operator("motionsmith.plan_path", text="Plan Path…", icon="CURVE_BEZCURVE")
+        layout.operator("motionsmith.steer", icon="EVENT_W")
+
+
+class Stops(WalkerSection):
+    bl_label = "Stops"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        layout.operator("motionsmith.add_stop", icon="EMPTY_ARROWS")
+        obj, active = active_walker(context), context.view_layer.objects.active
+        stops = [each for each in context.scene.objects if walker_of(each) == obj]
+        for empty in [active] if active in stops else stops[:_MOST_STOPS]:
+            box, stop = layout.box().column(), stored.of(empty).stop
+            paragraph(box, context, empty.name, inset=BOX)
+            settings(box, stop, "action", "seconds", "facing", "arrive_by", "style")
+        if len(stops) > _MOST_STOPS and active not in stops:
+            paragraph(layout, context, f"And {len(stops) - _MOST_STOPS} more: select one to see it")
+
+
+class Crowd(WalkerSection):
+    bl_label = "Crowd"
+
+    def fill(self, layout: Any, context: Any) -> None:
+        layout.operator("motionsmith.spread_walkers", text="Spread Walkers…", icon="COMMUNITY")
+        chosen = not_none(active_walker(context)).motionsmith_bake  # type: ignore[attr-defined]
+        settings(layout, chosen, "avoid", "seed")
+        settings(layout, chosen, "variation").active = bool(chosen.avoid or chosen.seed)
+        settings(layout, chosen, "aside", "skip_start", "skip_end").active = not chosen.leader
 
 
 class MOTIONSMITH_UL_clips(UIList):
@@ -102,6 +147,8 @@ class MOTIONSMITH_UL_clips(UIList):
         row.alert = clip.action is None
         row.label(text=(clip.action or clip).name, translate=False)
         speed = row.row()
+        if clip.style:
+            speed.label(text=clip.style, translate=False)
         speed.alignment = "RIGHT"
         speed.label(text=main_speed(clip))
 
@@ -132,7 +179,7 @@ def main_speed(clip: Any) -> str:
 
 
 def _data(context: Any) -> Any:
-    return stored.of(not_none(active_armature(context)))
+    return stored.of(not_none(active_walker(context)))
 
 
 def _draw_library(layout: Any, context: Any, data: Any) -> None:
@@ -146,6 +193,7 @@ def _draw_library(layout: Any, context: Any, data: Any) -> None:
     buttons.operator("motionsmith.remove_clip", text="", icon="REMOVE")
     clip = data.clips[data.active_clip % len(data.clips)]
     paragraph(layout, context, (clip.action or clip).name)  # the list may have cut it short
+    layout.prop(clip, "style")
     if clip.action and clip.cycles:
         forward, angular, lateral = clip.cycles[0].velocity
         column = layout.column(align=True)
@@ -177,4 +225,4 @@ def _draw_last_bake(layout: Any, context: Any, bake: Any) -> None:
         layout.label(text=f"And {more} more", icon="BLANK1")
 
 
-CLASSES = (MOTIONSMITH_UL_clips, *in_editors(Locomotion, Library, Coverage, Baking))
+CLASSES = (MOTIONSMITH_UL_clips, *in_editors(Locomotion, Library, Coverage, Baking, Stops, Crowd))

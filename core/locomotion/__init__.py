@@ -13,8 +13,7 @@ if TYPE_CHECKING:
     from .gaits import Gaits, find_gaits
     from .library import Library, build_library
     from .planning import PlannedPath, plan_path
-    from .terrain import Ground
-    from .trajectory import Trajectory
+    from .trajectory import Ground, Trajectory
 else:
     __getattr__ = lazy.exports(
         __name__,
@@ -25,7 +24,6 @@ else:
         "gaits",
         "library",
         "planning",
-        "terrain",
         "trajectory",
     )
 

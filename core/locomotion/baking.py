@@ -7,20 +7,20 @@ import numpy as np
 from .. import series, vector
 from ..arrays import Floats, Indices
 from ..body import legs_of
-from ..clip import Clip
+from ..clip import Clip, concatenate
 from ..contact.clear import lift_feet
 from ..contact.footing import Footing, measure_footing
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
-from . import posing, terrain
-from .blend import blend, joint_motion, lean, weigh, without_marking_time
+from . import feet, posing, stairs, terrain
+from .blend import Blend, blend, joint_motion, lean, weigh, without_marking_time
 from .bounding import bounding
 from .coverage import Shortfall, find_shortfalls
 from .feet import PlacedFeet, Prints, place_feet
 from .footprints import Footsteps, Rhythm, find_rhythm
 from .library import Library
-from .terrain import Ground
-from .trajectory import Trajectory
+from .manner import Manner
+from .trajectory import Ground, Trajectory
 
 SETTLING = 2.5  # seconds, at most, for the last steps after the trajectory ends
 FREE_SWING, FREE_SLACK = 0.3, 0.1  # this far into its swing, a foot may fall short by these metres
@@ -32,6 +32,7 @@ HEEL_TIME, WAITING_TIME = (
 # Seconds over which these are smoothed.
 BLEND_TIME, FLOOR_TIME, GRADE_TIME = 0.2, 0.3, 0.6
 PUSH_TIME, CLIMB_TIME, LEAN_TIME = 0.4, 0.5, 0.2
+FULL_CLIMB = 0.25  # m for a human, from which a swing is wholly one of stairs
 UPHILL_LEAN = 5  # the body leans into a grade of 1 as into this many m/s²
 
 
@@ -43,23 +44,52 @@ class Bake:
     slip: float  # m/s: the mean speed of the support foot, while there is one
     depth: float | None = None  # m: the most that the skin of a sole is in the ground
 
+    def then(self, other: "Bake") -> "Bake":
+        """The other begins on this one's last frame."""
+        start, lengths = len(self.clip) - 1, [len(self.clip), len(other.clip)]
+        kept = [
+            replace(each, last=min(each.last, start))
+            for each in self.shortfalls
+            if each.first < start
+        ]
+        later = [
+            replace(each, first=each.first + start, last=each.last + start)
+            for each in other.shortfalls
+        ]
+        return Bake(
+            concatenate(self.clip[:start], other.clip),
+            np.concatenate([self.velocities[:start], other.velocities]),
+            (*kept, *later),
+            float(np.average([self.slip, other.slip], weights=lengths)),
+            max((each.depth for each in (self, other) if each.depth is not None), default=None),
+        )
 
-def bake(library: Library, trajectory: Trajectory, ground: Ground | None = None) -> Bake:
-    fps, scale = trajectory.fps, library.anatomy.scale
-    held = np.minimum(
-        np.arange(len(trajectory.facing) + round(SETTLING * fps)), len(trajectory.facing) - 1
-    )
-    settled = Trajectory(fps, trajectory.positions[held], trajectory.facing[held])
+
+def bake(
+    library: Library,
+    trajectory: Trajectory,
+    ground: Ground | None = None,
+    manner: Manner | None = None,
+) -> Bake:
+    fps, scale, manner = trajectory.fps, library.anatomy.scale, manner or Manner()
+    if manner.stride != 1:
+        library = replace(library, periods=library.periods * manner.stride)
+    settled = trajectory[
+        np.arange(len(trajectory) + round(SETTLING * fps)).clip(max=len(trajectory) - 1)
+    ]
     wanted, track = settled.velocities, vector.to_planar(settled.positions)
 
     # The weights turn a corner at each face of the control space.
     weights = series.smooth(weigh(library, wanted), BLEND_TIME * fps)
     blended = blend(library, wanted, np.where(weights > 1e-6, weights, 0), _grade(settled, ground))
-    rhythm = find_rhythm(track, settled.facing, wanted, blended, fps, scale)
+    holds = _footholds(library, settled, blended, ground) if ground else None
+    rhythm = find_rhythm(
+        track, settled.facing, wanted, blended, fps, scale, holds, manner.first_foot
+    )
     rows = without_marking_time(blended.feet, library, blended.weights, rhythm.stepping)
     soles, swung = _feet(library, settled, rhythm, rows, ground)
 
-    times = np.arange(len(track)) / fps
+    times = np.arange(len(track)) / fps + manner.idling * library.idle_period
     motion = joint_motion(library, blended, rhythm.fractions, times, rhythm.stepping)
     floor = series.smooth(soles.ground.mean(1), FLOOR_TIME * fps)
     push = series.smooth(series.rate(wanted[:, 0], fps), PUSH_TIME * fps)
@@ -99,6 +129,17 @@ def _grade(trajectory: Trajectory, ground: Ground | None) -> Floats:
     return grade
 
 
+def _footholds(
+    library: Library, trajectory: Trajectory, blended: Blend, ground: Ground
+) -> stairs.Footholds:
+    forward, _, lateral = trajectory.velocities.T
+    ahead = blended.feet[..., feet.AHEAD].mean(1) + np.mean(library.soles.extent)
+    along = ahead * forward / (np.hypot(forward, lateral) + vector.TINY)
+    return stairs.find_footholds(
+        trajectory.positions, along, ground, trajectory.fps, library.anatomy.scale
+    )
+
+
 def _feet(
     library: Library, trajectory: Trajectory, rhythm: Rhythm, rows: Floats, ground: Ground | None
 ) -> tuple[PlacedFeet, Floats]:
@@ -119,8 +160,18 @@ def _feet(
             )
         )
 
-    soles = place_feet(rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale)
+    climbing = None
     if ground:
+        rises = [
+            stairs.climbs(foot, ground, scale)[at]
+            for foot, at in zip(prints, places.T, strict=True)
+        ]
+        climbing = np.clip(np.column_stack(rises) / (FULL_CLIMB * scale), -1, 1) * (swung > 0)
+    soles = place_feet(
+        rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale, climbing
+    )
+    if ground and climbing is not None:
+        soles = terrain.stepping(soles, swung, climbing, library.soles, trajectory.fps)
         soles = terrain.clearing(soles, swung, ground, library.soles, trajectory.fps)
     raised = library.ball_height
     return replace(soles, height=soles.height + raised, ground=soles.ground + raised), swung
@@ -182,3 +233,8 @@ def _within_reach(
     soles = replace(soles, angles=angles)
     goals = poser.goals(*soles.ankles(library.soles), least)
     return goals, pelvis_drop(legs, goals, easing(fps), FREE_SLACK * scale * free), soles
+
+
+def standing(library: Library, frames: int, fps: float) -> Clip:
+    """At the origin, facing +X."""
+    return bake(library, Trajectory(fps, np.zeros((frames, 3)), np.zeros(frames))).clip[:frames]

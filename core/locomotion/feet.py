@@ -26,6 +26,7 @@ COLUMNS = ROLL.stop
 
 FULL_STEP = 0.3  # metres; a shorter step has less of the gait's height and drift
 TOES_DOWN = 0.11  # of the period after landing, by when the foot is flat
+STAIR_LAG = 0.27  # of a swing, between going up or down and going along
 _SWING_ORDERS = np.arange(1.0, 6.0)
 
 
@@ -87,21 +88,37 @@ def swing_basis(progress: Floats) -> Floats:
 
 
 def place_feet(
-    rows: Floats, fractions: Floats, swung: Floats, last: Prints, coming: Prints, scale: float
+    rows: Floats,
+    fractions: Floats,
+    swung: Floats,
+    last: Prints,
+    coming: Prints,
+    scale: float,
+    climbing: Floats | None = None,
 ) -> PlacedFeet:
-    """Feet between their prints. `rows` is (frames, 2, COLUMNS) and `swung` runs from 0 to 1."""
+    """Feet between their prints. `rows` is (frames, 2, COLUMNS) and `swung` runs from 0 to 1.
+
+    `climbing` is 1 in a swing up steps, which rises first, and -1 in one down, which sinks last.
+    """
     curves = swing_basis(swung)
     shapes = rows[..., PROGRESS.start : HEIGHT.stop].reshape(*swung.shape, 4, -1)
     progress, ahead, aside, rise = (shapes @ curves[..., None]).T[0].swapaxes(1, 2)
     share = series.smoothstep(swung) + progress
+    if climbing is not None:
+        early, late = (series.smoothstep((swung - lag) / (1 - STAIR_LAG)) for lag in (0, STAIR_LAG))
+        over, up = np.where(climbing > 0, [late, early], [early, late]) - share
+        levels = last.level + (coming.level - last.level) * (share + up * abs(climbing))
+        share = share + over * abs(climbing)
+        ahead, aside, rise = np.array([ahead, aside, rise]) * (1 - abs(climbing))
     here = last.towards(coming, share)
+    level = here.level if climbing is None else levels
     distance = abs(coming.spot - last.spot) + 0.1 * scale * abs(coming.facing - last.facing)
     size = series.smoothstep(distance / (FULL_STEP * scale))
 
     drift = (ahead + 1j * aside) * size
     own = np.maximum(rise, 0) * size
     least = 0.8 * lift_height(distance / scale, 1.0) * scale * abs(np.sin(np.pi * swung)) ** 1.3
-    height = here.level + np.cbrt(own**3 + least**3)
+    height = level + np.cbrt(own**3 + least**3)
 
     since = (fractions[:, None] - rows[..., LIFT]) % 1
     waves = fourier.basis(fourier.aligned(since, rows[..., SWING]))
@@ -113,7 +130,7 @@ def place_feet(
         roll + here.bank + 1j * (pitch + here.slope), here.facing + here.splay
     )
     spot = here.spot + drift * np.exp(1j * here.facing)
-    return PlacedFeet(spot, height, angles, here.level, here.slope, here.bank)
+    return PlacedFeet(spot, height, angles, level, here.slope, here.bank)
 
 
 def mirrored(rows: Floats) -> Floats:

@@ -9,13 +9,15 @@ from .. import series, vector
 from ..arrays import Floats, Vectors
 from ..errors import MotionsmithError
 from .options import Facing, LocomotionOptions
-from .trajectory import Trajectory
+from .polyline import Polyline
+from .stairs import paced
+from .trajectory import Ground, Trajectory
 
 # For a human.
 CORNER = 0.3  # metres over which a corner is rounded
 TURNING = 2.0  # rad/s
 CORNERING = 3.5  # m/s² sideways
-SIDE_STEPPING = 0.5  # m/s, where a planned path has the body face another way
+SIDE_STEPPING, BACKING = 0.5, 0.7  # m/s, where a planned path has the body face another way
 FASTEST = 12.0  # m/s
 ACCELERATIONS = (0.3, 1.3, 3), (0.8, 1.4, 2.0)  # m/s, and the m/s² at which each is reached
 BRAKING = 1.5  # times as hard as that
@@ -24,8 +26,15 @@ NEAR_TARGET = 0.5  # metres
 LEAD_IN, LEAD_OUT = 0.3, 0.7  # seconds of standing
 EASE = 0.35  # seconds over which an acceleration builds
 TRACK_TIME, FACING_TIME, TARGET_TIME, CATCH_UP_TIME = 0.1, 0.15, 0.3, 0.6  # seconds of smoothing
+LEAST_PACE = 0.05
 LONGEST_WAIT = 600.0  # seconds
 MOST_FRAMES = 100_000
+
+
+class LateError(MotionsmithError):
+    def __init__(self, frames: int) -> None:
+        super().__init__(f"Nobody could get there in time: end it {frames} frames later")
+        self.frames = frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +45,13 @@ class _RoundedPath:
     points: Vectors
     facing: Floats
     limits: Floats  # m/s from which the corners ahead, and the end, can be braked for
+    paces: Floats  # shares of the wanted speed
     acceleration: float
 
     @classmethod
-    def of(cls, points: Vectors, offsets: Floats, speed: float, scale: float) -> "_RoundedPath":
-        steps = np.diff(vector.to_planar(points))
+    def of(cls, line: Polyline, most: Floats | None, speed: float, scale: float) -> "_RoundedPath":
+        points, offsets, steps = line.points, line.facing_offsets, np.diff(line.spots)
+        speed *= float(line.paces.max())
         distinct = np.flatnonzero(abs(steps) > 1e-7)
         if not len(distinct):
             raise MotionsmithError("The path has no length over the ground: move its points apart")
@@ -61,9 +72,9 @@ class _RoundedPath:
             for a in (series.smooth_within_ends(tangent, radius), facing)
         )
         limits = np.minimum(np.sqrt(CORNERING / bend), TURNING / turn)
-        limits = np.minimum(
-            limits, SIDE_STEPPING * scale**0.5 / (abs(np.sin(askew / 2)) * 1.4 + 1e-9)
-        )
+        limits = np.minimum(limits, sidling_speed(askew, scale))
+        if most is not None:
+            limits = np.minimum(limits, np.interp(marks, lengths, np.minimum(most[ends], FASTEST)))
         limits = series.moving_min(np.minimum(limits, 100), radius / 3) ** 2
         limits[-1] = 0
         acceleration = float(np.interp(speed / scale**0.5, *ACCELERATIONS))
@@ -71,14 +82,14 @@ class _RoundedPath:
         limits = np.sqrt(
             np.maximum(np.minimum.accumulate((limits + gained)[::-1])[::-1] - gained, 0)
         )
-        return cls(
-            float(step), series.smooth_within_ends(even, radius), facing, limits, acceleration
-        )
+        paces = np.interp(marks, lengths, line.paces[ends]).clip(LEAST_PACE)
+        rounded = series.smooth_within_ends(even, radius)
+        return cls(float(step), rounded, facing, limits, paces, acceleration)
 
     def seconds(self, speed: float) -> float:
         """About how long it takes at a steady wanted speed."""
         gained = 2 * self.acceleration * self.step * np.arange(len(self.limits))
-        squares = np.minimum(self.limits, speed) ** 2
+        squares = np.minimum(self.limits, speed * self.paces) ** 2
         squares[0] = 0
         speeds = np.sqrt(np.maximum(np.minimum.accumulate(squares - gained) + gained, 0))
         return float((2 * self.step / (speeds[1:] + speeds[:-1])).sum())
@@ -90,7 +101,7 @@ class _RoundedPath:
             len(self.limits) - 1,
             self.acceleration / fps,
         )
-        places, speed, waited = [0.0], 0.0, 0
+        places, speed, waited, paces = [0.0], 0.0, 0, self.paces.tolist()
         while len(places) < MOST_FRAMES:
             for wanted in speed_at(start + len(places) + np.arange(256.0)).tolist():
                 place = places[-1]
@@ -98,7 +109,9 @@ class _RoundedPath:
                 limit = (
                     squares[below] + (squares[below + 1] - squares[below]) * (place - below)
                 ) ** 0.5
-                speed = min(max(wanted, speed - BRAKING * change, 0), speed + change, limit)
+                speed = min(
+                    max(wanted * paces[below], speed - BRAKING * change, 0), speed + change, limit
+                )
                 places.append(min(place + speed / fps / self.step, end))
                 waited = waited + 1 if speed < 1e-6 else 0
                 if places[-1] > end - 1e-6:
@@ -106,6 +119,15 @@ class _RoundedPath:
                 if waited > LONGEST_WAIT * fps:
                     raise MotionsmithError("The speed stays at zero before the end: raise it again")
         raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: raise the speed")
+
+
+def sidling_speed(askew: Floats | float, scale: float) -> Floats:
+    """The most m/s for a body that faces so far from the way that it goes."""
+    angle = abs(np.angle(np.exp(1j * np.asarray(askew))))
+    backwards = np.interp(angle, (np.pi / 2, np.pi), (1, SIDE_STEPPING / BACKING))
+    return np.asarray(
+        SIDE_STEPPING * scale**0.5 / (np.minimum(1.4 * np.sin(angle / 2), backwards) + 1e-9)
+    )
 
 
 def follow_path(
@@ -125,18 +147,35 @@ def follow_path(
     With `frames` it lasts from frame 0 to that one, and the speed follows. `facing_offsets` are
     added to the tangent at each point.
     """
+    line = Polyline.of(points, cyclic, facing_offsets)
+    return follow_line(line, options, fps, scale, speed_at, target_at, frames)
+
+
+def follow_line(
+    line: Polyline,
+    options: LocomotionOptions,
+    fps: float,
+    scale: float,
+    speed_at: Callable[[Floats], Floats] | None = None,
+    target_at: Callable[[Floats], Vectors] | None = None,
+    frames: int | None = None,
+    ground: Ground | None = None,
+) -> Trajectory:
+    """As `follow_path`. On a `ground`, which the line lies on, slopes and stairs slow it."""
     if not (frames or speed_at or options.speed > 0):
         raise MotionsmithError("The speed is zero: raise it")
-    offsets = np.zeros(len(points)) if facing_offsets is None else facing_offsets
-    if cyclic:
-        points, offsets = (np.concatenate([values, values[:1]]) for values in (points, offsets))
+
+    def rounded(top_speed: float) -> _RoundedPath:
+        slowed, most = paced(line, ground, top_speed, scale) if ground else (line, None)
+        return _RoundedPath.of(slowed, most, top_speed, scale)
+
     lead_in, ease = round(LEAD_IN * fps), int(np.ceil(EASE * fps))
     if frames:
-        path, places = _arriving_in(frames - lead_in - 2 * ease, points, offsets, fps, scale)
+        path, places = _arriving_in(frames - lead_in - 2 * ease, line.length, rounded, fps, scale)
     else:
         speeds = speed_at or (lambda at: np.full(len(at), options.speed))
-        top_speed = float(speeds(np.arange(0, 20 * fps, 5)).max())
-        path = _RoundedPath.of(points, offsets, top_speed, scale)
+        top_speed = max(float(speeds(np.arange(0, 20 * fps, 5)).max()), LEAST_PACE)
+        path = rounded(top_speed)
         places = path.travel(speeds, lead_in + ease, fps)
     lead_out = frames + 1 - len(places) - lead_in - ease if frames else ease + 1
     places = series.smooth(np.pad(places, (lead_in + ease, lead_out), "edge"), EASE * fps)
@@ -170,19 +209,19 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
 
 
 def _arriving_in(
-    most: int, points: Vectors, offsets: Floats, fps: float, scale: float
+    most: int, length: float, rounded: Callable[[float], _RoundedPath], fps: float, scale: float
 ) -> tuple[_RoundedPath, Floats]:
     """It leaves time to stand at the end, unless even a sprinter's start would not."""
     if most > MOST_FRAMES:
         raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: end it sooner")
-    length, frames = abs(np.diff(vector.to_planar(points))).sum(), most - round(LEAD_OUT * fps)
+    frames = most - round(LEAD_OUT * fps)
     top_speed = min(1.5 * length * fps / max(frames, 1), FASTEST)
-    path = _RoundedPath.of(points, offsets, top_speed, scale)
+    path = rounded(top_speed)
     if path.seconds(FASTEST) * fps > frames:
-        path = _RoundedPath.of(points, offsets, ACCELERATIONS[0][-1] * scale**0.5, scale)
+        path = rounded(ACCELERATIONS[0][-1] * scale**0.5)
         frames = max(frames, len(path.travel(lambda at: np.full(len(at), FASTEST), 0, fps)) - 1)
     if (missing := frames - most) > 0:
-        raise MotionsmithError(f"Nobody could get there in time: end it {missing} frames later")
+        raise LateError(missing)
     slow, fast = 0.0, FASTEST
     for _ in range(30):
         speed = (slow + fast) / 2

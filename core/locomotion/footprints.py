@@ -10,10 +10,15 @@ from . import feet
 from .blend import Blend
 from .feet import Prints
 from .library import TURN_RADIUS
+from .stairs import Footholds
 
 PAUSE = 1.5  # seconds; through a shorter stop the rhythm carries on
 SHIFT_TIME = 0.3  # seconds in which the weight moves over before a first step
 LEAST_SPEED, LEAST_STEP, LEAST_TURN = 0.03, 0.05, 0.15  # m/s, m and radians that are worth a step
+# In steps as they would come without stairs: those that are fitted to the first tread; the fewest
+# that can be; and the most that one step to the next tread may take the time of.
+ADJUSTING_STEPS, LEAST_RUN_UP, SLOWEST_STEP = 5, 0.9, 2.4
+CADENCE_TIME = 0.25  # seconds in which the rhythm changes
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +52,21 @@ def is_moving(velocities: Floats, scale: float) -> Floats:
     return moving
 
 
-def leading_foot(velocities: Floats, scale: float) -> int:
+def leading_foot(velocities: Floats, scale: float, usual: int = 0) -> int:
     """A side step or a turn starts with the foot on that side."""
-    return int((velocities[..., 2] / scale + TURN_RADIUS * velocities[..., 1]).mean() < -0.01)
+    leftward = (velocities[..., 2] / scale + TURN_RADIUS * velocities[..., 1]).mean()
+    return int(leftward < 0) if abs(leftward) > 0.01 else usual
 
 
 def find_rhythm(
-    track: Planar, facing: Floats, velocities: Floats, blended: Blend, fps: float, scale: float
+    track: Planar,
+    facing: Floats,
+    velocities: Floats,
+    blended: Blend,
+    fps: float,
+    scale: float,
+    footholds: Footholds | None = None,
+    first_foot: int = 0,
 ) -> Rhythm:
     """The trajectory must end with enough standing for the last steps."""
     frames, legs = np.arange(len(track)), range(blended.feet.shape[1])
@@ -71,9 +84,12 @@ def find_rhythm(
         return Prints(centres, facings, ahead + 1j * aside, splay, *np.zeros((3, len(times))))
 
     for start, stop in _moving_spans(velocities, fps, scale):
-        first = leading_foot(velocities[start : start + round(0.5 * fps)], scale)
+        first = leading_foot(velocities[start : start + round(0.5 * fps)], scale, first_foot)
         begin = max(start + 0.05 * fps, 0.15 * fps)
         phase = clock - np.interp(begin, frames, clock - blended.feet[:, first, feet.LIFT])
+        if footholds:
+            middle = blended.feet[:, 0, feet.LIFT] + (1 + blended.feet[:, 0, feet.SWING]) / 2
+            phase += _to_footholds(2 * (phase - middle), footholds, begin, stop, fps) / 2
         early = max(round(begin - 2 * SHIFT_TIME * fps), 0)
         phases[early:] = phase[early:]
         end = begin
@@ -95,6 +111,32 @@ def find_rhythm(
         for lifts, lands, middles in [np.array(events[foot]).reshape(-1, 3).T]
     )
     return Rhythm(phases % 1, stepping, steps)
+
+
+def _to_footholds(steps: Floats, holds: Footholds, begin: float, stop: int, fps: float) -> Floats:
+    """What to add to a count of steps, for it to be whole at each foothold between two frames."""
+    first = float(series.at(steps, begin))
+    usual, fitted, is_first = [first], [first], True
+    for frame, follows in zip(*holds, strict=True):
+        if not begin < frame < stop:
+            continue
+        gone = float(series.at(steps, frame)) - usual[-1]
+        if is_first and gone < LEAST_RUN_UP:
+            continue
+        if gone > ADJUSTING_STEPS:
+            lead = gone - ADJUSTING_STEPS
+            usual, fitted, gone = (
+                [*usual, usual[-1] + lead],
+                [*fitted, fitted[-1] + lead],
+                gone - lead,
+            )
+        is_next = follows and not is_first and gone < SLOWEST_STEP
+        count = (
+            fitted[-1] + 1 if is_next else max(round(fitted[-1] + gone), np.ceil(fitted[-1] + 0.5))
+        )
+        usual, fitted, is_first = [*usual, usual[-1] + gone], [*fitted, count], False
+    added = np.interp(np.maximum.accumulate(steps), usual, np.subtract(fitted, usual))
+    return series.smooth(added, CADENCE_TIME * fps)
 
 
 def _moving_spans(velocities: Floats, fps: float, scale: float) -> list[tuple[int, int]]:

@@ -5,6 +5,7 @@ the optimal control model that the paper uses. Going sideways or backwards costs
 the goal is. The weights here are this project's own.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,8 @@ _EFFORTS = np.array([1.1, 0.7, 1.1])[:, None]  # forward, angular, lateral
 SHORTEST = 0.03  # metres, for a human: a turn on the spot still needs a curve to hang on
 FARTHEST, WALKING_SPEED = 8, 1.3  # metres that are planned for; m/s above which it is a hurry
 SIDLING_COST, MOST_SIDLING_COST = 1.3, 15  # on going sideways or backwards, per m² to the goal
+MOST_KNOTS, EXACT = 9, 1.5  # of a path in the open; the `detail` of one that must be kept to
+TURNING_IN = 0.8  # m for a human, at each end of a way round obstacles
 MOST_LOOKING_COST, HURRY_COST, MISS_COST = 1.5, 3, 50
 
 
@@ -34,12 +37,30 @@ class PlannedPath:
     knots: Planar
     handles: Planar  # from each knot to its forward handle
     facing_offsets: Floats  # from the tangent, unwrapped
+    marks: Floats | None = None  # how far along the planned track each is
 
 
 def plan_path(
-    start: complex, start_facing: float, goal: complex, goal_facing: float, scale: float
+    start: complex,
+    start_facing: float,
+    goal: complex,
+    goal_facing: float,
+    scale: float,
+    bent: Callable[[Planar], Planar | None] | None = None,
 ) -> PlannedPath:
-    return _as_bezier(*plan_track(start, start_facing, goal, goal_facing, scale), scale)
+    """`bent` takes a track round obstacles, or gives None if none is in its way."""
+    track, facing = plan_track(start, start_facing, goal, goal_facing, scale)
+    if bent is None or bent(track) is None:
+        return as_bezier(track, facing, scale)
+    straight = np.linspace(start, goal, _SAMPLES)
+    track = straight if (way := bent(straight)) is None else way
+    marks, facing = series.lengths_along(track), np.unwrap(np.angle(np.gradient(track)))
+    reach = min(TURNING_IN * scale, marks[-1] / 2)
+    for wanted, end, away in (start_facing, 0, marks), (goal_facing, -1, marks[-1] - marks):
+        facing = facing + np.angle(np.exp(1j * (wanted - facing[end]))) * series.smoothstep(
+            1 - away / reach
+        )
+    return as_bezier(track, facing, scale, EXACT)
 
 
 def plan_track(
@@ -131,17 +152,26 @@ def _optimise(target: complex, turn: float, walks: bool) -> tuple[float, Floats]
     return float(residuals @ residuals), parameters
 
 
-def _as_bezier(track: Planar, facing: Floats, scale: float) -> PlannedPath:
-    """Knots wherever the path has gone or turned by about as much."""
+def as_bezier(
+    track: Planar, facing: Floats, scale: float, detail: float = 0, events: Floats | float = 0
+) -> PlannedPath:
+    """Knots wherever the path has gone or turned by about as much.
+
+    With `detail`, there are so many more for each radian that it bends, and for each unit by which
+    `events` grow along it.
+    """
     lengths = np.concatenate([[0], np.cumsum(abs(np.diff(track)) + 1e-12)])
     change = lengths / (2.5 * scale) + np.concatenate([[0], np.cumsum(abs(np.diff(facing)))]) / 0.7
-    marks = np.interp(
-        np.linspace(0, change[-1], int(np.clip(change[-1] + 2, 2, 9))), change, lengths
-    )
+    bends = series.lengths_along(np.unwrap(np.angle(np.gradient(track))) + 0j)
+    change += detail * (bends + events)
+    count = int(change[-1] + 2) if detail else min(int(change[-1] + 2), MOST_KNOTS)
+    marks = np.interp(np.linspace(0, change[-1], count), change, lengths)
     gaps = np.diff(marks)
     spans = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
     ahead, behind = (np.interp(marks + sign * 0.2 * spans, lengths, track) for sign in (1, -1))
     tangents = np.unwrap(np.angle(ahead - behind))
     offsets = np.interp(marks, lengths, facing) - tangents
     offsets -= 2 * np.pi * np.round(offsets.mean() / (2 * np.pi))
-    return PlannedPath(np.interp(marks, lengths, track), np.exp(1j * tangents) * spans / 3, offsets)
+    return PlannedPath(
+        np.interp(marks, lengths, track), np.exp(1j * tangents) * spans / 3, offsets, marks
+    )

@@ -1,23 +1,21 @@
 """Fit footprints and swings to the ground."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 
 from .. import body, series, vector
 from ..anatomy import Anatomy
-from ..arrays import Floats, Vectors
+from ..arrays import Floats
 from ..clip import Clip
 from ..contact.limbs import Hinges, PosedLimbs
 from ..contact.plant import Goals, easing, pelvis_drop, plant
-from ..contact.soles import Soles
+from ..contact.soles import Soles, foot_points
 from ..skeleton import Pose
 from .feet import PlacedFeet, Prints
-
-# (..., 3) points -> the height of the ground at each. A point's own height is a first guess.
-Ground: TypeAlias = Callable[[Vectors], Floats]
+from .library import Library
+from .stairs import on_treads
+from .trajectory import Ground
 
 STEEPEST = 0.6  # radians that a planted foot follows a slope
 ROUGH, SHIFT_STEP = 0.01, 0.04  # metres: bumps that move a print, and between the places tried
@@ -27,13 +25,15 @@ _AROUND_SOLE = np.array(
 )
 _ACROSS_SOLE = np.array([(0, 2), (1, 3), (0, 4), (1, 5), (2, 4), (3, 5), (0, 6), (2, 6)]).T
 _ALONG_LINE = np.linspace(0, 1, 10)[1:-1, None, None]
+LANDING_TIME, TOES_FIRST = 0.16, 0.4  # seconds about a landing on stairs, and radians
 RIDING_TIME = 0.2  # seconds in which the hips follow a ground that swells
 CLEARING_TIME, CLEARING_SWING = 0.1, 0.22  # seconds, and the share of a swing, to rise in
 
 
 def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Prints:
-    """Each print at the ground's height and slope, and moved off the edge of a step."""
-    along = np.linspace(*soles.extent, 5)
+    """Each print at the ground's height and slope, and moved off edges and bumps."""
+    prints, on_stairs = on_treads(prints, ground, soles, scale)
+    treads, along = prints.level, np.linspace(*soles.extent, 5)
     shifts = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) * SHIFT_STEP * scale
     direction = np.exp(1j * (prints.facing + prints.splay))[:, None, None]
     line = np.linalg.pinv(np.column_stack([np.ones_like(along), along]))
@@ -48,7 +48,9 @@ def on_ground(prints: Prints, ground: Ground, soles: Soles, scale: float) -> Pri
     every = np.arange(len(direction))
     level, grade, roughness = (values[:, 0] for values in survey(every, shifts[:1]))
     shift = np.zeros(len(every))
-    if len(rough := every[roughness > ROUGH * scale]):
+    overhangs = on_stairs & (roughness > ROUGH * scale)
+    level[overhangs], grade[overhangs] = treads[overhangs], 0
+    if len(rough := every[(roughness > ROUGH * scale) & ~on_stairs]):
         levels, grades, bumps = survey(rough, shifts)
         best = np.arange(len(rough)), (bumps + SHIFT_COST * abs(shifts)).argmin(1)
         level[rough], grade[rough], shift[rough] = levels[best], grades[best], shifts[best[1]]
@@ -126,3 +128,35 @@ def riding(clip: Clip, anatomy: Anatomy, knees: Hinges, rises: Floats) -> Clip:
     clip = clip.shifted(body.hip_mover(anatomy), vector.Z * lift[:, None])
     legs = PosedLimbs(knees, clip.world_near(knees.limbs.ends))
     return plant(clip, anatomy, legs, goals, pelvis_drop(legs, goals, easing(clip.fps)))
+
+
+def stepping(
+    placed: PlacedFeet, swung: Floats, climbing: Floats, soles: Soles, fps: float
+) -> PlacedFeet:
+    """On stairs a foot lands flat going up, and on its toes going down."""
+    angles, reach = placed.angles.copy(), LANDING_TIME * fps
+    for foot, pitch in enumerate(angles[..., 1].T):
+        near = series.envelope(abs(climbing[:, foot]) * (swung[:, foot] > 0.5), reach).clip(0, 1)
+        pitch -= np.minimum(pitch - placed.slope[:, foot], 0) * near
+        sinking = np.maximum(-climbing[:, foot], 0) * (swung[:, foot] > 0.7)
+        pointing = soles.suited(
+            TOES_FIRST * series.smooth(series.moving_max(sinking, reach / 4), reach), foot
+        )
+        pitch += np.maximum(pointing - pitch + placed.slope[:, foot], 0) * near
+    return replace(placed, angles=angles)
+
+
+def rises_under(clip: Clip, library: Library, ground: Ground, level: float) -> Floats:
+    """(frames, legs): how much higher the ground is than the `level` that a clip was made on."""
+    balls = foot_points(body.legs_of(clip, library.anatomy), library.anatomy)[1]
+    rises = ground(vector.from_planar(vector.to_planar(balls), level)) - level
+    return series.smooth(rises, CLEARING_TIME * clip.fps)
+
+
+def depth_in(clip: Clip, library: Library, ground: Ground, level: float) -> float:
+    """The most that the skin of a sole is in the ground, which is at about that level."""
+    anatomy, soles, legs = library.anatomy, library.soles, body.legs_of(clip, library.anatomy)
+    floor = floor_under(
+        legs, anatomy, soles, ground, np.full((len(clip), len(anatomy.legs)), level)
+    )
+    return max(float((floor - soles.heights(legs, anatomy)).max()), 0.0)

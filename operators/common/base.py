@@ -126,11 +126,15 @@ class ArmatureOperator(MotionsmithOperator):
     """One that changes the active armature."""
 
     @classmethod
+    def character(cls, context: Context) -> Object | None:
+        return active_armature(context)
+
+    @classmethod
     def obstacle(cls, context: Context) -> str:
-        return "" if active_armature(context) else "Make an armature active"
+        return "" if cls.character(context) else "Make an armature active"
 
     def armature(self, context: Context) -> Object:
-        obj = not_none(active_armature(context))
+        obj = not_none(self.character(context))
         require_editable(obj)
         update_parents(context, obj)
         return obj

@@ -12,7 +12,12 @@ from ...core.errors import MotionsmithError
 Values = TypeVar("Values")
 Others = TypeVar("Others")
 
-_PROPERTY: dict[type, Any] = {bool: BoolProperty, int: IntProperty, float: FloatProperty}
+_PROPERTY: dict[type, Any] = {
+    bool: BoolProperty,
+    int: IntProperty,
+    float: FloatProperty,
+    str: StringProperty,
+}
 
 
 LAST_FRAME = 1_048_574  # of Blender's timeline

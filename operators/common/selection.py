@@ -90,6 +90,12 @@ def named_object(label: str, name: str, kinds: Sequence[str] = ()) -> Object:
     return obj
 
 
+def named_collection(label: str, name: str) -> bpy.types.Collection:
+    if (collection := bpy.data.collections.get(name)) is None:
+        raise MotionsmithError(f'{label} "{name}" is no collection in this file: choose one')
+    return collection
+
+
 def source_armature(name: str, target: Object) -> Object:
     if (source := named_object("Source", name, ["ARMATURE"])) == target:
         raise MotionsmithError(f'"{name}" is the active armature: make the other one active')

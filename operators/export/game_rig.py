@@ -16,6 +16,7 @@ from ..scene import stored, versions
 from ..scene.actions import keys
 from ..scene.actions.animation import Animation, new_animation
 from ..scene.actions.channels import number_at
+from ..scene.copying import copy_character
 from ..scene.geometry.meshes import discard_mesh, skin_of
 from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import solo_track
@@ -37,10 +38,10 @@ def add_game_rig(obj: Object, name: str, context: Context, transaction: Transact
     animation = _playing(reader, name)
     frames = keys.whole_frames(*animation.frame_range)
     earlier = bpy.data.objects.get(name)  # until the end, the new one has another name
-    copies = {old: _copy(old, obj, transaction) for old in (obj, *skin_of(obj))}
+    copies = copy_character([obj, *skin_of(obj)], transaction.scene.collection, "Game", transaction)
     for original, copy in copies.items():
-        _point_to_copies(copy, copies)
-        copy.matrix_parent_inverse = original.matrix_parent_inverse  # a new parent clears it
+        copy.property_unset("motionsmith")
+        stored.for_writing(copy).game_copy_of = obj
         _bake_shapes(original, copy, copies, frames, transaction)
     rig = copies[obj]
     _replace_earlier(obj, earlier, rig, transaction)
@@ -74,29 +75,6 @@ def _playing(reader: Reader, name: str) -> Animation:
     reader.channels.write(animation, frames.astype(float), values, columns)
     finish(animation, reader, Stack(), frames, held)
     return animation
-
-
-def _copy(original: Object, source: Object, transaction: Transaction) -> Any:
-    copy: Any = original.copy()
-    if copy.override_library:
-        copy = copy.make_local(clear_liboverride=True)
-    transaction.created(copy, f"{original.name[:50]} Game")
-    copy.property_unset("motionsmith")
-    stored.for_writing(copy).game_copy_of = source
-    transaction.scene.collection.objects.link(copy)
-    return copy
-
-
-def _point_to_copies(copy: Any, copies: Mapping[Object, Object]) -> None:
-    """Its parent, modifiers, constraints and drivers."""
-    holders = [copy, *copy.modifiers, *copy.constraints]
-    holders += [target for each in copy.constraints for target in getattr(each, "targets", ())]
-    holders += [target for curve in drivers_of(copy) for target in inputs_of(curve)]
-    for holder in holders:
-        for about in holder.bl_rna.properties:
-            is_pointer = about.type == "POINTER" and not about.is_readonly
-            if is_pointer and (old := getattr(holder, about.identifier)) in copies:
-                setattr(holder, about.identifier, copies[old])
 
 
 def _bake_shapes(

@@ -1,37 +1,36 @@
 """Baking walks: read every route, let core walk each, write the strips."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bpy.types import Depsgraph
+from bpy.types import Object
 
-from ...core.arrays import Floats
-from ...core.clip import Clip
-from ...core.errors import MotionsmithError
-from ...core.locomotion import Bake, Library, bake, build_library
-from ...core.locomotion.terrain import riding
+from ...core import vector
+from ...core.arrays import Vectors
+from ...core.locomotion import Bake, Library
+from ...core.rigs.matrices import transformed
 from ...core.rigs.spaces import is_identity
 from ..common import progress
 from ..common.base import naming
-from ..common.not_none import not_none
 from ..common.transaction import Transaction
-from ..common.wording import sole_depth
+from ..common.wording import counted, sole_depth
 from ..scene import stored
-from ..scene.actions.keys import require_length
 from ..scene.geometry.visibility import evaluated
-from ..scene.library import AnalysisCache, ClipLibrary, library_actions
+from ..scene.library import AnalysisCache
+from ..scene.playing.sources import is_still
 from ..scene.preparing import prepare_for_motion
 from ..scene.units import extend_range
-from .ground import Grounds, Terrain, heights_over_time
+from .avoiding import giving_way
+from .performing import perform
 from .recipe import WalkRecipe
-from .routes import Route, along_curve, behind_leader
-from .space import WalkSpace
-from .speed import is_speed_keyed, speed_reader
+from .repertoire import Repertoire
+from .routes import Route, RouteReader, Setting
+from .walk import Walk
 from .writing import discard_unused_bakes, write_bake
 
-SAME_LEVEL, OFF_FLOOR = 0.005, 0.1  # of a leg
 MOST_ASKED = 200  # velocities kept for the sidebar's picture
+EYE_LEVEL, LAST_STEPS = 0.92, 3.0  # of a body's height; seconds that a walk may outlast its route
 
 
 @dataclass(frozen=True)
@@ -40,131 +39,129 @@ class Baked:
     slip: float  # m/s
     depth: float | None  # m
     is_beyond_library: bool
+    is_cramped: bool  # whether it touches another walker or an obstacle
 
 
-@dataclass(frozen=True)
-class _Walk:
-    recipe: WalkRecipe
-    clips: ClipLibrary
-    space: WalkSpace
-    route: Route  # without the character's own stretch, as is the terrain
-    terrain: Terrain | None
-    swells: bool  # whether the ground changes its shape
-
-
-def bake_walks(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[Baked]:
+def bake_walks(
+    recipes: Sequence[WalkRecipe], transaction: Transaction, ignored: Collection[Object] = ()
+) -> list[Baked]:
+    """Walkers that are `ignored` are not avoided."""
     for recipe in recipes:
         prepare_for_motion(recipe.character, transaction)
     # All is read first, since each write would make Blender evaluate the whole scene again.
-    walks = _read(recipes, transaction)
+    lying, walks = dict.fromkeys(obj for o in recipes for obj in (o.curve, o.ground) if obj), []
+    with evaluated(lying) as depsgraph:
+        repertoires, shared, is_crowd = [], AnalysisCache(), len(recipes) > 1
+        for recipe in progress.steps(recipes, 0, 0.05):
+            with naming(recipe.character, is_crowd):
+                repertoires.append(Repertoire(recipe, transaction, shared))
+        setting = Setting(depsgraph, transaction)
+        for recipe, repertoire in progress.steps(
+            [*zip(recipes, repertoires, strict=True)], 0.05, 0.2
+        ):
+            with naming(recipe.character, is_crowd):
+                reader = RouteReader(recipe, repertoire, setting)
+                walks.append(
+                    Walk(
+                        recipe,
+                        repertoire,
+                        reader.space,
+                        reader.read(),
+                        reader.terrain,
+                        reader.furnishing,
+                    )
+                )
+        walks = giving_way(walks, setting, ignored, transaction.scene)
+        sights = [_sights(walk, walks, setting) for walk in walks]
+        walks = [_for_core(_with_brushes(walk), setting) for walk in walks]
     discard_unused_bakes({recipe.followed for recipe in recipes}, transaction)
     baked = []
-    for walk in progress.steps(walks, 0.1):
-        with naming(walk.recipe.character, len(recipes) > 1):
-            baked.append(_bake(walk, transaction))
+    for walk, seen in progress.steps([*zip(walks, sights, strict=True)], 0.2):
+        with naming(walk.recipe.character, is_crowd):
+            baked.append(_bake(walk, seen, transaction))
     return baked
 
 
-def _read(recipes: Sequence[WalkRecipe], transaction: Transaction) -> list[_Walk]:
-    lying = dict.fromkeys(obj for o in recipes for obj in (o.curve, o.ground) if obj)
-    with evaluated(lying) as depsgraph:
-        libraries, shared, walks = [], AnalysisCache(), []
-        for recipe in recipes:
-            with naming(obj := recipe.character, len(recipes) > 1):
-                libraries.append(ClipLibrary(obj, library_actions(obj), transaction, shared))
-        grounds = Grounds(depsgraph, transaction)
-        for recipe, clips in zip(recipes, libraries, strict=True):
-            with naming(recipe.character, len(recipes) > 1):
-                space = WalkSpace(recipe, clips.rig.place, transaction.scene)
-                route = _route(recipe, clips, space, depsgraph)
-                walks.append(_on_ground(_Walk(recipe, clips, space, route, None, False), grounds))
-    return walks
+def _sights(walk: Walk, walks: Sequence[Walk], setting: Setting) -> Vectors | None:
+    """Where the thing is that it looks at. That may be another of these, which is yet to walk."""
+    if not (thing := walk.recipe.look_at):
+        return None
+    frames = walk.frames(len(walk.route.trajectory) + round(LAST_STEPS * walk.repertoire.fps))
+    if not (other := next((each for each in walks if each.recipe.character == thing), None)):
+        return walk.space.sight_of(thing, frames)
+    height = setting.girth(other.repertoire, other.recipe.options.style).height
+    eyes = (
+        other.route.trajectory.at(frames - other.route.start).positions
+        + vector.Z * EYE_LEVEL * height
+    )
+    return transformed(
+        eyes[:, None], np.linalg.pinv(walk.space.to_world(frames)) @ other.space.to_world(frames)
+    )[:, 0]
 
 
-def _route(recipe: WalkRecipe, clips: ClipLibrary, space: WalkSpace, depsgraph: Depsgraph) -> Route:
-    options, obj, speed_at = recipe.options, recipe.character, None
-    if recipe.leader:
-        route = behind_leader(recipe, clips, space)
-    else:
-        if recipe.by_keys and is_speed_keyed(obj):
-            speed_at = speed_reader(obj, clips.reader.transaction)
-        elif not (options.end_frame or options.speed > 0):
-            raise MotionsmithError("The speed is zero: raise it, or set an end frame")
-        route = along_curve(recipe, clips, space, depsgraph, speed_at)
-    require_length(len(route.trajectory.facing) - 1, len(clips.rig.channels.modes))
-    if is_identity(stretch := clips.rig.place.stretch):
-        return route
-    return replace(route, trajectory=route.trajectory.carried(np.linalg.inv(stretch)))
-
-
-def _on_ground(walk: _Walk, grounds: Grounds) -> _Walk:
-    if not (ground := walk.recipe.ground):
+def _with_brushes(walk: Walk) -> Walk:
+    """Corners are rounded, and a clip goes where it goes, so the final track is looked at again."""
+    if not walk.furnishing:
         return walk
-    route, (to_world,) = walk.route, _to_world(walk, 1)
-    terrain = grounds.terrain(ground, route.start, to_world, walk.clips.anatomy.size)
-    swells = grounds.changes_shape(ground, route.start, route.start + len(route.trajectory.facing))
-    route = replace(_draped(route, terrain, ground.name), keeps_time=route.keeps_time or swells)
+    route, track = walk.route, walk.route.trajectory.positions
+    track = walk.terrain.drape(track)[0] if walk.terrain else track
+    stands = np.array([0, len(track) - 1, *(halt.arrival for halt in route.itinerary.halts)])
+    if not (brushed := walk.furnishing.wayfinder.brushed(track, stands)):
+        return walk
+    frame, name = route.start + brushed[0], walk.furnishing.objects[brushed[1]].name
+    note = f'touches "{name}" on frame {frame}: give it more room there'
+    return replace(walk, route=route.noting(note), meets=True)
+
+
+def _for_core(walk: Walk, setting: Setting) -> Walk:
+    """Without the character's own stretch, and on the ground."""
+    route, recipe = walk.route, walk.recipe
+    route = replace(route, keeps_time=route.keeps_time or not is_still(recipe.look_at))
+    if not is_identity(stretch := walk.clips.rig.place.stretch):
+        route = route.along(route.trajectory.carried(np.linalg.inv(stretch)))
+    if not (ground := recipe.ground):
+        return replace(walk, route=route)
+    terrain = setting.grounds.terrain(
+        ground, route.start, walk.to_world(1)[0], walk.clips.anatomy.size
+    )
+    swells = setting.grounds.changes_shape(ground, route.start, route.start + len(route.trajectory))
+    positions, off = terrain.drape(route.trajectory.positions)
+    route = route.along(replace(route.trajectory, positions=positions))
+    if off.any():
+        first, last = route.start + np.flatnonzero(off)[[0, -1]]
+        route = route.noting(
+            f'off the edge of "{ground.name}" between frames {first} and {last}: '
+            "kept the nearest height"
+        )
+    route = replace(route, keeps_time=route.keeps_time or swells)
     return replace(walk, route=route, terrain=terrain, swells=swells)
 
 
-def _to_world(walk: _Walk, count: int) -> Floats:
-    """From core's space, on the walk's first so many frames."""
-    frames = walk.route.start + np.arange(count, dtype=float)
-    matrices: Floats = walk.space.to_world(frames) @ walk.clips.rig.place.stretch
-    return matrices
-
-
-def _on_swell(walk: _Walk, library: Library, clip: Clip, to_world: Floats) -> Clip:
-    """It was walked on the ground as that is at the start, and now rises and falls with it."""
-    ends, frames = library.knees.limbs.ends, walk.route.start + np.arange(len(clip), dtype=float)
-    ankles, ground = clip.world_near(ends).positions[:, ends], not_none(walk.recipe.ground)
-    reach, transaction = library.anatomy.size, walk.clips.reader.transaction
-    heights = heights_over_time(
-        ground, frames, np.linalg.pinv(to_world), ankles, reach, transaction
-    )
-    rises = heights - not_none(walk.terrain).heights(ankles)
-    return riding(clip, library.anatomy, library.knees, rises)
-
-
-def _bake(walk: _Walk, transaction: Transaction) -> Baked:
-    recipe, clips, route, obj = walk.recipe, walk.clips, walk.route, walk.recipe.character
-    gaits = [clips.gaits(action) for action in progress.steps(library_actions(obj), 0, 0.4)]
-    library = build_library(gaits, clips.anatomy, recipe.options.mirror)
-    library = replace(library, ball_height=library.ball_height + _standing_level(walk))
-    result = bake(library, route.trajectory, walk.terrain.heights if walk.terrain else None)
+def _bake(walk: Walk, sights: Vectors | None, transaction: Transaction) -> Baked:
+    recipe = walk.recipe
+    result, notes = perform(walk, sights)
     progress.reach(0.7)
-
-    to_world = _to_world(walk, len(result.clip))
-    clip = _on_swell(walk, library, result.clip, to_world) if walk.swells else result.clip
-
-    name = f"Walk {'along' if recipe.curve else 'with'} {recipe.followed.name}"
-    write_bake(clips, clip, to_world, route, recipe, name)
-    _record(recipe, name, route.start, library, result, transaction)
-    return Baked(_summary(name, route, result), result.slip, result.depth, bool(result.shortfalls))
-
-
-def _standing_level(walk: _Walk) -> float:
-    """How far above its route a character stands, that is modelled a little off its own floor."""
-    anatomy, start = walk.clips.anatomy, walk.route.trajectory.positions[0, 2]
-    if walk.terrain or not (anatomy.foot_skin and anatomy.foot_skin.stands):
-        return 0.0
-    level = anatomy.foot_skin.resting_floor(anatomy.skeleton)
-    is_on_floor = min(abs(start), abs(start - walk.clips.floor)) < SAME_LEVEL * anatomy.size
-    return (
-        float(level - start)
-        if is_on_floor and abs(level - start) < OFF_FLOOR * anatomy.size
-        else 0.0
+    route, name = (
+        walk.route.noting(*notes),
+        f"Walk {'along' if recipe.curve else 'with'} {recipe.followed.name}",
     )
-
-
-def _draped(route: Route, terrain: Terrain, name: str) -> Route:
-    positions, off = terrain.drape(route.trajectory.positions)
-    route = replace(route, trajectory=replace(route.trajectory, positions=positions))
-    if not off.any():
-        return route
-    first, last = route.start + np.flatnonzero(off)[[0, -1]]
-    note = f'off the edge of "{name}" between frames {first} and {last}: kept the nearest height'
-    return replace(route, notes=(*route.notes, note))
+    write_bake(walk.clips, result.clip, walk.to_world(len(result.clip)), route, recipe, name)
+    _record(
+        recipe,
+        name,
+        route.start,
+        walk.repertoire.library(recipe.options.style),
+        result,
+        transaction,
+    )
+    walk.repertoire.forget()
+    return Baked(
+        _summary(name, route, result),
+        result.slip,
+        result.depth,
+        bool(result.shortfalls),
+        walk.meets,
+    )
 
 
 def _record(
@@ -198,9 +195,10 @@ def _record(
 
 
 def _summary(name: str, route: Route, result: Bake) -> str:
-    start, shortfalls = route.start, result.shortfalls
+    start, shortfalls, halts = route.start, result.shortfalls, route.itinerary.halts
     parts = [
-        f'Baked "{name}" over frames {start} to {start + len(result.clip) - 1}',
+        f'Baked "{name}" over frames {start} to {start + len(result.clip) - 1}'
+        + f" with {counted(len(halts), 'stop')}" * bool(halts),
         f"foot slip {100 * result.slip:.1f} cm/s"
         + ("" if result.depth is None else f", {sole_depth(result.depth)}"),
         *route.notes,

@@ -1,10 +1,12 @@
 """What the operators of locomotion do."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bpy.types import Context, Object, Scene
+import numpy as np
+from bpy.types import Collection, Context, Object, Scene
 
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Facing, Gaits
@@ -13,43 +15,101 @@ from ..common import progress
 from ..common.base import naming
 from ..common.not_none import not_none
 from ..common.options import plain_values
-from ..common.selection import named_object, require_editable, selected_armatures, source_armature
+from ..common.selection import (
+    named_collection,
+    named_object,
+    require_editable,
+    select_only,
+    selected_armatures,
+    source_armature,
+)
 from ..common.transaction import Transaction
 from ..common.wording import counted, first_few, with_footing
 from ..retarget import Retargeter, adopted
 from ..scene import stored
 from ..scene.actions.animation import keep_in_file
-from ..scene.actions.finding import named_action, own_actions
+from ..scene.actions.finding import animation_for, named_action, own_actions
 from ..scene.actions.owners import other_owner
-from ..scene.library import ClipLibrary, entry_of
+from ..scene.library import ClipLibrary, actions_in_style, entry_of
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare
-from ..scene.units import frame_rate
+from ..scene.rigs.roles import require_biped
+from ..scene.units import frame_rate, metres_per_unit
 from . import planning
 from .baking import bake_walks
-from .freshness import fingerprint
+from .freshness import Fingerprints
 from .recipe import WalkRecipe, as_dragged
 from .settings import OBJECTS, OPTIONS
 from .speed import is_speed_keyed
+from .spreading import add_copies, earlier_copies, remove_copies
+from .steering import Session as Session
+from .steering import add_run
+from .stops import all_stops, free_place, new_stop, stops_on
 
 
 def bake_locomotion(op: Any, context: Context, transaction: Transaction) -> str:
     characters = selected_armatures(context) if op.selected else [op.armature(context)]
-    recipes = []
+    recipes, stops = [], all_stops(transaction.scene)
     for obj in characters:
         require_editable(obj)
         with naming(obj, len(characters) > 1):
-            recipes.append(_recipe(op, obj, transaction.scene))
-    baked = bake_walks(recipes, transaction)
-    for recipe in recipes:
-        transaction.on_success(partial(_remember, recipe))
-    if len(baked) == 1:
-        return baked[0].summary
-    for obj, walk in zip(characters, baked, strict=True):
-        op.inform(f'"{obj.name}": {walk.summary}')
-    text = with_footing(f"Baked {len(baked)} characters", baked)
-    beyond = sum(walk.is_beyond_library for walk in baked)
-    return f"{text}; {beyond} beyond their library, see the Info editor" if beyond else text
+            recipe = _recipe(op, obj, transaction.scene)
+        recipes.append(replace(recipe, stops=stops_on(recipe.curve, stops[obj])))
+    return _bake(op, recipes, transaction)
+
+
+def add_stop(op: Any, context: Context, transaction: Transaction) -> str:
+    obj, action = op.armature(context), named_action(op.action) if op.action else None
+    not_none(context.view_layer).update()
+    if action:
+        animation_for(obj, action)
+    if op.style:
+        actions_in_style(obj, op.style)
+    scale = require_biped(Reader(obj, (), transaction).anatomy(), obj.name).scale
+    wanted = (
+        np.array(op.location) * metres_per_unit(transaction.scene)
+        if op.is_given("location")
+        else None
+    )
+    place, along = free_place(obj, wanted, scale, transaction.scene)
+    turns = op.is_given("heading")
+    empty = new_stop(
+        obj,
+        place,
+        op.heading if turns else along,
+        scale,
+        transaction,
+        seconds=op.seconds * (op.is_given("seconds") or not action),
+        action=action,
+        facing="EMPTY" if turns else "AUTO",
+        arrive_by=op.arrive_by,
+        style=op.style,
+    )
+    if op.options.is_invoke:  # ready to be moved
+        transaction.on_success(lambda: select_only(context, [empty], empty))
+    return f'Added the stop "{empty.name}": move it as you like, and press Bake'
+
+
+def spread_walkers(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    prepare(obj, transaction)
+    curves = _curves(op.curves, obj, context)
+    earlier = earlier_copies(obj, curves, transaction)
+    recipes = add_copies(obj, curves, op.count, op.width, op.seed, transaction)
+    remove_copies(earlier, transaction)
+    text = _bake(op, recipes, transaction, [obj, *earlier])
+    return f'Spread {op.count} of "{obj.name}" over {counted(len(curves), "curve")}. {text}'
+
+
+def steer(op: Any, context: Context, transaction: Transaction) -> str:
+    obj = op.armature(context)
+    if not op.moves:
+        raise MotionsmithError(
+            'There are no moves: steer in a window, or give some such as "W 2, WA 1"'
+        )
+    not_none(context.view_layer).update()
+    prepare(obj, transaction)
+    return _bake(op, [add_run(obj, op.moves, transaction)], transaction)
 
 
 def add_clip(op: Any, context: Context, transaction: Transaction) -> str:
@@ -63,6 +123,8 @@ def add_clip(op: Any, context: Context, transaction: Transaction) -> str:
     elif not entry_of(obj, action):
         (added,) = adopted(obj, [action], transaction)
     gaits = ClipLibrary.adding(obj, [added], transaction).gaits(added)
+    if op.is_given("style"):
+        transaction.on_success(lambda: setattr(entry_of(obj, added), "style", op.style))
     return f'{done} "{action.name}": {_contents(gaits)}'
 
 
@@ -138,24 +200,66 @@ def add_route(op: Any, context: Context, transaction: Transaction) -> str:
 def plan_path(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
     goal = _in_scene("Goal", op.goal, obj, transaction.scene)
-    path = planning.add_plan(obj, goal, context, transaction)
+    own = obj.motionsmith_bake.obstacles
+    obstacles = _obstacles(op.obstacles) if op.is_given("obstacles") else own
+    path = planning.add_plan(obj, goal, obstacles, context, transaction)
     return f'Planned a path of {len(path.knots)} points to "{goal.name}"'
+
+
+def _bake(
+    op: Any, recipes: Sequence[WalkRecipe], transaction: Transaction, ignored: Sequence[Object] = ()
+) -> str:
+    baked = bake_walks(recipes, transaction, ignored)
+    transaction.on_success(partial(_remember, recipes, transaction.scene))
+    if len(baked) == 1:
+        return baked[0].summary
+    for recipe, walk in zip(recipes, baked, strict=True):
+        op.inform(f'"{recipe.name or recipe.character.name}": {walk.summary}')
+    counts = {
+        "beyond their library": sum(walk.is_beyond_library for walk in baked),
+        "short of room": sum(walk.is_cramped for walk in baked),
+    }
+    doubts = " and ".join(f"{count} {what}" for what, count in counts.items() if count)
+    return with_footing(
+        f"Baked {len(baked)} characters", baked
+    ) + f"; {doubts}, see the Info editor" * bool(doubts)
+
+
+def _curves(name: str, obj: Any, context: Context) -> list[Object]:
+    """Those of a collection; or else the selected ones, or the character's own."""
+    objects = (
+        named_collection("Curves", name).all_objects
+        if name
+        else not_none(context.view_layer).objects.selected
+    )
+    curves = sorted((each for each in objects if each.type == "CURVE"), key=lambda each: each.name)
+    if not (curves := curves or [*filter(None, [obj.motionsmith_bake.curve] * (not name))]):
+        raise MotionsmithError(
+            "There are no curves to spread over: select some, or choose a collection that has some"
+        )
+    return [_in_scene("Curve", curve.name, obj, not_none(context.scene)) for curve in curves]
 
 
 def _recipe(op: Any, obj: Any, scene: Scene) -> WalkRecipe:
     """With `selected`, an option that is not given is the character's own."""
     settings, given = obj.motionsmith_bake, op.is_given
     options = OPTIONS.read(op, settings if op.selected else None)
-    names = {option: getattr(op, option) for option in OBJECTS}
+    names = {option: getattr(op, option) for option in (*OBJECTS, "obstacles")}
     start = op.frame_start if given("frame_start") else None
     if op.selected:
         names |= op.own_objects(settings)
         if start is None and settings.is_property_set("chosen_start"):
             start = settings.chosen_start
-    objects = _objects(names, options.facing, obj, scene)
-    recipe = WalkRecipe(obj, options, start, not given("speed"), **objects, is_dragged=False)
+    objects: dict[str, Any] = _objects(names, options.facing, obj, scene)
+    recipe = WalkRecipe(
+        obj, options, start, not given("speed"), **objects, obstacles=_obstacles(names["obstacles"])
+    )
     # A button passes on the sidebar's frames, which know nothing of a strip that was moved.
     return as_dragged(recipe) if start is None or op.options.is_invoke else recipe
+
+
+def _obstacles(name: str) -> Collection | None:
+    return named_collection("Obstacles", name) if name else None
 
 
 def _objects(
@@ -187,10 +291,20 @@ def _in_scene(
     return obj
 
 
-def _remember(recipe: WalkRecipe) -> None:
+def _remember(recipes: Sequence[WalkRecipe], scene: Scene) -> None:
+    for recipe in recipes:
+        _keep_settings(recipe)
+    fingerprints = Fingerprints(scene)
+    for recipe in recipes:
+        stored.of(recipe.character).last_bake.made_from = fingerprints.of(recipe.character)
+
+
+def _keep_settings(recipe: WalkRecipe) -> None:
     """Leave the sidebar ready to bake the same again."""
     settings = recipe.character.motionsmith_bake  # type: ignore[attr-defined]
-    values = plain_values(recipe.options) | {name: getattr(recipe, name) for name in OBJECTS}
+    values = plain_values(recipe.options) | {
+        name: getattr(recipe, name) for name in (*OBJECTS, "obstacles")
+    }
     if is_speed_keyed(recipe.character):
         del values["speed"]
     if not recipe.target:
@@ -201,7 +315,6 @@ def _remember(recipe: WalkRecipe) -> None:
         settings.property_unset("chosen_start")
     else:
         settings.chosen_start = recipe.start
-    stored.of(recipe.character).last_bake.made_from = fingerprint(recipe.character)
 
 
 def _remove_entry(data: Any, index: int, transaction: Transaction) -> None:

@@ -1,5 +1,6 @@
 """The height of the ground beneath a walk."""
 
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,36 +35,42 @@ class Surface(NamedTuple):
         )
 
 
-def read_surface(obj: Object, depsgraph: Depsgraph, scene: Scene) -> Surface:
-    """In the world, with all that it instances, but for grass and the like."""
-    parts: list[Surface] = []
-    scattered: list[Surface] = []
+def read_parts(
+    objects: Collection[Object], depsgraph: Depsgraph, scene: Scene
+) -> Iterator[tuple[Object, Surface, bool]]:
+    """Each mesh that they are or instance, in the world; and whether it is grass or the like."""
     shapes, count = {}, 0
     for each in depsgraph.object_instances:
         shown: Any = each.object
-        owner = not_none(each.parent) if each.is_instance else shown
-        if owner.original != obj or shown.type != "MESH":  # a curve's mesh is listed as an instance
+        owner: Any = (not_none(each.parent) if each.is_instance else shown).original
+        if owner not in objects or shown.type != "MESH":  # a curve's mesh is listed as an instance
             continue
         if (key := shown.data.as_pointer()) not in shapes:
             shapes[key] = Surface(points_of(shown.data), triangles_of(shown.data))
         if not len(shapes[key].faces):
             continue
         part = shapes[key].through(in_metres(np.array(each.matrix_world), scene))
-        is_scatter = each.is_instance and _is_scatter(part)
-        (scattered if is_scatter else parts).append(part)
         if (count := count + len(part.faces)) > MOST_FACES:
             raise MotionsmithError(
-                f'Ground "{obj.name}" has over {MOST_FACES:,} triangles: choose a simpler stand-in'
+                f'With "{owner.name}" there are over {MOST_FACES:,} triangles: '
+                "choose a simpler stand-in"
             )
-    if not (parts := parts or scattered):
+        if not (abs(part.corners) < LARGEST).all():
+            raise MotionsmithError(f'"{owner.name}" has a vertex that is not a number: correct it')
+        yield owner, part, each.is_instance and _is_scatter(part)
+
+
+def read_surface(obj: Object, depsgraph: Depsgraph, scene: Scene) -> Surface:
+    """Of a ground, with all that it instances, but for grass and the like."""
+    found = list(read_parts({obj}, depsgraph, scene))
+    if not found:
         raise MotionsmithError(f'Ground "{obj.name}" has no faces: choose a mesh to walk on')
+    parts = [part for _, part, is_scatter in found if not is_scatter] or [
+        part for _, part, _ in found
+    ]
     starts = np.cumsum([0, *(len(part.corners) for part in parts[:-1])])
-    corners = np.concatenate([part.corners for part in parts])
-    if not (abs(corners) < LARGEST).all():
-        raise MotionsmithError(f'Ground "{obj.name}" has a vertex that is not a number: correct it')
-    return Surface(
-        corners, np.concatenate([p.faces + n for p, n in zip(parts, starts, strict=True)])
-    )
+    faces = np.concatenate([p.faces + n for p, n in zip(parts, starts, strict=True)])
+    return Surface(np.concatenate([part.corners for part in parts]), faces)
 
 
 def _is_scatter(part: Surface) -> bool:

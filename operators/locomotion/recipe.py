@@ -1,13 +1,16 @@
 """What a walk is built from."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
-from bpy.types import Object
+from bpy.types import Collection, Object
 
 from ...core.locomotion import LocomotionOptions
+from ...core.locomotion.manner import Manner
 from ..common.not_none import not_none
 from ..scene import stored
 from ..scene.nla.listing import all_strips
+from .settings import OBJECTS, OPTIONS
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,26 @@ class WalkRecipe:
     leader: Object | None
     target: Object | None
     ground: Object | None
-    is_dragged: bool  # the start is where the user has moved an earlier strip to
+    look_at: Object | None = None
+    obstacles: Collection | None = None
+    stops: tuple[Object, ...] = ()
+    is_dragged: bool = False  # the start is where the user has moved an earlier strip to
+    name: str = ""  # of a new character, which only gets it at the end
+
+    @classmethod
+    def of_settings(cls, obj: Any) -> "WalkRecipe":
+        """As the sidebar has it, without stops."""
+        settings = obj.motionsmith_bake
+        start = settings.chosen_start if settings.is_property_set("chosen_start") else None
+        chosen = {name: getattr(settings, name) for name in (*OBJECTS, "obstacles")}
+        chosen["target"] = chosen["target"] if settings.facing == "TARGET" else None
+        return cls(obj, OPTIONS.read(settings), start, True, **chosen)
+
+    @property
+    def manner(self) -> Manner:
+        options = self.options
+        variation = options.variation * bool(options.avoid or options.seed)
+        return Manner.drawn(options.seed, self.name or self.character.name, variation)
 
     @property
     def followed(self) -> Object:

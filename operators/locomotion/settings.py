@@ -6,11 +6,12 @@ from typing import Any
 
 import bpy
 from bpy.props import IntProperty, PointerProperty
-from bpy.types import Context, Object
+from bpy.types import Collection, Context, Object
 
 from ...core.locomotion import LocomotionOptions
 from ..common.not_none import not_none
 from ..common.options import Options
+from ..common.selection import active_armature
 from ..scene import stored
 from ..scene.units import playing_range
 
@@ -44,6 +45,37 @@ OPTIONS = Options(
         "name": "Mirror Clips",
         "description": "Make up a missing left or right from the other side's clips",
     },
+    style={
+        "name": "Style",
+        "description": "The style of the library's clips to set off in; empty takes the default",
+        "search": lambda _, context, __: _styles(context),
+    },
+    avoid={
+        "name": "Avoid Others",
+        "description": "Give way to those baked with it, and to other baked walkers in the scene",
+    },
+    seed={
+        "name": "Seed",
+        "description": "Gives each walker its own pace, stride and phase, as Avoid Others does",
+        "min": 0,
+    },
+    variation={
+        "name": "Variation",
+        "description": "How much pace, stride and phase differ, with Avoid Others or a seed",
+        "min": 0.0,
+        "max": 2.0,
+    },
+    aside={"name": "Aside (m)", "description": "How far to the left of the curve to walk"},
+    skip_start={
+        "name": "Skip Start (m)",
+        "description": "How far along the curve to begin. A closed one is still walked once round",
+        "min": 0.0,
+    },
+    skip_end={
+        "name": "Skip End (m)",
+        "description": "How far before the curve's end to stop",
+        "min": 0.0,
+    },
 )
 GROUNDS = "MESH", "SURFACE", "EMPTY", "CURVE", "FONT", "META"
 # Label, tooltip, and the kinds of object that will do, if not all.
@@ -56,7 +88,9 @@ OBJECTS: dict[str, tuple[str, str, tuple[str, ...]]] = {
         "A mesh or an instanced set, whose slopes and steps the feet follow",
         GROUNDS,
     ),
+    "look_at": ("Look At", "An object or a character for the head and eyes to follow", ()),
 }
+OBSTACLES = "Obstacles", "A collection of meshes to walk round"
 FRAME_START: dict[str, Any] = {
     "name": "Start Frame",
     "description": "Where the walk begins; if not given, where the scene or the leader does",
@@ -82,12 +116,32 @@ def _properties() -> dict[str, Any]:
 
     rivals = {"curve": "leader", "leader": "curve"}
     made = OPTIONS.properties() | {name: pointer(name, rivals.get(name)) for name in OBJECTS}
+    made["obstacles"] = PointerProperty(
+        type=Collection, name=OBSTACLES[0], description=OBSTACLES[1]
+    )
     made["chosen_start"] = IntProperty(options={"HIDDEN"})  # unset while the start is automatic
     made["speed"].keywords["options"] = {"ANIMATABLE"}
     for declared in made.values():
         declared.keywords["override"] = {"LIBRARY_OVERRIDABLE"}
     start = IntProperty(**FRAME_START, options=set(), get=_shown_start, set=_choose_start)
     return made | {"frame_start": start}
+
+
+def _styles(context: Any) -> list[str]:
+    return stored.walking_styles(obj) if context and (obj := active_walker(context)) else []
+
+
+def active_walker(context: Context) -> Object | None:
+    """The active armature, or the one whose stop is active."""
+    objects = not_none(context.view_layer).objects
+    walker = walker_of(objects.active) if objects.active else None
+    return walker if walker and walker.name in objects else active_armature(context)
+
+
+def walker_of(obj: Object) -> Object | None:
+    """Whose stop it is, if it is one. Merely asking would add our data to any object."""
+    is_ours = obj.type == "EMPTY" and obj.is_property_set("motionsmith")
+    return obj.motionsmith.stop.walker if is_ours else None  # type: ignore[attr-defined]
 
 
 def _shown_start(settings: Any) -> int:

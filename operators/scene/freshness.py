@@ -66,7 +66,13 @@ def _shape(obj: Any) -> Iterator[Any]:
     for spline in obj.data.splines if obj.type == "CURVE" else ():
         yield spline.use_cyclic_u
         yield from (attribute(spline.points, name, n) for name, n in (("co", 4), ("tilt", 1)))
-        for name, width in ("co", 3), ("handle_left", 3), ("handle_right", 3), ("tilt", 1):
+        for name, width in (
+            ("co", 3),
+            ("handle_left", 3),
+            ("handle_right", 3),
+            ("tilt", 1),
+            ("radius", 1),
+        ):
             yield attribute(spline.bezier_points, name, width)
 
 

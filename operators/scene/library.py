@@ -17,6 +17,7 @@ from ...core.locomotion import Gaits, find_gaits
 from ...core.rigs.table import SCALE
 from ...core.transition import analyse, leads_somewhere
 from ..common.transaction import Transaction
+from ..common.wording import first_few
 from . import stored
 from .actions import keys
 from .actions.animation import Animation, Channel
@@ -82,7 +83,7 @@ class ClipLibrary:
             reader.unkeyed = reader.values(animation, np.array(animation.frame_range[:1]), kept)[0]
         self.rig, self.anatomy = reader.rig, require_biped(reader.anatomy(), obj.name)
         self.floor = float(self.rig.skeleton.rest.positions[0, 2])
-        self._build = self._describe_build()
+        self.build = self._describe_build()
 
     @classmethod
     def adding(
@@ -94,7 +95,7 @@ class ClipLibrary:
 
     def gaits(self, action: Action) -> Gaits:
         """The saved analysis if it still holds; else a new one, which joins the library."""
-        shared, key = self._shared, (self._animations[action], self._build)
+        shared, key = self._shared, (self._animations[action], self.build)
         if key not in shared.fingerprints:
             shared.fingerprints[key] = self._fingerprint(action)
         entry, fingerprint = entry_of(self._object, action), shared.fingerprints[key]
@@ -146,7 +147,7 @@ class ClipLibrary:
         return repr(facts).encode() + bytes(rounded.round().astype("<i8"))
 
     def _fingerprint(self, action: Action) -> str:
-        digest = hashlib.sha256(self._build + repr(self._animations[action].frame_range).encode())
+        digest = hashlib.sha256(self.build + repr(self._animations[action].frame_range).encode())
         for channel, curve in self._shared.curves(self._animations[action]).items():
             modifiers = [_settings(modifier) for modifier in curve.modifiers]
             digest.update(repr((channel, curve.extrapolation, modifiers)).encode())
@@ -169,3 +170,15 @@ def _settings(modifier: Any) -> list[object]:
         and about.identifier not in ("active", "show_expanded")
     ]
     return [np.array(getattr(modifier, name)).tolist() for name in names]
+
+
+def actions_in_style(obj: Object, style: str = "") -> list[Action]:
+    """Its library's clips of that style, or else of the usual one."""
+    styles = stored.walking_styles(obj) or [stored.NO_STYLE]
+    if (style := style.strip() or styles[0]) not in styles:
+        known = first_few([f'"{each}"' for each in styles], 6)
+        raise MotionsmithError(
+            f'The library of "{obj.name}" has no walk or run in the style "{style}": '
+            f"give a clip that style, or choose from {known}"
+        )
+    return [e.action for e in stored.of(obj).clips if e.action and stored.style_of(e) == style]

@@ -24,6 +24,7 @@ from ...core.transition import MotionClass
 from .migration import upgraded_chain
 
 FORMAT = 2
+NO_STYLE = "Default"  # that of library clips which were given none
 
 CLASS_LABELS = {
     MotionClass.ON_THE_SPOT: "On the Spot",
@@ -99,6 +100,9 @@ LibraryClip = group(
     "MotionsmithLibraryClip",  # named as its action was when last seen
     action=PointerProperty(type=Action, **_VALUE),  # None once the action is deleted
     cycles=CollectionProperty(type=Sample, **_LIST),  # as measured, the most typical first
+    style=StringProperty(
+        name="Style", description="A name for clips that go together, such as Sneak", **_VALUE
+    ),
     stands=BoolProperty(**_VALUE),
     leads=BoolProperty(default=True, **_VALUE),  # whether a transition might borrow from it
     gaits=StringProperty(**_VALUE),  # the analysis, in base64
@@ -122,6 +126,44 @@ LastBake = group(
     shortfalls=CollectionProperty(type=Shortfall, **_LIST),
     asked=CollectionProperty(type=Sample, **_LIST),  # along the route, thinned
     samples=CollectionProperty(type=Sample, **_LIST),  # what was blended; emptied if clips change
+)
+Stop = group(
+    "MotionsmithStop",  # on an empty
+    walker=PointerProperty(type=Object, **_VALUE),  # None on an object that is no stop
+    seconds=FloatProperty(
+        name="Wait (s)",
+        description="How long to stand there, after any action",
+        min=0,
+        options=set(),
+        **_VALUE,
+    ),
+    action=PointerProperty(
+        type=Action, name="Action", description="An action to play there", **_VALUE
+    ),
+    facing=EnumProperty(
+        name="Facing",
+        description="Which way the character faces at the stop",
+        items=[
+            ("AUTO", "Automatic", "Along the path, until the empty is rotated", 0),
+            ("PATH", "Path", "As it arrives", 1),
+            ("EMPTY", "Empty", "Along the empty's -Y axis", 2),
+        ],
+        options=set(),
+        **_VALUE,
+    ),
+    arrive_by=IntProperty(
+        name="Arrive By",
+        description="The frame to be there on; 0 goes by the speed",
+        options=set(),
+        **_VALUE,
+    ),
+    style=StringProperty(
+        name="Style",
+        description="The style to walk on in; empty keeps the one it came in",
+        **_VALUE,
+    ),
+    unturned=FloatProperty(**_VALUE),  # the empty's own turn about Z when it was added
+    share=FloatProperty(**_VALUE),  # of a route's length, for one that passes more than once
 )
 Strip = group(
     "MotionsmithStrip",  # of paper, that is peeled
@@ -189,6 +231,8 @@ ObjectData = group(
         name="Active Clip", description="The highlighted clip", options=set(), **_VALUE
     ),
     last_bake=PointerProperty(type=LastBake, **_VALUE),
+    stop=PointerProperty(type=Stop, **_VALUE),
+    crowd_copy_of=PointerProperty(type=Object),  # on a spread character and its meshes
     tear=PointerProperty(type=Tear),
     game_copy_of=PointerProperty(type=Object),  # on a game rig and its meshes: the control rig
 )
@@ -279,6 +323,16 @@ def set_samples(rows: Any, velocities: Any, mirrored: Any = ()) -> None:
     for n, (velocity, made_up) in enumerate(zip_longest(velocities, mirrored)):
         row = rows.add()
         row.name, row.velocity, row.mirrored = str(n), velocity, bool(made_up)
+
+
+def style_of(entry: Any) -> str:
+    return str(entry.style.strip() or NO_STYLE)
+
+
+def walking_styles(obj: Object) -> list[str]:
+    """Those in its library that have a gait. The first is used where none is chosen."""
+    found = dict.fromkeys(style_of(entry) for entry in of(obj).clips if entry.cycles)
+    return sorted(found, key=lambda style: style != NO_STYLE)
 
 
 def chosen_class(action: Action) -> MotionClass | None:

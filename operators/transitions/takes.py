@@ -1,7 +1,6 @@
 """A character's clips as core joins them: with its bulk, and its library to draw on."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...core.contact.capsules import Capsules
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Gaits, build_library, find_gaits
 from ...core.locomotion.walker import LibraryWalker
-from ...core.placement import find_carriers
+from ...core.placement import carried_alike, find_carriers
 from ...core.retarget import retarget
 from ...core.samples import sample_clip
 from ...core.stations import Walker
@@ -23,7 +22,7 @@ from ...core.transition import Take, analyse
 from ..scene import stored
 from ..scene.actions.finding import animation_for
 from ..scene.actions.keys import SAME_FRAME, require_length
-from ..scene.library import ClipLibrary
+from ..scene.library import ClipLibrary, actions_in_style
 from ..scene.playing.reader import Reader
 from .recipe import Study
 
@@ -81,12 +80,14 @@ class Takes:
         if any(entry.cycles for entry in entries):
             actions = [entry.action for entry in entries]
             clips = ClipLibrary(reader.object, actions, reader.transaction)
+            styled = actions_in_style(reader.object)
             is_alike = clips.anatomy.skeleton.names == skeleton.names
             gaits = [
                 clips.gaits(each)
                 if is_alike
                 else find_gaits(self._read(each), self.anatomy, each.name, True)
                 for each in actions
+                if each in styled
             ]
         else:
             reader.transaction.notes.append("the library has no walk, so the sample's was used")
@@ -120,14 +121,5 @@ class Takes:
             except MotionsmithError as error:  # the seam can do without it
                 reader.transaction.notes.append(f'could not borrow from "{action.name}": {error}')
                 continue
-            takes[action.name] = self.of(self._carried_alike(clip), action)
+            takes[action.name] = self.of(carried_alike(clip, self._clips[0], self.carriers), action)
         return takes
-
-    def _carried_alike(self, clip: Clip) -> Clip:
-        """With its travel on the joints that the other clips have theirs on."""
-        above = [joint for each in self.carriers for joint in clip.skeleton.ancestors(each)]
-        rotations, translations = clip.rotations.copy(), clip.translations.copy()
-        rotations[:, above] = self._clips[0][:1].rotations[:, above]
-        translations[:, above] = self._clips[0][:1].translations[:, above]
-        still = replace(clip, rotations=rotations, translations=translations)
-        return still.with_world(self.carriers, clip.world_of(self.carriers))

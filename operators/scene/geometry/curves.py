@@ -16,6 +16,7 @@ from ...common.options import LARGEST
 from ...common.transaction import Transaction
 
 FACING = "motionsmith_facing"  # marks curve data whose tilt is the facing's offset from the tangent
+PACE = "motionsmith_pace"  # and that whose radius is a share of the speed
 RESOLUTION = 64  # points to a segment, however coarsely the curve is drawn
 
 
@@ -24,6 +25,7 @@ class Line:
     points: Vectors  # world space, metres; a cyclic line does not repeat its first
     cyclic: bool
     facing_offsets: Floats | None
+    paces: Floats | None
     splines: int  # how many the curve has, of which this is the longest
 
     @property
@@ -55,6 +57,7 @@ def read_curve(
                 transformed(rows[:, :3], matrix),
                 spline.use_cyclic_u,
                 handedness * rows[:, 3] if planned else None,
+                rows[:, 4] if obj.data.get(PACE) else None,  # type: ignore[union-attr]
                 len(splines),
             )
             for spline in splines
@@ -83,27 +86,27 @@ def draw_route(curve: Any, points: Sequence[Any]) -> None:
 
 
 def _sampled(spline: Any) -> Floats:
-    """(points, 4): x, y, z and tilt."""
+    """(points, 5): x, y, z, tilt and radius."""
     if spline.type == "BEZIER":
         return _bezier(spline)
-    rows = np.array([(*point.co[:3], point.tilt) for point in spline.points])
+    rows = np.array([(*point.co[:3], point.tilt, point.radius) for point in spline.points])
     if spline.type == "POLY" or len(rows) < 3:
         return rows
-    return np.column_stack([_nurbs(spline, rows[:, :3]), _nurbs(spline, rows[:, 1:])[:, 2]])
+    return np.column_stack([_nurbs(spline, rows[:, :3]), _nurbs(spline, rows[:, 2:])[:, 1:]])
 
 
 def _bezier(spline: Any) -> Floats:
     points = spline.bezier_points
     left, knots, right = (
-        np.array([(*getattr(point, name), point.tilt) for point in points])
+        np.array([(*getattr(point, name), point.tilt, point.radius) for point in points])
         for name in ("handle_left", "co", "handle_right")
     )
     controls = np.stack([knots, right, np.roll(left, -1, 0), np.roll(knots, -1, 0)], 1)
     t = np.arange(RESOLUTION)[:, None] / RESOLUTION
     basis = (1, 3, 3, 1) * t ** np.arange(4) * (1 - t) ** np.arange(4)[::-1]
-    if spline.tilt_interpolation != "EASE":
-        controls[:, 1:3, 3] = controls[:, ::3, 3] @ np.array([[2, 1], [1, 2]]) / 3
-    rows: Floats = (basis @ controls).reshape(-1, 4)
+    for column in (4,) if spline.tilt_interpolation == "EASE" else (3, 4):
+        controls[:, 1:3, column] = controls[:, ::3, column] @ np.array([[2, 1], [1, 2]]) / 3
+    rows: Floats = (basis @ controls).reshape(-1, 5)
     return rows if spline.use_cyclic_u else rows[: 1 - RESOLUTION]
 
 
