@@ -19,6 +19,7 @@ LEAST_HASTE, MOST_HASTE = 0.5, 2.5  # times the blend's own speed, that the cade
 MUST_RUN, MUST_RUN_FADE, SHORTEST_PERIOD = 2.6, 0.4, 0.35  # m/s, m/s and seconds, for a human
 SLOPE_CADENCE, STEEPEST_GRADE = 1.3, 0.7  # slopes and stairs shorten steps
 SIDE_STEP = 0.55  # of a leg: the longest, unless the library has longer
+CROSSING_WEIGHT = 0.25  # of samples that cross over: from this to twice this, so does the blend
 FOOT_GAP, SIDE_STEP_GAP = 0.08, 0.05  # m between a human's feet, and more in a side step
 
 FORWARD_LEAN, INWARD_LEAN = 0.5, 0.7  # of what would balance; the feet's placing does the rest
@@ -100,6 +101,8 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
     side_stepping = series.smoothstep(2 * sideways / (speed + 0.05 * scale))
     gap = (FOOT_GAP + SIDE_STEP_GAP * side_stepping) * scale
     lacking = sideways * period / 2 + gap - (rows[:, 0, feet.ASIDE] - rows[:, 1, feet.ASIDE])
+    if library.crosses.any():
+        lacking *= series.smoothstep(2 - (weights @ library.crosses) / CROSSING_WEIGHT)
     rows[..., feet.ASIDE] += np.maximum(lacking, 0)[:, None] * _OUTWARDS
     return Blend(weights, weights @ library.velocities, period, rows)
 

@@ -41,13 +41,18 @@ class Cycle:
 class CycleExtractor:
     """Cuts cycles out of one clip."""
 
-    def __init__(self, clip: Clip, anatomy: Anatomy, contacts: Contacts) -> None:
-        self.clip, self.anatomy, self.contacts = clip, anatomy, contacts
+    def __init__(
+        self, clip: Clip, anatomy: Anatomy, contacts: Contacts, twist: float = 0.0
+    ) -> None:
+        """`twist` is how far its hips are turned from its facing throughout."""
+        self.clip, self.anatomy, self.contacts, self.twist = clip, anatomy, contacts, twist
         world, self.frames = clip.world, np.arange(len(clip))
         travelled = contacts.belt * self.frames / clip.fps
         pelvis = body.pelvis(world, anatomy)
         self.track, self.height = vector.to_planar(pelvis) + travelled, pelvis[:, 2]
-        self.facing = np.unwrap(np.angle(vector.to_planar(body.leftward(world, anatomy)) * -1j))
+        self.facing = (
+            np.unwrap(np.angle(vector.to_planar(body.leftward(world, anatomy)) * -1j)) - twist
+        )
 
         self.angles = contacts.soles.angles(world.rotations[:, anatomy.feet])
         balls = foot_points(world, anatomy)[1]
@@ -125,7 +130,7 @@ class CycleExtractor:
         directions = series.at(np.exp(1j * self.angles[:, foot, 2]), stood)
         row[feet.AHEAD], row[feet.ASIDE] = offset.real, offset.imag
         splay = np.angle((directions * np.exp(-1j * facings)).mean())
-        row[feet.SPLAY] = np.clip(splay, -MOST_SPLAY, MOST_SPLAY)
+        row[feet.SPLAY] = np.clip(splay, self.twist - MOST_SPLAY, self.twist + MOST_SPLAY)
 
         swung = np.linspace(0, 1, 25)
         frames = swing.lift + swung * (swing.land - swing.lift)

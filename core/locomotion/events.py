@@ -11,6 +11,7 @@ from ..arrays import Mask
 from ..clip import Clip, concatenate
 from ..contact.detect import Contacts, find_contacts
 from ..placement import Placement, place
+from .game_cycles import with_eased_stances
 
 LONGEST_SWING, LONGEST_PAUSE, DOUBLE_SUPPORT_TIME = 1.3, 0.5, 0.12  # seconds
 LOOP_GAP = 2  # a loop's ends are at most this many frames' motion apart
@@ -108,7 +109,7 @@ def strides_of(clip: Clip, anatomy: Anatomy) -> tuple[Clip, Contacts, list[Strid
     """The strides of a take, with the clip and the contacts that their frames refer to."""
 
     def search(played: Clip) -> tuple[Clip, Contacts, list[Stride]]:
-        contacts = find_contacts(played, anatomy)
+        contacts = with_eased_stances(find_contacts(played, anatomy), played, anatomy)
         return played, contacts, find_strides(played, contacts.down)
 
     found = search(clip)

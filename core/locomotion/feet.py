@@ -26,7 +26,8 @@ COLUMNS = ROLL.stop
 
 FULL_STEP = 0.3  # metres; a shorter step has less of the gait's height and drift
 TOES_DOWN = 0.11  # of the period after landing, by when the foot is flat
-STAIR_LAG = 0.27  # of a swing, between going up or down and going along
+# Of a swing on stairs: that goes up before it goes along, and along before it goes down.
+STAIR_LAG, SINKING_LAG = 0.27, 0.14
 _SWING_ORDERS = np.arange(1.0, 6.0)
 
 
@@ -106,7 +107,8 @@ def place_feet(
     share = series.smoothstep(swung) + progress
     if climbing is not None:
         early, late = (series.smoothstep((swung - lag) / (1 - STAIR_LAG)) for lag in (0, STAIR_LAG))
-        over, up = np.where(climbing > 0, [late, early], [early, late]) - share
+        sinking = series.smoothstep((swung - SINKING_LAG) / (1 - SINKING_LAG))
+        over, up = np.where(climbing > 0, [late, early], [early, sinking]) - share
         levels = last.level + (coming.level - last.level) * (share + up * abs(climbing))
         share = share + over * abs(climbing)
         ahead, aside, rise = np.array([ahead, aside, rise]) * (1 - abs(climbing))
@@ -118,6 +120,7 @@ def place_feet(
     drift = (ahead + 1j * aside) * size
     own = np.maximum(rise, 0) * size
     least = 0.8 * lift_height(distance / scale, 1.0) * scale * abs(np.sin(np.pi * swung)) ** 1.3
+    least = least if climbing is None else least * (1 + 0.6 * np.minimum(climbing, 0))
     height = level + np.cbrt(own**3 + least**3)
 
     since = (fractions[:, None] - rows[..., LIFT]) % 1

@@ -6,6 +6,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from .. import body, vector
 from ..anatomy import Anatomy
 from ..arrays import Vectors
 from ..clip import Clip
@@ -14,6 +15,7 @@ from ..contact.soles import Soles
 from ..errors import MotionsmithError
 from . import events
 from .cycle import Cycle, CycleExtractor
+from .game_cycles import strafing_twist
 from .merging import merge_near
 
 STEADY, USABLE = 0.17, 0.45  # flaws: good enough to keep, and good enough for want of better
@@ -63,7 +65,11 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str, may_lack: bool = False) 
     if not anatomy.is_biped:
         raise MotionsmithError("Found no pair of legs to walk on: choose them under Bone Roles")
     played, contacts, strides = events.strides_of(clip, anatomy)
-    extractor = CycleExtractor(played, anatomy, contacts)
+    twist = 0.0
+    if strides and events.looped(clip, anatomy):
+        track = vector.to_planar(body.pelvis(clip.world, anatomy))
+        twist = strafing_twist(clip, anatomy, contacts.belt or track[-1] - track[0])
+    extractor = CycleExtractor(played, anatomy, contacts, twist)
     cycles = [cycle for cycle in map(extractor.stride, strides) if _is_gait(cycle, anatomy)]
     if cycles:
         best = min(cycle.flaw for cycle in cycles)

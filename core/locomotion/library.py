@@ -16,7 +16,7 @@ from . import fourier
 from .control_space import ControlSpace
 from .cycle import Cycle
 from .derived import gait_change, is_run, made_up_standing, marking_time, pace_scale
-from .feet import PITCH, SWING
+from .feet import ASIDE, PITCH, SWING
 from .gaits import Gaits
 from .merging import about, axis_weights, merge_near, near
 from .mirror import Mirror
@@ -26,6 +26,7 @@ TURN_RADIUS = 0.25  # m, for a human: turning moves the feet as fast as this tim
 MIRRORABLE = 1.5  # how unlike a plain walk the cycle may be whose pose is taken as symmetric
 LOWEST_FLOOR, HIGHEST_FLOOR = -0.02, 0.15  # of a leg: between these, takes stand on the origin
 BALL_HEIGHT = 0.025  # m for a human, where they do not
+CROSSING = 0.2  # of a leg: how far a foot passes the other, in a step that crosses over
 SNAP_SPEED, SNAP_SHARE = 0.06, 0.02  # m/s, and this much of the speed on top, that count as none
 CHOPPY, RUN_PERIOD = 0.85, 0.65  # of a steady run's period, which is at most these seconds
 NEIGHBOURHOOD, FEWEST_NEIGHBOURS = 3, 5  # to judge a style by: how `near`, and how many
@@ -72,6 +73,12 @@ class Library:
         speeds = speeds + TURN_RADIUS * self.anatomy.scale * angular
         inward = self.velocities[:, 0] * self.velocities[:, 1]
         return np.column_stack([periods, speeds, stances, lateral * periods, inward])
+
+    @cached_property
+    def crosses(self) -> Mask:
+        """(samples,): those that go sideways by passing one foot before the other."""
+        widths = self.feet[:, 0, ASIDE] - self.feet[:, 1, ASIDE]
+        return np.asarray(self.habits[:, 3] / 2 - widths > CROSSING * self.anatomy.size)
 
     @cached_property
     def marking_pitch(self) -> Floats:

@@ -105,6 +105,8 @@ def clearing(
         placed.spot[airborne][:, None] + direction * along, placed.ground[airborne][:, None]
     )
     beneath = ground(points) + np.tan(placed.slope[airborne])[:, None] * along
+    raised_heel = np.sin((placed.angles[..., 1] - placed.slope)[airborne].clip(0, 1))
+    beneath += raised_heel[:, None] * np.minimum(along, 0)
     needed = np.zeros_like(swung)
     needed[airborne] = np.maximum(beneath.max(1) - placed.ground[airborne], 0)
     raised = np.column_stack([series.envelope(foot, CLEARING_TIME * fps) for foot in needed.T])

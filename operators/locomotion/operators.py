@@ -275,7 +275,7 @@ class MOTIONSMITH_OT_steer(ArmatureOperator):
                 return set(self._session.handle(event))
         except MotionsmithError as error:
             self.report({"ERROR"}, str(error))
-        self.properties.moves = self._session.moves  # type: ignore[attr-defined]
+        self.properties.moves = self._session.moves
         self.cancel(context)
         return (
             self._conclude(context, partial(self._attempt, context, float))

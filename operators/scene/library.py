@@ -25,7 +25,7 @@ from .actions.finding import animation_for, unstretch
 from .playing.reader import PREVIEWED_SOURCES, Reader
 from .rigs.roles import require_biped
 
-ANALYSIS = 3  # raise it whenever `find_gaits` would give another result
+ANALYSIS = 4  # raise it whenever `find_gaits` would give another result
 
 
 class AnalysisCache:
