@@ -32,6 +32,8 @@ HEEL_TIME, WAITING_TIME = (
 # Seconds over which these are smoothed.
 BLEND_TIME, FLOOR_TIME, GRADE_TIME = 0.2, 0.3, 0.6
 PUSH_TIME, CLIMB_TIME, LEAN_TIME = 0.4, 0.5, 0.2
+LONG_SHOE_TIME = 0.27  # seconds over which the pitch of an endless shoe would be smoothed
+DEEP_DROP = 0.02  # m for a human, of the hips
 FULL_CLIMB = 0.25  # m for a human, from which a swing is wholly one of stairs
 UPHILL_LEAN = 5  # the body leans into a grade of 1 as into this many m/s²
 
@@ -170,6 +172,9 @@ def _feet(
     soles = place_feet(
         rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale, climbing
     )
+    if (length := 1 - library.soles.suppleness[1].min()) > 0:
+        # The ankle of a long shoe goes far for each degree, and a blend turns it faster than a clip.
+        soles.angles[..., 1] = series.smooth(soles.angles[..., 1], LONG_SHOE_TIME * length * trajectory.fps)
     if ground and climbing is not None:
         soles = terrain.stepping(soles, swung, climbing, library.soles, trajectory.fps)
         soles = terrain.clearing(soles, swung, ground, library.soles, trajectory.fps)
@@ -230,9 +235,14 @@ def _within_reach(
         1 - np.maximum(free, waiting)
     )
     angles[..., 1] += np.column_stack([series.envelope(heel, HEEL_TIME * fps) for heel in heels.T])
-    soles = replace(soles, angles=angles)
+    soles = posing.unfolded(legs, replace(soles, angles=angles), library.soles, free, fps)
     goals = poser.goals(*soles.ankles(library.soles), least)
-    return goals, pelvis_drop(legs, goals, easing(fps), FREE_SLACK * scale * free), soles
+    drop = pelvis_drop(legs, goals, easing(fps), FREE_SLACK * scale * free)
+    if drop.max() > DEEP_DROP * scale:  # the knees' valleys are narrower now
+        lowered = posing.least_bends(legs, goals.positions + vector.Z * drop[:, None, None], fps)
+        goals = replace(goals, least_bends=np.maximum(least, lowered))
+        drop = pelvis_drop(legs, goals, easing(fps), FREE_SLACK * scale * free)
+    return goals, drop, soles
 
 
 def standing(library: Library, frames: int, fps: float) -> Clip:

@@ -63,7 +63,7 @@ def gait_change(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[Cycle]:
                 * (1 - jog.velocity[0] / run.velocity[0])
                 * (about(walk, run.pose) - run.motion)[0]
             )
-        made.append(replace(jog, period=JOG_PERIOD * anatomy.scale**0.5))
+        made.append(replace(jog, period=max(JOG_PERIOD * anatomy.scale**0.5, run.period)))
     return made
 
 

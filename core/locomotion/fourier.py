@@ -8,6 +8,7 @@ HARMONICS = 7  # more would store the capture's noise
 TERMS = 2 * HARMONICS + 1
 PHASES = np.arange(32) / 32  # where a cycle is sampled
 
+_ROUNDING = 0.09  # of a period
 _ORDERS = np.arange(1, HARMONICS + 1)
 _RATES = 2 * np.pi * np.r_[0, _ORDERS, _ORDERS]
 _DELAYS = np.pi / 2 * (np.arange(TERMS) > HARMONICS)
@@ -36,10 +37,19 @@ def sample(coefficients: Floats) -> Floats:
 
 
 def aligned(fractions: Floats, event: Floats | float) -> Floats:
-    """A smooth phase for fractions of a period, on which `event` falls at one half."""
-    event = np.minimum(np.maximum(event, 0.31), 0.69)  # or the phase would run backwards
-    bulge = (0.5 - event) / (1 - np.cos(2 * np.pi * event))
-    phases: Floats = fractions + bulge * (1 - np.cos(2 * np.pi * fractions))
+    """A smooth phase for fractions of a period, on which `event` falls at one half.
+
+    It is even before the event and after it, so the middle of a swing stays its middle.
+    """
+    event = np.minimum(np.maximum(event, 0.17), 0.83)  # or the phase would run backwards
+    # A tent that peaks at the event, with its three corners rounded.
+    peak, feet = (
+        np.maximum(_ROUNDING - away, 0) ** 2
+        for away in (abs(fractions - event), 0.5 - abs(fractions - 0.5))
+    )
+    tent = np.minimum(fractions * (1 - event), (1 - fractions) * event)
+    tent = tent + (feet - peak - _ROUNDING**2) / (4 * _ROUNDING)
+    phases: Floats = fractions + (0.5 - event) * tent / (event * (1 - event) - _ROUNDING / 2)
     return phases
 
 

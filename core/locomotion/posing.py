@@ -1,5 +1,7 @@
 """Put a blended pose on the travelling frame, and hand its legs to the contact solver."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import body, quat, series, vector
@@ -9,11 +11,13 @@ from ..contact.clear import Toes
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, plant
 from ..contact.rolling import MOST_TOE_BEND
+from ..contact.soles import Soles
 from ..skeleton import OBJECT, Pose
 from .feet import PlacedFeet
 from .library import Library
 
 STRAIGHTEST = np.radians(11)  # knees bend at least this much where the hips can give way
+MOST_FOLD, UNFOLDING_TIME = np.radians(125), 0.1  # of a swinging knee; seconds
 # Rounding off the valleys of a knee's angle, in radians and seconds.
 WELL_BENT, MOST_ROUNDED, ROUNDING_SLACK, ROUNDING_TIME = 0.9, 0.75, 0.03, 0.075
 
@@ -108,3 +112,25 @@ def least_bends(legs: PosedLimbs, ankles: Vectors, fps: float) -> Floats:
         rounded - ROUNDING_SLACK, MOST_ROUNDED * np.tanh(rounded / MOST_ROUNDED)
     )
     return least
+
+
+def unfolded(
+    legs: PosedLimbs, placed: PlacedFeet, soles: Soles, free: Floats, fps: float
+) -> PlacedFeet:
+    """Feet that are `free` stay lower and flatter, where a long shoe would fold the knee shut."""
+    shortest, lever = legs.reach.span(MOST_FOLD), vector.length(soles.ball)
+    for _ in range(3):
+        lacking = (
+            np.maximum(shortest - vector.length(placed.ankles(soles)[0] - legs.sockets), 0) * free
+        )
+        if not lacking.any():
+            break
+        lacking = (
+            np.column_stack([series.envelope(foot, UNFOLDING_TIME * fps) for foot in lacking.T])
+            * free
+        )
+        lower = np.minimum(lacking / 2, (placed.height - placed.ground) / 3)
+        angles = placed.angles.copy()
+        angles[..., 1] -= np.minimum((lacking - lower) / lever, angles[..., 1].clip(0) / 3)
+        placed = replace(placed, height=placed.height - lower, angles=angles)
+    return placed

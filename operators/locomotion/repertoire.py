@@ -82,6 +82,9 @@ class Repertoire:
         clips += [self._played(action, before)] if action else []
         carriers = find_carriers(clips, self.anatomy, on_object=False)
         take = self.take(carried_alike(clips[-1], first, carriers), action) if action else None
+        if take and take.belt:  # or its feet would slide on the spot
+            travel = take.belt * np.arange(len(take.clip)) / self.fps
+            take = self.take(take.clip.shifted(carriers, vector.from_planar(travel)), action)
         return Interlude.plan(
             self.take(first), take, self.take(second) if second else None, carriers
         )

@@ -20,6 +20,7 @@ _FACES = np.array(
 def add_walker(name="Walker"):
     ops.add_sample()
     rig = bpy.context.object
+    bpy.data.actions["Jump"].use_fake_user = True
     rig.animation_data_clear()
     rig.name = name
     return rig
