@@ -17,7 +17,7 @@ ROW = "{:11}{:>15}{:>10}{:>7}{:>6}{:>8}  {:12}{:>10}{:>7}{:>7}{:>7}  {}"
 HEADINGS = "", "size", "ms", "MB", "keys", "growth", "baseline", "ms", "MB", "ratio", "limit", ""
 LEGEND = f"""
 MB: the peak of the whole process.  keys: the share of the time in which Blender stores keys.
-growth: the time ÷ ten times that of the usual size; its limit is {MOST_GROWTH}.
+growth: the time for each unit ÷ that at the usual size; its limit is {MOST_GROWTH}.
 0.1 frame: at 60 Hz."""
 
 
@@ -66,7 +66,7 @@ def rows(name: str, case: Case, sizes: tuple[int, ...]) -> Iterator[tuple[str, b
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"all, or some of: {', '.join(CASES)}")
-    parser.add_argument("--usual", action="store_true", help="leave out ten times the size")
+    parser.add_argument("--usual", action="store_true", help="leave out the larger size")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in CASES]:
         parser.error(f"there is no benchmark {unknown[0]}: choose from {', '.join(CASES)}")

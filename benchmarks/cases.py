@@ -10,7 +10,7 @@ class Case:
     subject: str
     baseline: str | float  # another subject, or a budget in seconds
     against: str
-    sizes: tuple[int, ...]  # the usual, and ten times that
+    sizes: tuple[int, ...]  # the usual, and some times that
     unit: str
     limit: float | None = None  # on the time ÷ the baseline's
     processes: int = 1  # more for what a process can do only once
@@ -37,6 +37,7 @@ CASES = {
         "locomotion.bake", "locomotion.bake_action", "Bake Action", (3000, 30_000), "frames", 1 / 3
     ),
     "bake-crowd": Case("crowd.bake", "crowd.bake_one", "n × one", (5, 50), "characters", 1),
+    "avoid": Case("crowd.avoid", "crowd.ignore", "not avoiding", (100, 300), "characters", 1.5),
     "retarget": Case(
         "locomotion.retarget", "locomotion.bake_action", "Bake Action", (300, 3000), "frames"
     ),
@@ -58,4 +59,4 @@ CASES = {
         for style in ("air", "peel", "burst")
     },
 }
-MOST_GROWTH = 1.5  # of ten times the size, over ten times the usual time
+MOST_GROWTH = 1.5  # of the time for each unit, from the usual size to the larger

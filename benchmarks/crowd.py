@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import bpy
+import numpy as np
+
+from motionsmith.commands.route import add_curve
 
 from .locomotion import SPEED, add_slalom
 from .measuring import Round, Rounds
@@ -40,6 +43,25 @@ def bake(size: int) -> Rounds:
             rig.motionsmith_bake.curve, rig.motionsmith_bake.speed = curve, SPEED
         context.view_layer.update()
         yield Round(lambda: ops.motionsmith.bake_locomotion(selected=True))
+
+
+def _crossing(size: int, avoid: bool) -> Rounds:
+    """Groups of ten, in each of which five cross the way of five, all at once."""
+    for rigs in crowds(size):
+        for n, rig in enumerate(rigs):
+            group, across, lane = n // 10, n // 5 % 2, n % 5 - 2
+            ends = (np.array([-5, 5]) + 1j * lane) * 1j**across + 12 * complex(*divmod(group, 6))
+            rig.motionsmith_bake.curve = add_curve([(end.real, end.imag, 0) for end in ends])
+        context.view_layer.update()
+        yield Round(lambda: ops.motionsmith.bake_locomotion(selected=True, avoid=avoid))
+
+
+def avoid(size: int) -> Rounds:
+    return _crossing(size, True)
+
+
+def ignore(size: int) -> Rounds:
+    return _crossing(size, False)
 
 
 def join(size: int) -> Rounds:

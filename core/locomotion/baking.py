@@ -173,8 +173,10 @@ def _feet(
         rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale, climbing
     )
     if (length := 1 - library.soles.suppleness[1].min()) > 0:
-        # The ankle of a long shoe goes far for each degree, and a blend turns it faster than a clip.
-        soles.angles[..., 1] = series.smooth(soles.angles[..., 1], LONG_SHOE_TIME * length * trajectory.fps)
+        # The ankle of a long shoe goes far for each degree, and a blend turns it quickly.
+        soles.angles[..., 1] = series.smooth(
+            soles.angles[..., 1], LONG_SHOE_TIME * length * trajectory.fps
+        )
     if ground and climbing is not None:
         soles = terrain.stepping(soles, swung, climbing, library.soles, trajectory.fps)
         soles = terrain.clearing(soles, swung, ground, library.soles, trajectory.fps)

@@ -4,7 +4,7 @@ Each in turn plans against the others' tracks, by dynamic programming over how l
 far beside its route. At first those that come later count for less, so both do a share.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from ..arrays import Floats, Indices, Mask, Planar, Vectors
 from ..pausing import may_pause
 from .itinerary import Itinerary
 from .obstacles import Girth
+from .polyline import FreeBeside
 from .trajectory import Trajectory
 
 TICK, STAGE = 1 / 16, 8  # seconds between the points of a track, and ticks between two decisions
@@ -25,11 +26,11 @@ LANE, LANES, MOST_SWERVE = 0.1, 12, 0.5  # m for a human; to each side; m aside 
 CLEAR, COMFORT, ENOUGH = 0.08, 0.3, 0.02
 OTHER_FLOOR, STANDING = 1.3, 0.08  # m for a human: between two levels; and gone in a stage
 # Costs, each for one stage.
-PACE_COST, HURRY_COST, WAIT_COST, LATE_COST = 10.0, 2.5, 0.05, 0.02
+PACE_COST, HURRY_COST, WAIT_COST, LATE_COST = 10.0, 2.5, 0.2, 0.02
 SWERVE_COST, ASIDE_COST, LEFT_COST, BESIDE_COST = 14.0, 0.6, 0.02, 30.0
 NEAR_COST, TOUCH_COST = 12.0, 400.0
 FIRST_SHARE, PASSES, CAUTION = 0.6, 6, 0.05  # of another's width; m more for a human in each pass
-EASING_TIME = 0.7  # seconds
+EASING_TIME, SIDLING = 0.7, 0.6  # seconds; m/s for a human, below which it turns less to swerve
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,7 @@ class Pedestrian:
     yields: bool = True
     keeps_time: bool = False
     faces_ahead: bool = True
-    # (points, 3) on its route, and (points, lanes) spots beside them -> where it may walk.
-    is_free: Callable[[Vectors, Planar], Mask] | None = None
+    is_free: FreeBeside | None = None
 
 
 class Meeting(NamedTuple):
@@ -121,8 +121,9 @@ class _Crowd:
         spots, facing = vector.to_planar(usual.positions), usual.facing
         shifts = asides * _lefts(spots, scale)
         if walker.faces_ahead:
-            pace = abs(series.rate(spots, usual.fps)) + STANDING * scale
-            facing = facing + np.arctan(series.rate(asides, usual.fps) / pace)
+            pace = abs(series.rate(spots, usual.fps))
+            turns = np.arctan(series.rate(asides, usual.fps) / np.maximum(pace, SIDLING * scale))
+            facing = facing + series.smooth(turns, EASING_TIME * usual.fps / 2)
         bent = Trajectory(usual.fps, usual.positions + vector.from_planar(shifts), facing)
         own = np.arange(len(usual))
         frames = own + lags

@@ -17,9 +17,10 @@ from .trajectory import Ground, Trajectory
 # Metres, for a human.
 STEP, SURVEYED = 0.05, 8.0  # between a detour's points; of a route in one plan
 COMFORT, LEAST_ROOM = 0.17, 0.1  # kept free beside the body; from a place to stand to an obstacle
-LEAD, MARGIN, BEND = 2.0, 2.0, 0.7  # before an obstacle; searched at first; of a rounded corner
+LEAD, MARGIN, BEND = 2.0, 2.0, 1.2  # before an obstacle; searched at first; of a rounded corner
 LEAD_PER_SWERVE, SQUEEZE_COST, EMERGING = 2.0, 3.0, 0.5
 BRUSHING, EASING_TIME = 0.07, 0.25  # m that an arm can give; seconds
+HELD = 0.3  # at each end of a detour
 ROUNDS = 30
 _MOVES = [(x, y) for x in range(-2, 3) for y in range(-2, 3) if np.gcd(x, y) == 1]
 
@@ -123,7 +124,7 @@ class Wayfinder:
             swerve = abs(way[:: len(way) // 50 + 1, None] - part.spots).min(1).max()
             # A door far to one side is headed for from far off.
             if LEAD_PER_SWERVE * swerve < 1.3 * lead or (start, end) == (earliest, line.length):
-                return start, end, self._relaxed(way, plan, line, start, end)
+                return self._merged(self._relaxed(way, plan), plan, line, start, end, earliest)
             lead = LEAD_PER_SWERVE * swerve
 
     def _shut_at(self, line: Polyline, blocks: Floats, start: float) -> Vectors:
@@ -162,30 +163,46 @@ class Wayfinder:
                 return None
             margin *= 2.5
 
-    def _relaxed(
-        self, way: Planar, plan: FloorPlan, line: Polyline, start: float, end: float
-    ) -> Planar:
-        """As a springy rod lies that is pushed off the obstacles, and held along the line."""
+    def _relaxed(self, way: Planar, plan: FloorPlan) -> Planar:
+        """As a springy rod lies between its ends, that is pushed off the obstacles."""
         scale, step = self.girth.scale, STEP * self.girth.scale
-        held = step * np.arange(1, int(BEND / STEP) + 1)
-        before, after = (
-            line.at(marks[(marks > 0) & (marks < line.length)]).spots
-            for marks in (start - held[::-1], end + held)
-        )
         ends, comfort = way[[0, -1]], self.girth.radius + COMFORT * scale
-        for share in np.linspace(1, 0.25, ROUNDS):
+        for reach in np.linspace(1, 0.2, ROUNDS) * BEND / STEP:
             marks = series.lengths_along(way)
             way = np.interp(np.linspace(0, marks[-1], int(marks[-1] / step) + 3), marks, way)
-            smoothed = series.smooth_within_ends(np.r_[before, way, after], share * BEND / STEP)
-            smoothed = smoothed[len(before) :][: len(way)]
             from_ends = abs(way[:, None] - ends)
-            free = series.smoothstep(from_ends.min(1) / (BEND * scale / 2))
+            free = series.smoothstep(from_ends.min(1) / (HELD * scale))
             wanted = np.minimum((plan.room_at(ends) + EMERGING * from_ends).min(1), comfort)
-            way = way + _limited(smoothed - way, plan.room_at(way) / 2) * free
+            way = way + _limited(series.smooth_within_ends(way, reach) - way, plan.room_at(way) / 2)
             for _ in range(4):
                 push = plan.away(way) * np.clip(wanted - plan.room_at(way), 0, plan.cell)
-                way = way + series.smooth(push, share * BEND / STEP / 2) * free
+                way = way + series.smooth(push, reach / 2) * free
         return way
+
+    def _merged(
+        self,
+        way: Planar,
+        plan: FloorPlan,
+        line: Polyline,
+        start: float,
+        end: float,
+        earliest: float,
+    ) -> tuple[float, float, Planar]:
+        """With some of the line at each end, which it leaves and rejoins in a bend."""
+        step, count = STEP * self.girth.scale, int(BEND / STEP)
+        early, late = start - step * np.arange(count, 0, -1), end + step * np.arange(1, count + 1)
+        early, late = early[early > earliest], late[late < line.length]
+        whole = np.r_[line.at(early).spots, way, line.at(late).spots]
+        joins = np.array([len(early), len(early) + len(way) - 1])[[len(early) > 0, len(late) > 0]]
+        away = abs(np.arange(len(whole))[:, None] - joins).min(1, initial=len(whole) + count)
+        moves = (series.smooth_within_ends(whole, count) - whole) * series.smoothstep(
+            2 - 2 * away / count
+        )
+        spare = np.maximum(plan.room_at(whole) - self.girth.radius, 0)
+        share = np.minimum(spare / (abs(moves) + vector.TINY), 1)[abs(moves) > step / 10].min(
+            initial=1
+        )
+        return early.min(initial=start), late.max(initial=end), whole + moves * share
 
 
 def _limited(moves: Planar, most: Floats) -> Planar:

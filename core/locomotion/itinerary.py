@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import series, vector
-from ..arrays import Floats, Vectors
+from ..arrays import Floats, Indices, Vectors
 from ..errors import MotionsmithError
 from .following import LEAD_IN, LEAD_OUT, MOST_FRAMES, LateError, follow_line
 from .options import LocomotionOptions
@@ -22,10 +22,10 @@ NEAR_ROUTE, AS_NEAR, THERE = (
     0.06,
 )  # of a stop; of two parts of a route; of no walk at all
 LEVEL_WEIGHT = 0.3  # on a stop's height above the route, in finding its place along that
-TURN_RATE, TURN_EASE = 1.7, 0.5  # rad/s on the spot, and seconds on top
+TURN_RATE, TURN_EASE = 1.4, 0.6  # rad/s on the spot, and seconds on top
 TURN_ARRIVING, TURN_LEAVING = 0.5, 0.45  # seconds of a turn, and its share, that are still walked
 SETTLING = 0.5  # seconds from arriving to a clip
-STROLL = 1.6  # times as long as at its own speed, that a leg may take to be on time
+STROLL = 1.35  # times as long as at its own speed, that a leg may take to be on time
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,7 +217,7 @@ class _Journey:
         facing = np.concatenate([part.facing for part in self._parts])
         for first, count, at, angle in self._turns:
             frames = np.arange(max(first, 0), min(first + count + 1, len(facing)))
-            facing[frames] += angle * (series.smoothstep((frames - first) / count) - (frames >= at))
+            facing[frames] += angle * (self._turned(frames - first, count) - (frames >= at))
         return Trajectory(self.traveller.fps, positions, facing)
 
     @property
@@ -301,6 +301,14 @@ class _Journey:
 
     def _angle_to(self, heading: float) -> float:
         return float(np.angle(np.exp(1j * (heading - self._parts[-1].facing[-1]))))
+
+    def _turned(self, frames: Indices, count: int) -> Floats:
+        """The share of a turn that is done. It is steady between its two eases."""
+        steps = np.arange(count) + 0.5
+        rates = series.smoothstep(
+            np.minimum(steps, count - steps) / (TURN_EASE * self.traveller.fps)
+        )
+        return np.asarray(np.append(0, rates.cumsum())[frames] / rates.sum())
 
     def _turning_frames(self, angle: float) -> int:
         return max(self._frames(abs(angle) / TURN_RATE + TURN_EASE), 2)

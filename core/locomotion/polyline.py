@@ -1,12 +1,17 @@
 """A route as points, each with the facing and the pace that are wanted there."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from .. import series, vector
-from ..arrays import Floats, Planar, Vectors
+from ..arrays import Floats, Mask, Planar, Vectors
+
+# (points, 3) on a route, and (points, lanes) spots beside them -> where a body may walk.
+FreeBeside: TypeAlias = Callable[[Vectors, Planar], Mask]
 
 TANGENT_REACH = 0.15  # m for a human, to each side of a point
 SAME_MARK = 1e-6  # m
@@ -102,9 +107,15 @@ class Polyline:
 
 
 def lane_of(
-    line: Polyline, skip_start: float, skip_end: float, aside: float, cyclic: bool, scale: float
+    line: Polyline,
+    skip_start: float,
+    skip_end: float,
+    aside: float,
+    cyclic: bool,
+    scale: float,
+    is_free: FreeBeside | None = None,
 ) -> Polyline | None:
-    """One walker's part of a route, so far to its left. None if nothing is left of it."""
+    """One walker's part of a route, so far to its left as there is room. None if none is left."""
     start, end = skip_start, line.length - skip_end
     if cyclic and skip_start:  # a lap begins further on, and is no shorter
         start = skip_start % line.length
@@ -117,6 +128,12 @@ def lane_of(
     step = TANGENT_REACH * scale / 2
     line = line.at(np.linspace(0, line.length, int(line.length / step) + 2))
     # Inside a bend that is tighter than the lane is far off, the lane would loop.
-    rounded = series.smooth_within_ends(line.spots, min(3 * abs(aside) / step, len(line.spots) / 2))
-    line = line.shifted(rounded - line.spots)
-    return line.shifted(1j * aside * line.tangents(scale))
+    reach = min(3 * abs(aside) / step, len(line.spots) / 2)
+    rounded = line.shifted(series.smooth_within_ends(line.spots, reach) - line.spots)
+    shifts = rounded.spots - line.spots + 1j * aside * rounded.tangents(scale)
+    if is_free:
+        tried = np.linspace(0, 1, int(abs(aside) / step) + 2)
+        free = is_free(line.points, line.spots[:, None] + shifts[:, None] * tried)
+        shares = np.logical_and.accumulate(free[:, 1:], 1).mean(1)
+        shifts *= 1 - series.envelope(1 - shares, reach + LEAST_STEERING * scale / step).clip(0, 1)
+    return line.shifted(shifts)

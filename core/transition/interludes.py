@@ -5,6 +5,9 @@ It is planned before the walk is, which has to know how long it takes and where 
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from .. import vector
 from ..arrays import Indices
 from ..placement import Placement
 from .crossing import Crossing, by_way_of
@@ -14,6 +17,7 @@ from .take import Take
 
 CUT_SEARCH = 0.2  # seconds: the clip was chosen to be seen
 SHORTEST, SHORTEST_CHANGE = 0.3, 0.7  # seconds of a seam; and of one from stand to stand
+REACHING = 0.45  # seconds more for each m that a hand goes, for a human
 AWAY = 10  # legs: so that two takes are not thought to share an origin
 _FREE = TransitionOptions(cut_search=CUT_SEARCH, borrow=False)
 
@@ -41,7 +45,12 @@ class Interlude:
 
         def seam(first: Take, second: Take) -> Crossing:
             found = search.made(first, second, _FREE)
-            if found.frames < (least := round(SHORTEST * fps)):
+            ends = found.bridge[np.array([0, -1])].world.positions
+            moves = np.diff(ends - ends[:, [first.anatomy.hips]], axis=0)[
+                0, first.anatomy.skeleton.body_subtree(first.anatomy.hips)
+            ]
+            farthest = vector.length(moves).max() / first.anatomy.scale
+            if found.frames < (least := round((SHORTEST + REACHING * farthest) * fps)):
                 return search.made(first, second, replace(_FREE, frames=least))
             return found
 

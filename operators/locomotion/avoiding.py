@@ -2,20 +2,18 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from bpy.types import Object, Scene
 
-from ...core import vector
-from ...core.arrays import Mask, Planar, Vectors
 from ...core.locomotion import Facing, Trajectory
 from ...core.locomotion.crowd import LAGS, TICK, Pedestrian, give_way
 from ...core.locomotion.itinerary import Itinerary
-from ...core.locomotion.obstacles import Girth, is_even_beside
+from ...core.locomotion.obstacles import Girth
 from ...core.rigs.matrices import transformed
 from ..scene import stored
 from ..scene.nla.listing import playing_strips
+from .obstacles import free_beside
 from .routes import Setting
 from .walk import Walk
 
@@ -75,19 +73,8 @@ def _pedestrian(walk: Walk, first: Walk, setting: Setting) -> Pedestrian:
         options.avoid,
         route.keeps_time,
         options.facing is Facing.PATH,
-        partial(_is_free, walk, girth) if walk.terrain or walk.furnishing else None,
+        free_beside(walk.terrain, walk.furnishing, girth.scale),
     )
-
-
-def _is_free(walk: Walk, girth: Girth, points: Vectors, lanes: Planar) -> Mask:
-    free = np.ones(lanes.shape, bool)
-    if walk.furnishing:
-        free &= walk.furnishing.wayfinder.room_along(points, lanes) > girth.radius
-    if walk.terrain:
-        free &= is_even_beside(
-            walk.terrain.heights(vector.from_planar(lanes, points[:, 2:])), girth.scale
-        )
-    return free
 
 
 def _bystander(obj: Object, walks: Sequence[Walk]) -> Pedestrian:

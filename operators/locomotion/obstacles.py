@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 from bpy.types import Collection, Object, Scene
 
-from ...core.arrays import Floats, Vectors
+from ...core import vector
+from ...core.arrays import Floats, Mask, Planar, Vectors
 from ...core.errors import MotionsmithError
 from ...core.locomotion.detours import BlockedError, Wayfinder
-from ...core.locomotion.obstacles import Girth, Obstacles
+from ...core.locomotion.obstacles import Girth, Obstacles, is_even_beside
+from ...core.locomotion.polyline import FreeBeside
 from ...core.locomotion.trajectory import Ground
 from ...core.rigs.matrices import transformed
 from ..scene.geometry.meshes import skin_of
 from ..scene.playing.sources import is_still
 from ..scene.playing.stepping import evaluated_at
 from ..scene.units import metres_per_unit
-from .ground import read_parts
+from .ground import Terrain, read_parts
 from .settings import GROUNDS
 
 _GRASS = 0.45  # m: what is scattered and lower than this is walked through
@@ -103,6 +105,24 @@ class Furniture:
             )
         owners = np.repeat([n for n, _ in parts], [len(triangles) for _, triangles in parts])
         return objects, np.concatenate([triangles for _, triangles in parts]), owners
+
+
+def free_beside(
+    terrain: Terrain | None, furnishing: Furnishing | None, scale: float
+) -> FreeBeside | None:
+    """None where all is free."""
+
+    def is_free(points: Vectors, lanes: Planar) -> Mask:
+        free = np.ones(lanes.shape, bool)
+        if furnishing:
+            free &= (
+                furnishing.wayfinder.room_along(points, lanes) > furnishing.wayfinder.girth.radius
+            )
+        if terrain:
+            free &= is_even_beside(terrain.heights(vector.from_planar(lanes, points[:, 2:])), scale)
+        return free
+
+    return is_free if terrain or furnishing else None
 
 
 def obstacles_in(collection: Collection) -> list[Object]:

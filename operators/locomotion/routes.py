@@ -1,7 +1,7 @@
 """From a curve or a leader in the scene, with its stops and obstacles, to what core walks."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,7 +26,7 @@ from ..scene.library import actions_in_style
 from ..scene.playing.sources import is_still, moving_range
 from ..scene.units import metres_per_unit, playing_range
 from .ground import Grounds, Terrain
-from .obstacles import Furnishing, Furniture
+from .obstacles import Furnishing, Furniture, free_beside
 from .recipe import WalkRecipe
 from .repertoire import Repertoire, Turnover
 from .space import WalkSpace
@@ -106,7 +106,6 @@ class RouteReader:
         curve, target, speed_at = recipe.followed, recipe.target, self._speeds()
         line, notes = self._line()
         stops, turnovers, left_out = self._stops(line)
-        self._furnish(self._draped(line).points)
         traveller = Traveller(
             replace(options, speed=options.speed * recipe.manner.pace),
             fps,
@@ -118,17 +117,22 @@ class RouteReader:
         )
         frames = _span(first, options.end_frame) if options.end_frame else None
         delay = round(recipe.manner.delay * fps) * (not speed_at)
-        try:
-            with self.furnishing.saying_where() if self.furnishing else nullcontext():
-                itinerary = traveller.travel(line, stops, frames, delay)
-        except MotionsmithError as error:
-            raise MotionsmithError(f'Curve "{curve.name}": {error}') from error
+        with self._blaming_curve():
+            itinerary = traveller.travel(line, stops, frames, delay)
         route = Route(itinerary, first, (*notes, *left_out), not is_still(target), turnovers)
         if recipe.ground and not (is_still(recipe.ground) and is_still(curve)):
             matrices = self.space.matrices_of(curve, first + np.arange(len(route.trajectory)))
             if not is_identity(sliding := matrices @ np.linalg.pinv(matrices[0])):
                 return replace(route.along(route.trajectory.carried(sliding)), keeps_time=True)
         return route
+
+    @contextmanager
+    def _blaming_curve(self) -> Iterator[None]:
+        try:
+            with self.furnishing.saying_where() if self.furnishing else nullcontext():
+                yield
+        except MotionsmithError as error:
+            raise MotionsmithError(f'Curve "{self._recipe.followed.name}": {error}') from error
 
     def _speeds(self) -> Callable[[Floats], Floats] | None:
         """If the speed has keys that count: by frames from the start."""
@@ -146,10 +150,19 @@ class RouteReader:
             drawn = read_curve(curve, at_start, metres_per_unit(self._scene))
         points = transformed(drawn.points, np.linalg.pinv(self._to_world))
         whole = Polyline.of(points, drawn.cyclic, drawn.facing_offsets, drawn.paces)
-        if self.terrain and options.skip_start:  # it may begin upstairs
-            whole = self._draped(whole)
+        self._furnish(self._draped(whole).points)
+        if options.aside or options.skip_start or options.skip_end:
+            with self._blaming_curve():  # or it might begin in a table, or beneath the stairs
+                whole = self._fitted(whole)
+        is_free = free_beside(self.terrain, self.furnishing, self._scale)
         line = lane_of(
-            whole, options.skip_start, options.skip_end, options.aside, drawn.cyclic, self._scale
+            whole,
+            options.skip_start,
+            options.skip_end,
+            options.aside,
+            drawn.cyclic,
+            self._scale,
+            is_free,
         )
         if line is None:
             raise MotionsmithError(

@@ -54,6 +54,8 @@ def add_copies(
         for copy in copies.values():
             stored.for_writing(copy).crowd_copy_of = obj
         _clear(rig := copies[obj])
+        if transaction.name_of(rig) not in leaving:  # for messages
+            rig.name = transaction.name_of(rig)
         route, aside, start, end = berth
         line = (
             lane_of(lines[route], start, end, aside, routes[route][1], girth.scale) or lines[route]

@@ -29,7 +29,7 @@ OPERATORS = [
     if issubclass(cls, bpy.types.Operator)
 ]
 # Ratios.
-WITHOUT_UNIT = {"gravity_factor", "roughness", "resolution"}
+WITHOUT_UNIT = {"gravity_factor", "roughness", "variation", "resolution"}
 
 
 @contextmanager

@@ -159,6 +159,34 @@ def route(make, folder):
     return {"curve": add_path(1.2).name, "speed": 1.0}
 
 
+def stop(make, folder):
+    bare(make, folder)
+    return {"location": (0, -1, 0)}
+
+
+def blocked(make, folder):
+    """With a stop that plays an action, a thing in the way, and a look at that."""
+    library(make, folder)
+    rig = bpy.context.object
+    ops.add_stop(location=(0, -2.4, 0), action="Walk")
+    bpy.ops.mesh.primitive_cube_add(size=0.4, location=(0.3, -1.2, 0.2))
+    bpy.data.collections.new("Set").objects.link(bpy.context.object)
+    bpy.data.collections["Set"].use_fake_user = True
+    activate(rig)
+    return {"curve": add_path(2.4).name, "obstacles": "Set", "look_at": "Cube"}
+
+
+def crowd(make, folder):
+    library(make, folder)
+    add_path(2).select_set(True)
+    return {"count": 2}
+
+
+def moves(make, folder):
+    library(make, folder)
+    return {"moves": "A 0.5, W 1"}
+
+
 def goal(make, folder):
     make().object.animation_data_clear()
     link("Goal").location = (1, -2, 0)
@@ -321,6 +349,10 @@ SCENARIOS = {
         Scenario("tear_paper", own_paper),
         Scenario("transition_set", strips),
         *(Scenario("tear_paper", in_style(style)) for style in ("AIR", "PEEL", "BURST")),
+        Scenario("add_stop", stop, adds=True),
+        Scenario("bake_locomotion", blocked, failures=2),
+        Scenario("spread_walkers", crowd, failures=2),
+        Scenario("steer", moves, adds=True, failures=2),
         Scenario("add_strip", peeled, rearm=without_added_strip),
         Scenario("update_tear", torn),
         Scenario("update_transitions", stale),

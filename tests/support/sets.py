@@ -126,3 +126,11 @@ def walk(rig, *spots, **options):
     curve = add_line(*spots) if spots else rig.motionsmith_bake.curve
     ops.bake_locomotion(curve=curve.name, **options)
     return Played(rig)
+
+
+def add_stop(rig, spot, **options):
+    activate(rig)
+    known = set(bpy.data.objects)
+    ops.add_stop(location=(complex(spot).real, complex(spot).imag, 0), **options)
+    (empty,) = set(bpy.data.objects) - known
+    return empty

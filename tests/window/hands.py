@@ -118,6 +118,10 @@ class Region:
             yield
         yield
 
+    def hold(self, key, value="PRESS"):
+        self.members()["window"].event_simulate(key, value, **self._at)
+        yield
+
     def type(self, key, **modifiers):
         yield from self.point(self.region.width / 2, self.region.height / 2)
         yield from self.press(key, **modifiers)
@@ -150,7 +154,11 @@ class Region:
 
     def open_panel_below(self, operator):
         yield from self.find(lambda said: said.startswith(f"bpy.ops.{operator}("), 0.4)
-        yield from self.point(self.region.width * 0.4, self._at["y"] - self.region.y - 2.4 * STEP)
+        yield from self.click_above(-2.4 * STEP)
+
+    def click_above(self, pixels):
+        """From where the pointer is."""
+        yield from self.point(self.region.width * 0.4, self._at["y"] - self.region.y + pixels)
         yield from self.press("LEFTMOUSE")
 
     def find(self, is_wanted, across):

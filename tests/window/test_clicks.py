@@ -30,3 +30,13 @@ def test_the_main_buttons_work_and_undo_and_redo(blender, data):
 
 def test_a_shot_is_directed_from_the_sidebar(blender, data):
     assert passed(blender, "directing.py", data / "characters/ozz_pab") == STEPS
+
+
+def test_a_walk_is_steered_and_blocked_from_the_sidebar(blender):
+    assert passed(blender, "steering.py", "") == [
+        "discard",
+        "keep",
+        "add_stop",
+        "stop",
+        "spread_walkers",
+    ]

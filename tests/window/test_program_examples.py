@@ -7,6 +7,7 @@ import pytest
 EXAMPLES = sorted((Path(__file__).resolve().parents[2] / "examples").glob("*.py"))
 # Arguments, with the data folder as {}, and the suffixes of the files that come out.
 RUNS = {
+    "blocking": ("-o out.blend", ""),
     "capture_to_engine": ("--character {}/characters/mannequiny-0.3.0.glb -o out", "glb fbx"),
     "corridor": ("-o out.blend", ""),
     "join_clips": ("{}/cmu/16_15.amc {}/cmu/16_35.amc -o out.blend", ""),
