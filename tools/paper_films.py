@@ -4,14 +4,12 @@ python tools/run.py python tools/paper_films.py [table] [air] [peel] [burst] [ed
 """
 
 import math
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
+from films import IMAGES, save_gif
 from mathutils import Vector
 
 from motionsmith.commands import session, tear
@@ -20,7 +18,6 @@ from motionsmith.operators.export.rendering import set_up_render
 from motionsmith.operators.scene.geometry.materials import new_material
 from motionsmith.operators.scene.geometry.meshes import attribute
 
-IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 FRAMES, FPS, EVERY = 84, 24, 2
 FILMS: dict[str, dict[str, Any]] = {
     "table": {"through": True},
@@ -29,7 +26,6 @@ FILMS: dict[str, dict[str, Any]] = {
     "burst": {"style": "BURST", "seed": 1},
 }
 CLOSE_UP, LENS = 0.03, 100.0  # metres across, and millimetres
-PALETTE = "split[a][b];[a]palettegen=96[p];[b][p]paletteuse=dither=none"
 
 
 def shoot(width: int, height: int, samples: int, **options: Any) -> Any:
@@ -47,17 +43,6 @@ def shoot(width: int, height: int, samples: int, **options: Any) -> Any:
     if "reveal" in options:
         scene.objects["Wall"].location.y += 0.002
     return scene
-
-
-def film(name: str) -> None:
-    scene = shoot(400, 300, 8, **FILMS[name])
-    with tempfile.TemporaryDirectory() as folder:
-        scene.render.filepath, scene.frame_step = f"{folder}/", EVERY
-        with quiet():
-            bpy.ops.render.render(animation=True)
-        frames = ["-framerate", str(FPS / EVERY), "-pattern_type", "glob", "-i", f"{folder}/*.png"]
-        ending = ["-vf", PALETTE, "-final_delay", "100", str(IMAGES / f"paper-{name}.gif")]
-        subprocess.run(["ffmpeg", "-v", "error", "-y", *frames, *ending], check=True)
 
 
 def edge() -> None:
@@ -87,5 +72,8 @@ def edge() -> None:
 if __name__ == "__main__":
     for chosen in sys.argv[1:] or [*FILMS, "edge"]:
         with session.blender(FPS):
-            film(chosen) if chosen in FILMS else edge()
+            if chosen in FILMS:
+                save_gif(shoot(400, 300, 8, **FILMS[chosen]), f"paper-{chosen}", EVERY)
+            else:
+                edge()
         print(f"Saved {chosen}", flush=True)

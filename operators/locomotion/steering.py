@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -136,6 +137,10 @@ class Session:
         self._transaction.on_failure(lambda: self._set(channels.current))
 
         self._view = getattr(context.space_data, "region_3d", None)
+        if self._view:
+            self._transaction.on_failure(
+                partial(setattr, self._view, "view_location", self._view.view_location[:])
+            )
         self._workspace, self._manager = context.workspace, context.window_manager
         self._timer = self._manager.event_timer_add(1 / start.repertoire.fps, window=context.window)
         self._workspace.status_text_set(_HELP)

@@ -4,6 +4,7 @@ test_clicks.py runs this in Blender.
 """
 
 import sys
+import time
 from pathlib import Path
 
 import bpy
@@ -37,6 +38,7 @@ def drive():
     """Two metres ahead, round to the left, and on at a run."""
     start = hips()
     yield from SIDEBAR.click("motionsmith.steer")
+    print("Steering", flush=True)
     yield from SIDEBAR.hold("W")
     yield from until(lambda: hips().imag < start.imag - 2, "W to walk it")
     yield from SIDEBAR.hold("LEFT_ARROW")
@@ -47,10 +49,10 @@ def drive():
     yield from until(lambda: abs(hips() - turned) > 3, "it to run on")
     for key in "LEFT_SHIFT", "W":
         yield from SIDEBAR.hold(key, "RELEASE")
-    last, still = hips(), 0
-    while still < 30:
-        yield
-        last, still = (last, still + 1) if abs(hips() - last) < 0.01 else (hips(), 0)
+    last = None
+    while last is None or abs(hips() - last) > 0.08:
+        last, later = hips(), time.monotonic() + 1
+        yield from until(lambda later=later: time.monotonic() > later, "a second")
 
 
 def a_run_is_discarded():
@@ -109,6 +111,7 @@ def script():
     yield from until(lambda: active().type == "ARMATURE", "the mannequin")
     for rows in 2, 1, 0:
         yield from open_panel(rows)
+    yield from screen()
     yield from a_run_is_discarded()
     yield from a_run_is_kept()
     yield from a_stop_is_added()

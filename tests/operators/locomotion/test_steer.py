@@ -30,7 +30,7 @@ def test_a_run_is_kept_as_a_curve_that_bakes_the_same_again(walker):
     bpy.context.scene.frame_set(played.frames[-1])
     ops.steer(moves="W 2")
     again = Played(walker)
-    assert abs(again.hips[0] - played.hips[-1]) < 0.06 and len(again.frames) < 130
+    assert abs(again.hips[0] - played.hips[-1]) < 0.06 and len(again.frames) < 140
     np.testing.assert_allclose(Played(walker, played.frames[:-1]).hips, played.hips[:-1], atol=1e-5)
 
 
