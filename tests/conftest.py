@@ -3,8 +3,7 @@
 import os
 import subprocess
 import sys
-from collections import defaultdict
-from itertools import count
+import zlib
 from pathlib import Path
 
 import pytest
@@ -17,12 +16,17 @@ STATUS = pytest.StashKey[int]()
 
 
 def pytest_addoption(parser):
-    parser.addoption("--every", type=int, default=1, help="run every so many of each test's cases")
+    parser.addoption("--quarters", default="1234", help="run only these quarters of the tests")
 
 
 def pytest_collection_modifyitems(config, items):
-    seen, every = defaultdict(count), config.getoption("every")
-    items[:] = [item for item in items if next(seen[item.nodeid.split("[")[0]]) % every == 0]
+    """Tests of one file that have the same case go together, since they may share its work."""
+
+    def quarter(item):
+        case = item.name.partition("[")[2] or item.name
+        return str(zlib.crc32(f"{item.path.name} {case}".encode()) % 4 + 1)
+
+    items[:] = [item for item in items if quarter(item) in config.getoption("quarters")]
 
 
 @pytest.fixture(scope="session")

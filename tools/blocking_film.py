@@ -9,9 +9,9 @@ import tempfile
 from typing import Any
 
 import bpy
-from films import IMAGES, save_gif
 
 from motionsmith.commands import session
+from motionsmith.tools.films import IMAGES, save_gif
 
 if __name__ == "__main__":
     with session.blender(30), tempfile.TemporaryDirectory() as folder:

@@ -9,7 +9,6 @@ from typing import Any
 
 import bpy
 import numpy as np
-from films import IMAGES, save_gif
 from mathutils import Vector
 
 from motionsmith.commands import session, tear
@@ -17,6 +16,7 @@ from motionsmith.operators.common.calling import quiet
 from motionsmith.operators.export.rendering import set_up_render
 from motionsmith.operators.scene.geometry.materials import new_material
 from motionsmith.operators.scene.geometry.meshes import attribute
+from motionsmith.tools.films import IMAGES, save_gif
 
 FRAMES, FPS, EVERY = 84, 24, 2
 FILMS: dict[str, dict[str, Any]] = {

@@ -5,7 +5,7 @@ import inspect
 import subprocess
 import sys
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -89,21 +89,21 @@ def steps(failing=None):
 
 @pytest.fixture(scope="module")
 def history(addon, make_puppet, tmp_path_factory):
-    """Runs a scenario ten times, once for all the tests that look at what happened."""
+    """Runs a scenario some times, once for all the tests that look at what happened."""
 
     @functools.cache
-    def run(name):
+    def run(name, times=2):
         scenario, folder = SCENARIOS[name], tmp_path_factory.mktemp(name)
         start_afresh()
         seen = SimpleNamespace(options=scenario.build(make_puppet, folder), starts=[], counts=[])
         bpy.context.scene.frame_set(3)
-        for n in range(10):
+        for n in range(times):
             if n:
                 scenario.rearm()
             if n < 2:
                 start = str(folder / f"before {n}.blend")
                 bpy.ops.wm.save_as_mainfile(filepath=start, copy=True)
-                with steps() as taken:
+                with steps() if times > 2 else nullcontext(()) as taken:
                     scenario.run(seen.options)
                 seen.starts.append((start, list(taken)))
             else:
@@ -124,7 +124,7 @@ def history(addon, make_puppet, tmp_path_factory):
 @pytest.mark.slow
 @each_scenario
 def test_ten_runs_leave_no_orphans(name, history):
-    seen = history(name)
+    seen = history(name, 10)
     assert not seen.orphans
     first, second, *_, last = seen.counts
     if SCENARIOS[name].adds:
@@ -150,7 +150,7 @@ def test_one_undo_restores_the_file(name, history):
 @pytest.mark.parametrize("run", [0, 1], ids=["first", "again"])
 @pytest.mark.slow
 def test_a_failure_at_any_step_changes_nothing(name, run, history):
-    scenario, seen = SCENARIOS[name], history(name)
+    scenario, seen = SCENARIOS[name], history(name, 10)
     start, taken = seen.starts[run]
     assert taken[-1] == END
     bpy.ops.wm.open_mainfile(filepath=start)
