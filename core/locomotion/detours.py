@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .. import series, vector
-from ..arrays import Floats, Indices, Mask, Planar, Vectors
+from ..arrays import Floats, Mask, Planar, Vectors
 from ..errors import MotionsmithError
 from ..pausing import may_pause
 from .obstacles import CELL, FloorPlan, Girth, Obstacles
@@ -19,7 +19,7 @@ STEP, SURVEYED = 0.05, 8.0  # between a detour's points; of a route in one plan
 COMFORT, LEAST_ROOM = 0.17, 0.1  # kept free beside the body; from a place to stand to an obstacle
 LEAD, MARGIN, BEND = 2.0, 2.0, 1.2  # before an obstacle; searched at first; of a rounded corner
 LEAD_PER_SWERVE, SQUEEZE_COST, EMERGING = 2.0, 3.0, 0.5
-BRUSHING, EASING_TIME = 0.07, 0.25  # m that an arm can give; seconds
+BRUSHING, EASING_TIME = 0.05, 0.25  # m that an arm can give; seconds
 HELD = 0.3  # at each end of a detour
 ROUNDS = 30
 _MOVES = [(x, y) for x in range(-2, 3) for y in range(-2, 3) if np.gcd(x, y) == 1]
@@ -90,14 +90,10 @@ class Wayfinder:
         turns *= series.smoothstep(series.moving_max(abs(shifts), fps) / (STEP * scale))
         return Trajectory(fps, line.points + vector.from_planar(shifts), trajectory.facing + turns)
 
-    def brushed(self, track: Vectors, stands: Indices) -> tuple[int, int] | None:
-        """The frame on which a track has least room and the obstacle there, if that is too little.
-
-        It may come as near as it does on the frames where it `stands`.
-        """
-        spots, room = vector.to_planar(track), self.room_along(track)[:, 0]
-        lacking = self._needed(spots, spots[stands], room[stands]) - room
-        if lacking[frame := int(lacking.argmax())] < BRUSHING * self.girth.scale:
+    def brushed(self, track: Vectors) -> tuple[int, int] | None:
+        """The frame on which a track has least room, and the obstacle there, if that is short."""
+        room = self.room_along(track)[:, 0]
+        if room[frame := int(room.argmin())] > self.girth.radius - BRUSHING * self.girth.scale:
             return None
         return frame, self._blocked(track[frame]).owner
 

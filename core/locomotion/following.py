@@ -188,7 +188,7 @@ def follow_line(
     elif options.facing is Facing.TARGET:
         if target_at is None:
             raise MotionsmithError("There is no target to face: choose one")
-        facing = _towards(target_at(np.arange(len(places), dtype=float)), positions, fps, scale)
+        facing = towards(target_at(np.arange(len(places), dtype=float)), positions, fps, scale)
     else:
         facing = series.smooth(np.interp(places, marks, path.facing), FACING_TIME * fps)
     return Trajectory(fps, positions, facing)
@@ -230,7 +230,7 @@ def _arriving_in(
     return path, series.at(places, np.linspace(0, len(places) - 1, frames + 1))
 
 
-def _towards(targets: Vectors, positions: Vectors, fps: float, scale: float) -> Floats:
+def towards(targets: Vectors, positions: Vectors, fps: float, scale: float) -> Floats:
     """A target that passes very near counts for less, or it would whip the body round."""
     offsets = vector.to_planar(targets - positions)
     directions = offsets / np.maximum(abs(offsets), NEAR_TARGET * scale)

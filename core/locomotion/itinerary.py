@@ -10,8 +10,8 @@ import numpy as np
 from .. import series, vector
 from ..arrays import Floats, Indices, Vectors
 from ..errors import MotionsmithError
-from .following import LEAD_IN, LEAD_OUT, MOST_FRAMES, LateError, follow_line
-from .options import LocomotionOptions
+from .following import LEAD_IN, LEAD_OUT, MOST_FRAMES, LateError, follow_line, towards
+from .options import Facing, LocomotionOptions
 from .polyline import Polyline
 from .trajectory import Ground, Trajectory
 
@@ -53,6 +53,9 @@ class Itinerary:
     trajectory: Trajectory
     halts: tuple[Halt, ...] = ()
     deadlines: tuple[int, ...] = ()  # frames that must not come later
+    overshoots: tuple[
+        str, ...
+    ] = ()  # stops whose clip ends beyond the next one, or the route's end
 
     def retimed(self, trajectory: Trajectory, frames: Floats) -> "Itinerary":
         """For a trajectory that has each of this one's frames on those `frames`."""
@@ -61,7 +64,7 @@ class Itinerary:
             new = Halt(*(round(frames[frame]) for frame in halt))
             return new._replace(clip_end=new.clip_start + halt.clip_end - halt.clip_start)
 
-        return Itinerary(trajectory, tuple(map(moved, self.halts)), self.deadlines)
+        return replace(self, trajectory=trajectory, halts=tuple(map(moved, self.halts)))
 
 
 def mark_of(line: Polyline, place: Vectors, share: float, scale: float) -> float | None:
@@ -112,7 +115,9 @@ class Traveller:
             start, end = line.spots[[0, -1]]
             whole = leg(start, line.points[0, 2], 0, end, line.length)
             return Itinerary(self.follow(whole, 0, frames), (), (frames,))
-        ending = Stop("", line.points[-1], due=frames and frames - round(LEAD_OUT * self.fps))
+        has_ended = stops and is_at_end(line, stops[-1][0], self.scale)
+        standing = 0 if has_ended else round(LEAD_OUT * self.fps)
+        ending = Stop("", line.points[-1], due=frames and frames - standing)
         stops = [*stops, (line.length, ending)]
         usual = _Journey(self.unhurried if frames else self, line, leg, delay).walk(stops, {})
         lengths = self._lengths_in_time(usual, [stop for _, stop in stops])
@@ -125,7 +130,7 @@ class Traveller:
         ]
         if frames:
             trajectory = trajectory.at(np.arange(frames + 1.0))
-        return Itinerary(trajectory, tuple(halts[:-1]), tuple(due))
+        return Itinerary(trajectory, tuple(halts[:-1]), tuple(due), tuple(journey.overshoots))
 
     @property
     def unhurried(self) -> "Traveller":
@@ -183,6 +188,7 @@ class _Journey:
     delay: int
     halts: list[Halt] = field(default_factory=list)
     lengths: list[int] = field(default_factory=list)  # frames of the leg to each stop
+    overshoots: list[str] = field(default_factory=list)
     _parts: list[Trajectory] = field(default_factory=list)
     _turns: list[tuple[int, int, int, float]] = field(
         default_factory=list
@@ -195,12 +201,19 @@ class _Journey:
         for number, (goal, stop) in enumerate(stops):
             start = self._parts[-1].positions[-1] if self._parts else self.line.points[0]
             here, there = complex(*start[:2]), complex(*stop.place[:2])
+            is_past = False
             if self.halts and self.halts[-1].clip_end > self.halts[-1].clip_start:
-                onward = mark_of(self.line.between(mark, goal), start, 0, scale)
-                mark += onward or 0
+                left = self.line.between(mark, goal)
+                mark += mark_of(left, start, 0, scale) or 0
+                ahead = np.interp(goal, self.line.marks, self.line.tangents(scale))
+                is_past = (
+                    goal - mark < THERE * scale < ((here - there) / ahead).real - AS_NEAR * scale
+                )
+                if is_past and (stop.name or not self._has_ended(stops)):
+                    self.overshoots.append(stops[number - 1][1].name)
             wait, frames = lengths.get(number, (0, 0))
             is_there = bool(len(stops) - 1) and max(goal - mark, abs(there - here)) < THERE * scale
-            is_there |= not stop.name and self._has_ended(stops)
+            is_there |= not stop.name and (is_past or self._has_ended(stops))
             if not self._parts and goal < THERE * scale < self.line.length:
                 is_there, start = True, vector.from_planar(np.array(there), start[2])
             if is_there:
@@ -291,8 +304,26 @@ class _Journey:
             raise MotionsmithError(
                 f'Stop "{stop.name}" lasts over {MOST_FRAMES:,} frames: shorten it'
             )
-        self._hold(self._frames(stop.seconds - LEAD_IN))
+        self._hold(waiting := self._frames(stop.seconds - LEAD_IN))
+        if waiting > 0 and stop.heading is None:
+            self._face_target()
         self.halts.append(Halt(arrival, start, end, self._now))
+
+    def _face_target(self) -> None:
+        """During the wait that has just been added, if there is one to face."""
+        traveller, held = self.traveller, self._parts[-1]
+        if traveller.target_at and traveller.options.facing is Facing.TARGET:
+            frames = np.arange(len(held), dtype=float)
+            targets = traveller.target_at(frames + self._now + 1 - len(held))
+            facing = towards(targets, held.positions, traveller.fps, traveller.scale)
+            angle = self._angle_to(float(facing[0]))
+            turned = (
+                facing - facing[0] + angle * series.smoothstep(frames / self._turning_frames(angle))
+            )
+            ends = series.smoothstep(np.minimum(frames, frames[::-1]) / self._frames(TURN_EASE))
+            self._parts[-1] = replace(
+                held, facing=held.facing + (np.diff(turned, prepend=0) * ends).cumsum()
+            )
 
     def _hold(self, frames: int, turn: float = 0.0) -> None:
         if frames > 0:

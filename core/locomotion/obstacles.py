@@ -15,6 +15,7 @@ from .trajectory import Ground
 CELL, SLICE = 0.04, 0.2  # between an obstacle's points: along the floor, and upwards
 STEPPED_OVER, KNEE, CLIFF = 0.08, 0.5, 0.45  # heights over the floor
 RADIUS, NARROWEST, HEIGHT = 0.29, 0.26, 1.75
+LEDGE_ROOM = 0.24  # from the middle of the body
 MOST_ROOM = 0.5  # beyond the body; more is not told apart
 FLOOR_CELLS, MOST_CELLS = 4, 350  # between two heights of the floor; along a plan's side
 _BATCH = 2_000_000  # points
@@ -191,10 +192,13 @@ class FloorPlan:
         return int(self._owners[gaps.argmin()]) if len(gaps) else 0
 
 
-def is_even_beside(heights: Floats, scale: float) -> Mask:
-    """Of (points, lanes) of ground: where no ledge is beside a lane."""
-    ledges = np.pad(abs(np.diff(heights)) > CLIFF * scale / 2, ((0, 0), (2, 2)))
-    return np.asarray(~np.lib.stride_tricks.sliding_window_view(ledges, 4, 1).any(-1))
+def is_even_beside(ground: Ground, points: Vectors, lanes: Planar, scale: float) -> Mask:
+    """Of (points, lanes) side by side: where no ledge is beneath a body."""
+    across = np.exp(1j * np.angle(lanes[:, -1:] - lanes[:, :1])) * LEDGE_ROOM * scale
+    right, middle, left = (
+        ground(vector.from_planar(lanes + n * across, points[:, 2:])) for n in (-1, 0, 1)
+    )
+    return np.asarray(abs(right + left - 2 * middle) < CLIFF * scale / 2)
 
 
 def _floor(spots: Planar, route: Vectors, ground: Ground | None) -> Floats:

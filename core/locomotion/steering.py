@@ -19,7 +19,7 @@ from .planning import EXACT, PlannedPath, as_bezier
 
 KEYS = "WSADQER"  # ahead, back, turn left and right, step left and right, run
 TURNING, RUNNING = 1.5, 2.4  # rad/s; times the walking speed
-RESTING, LEAST_LEG, LEAST_TURN = 0.12, 0.12, 0.15  # m/s and m for a human; radians
+RESTING, LEAST_LEG, LEAST_TURN = 0.24, 0.12, 0.15  # m/s and m for a human; radians
 COASTING, PACE_TIME, HALTING_TIME = 1.5, 0.6, 0.4  # seconds: after the last key; ahead; of any stop
 _MOVE = re.compile(rf"\s*([{KEYS}]*)\s*(\d+\.?\d*|\.\d+)\s*", re.IGNORECASE)
 
@@ -89,7 +89,7 @@ class Driver:
         speeds, gone = abs(series.rate(track, self._fps)), series.lengths_along(track)
         legs = [
             (start, stop - 1)
-            for start, stop in series.runs(speeds > RESTING * self._scale)
+            for start, stop in series.runs(speeds > min(RESTING * self._scale, self._speed / 3))
             if gone[stop - 1] - gone[start] > LEAST_LEG * self._scale
         ]
         if not legs:
@@ -127,7 +127,7 @@ class Driver:
     def _stops(
         self, track: Planar, facing: Floats, legs: list[tuple[int, int]], halts: list[int]
     ) -> list[Stop]:
-        """Between its legs; and at an end where it turns on the spot."""
+        """Between its legs; and at an end where it turns on the spot, or waits to begin."""
         stops, gone = [], series.lengths_along(track)
         rests = zip(
             [0, *(last for _, last in legs)],
@@ -136,16 +136,12 @@ class Driver:
         )
         for frame, (arrival, departure) in zip(halts, rests, strict=True):
             turn, is_end = abs(facing[departure] - facing[arrival]), frame in (0, len(track) - 1)
-            if is_end and turn < LEAST_TURN:
+            turning = turn / TURN_RATE + TURN_EASE / 2
+            seconds = max((departure - arrival) / self._fps - HALTING_TIME - turning, 0)
+            seconds *= frame < len(track) - 1
+            if is_end and turn < LEAST_TURN and not seconds:
                 continue
-            seconds = (
-                (departure - arrival) / self._fps - HALTING_TIME - turn / TURN_RATE - TURN_EASE / 2
-            )
             heading = float(facing[frame]) if is_end else None
             place = vector.from_planar(track[frame])
-            stops.append(
-                Stop(
-                    "", place, max(seconds, 0) * (not is_end), heading, share=gone[frame] / gone[-1]
-                )
-            )
+            stops.append(Stop("", place, seconds, heading, share=gone[frame] / gone[-1]))
         return stops

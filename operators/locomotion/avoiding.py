@@ -38,7 +38,7 @@ def giving_way(
                 f'comes within {100 * meeting.distance:.0f} cm of "{names[meeting.other]}" '
                 f"on frame {meeting.frame}: give them more room or other start frames"
             )
-        found.append(replace(walk, route=route, meets=bool(meeting)))
+        found.append(replace(walk, route=route, is_cramped=bool(meeting)))
     return found
 
 

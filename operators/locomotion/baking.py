@@ -9,6 +9,7 @@ from bpy.types import Object
 from ...core import vector
 from ...core.arrays import Vectors
 from ...core.locomotion import Bake, Library
+from ...core.locomotion.obstacles import CLIFF
 from ...core.rigs.matrices import transformed
 from ...core.rigs.spaces import is_identity
 from ..common import progress
@@ -39,7 +40,7 @@ class Baked:
     slip: float  # m/s
     depth: float | None  # m
     is_beyond_library: bool
-    is_cramped: bool  # whether it touches another walker or an obstacle
+    is_cramped: bool  # whether it touches another walker, an obstacle or a cliff
 
 
 def bake_walks(
@@ -105,12 +106,11 @@ def _with_brushes(walk: Walk) -> Walk:
         return walk
     route, track = walk.route, walk.route.trajectory.positions
     track = walk.terrain.drape(track)[0] if walk.terrain else track
-    stands = np.array([0, len(track) - 1, *(halt.arrival for halt in route.itinerary.halts)])
-    if not (brushed := walk.furnishing.wayfinder.brushed(track, stands)):
+    if not (brushed := walk.furnishing.wayfinder.brushed(track)):
         return walk
     frame, name = route.start + brushed[0], walk.furnishing.objects[brushed[1]].name
-    note = f'touches "{name}" on frame {frame}: give it more room there'
-    return replace(walk, route=route.noting(note), meets=True)
+    note = f'may touch "{name}" on frame {frame}: give it more room there'
+    return replace(walk, route=route.noting(note), is_cramped=True)
 
 
 def _for_core(walk: Walk, setting: Setting) -> Walk:
@@ -133,8 +133,16 @@ def _for_core(walk: Walk, setting: Setting) -> Walk:
             f'off the edge of "{ground.name}" between frames {first} and {last}: '
             "kept the nearest height"
         )
+    drops = abs(np.diff(positions[:, 2]))
+    if is_sheer := bool(drops.max() > CLIFF * walk.clips.anatomy.scale):
+        route = route.noting(
+            f'"{ground.name}" has a sheer edge of {100 * drops.max():.0f} cm on frame '
+            f"{route.start + drops.argmax()}, which nobody could step over: move the route"
+        )
     route = replace(route, keeps_time=route.keeps_time or swells)
-    return replace(walk, route=route, terrain=terrain, swells=swells)
+    return replace(
+        walk, route=route, terrain=terrain, swells=swells, is_cramped=walk.is_cramped or is_sheer
+    )
 
 
 def _bake(walk: Walk, sights: Vectors | None, transaction: Transaction) -> Baked:
@@ -160,7 +168,7 @@ def _bake(walk: Walk, sights: Vectors | None, transaction: Transaction) -> Baked
         result.slip,
         result.depth,
         bool(result.shortfalls),
-        walk.meets,
+        walk.is_cramped,
     )
 
 

@@ -95,7 +95,7 @@ def spread_walkers(op: Any, context: Context, transaction: Transaction) -> str:
     prepare(obj, transaction)
     curves = _curves(op.curves, obj, context)
     earlier = earlier_copies(obj, curves, transaction)
-    recipes = add_copies(obj, curves, op.count, op.width, op.seed, transaction)
+    recipes = add_copies(obj, curves, op.count, op.width, op.seed, earlier, transaction)
     remove_copies(earlier, transaction)
     text = _bake(op, recipes, transaction, [obj, *earlier])
     return f'Spread {op.count} of "{obj.name}" over {counted(len(curves), "curve")}. {text}'

@@ -21,6 +21,7 @@ from ..scene.units import in_metres
 
 _UP, _DOWN = (0, 0, 1), (0, 0, -1)
 MOST_FACES, _SURVEYED_FRAMES = 10_000_000, 9
+_GROOVE, _SPAN = 0.025, 0.09  # of a leg: the least depth of a gap, and from it to firm ground
 _TUFT, _STILL = 0.3, 1e-3  # metres: an upright instance this narrow is walked through; no change
 
 
@@ -105,13 +106,29 @@ class Terrain:
         return draped, off
 
     def _height(self, x: float, y: float, guess: float) -> tuple[float, bool]:
-        if (z := self._surface(x, y, guess)) is not None:
+        if (z := self._bridged(x, y, guess)) is not None:
             return z, False
         edge = self._tree.find_nearest((x, y, guess))[0]
         # The nearest point may be on a wall, so look down just beyond it.
         beyond = edge + (edge - Vector((x, y, edge.z))).normalized() * self._reach / 100
         z = self._surface(beyond.x, beyond.y, guess)
         return edge.z if z is None else z, True
+
+    def _bridged(self, x: float, y: float, guess: float) -> float | None:
+        """A foot spans the gap between two planks."""
+        z, groove, span = self._surface(x, y, guess), _GROOVE * self._reach, _SPAN * self._reach
+        if z is not None and z > guess - groove:
+            return z
+        for dx, dy in (span, 0), (0, span):
+            sides: list[float] = []
+            for way in 1, -1:
+                side = self._surface(x + way * dx, y + way * dy, guess)
+                if side is None or (z is not None and side < z + groove):
+                    break
+                sides.append(side)
+            else:
+                return min(sides)
+        return z
 
     def _surface(self, x: float, y: float, guess: float) -> float | None:
         eye = (x, y, guess + self._reach)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from bpy.types import Collection, Object, Scene
 
-from ...core import vector
 from ...core.arrays import Floats, Mask, Planar, Vectors
 from ...core.errors import MotionsmithError
 from ...core.locomotion.detours import BlockedError, Wayfinder
@@ -119,7 +118,7 @@ def free_beside(
                 furnishing.wayfinder.room_along(points, lanes) > furnishing.wayfinder.girth.radius
             )
         if terrain:
-            free &= is_even_beside(terrain.heights(vector.from_planar(lanes, points[:, 2:])), scale)
+            free &= is_even_beside(terrain.heights, points, lanes, scale)
         return free
 
     return is_free if terrain or furnishing else None

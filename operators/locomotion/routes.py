@@ -11,7 +11,7 @@ from ...core import vector
 from ...core.arrays import Floats, Vectors
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Trajectory, follow_leader
-from ...core.locomotion.itinerary import Itinerary, Stop, Traveller, is_at_end
+from ...core.locomotion.itinerary import AS_NEAR, Itinerary, Stop, Traveller, is_at_end
 from ...core.locomotion.obstacles import Girth
 from ...core.locomotion.polyline import TANGENT_REACH, Polyline, lane_of
 from ...core.rigs.matrices import transformed
@@ -119,7 +119,12 @@ class RouteReader:
         delay = round(recipe.manner.delay * fps) * (not speed_at)
         with self._blaming_curve():
             itinerary = traveller.travel(line, stops, frames, delay)
-        route = Route(itinerary, first, (*notes, *left_out), not is_still(target), turnovers)
+        notes += [
+            f'the action at "{name}" goes past what comes next: move that stop back'
+            for name in itinerary.overshoots
+        ]
+        keeps_time = not is_still(target) or any(stop.due is not None for _, stop in stops)
+        route = Route(itinerary, first, (*notes, *left_out), keeps_time, turnovers)
         if recipe.ground and not (is_still(recipe.ground) and is_still(curve)):
             matrices = self.space.matrices_of(curve, first + np.arange(len(route.trajectory)))
             if not is_identity(sliding := matrices @ np.linalg.pinv(matrices[0])):
@@ -182,6 +187,7 @@ class RouteReader:
             if recipe.stops
             else []
         )
+        found = [each for each in found if not self._is_skipped(line, *each[:2])]
         style, stops, turnovers = recipe.options.style, [], []
         for mark, stop, empty in found:
             settings, turnover = stored.of(empty).stop, None
@@ -212,8 +218,19 @@ class RouteReader:
         return (
             stops,
             tuple(turnovers),
-            [f"left out {first_few(far, 3)}: too far from the curve"] * bool(far),
+            [f"left out {first_few(far, 3)}: not near the route"] * bool(far),
         )
+
+    def _is_skipped(self, line: Polyline, mark: float, stop: Stop) -> bool:
+        """Whether it lies beyond an end at which the curve was cut short."""
+        options, end = self._recipe.options, -(mark > line.length / 2)
+        onward = (
+            (complex(*stop.place[:2]) - line.spots[end]) / line.tangents(self._scale)[end]
+        ).real
+        is_beyond = (
+            min(mark, line.length - mark) < AS_NEAR * self._scale < (onward if end else -onward)
+        )
+        return bool(is_beyond and (options.skip_end if end else options.skip_start))
 
     def _draped(self, line: Polyline) -> Polyline:
         if not self.terrain:

@@ -1,12 +1,12 @@
 """Copies of a character, spread over some curves."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Object
+from bpy.types import Object
 from mathutils import Vector
 
 from ...core.locomotion.polyline import Polyline, lane_of
@@ -14,6 +14,7 @@ from ...core.locomotion.spreading import spread
 from ..common import progress
 from ..common.not_none import not_none
 from ..common.transaction import Transaction
+from ..common.wording import first_few
 from ..scene import stored
 from ..scene.copying import copy_character
 from ..scene.geometry.curves import read_curve
@@ -26,6 +27,7 @@ from ..scene.playing.sources import movers
 from ..scene.units import metres_per_unit
 from .recipe import WalkRecipe
 from .repertoire import Repertoire
+from .stops import all_stops
 
 
 def add_copies(
@@ -34,6 +36,7 @@ def add_copies(
     count: int,
     width: float,
     seed: int,
+    earlier: Collection[Object],
     transaction: Transaction,
 ) -> list[WalkRecipe]:
     """With the character's own settings, but for their routes, and avoiding each other."""
@@ -44,7 +47,7 @@ def add_copies(
     lines = [Polyline.of(each.points, each.cyclic) for each in drawn]
     routes = [(line.length, each.cyclic) for line, each in zip(lines, drawn, strict=True)]
     collection, members, recipes = _collection(obj, transaction), [obj, *skin_of(obj)], []
-    leaving = {each.name for each in earlier_copies(obj, curves, transaction)}
+    leaving = {each.name for each in earlier}
     taken = {each.name for each in bpy.data.objects} - leaving
     numbers = (n for n in range(1, len(taken) + count + 1) if f"{obj.name[:50]} {n}" not in taken)
     for berth, number in zip(
@@ -52,7 +55,7 @@ def add_copies(
     ):
         copies = copy_character(members, collection, str(number), transaction)
         for copy in copies.values():
-            stored.for_writing(copy).crowd_copy_of = obj
+            stored.mark(copy, crowd_copy_of=obj, crowd_name=transaction.name_of(copy))
         _clear(rig := copies[obj])
         if transaction.name_of(rig) not in leaving:  # for messages
             rig.name = transaction.name_of(rig)
@@ -87,38 +90,49 @@ def add_copies(
     return recipes
 
 
-def earlier_copies(obj: Object, curves: Sequence[Object], transaction: Transaction) -> list[Any]:
-    """The armatures that were spread over these curves before."""
-    return [
-        each
-        for each in transaction.scene.objects
-        if each.type == "ARMATURE"
-        and each.is_property_set("motionsmith")
-        and stored.of(each).crowd_copy_of == obj
-        and each.motionsmith_bake.curve in curves  # type: ignore[attr-defined]
-    ]
+def earlier_copies(obj: Object, curves: Sequence[Object], transaction: Transaction) -> list[Object]:
+    """The armatures that were spread over these curves before, and all that came with them.
 
-
-def remove_copies(rigs: Sequence[Object], transaction: Transaction) -> None:
-    """With their meshes and their walks, at the end."""
-    chosen, leaving = set(rigs), list(rigs)
-    for obj in transaction.scene.objects if rigs else ():
+    One that the user has renamed, or given a stop or a prop, has become their own.
+    """
+    members: dict[Object, list[Object]] = {}
+    every: Any = transaction.scene.objects
+    for each in every:
         if (
-            obj not in chosen
-            and obj.is_property_set("motionsmith")
-            and stored.of(obj).crowd_copy_of
+            each.type == "ARMATURE"
+            and _origin(each) == obj
+            and each.motionsmith_bake.curve in curves
         ):
-            leaving += [obj] * (
-                obj.type != "ARMATURE"
-                and not chosen.isdisjoint([*movers([obj]), obj.find_armature()])
-            )
-    for strip in (strip for rig in rigs for _, strip in all_strips(rig)):
+            members[each] = [each]
+    for each in every if members else ():
+        carriers = [*movers([each])[1:], each.find_armature()] * (each not in members)
+        if rig := next((carrier for carrier in carriers if carrier in members), None):
+            members[rig].append(each)
+    stops = all_stops(transaction.scene)
+    own = [
+        rig
+        for rig, objects in members.items()
+        if stops[rig] or rig.name != stored.of(rig).crowd_name or not all(map(_origin, objects))
+    ]
+    if own:
+        names = first_few([f'"{rig.name}"' for rig in own], 3)
+        transaction.notes.append(f"kept {names}, which you have changed")
+    return [each for rig, objects in members.items() if rig not in own for each in objects]
+
+
+def remove_copies(objects: Sequence[Object], transaction: Transaction) -> None:
+    """With their walks, at the end."""
+    for strip in (strip for obj in objects for _, strip in all_strips(obj)):
         if strip.action and stored.of(strip.action).route:
             transaction.discard(strip.action)
-    transaction.on_success(lambda: bpy.data.batch_remove(leaving))
+    transaction.on_success(lambda: bpy.data.batch_remove(objects))
 
 
-def _collection(obj: Object, transaction: Transaction) -> Collection:
+def _origin(obj: Object) -> Object | None:
+    return stored.of(obj).crowd_copy_of if obj.is_property_set("motionsmith") else None
+
+
+def _collection(obj: Object, transaction: Transaction) -> bpy.types.Collection:
     name, top = f"{obj.name[:50]} Crowd", transaction.scene.collection
     if (found := bpy.data.collections.get(name)) in top.children_recursive and not not_none(
         found

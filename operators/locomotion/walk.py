@@ -23,7 +23,7 @@ class Walk:
     terrain: Terrain | None
     furnishing: Furnishing | None
     swells: bool = False  # whether the ground changes its shape
-    meets: bool = False  # whether it touches another walker, for all that they gave way
+    is_cramped: bool = False  # whether it touches another walker, an obstacle or a cliff
 
     @property
     def clips(self) -> ClipLibrary:

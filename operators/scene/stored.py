@@ -232,7 +232,8 @@ ObjectData = group(
     ),
     last_bake=PointerProperty(type=LastBake, **_VALUE),
     stop=PointerProperty(type=Stop, **_VALUE),
-    crowd_copy_of=PointerProperty(type=Object),  # on a spread character and its meshes
+    crowd_copy_of=PointerProperty(type=Object),  # on a spread character and its meshes,
+    crowd_name=StringProperty(),  # with the name that each was given
     tear=PointerProperty(type=Tear),
     game_copy_of=PointerProperty(type=Object),  # on a game rig and its meshes: the control rig
 )

@@ -88,3 +88,14 @@ def test_spread_walkers_keep_apart_and_between_the_walls_and_replace_the_last_lo
     hips = tracks(rigs)
     assert nearest(rigs) > 0.45 and (abs(hips[:, -1] - hips[:, 0]) > 3).all()
     assert depth_in(walls, np.stack([hips.real, hips.imag, 0.5 + 0 * hips.real], -1)) < -0.17
+
+
+def test_copies_that_the_user_has_changed_outlast_another_spreading(walker):
+    walker.motionsmith_bake.curve = add_line(0, 6)
+    ops.spread_walkers(count=3)
+    bpy.data.objects["Walker 1"].name = "Hero"
+    add_boxes("Hat", ((0, 0, 0), (0.1, 0.1, 0.1))).parent = bpy.data.objects["Walker 2"]
+    ops.spread_walkers(count=1)
+    rigs = {obj.name for obj in bpy.data.objects if obj.type == "ARMATURE"}
+    assert rigs == {"Walker", "Hero", "Walker 1", "Walker 2"}
+    assert bpy.data.objects["Hat"].parent.name == "Walker 2"

@@ -115,3 +115,9 @@ def test_a_clip_that_goes_into_an_obstacle_is_refused(walker):
     add_stop(walker, 2, action="Jump", heading=np.pi / 2)
     with pytest.raises(RuntimeError, match="Crate"):
         walk(walker, 0, 4, obstacles="Set")
+
+
+def test_a_stop_close_to_a_table_is_allowed_and_named(walker, capfd):
+    collect("Set", add_boxes("Table", ((1.5, 0.2, 0), (2.5, 1, 0.9))))
+    walk(walker, 0, 2, obstacles="Set")
+    assert 'may touch "Table"' in capfd.readouterr().out

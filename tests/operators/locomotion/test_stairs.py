@@ -59,3 +59,23 @@ def test_a_stop_on_the_stairs_stands_on_them(walker):
     add_stop(walker, 2.8, action="Turn Left")
     played = walk(walker, 0, 3.1, ground="Stairs")
     assert max(depth_in(boxes, skin) for skin in played.skins(2)) < 0.01 and played.slip < 0.02
+
+
+def test_gaps_between_treads_are_bridged_and_a_cliff_is_reported(walker, capfd):
+    treads = [
+        ((1 + 0.3 * n, -1, 0.13 + 0.17 * n), (1.26 + 0.3 * n, 1, 0.17 + 0.17 * n)) for n in range(6)
+    ]
+    planks = [((2.8 + 0.15 * n, -1, 1), (2.94 + 0.15 * n, 1, 1.02)) for n in range(12)]
+    add_boxes("Stairs", ((-5, -5, -1), (9, 5, 0)), *treads, *planks)
+    played = walk(walker, 0, 4, ground="Stairs")
+    assert played.feet[-1, :, 2].min() == pytest.approx(1.04, abs=0.01) and played.jolts.max() < 20
+    assert "edge" not in capfd.readouterr().out
+    walk(walker, 0, 6, ground="Stairs")
+    assert "sheer edge of 102 cm" in capfd.readouterr().out
+
+
+def test_a_lane_keeps_off_the_side_of_the_stairs(walker):
+    add_boxes("Stairs", *(boxes := stairs(0.17, 0.29, 4, width=1.2)))
+    played = walk(walker, 0, 8, ground="Stairs", aside=0.6)
+    assert max(depth_in(boxes, skin) for skin in played.skins(2)) < 0.006
+    assert played.jolts.max() < 20 and played.hips[-1].imag > 0.5

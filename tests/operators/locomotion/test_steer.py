@@ -25,7 +25,7 @@ def test_a_run_is_kept_as_a_curve_that_bakes_the_same_again(walker):
     assert played.speeds.max() > 2.7 and len(played.frames) / 30 == pytest.approx(11.8, abs=1.5)
     (stop,) = curve.children
     assert len(played.near(complex(*stop.location.xy))) > 30
-    np.testing.assert_allclose(walk(walker).joints, played.joints, atol=1e-5)
+    np.testing.assert_allclose(walk(walker, frame_start=20).joints, played.joints, atol=1e-5)
 
     bpy.context.scene.frame_set(played.frames[-1])
     ops.steer(moves="W 2")
@@ -43,3 +43,9 @@ def test_bad_moves_change_nothing(walker, moves, words):
     with pytest.raises(RuntimeError, match=words):
         ops.steer(moves=moves)
     assert not changes(before, snapshot())
+
+
+def test_short_pauses_are_kept_too(walker):
+    ops.steer(moves="2, W 2, 1, W 1")
+    played = Played(walker)
+    assert played.speeds[:50].max() < 0.15 and played.speeds[110:-55].min() < 0.1

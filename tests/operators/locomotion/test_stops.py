@@ -9,6 +9,7 @@ from motionsmith.operators.common import recent
 from motionsmith.operators.locomotion import is_out_of_date
 
 from ...support.playing import activate, frames_of, heads, play
+from ...support.scenarios import link
 from ...support.sets import (
     Played,
     add_line,
@@ -131,3 +132,34 @@ def test_a_bake_keeps_to_one_style_until_a_stop_changes_it(walker):
     assert played.jolts.max() < 25
     with pytest.raises(RuntimeError, match=r'style "Limp".*"Default", "Sneak"'):
         ops.bake_locomotion(curve="Route", style="Limp")
+
+
+def test_a_target_is_faced_throughout_a_wait(walker):
+    target = link("Target")
+    for frame, x in (110, 8), (170, -4):
+        target.location = (x, 3, 1)
+        target.keyframe_insert("location", frame=frame)
+    add_stop(walker, 2, seconds=5)
+    played = walk(walker, 0, 3, facing="TARGET", target="Target")
+    assert played.degrees_from(np.angle(-6 + 3j), 215) < 8 and played.jolts.max() < 25
+
+
+def test_a_jump_past_the_end_is_not_walked_back_and_a_skipped_stop_is_left_out(walker, capfd):
+    add_stop(walker, 0.2)
+    add_stop(walker, 3.7, action="Jump")
+    played = walk(walker, 0, 4, skip_start=2)
+    assert abs(played.hips[0] - 2) < 0.06 and played.hips[-1].real > 4.5
+    said = capfd.readouterr().out
+    assert 'left out "Walker Stop"' in said and '"Walker Stop.001" goes past' in said
+
+
+def test_a_walk_that_is_due_somewhere_keeps_its_frames_when_it_is_joined(walker):
+    add_stop(walker, 2, arrive_by=200, seconds=1)
+    walk(walker, 0, 3, frame_start=100)
+    before = Played(walker, range(150, 230))
+    strips = walker.animation_data.nla_tracks[-1].strips
+    strips.new("Jump", 1, bpy.data.actions["Jump"])
+    for strip in strips:
+        strip.select = True
+    ops.insert_transitions()
+    np.testing.assert_allclose(Played(walker, range(150, 230)).speeds, before.speeds, atol=0.01)
