@@ -13,7 +13,8 @@ from ..clip import Clip
 from ..errors import MotionsmithError
 from .controller import Controller
 from .following import CORNERING, MOST_FRAMES, sidling_speed
-from .itinerary import TURN_EASE, TURN_RATE, Stop
+from .itinerary import Stop
+from .journey import TURN_EASE, TURN_RATE
 from .library import Library
 from .planning import EXACT, PlannedPath, as_bezier
 

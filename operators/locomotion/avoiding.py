@@ -7,9 +7,10 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ...core.locomotion import Facing, Trajectory
-from ...core.locomotion.crowd import LAGS, TICK, Pedestrian, give_way
+from ...core.locomotion.crowd import LAGS, Pedestrian, give_way
 from ...core.locomotion.itinerary import Itinerary
 from ...core.locomotion.obstacles import Girth
+from ...core.locomotion.yielding import TICK
 from ...core.rigs.matrices import transformed
 from ..scene import stored
 from ..scene.nla.listing import playing_strips

@@ -6,18 +6,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from bpy.types import Collection, Context, Object, Scene
+from bpy.types import Context, Object
 
 from ...core.errors import MotionsmithError
-from ...core.locomotion import Facing, Gaits
+from ...core.locomotion import Gaits
 from ...core.samples import CLIP_NAMES, LIBRARY_NAMES, sample_clip
 from ..common import progress
 from ..common.base import naming
 from ..common.not_none import not_none
-from ..common.options import plain_values
 from ..common.selection import (
-    named_collection,
-    named_object,
     require_editable,
     select_only,
     selected_armatures,
@@ -37,10 +34,9 @@ from ..scene.rigs.roles import require_biped
 from ..scene.units import frame_rate, metres_per_unit
 from . import planning
 from .baking import bake_walks
-from .freshness import Fingerprints
-from .recipe import WalkRecipe, as_dragged
-from .settings import OBJECTS, OPTIONS
-from .speed import is_speed_keyed
+from .choices import chosen_curves, in_scene, named_obstacles, recipe_of, remember
+from .recipe import WalkRecipe
+from .speed import is_speed_keyed as is_speed_keyed
 from .spreading import add_copies, earlier_copies, remove_copies
 from .steering import Session as Session
 from .steering import add_run
@@ -53,7 +49,7 @@ def bake_locomotion(op: Any, context: Context, transaction: Transaction) -> str:
     for obj in characters:
         require_editable(obj)
         with naming(obj, len(characters) > 1):
-            recipe = _recipe(op, obj, transaction.scene)
+            recipe = recipe_of(op, obj, transaction.scene)
         recipes.append(replace(recipe, stops=stops_on(recipe.curve, stops[obj])))
     return _bake(op, recipes, transaction)
 
@@ -93,7 +89,7 @@ def add_stop(op: Any, context: Context, transaction: Transaction) -> str:
 def spread_walkers(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
     prepare(obj, transaction)
-    curves = _curves(op.curves, obj, context)
+    curves = chosen_curves(op.curves, obj, context)
     earlier = earlier_copies(obj, curves, transaction)
     recipes = add_copies(obj, curves, op.count, op.width, op.seed, earlier, transaction)
     remove_copies(earlier, transaction)
@@ -199,9 +195,9 @@ def add_route(op: Any, context: Context, transaction: Transaction) -> str:
 
 def plan_path(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
-    goal = _in_scene("Goal", op.goal, obj, transaction.scene)
+    goal = in_scene("Goal", op.goal, obj, transaction.scene)
     own = obj.motionsmith_bake.obstacles
-    obstacles = _obstacles(op.obstacles) if op.is_given("obstacles") else own
+    obstacles = named_obstacles(op.obstacles) if op.is_given("obstacles") else own
     path = planning.add_plan(obj, goal, obstacles, context, transaction)
     return f'Planned a path of {len(path.knots)} points to "{goal.name}"'
 
@@ -210,7 +206,7 @@ def _bake(
     op: Any, recipes: Sequence[WalkRecipe], transaction: Transaction, ignored: Sequence[Object] = ()
 ) -> str:
     baked = bake_walks(recipes, transaction, ignored)
-    transaction.on_success(partial(_remember, recipes, transaction.scene))
+    transaction.on_success(partial(remember, recipes, transaction.scene))
     if len(baked) == 1:
         return baked[0].summary
     for recipe, walk in zip(recipes, baked, strict=True):
@@ -223,98 +219,6 @@ def _bake(
     return with_footing(
         f"Baked {len(baked)} characters", baked
     ) + f"; {doubts}, see the Info editor" * bool(doubts)
-
-
-def _curves(name: str, obj: Any, context: Context) -> list[Object]:
-    """Those of a collection; or else the selected ones, or the character's own."""
-    objects = (
-        named_collection("Curves", name).all_objects
-        if name
-        else not_none(context.view_layer).objects.selected
-    )
-    curves = sorted((each for each in objects if each.type == "CURVE"), key=lambda each: each.name)
-    if not (curves := curves or [*filter(None, [obj.motionsmith_bake.curve] * (not name))]):
-        raise MotionsmithError(
-            "There are no curves to spread over: select some, or choose a collection that has some"
-        )
-    return [_in_scene("Curve", curve.name, obj, not_none(context.scene)) for curve in curves]
-
-
-def _recipe(op: Any, obj: Any, scene: Scene) -> WalkRecipe:
-    """With `selected`, an option that is not given is the character's own."""
-    settings, given = obj.motionsmith_bake, op.is_given
-    options = OPTIONS.read(op, settings if op.selected else None)
-    names = {option: getattr(op, option) for option in (*OBJECTS, "obstacles")}
-    start = op.frame_start if given("frame_start") else None
-    if op.selected:
-        names |= op.own_objects(settings)
-        if start is None and settings.is_property_set("chosen_start"):
-            start = settings.chosen_start
-    objects: dict[str, Any] = _objects(names, options.facing, obj, scene)
-    recipe = WalkRecipe(
-        obj, options, start, not given("speed"), **objects, obstacles=_obstacles(names["obstacles"])
-    )
-    # A button passes on the sidebar's frames, which know nothing of a strip that was moved.
-    return as_dragged(recipe) if start is None or op.options.is_invoke else recipe
-
-
-def _obstacles(name: str) -> Collection | None:
-    return named_collection("Obstacles", name) if name else None
-
-
-def _objects(
-    names: dict[str, str], facing: Facing, rig: Object, scene: Scene
-) -> dict[str, Object | None]:
-    if bool(names["curve"]) == bool(names["leader"]):
-        raise MotionsmithError(
-            "Both a curve and a leader are chosen: clear one"
-            if names["curve"]
-            else "There is nothing to follow: choose a curve or a leader"
-        )
-    if names["leader"] or facing is not Facing.TARGET:
-        names = names | {"target": ""}
-    elif not names["target"]:
-        raise MotionsmithError("There is no target to face: choose one, or another facing")
-    return {
-        option: _in_scene(label, names[option], rig, scene, kinds) if names[option] else None
-        for option, (label, _, kinds) in OBJECTS.items()
-    }
-
-
-def _in_scene(
-    label: str, name: str, rig: Object, scene: Scene, kinds: Sequence[str] = ()
-) -> Object:
-    if (obj := named_object(label, name, kinds)) == rig:
-        raise MotionsmithError(f'"{name}" cannot be its own {label.lower()}: choose another object')
-    if scene not in obj.users_scene:
-        raise MotionsmithError(f'{label} "{name}" is not in this scene: choose another')
-    return obj
-
-
-def _remember(recipes: Sequence[WalkRecipe], scene: Scene) -> None:
-    for recipe in recipes:
-        _keep_settings(recipe)
-    fingerprints = Fingerprints(scene)
-    for recipe in recipes:
-        stored.of(recipe.character).last_bake.made_from = fingerprints.of(recipe.character)
-
-
-def _keep_settings(recipe: WalkRecipe) -> None:
-    """Leave the sidebar ready to bake the same again."""
-    settings = recipe.character.motionsmith_bake  # type: ignore[attr-defined]
-    values = plain_values(recipe.options) | {
-        name: getattr(recipe, name) for name in (*OBJECTS, "obstacles")
-    }
-    if is_speed_keyed(recipe.character):
-        del values["speed"]
-    if not recipe.target:
-        del values["target"]
-    for name, value in values.items():
-        setattr(settings, name, value)
-    if recipe.start is None:
-        settings.property_unset("chosen_start")
-    else:
-        settings.chosen_start = recipe.start
 
 
 def _remove_entry(data: Any, index: int, transaction: Transaction) -> None:

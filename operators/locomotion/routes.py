@@ -11,9 +11,11 @@ from ...core import vector
 from ...core.arrays import Floats, Vectors
 from ...core.errors import MotionsmithError
 from ...core.locomotion import Trajectory, follow_leader
-from ...core.locomotion.itinerary import AS_NEAR, Itinerary, Stop, Traveller, is_at_end
+from ...core.locomotion.itinerary import AS_NEAR, Itinerary, Stop, is_at_end
+from ...core.locomotion.journey import Traveller
 from ...core.locomotion.obstacles import Girth
 from ...core.locomotion.polyline import TANGENT_REACH, Polyline, lane_of
+from ...core.locomotion.scheduling import travel
 from ...core.rigs.matrices import transformed
 from ...core.rigs.spaces import is_identity
 from ..common.transaction import Transaction
@@ -118,7 +120,7 @@ class RouteReader:
         frames = _span(first, options.end_frame) if options.end_frame else None
         delay = round(recipe.manner.delay * fps) * (not speed_at)
         with self._blaming_curve():
-            itinerary = traveller.travel(line, stops, frames, delay)
+            itinerary = travel(traveller, line, stops, frames, delay)
         notes += [
             f'the action at "{name}" goes past what comes next: move that stop back'
             for name in itinerary.overshoots

@@ -7,10 +7,11 @@ from motionsmith.core import vector
 from motionsmith.core.locomotion import LocomotionOptions
 from motionsmith.core.locomotion.crowd import Pedestrian, give_way
 from motionsmith.core.locomotion.detours import BlockedError, Wayfinder
-from motionsmith.core.locomotion.itinerary import Traveller
+from motionsmith.core.locomotion.journey import Traveller
 from motionsmith.core.locomotion.manner import Manner
 from motionsmith.core.locomotion.obstacles import Girth, Obstacles
 from motionsmith.core.locomotion.polyline import Polyline
+from motionsmith.core.locomotion.scheduling import travel
 from motionsmith.core.locomotion.spreading import spread
 from motionsmith.core.locomotion.steering import read_moves, write_moves
 
@@ -33,7 +34,7 @@ def line_of(spots):
 def pedestrians(lines, scale=1.0, **more):
     for n, spots in enumerate(lines):
         options = LocomotionOptions(1.3 * scale * Manner.drawn(0, str(n), 1).pace)
-        itinerary = Traveller(options, FPS, scale).travel(line_of(np.array(spots) * scale), [])
+        itinerary = travel(Traveller(options, FPS, scale), line_of(np.array(spots) * scale), [])
         yield Pedestrian(itinerary, 1, Girth.usual(scale), itinerary.trajectory.positions, **more)
 
 
