@@ -22,7 +22,7 @@ context: Any = bpy.context
 FPS, RISE, TREAD, STEPS, FOOT_OF_STAIRS = 30, 0.17, 0.29, 6, 6.0
 TOP = FOOT_OF_STAIRS + (STEPS - 1) * TREAD
 # Boxes, from their lowest corner to their highest.
-FLOOR = [((-30, -30, -0.2), (30, 30, 0)), ((TOP, -1, 0), (TOP + 2.8, 3.5, STEPS * RISE))]
+FLOOR = [((-80, -80, -0.2), (80, 80, 0)), ((TOP, -1, 0), (TOP + 2.8, 3.5, STEPS * RISE))]
 STAIRS = [
     ((FOOT_OF_STAIRS + n * TREAD, 0.3, 0), (TOP, 1.9, (n + 1) * RISE)) for n in range(STEPS - 1)
 ]
@@ -93,8 +93,8 @@ def add_camera() -> None:
     sun = add("Sun", bpy.data.lights.new("Sun", "SUN"))
     sun.data.energy, sun.rotation_euler = 3, (0.7, -0.4, 0)
     context.scene.camera = camera = add("Camera", bpy.data.cameras.new("Camera"))
-    camera.location, camera.rotation_euler = (2.6, -9.5, 4.6), (1.22, 0, -0.2)
-    camera.data.lens = 35
+    camera.location, camera.rotation_euler = (2.0, -10.0, 5.2), (1.2, 0, -0.21)
+    camera.data.lens = 33
 
 
 def main() -> None:
@@ -105,7 +105,10 @@ def main() -> None:
     bpy.data.batch_remove(context.scene.objects)
     context.scene.render.fps = FPS
     furniture, lanes = add_collection("Furniture"), add_collection("Lanes")
-    ground = add_boxes("Ground", FLOOR + STAIRS, (0.42, 0.45, 0.5))
+    ground = add_boxes("Ground", FLOOR + STAIRS, (0.6, 0.63, 0.68))
+    ground.data.materials.append(paint("Stairs", (0.16, 0.3, 0.48)))
+    for face in ground.data.polygons[6:]:
+        face.material_index = 1
     add_boxes("Table", TABLE, (0.35, 0.16, 0.06), furniture)
     add_boxes("Bench", BENCH, (0.35, 0.16, 0.06), furniture)
     ring = [

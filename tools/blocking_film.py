@@ -19,8 +19,8 @@ if __name__ == "__main__":
         runpy.run_path(str(IMAGES.parents[1] / "examples/blocking.py"), run_name="__main__")
         scene: Any = bpy.context.scene
         render, shading = scene.render, scene.display.shading
-        render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "5"
-        render.resolution_x, render.resolution_y = 720, 360
+        render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "FXAA"
+        render.resolution_x, render.resolution_y, render.dither_intensity = 720, 360, 0
         shading.show_shadows, shading.shadow_intensity = True, 0.3
         scene.view_settings.view_transform, scene.view_settings.exposure = "Standard", 0.7
         save_gif(scene, "blocking", every=3)

@@ -25,7 +25,7 @@ class _Turn(NamedTuple):
     """Smooths a jump in the facing."""
 
     first: int
-    count: int
+    length: int
     at: int  # the frame of the jump
     angle: float
 
