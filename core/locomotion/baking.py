@@ -33,6 +33,7 @@ HEEL_TIME, WAITING_TIME = (
 BLEND_TIME, FLOOR_TIME, GRADE_TIME = 0.2, 0.3, 0.6
 PUSH_TIME, CLIMB_TIME, LEAN_TIME = 0.4, 0.5, 0.2
 LONG_SHOE_TIME = 0.27  # seconds over which the pitch of an endless shoe would be smoothed
+FLAT_STANCE_SPEED = 1.5  # m/s for a human, up to which that spares a standing shoe
 DEEP_DROP = 0.02  # m for a human, of the hips
 FULL_CLIMB = 0.25  # m for a human, from which a swing is wholly one of stairs
 UPHILL_LEAN = 5  # the body leans into a grade of 1 as into this many m/s²
@@ -174,9 +175,14 @@ def _feet(
     )
     if (length := 1 - library.soles.suppleness[1].min()) > 0:
         # The ankle of a long shoe goes far for each degree, and a blend turns it quickly.
-        soles.angles[..., 1] = series.smooth(
-            soles.angles[..., 1], LONG_SHOE_TIME * length * trajectory.fps
+        pitch, width = soles.angles[..., 1], LONG_SHOE_TIME * length * trajectory.fps
+        speeds = vector.length(series.rate(trajectory.positions, trajectory.fps))
+        speeds = series.smooth(
+            series.moving_max(speeds, trajectory.fps), PUSH_TIME * trajectory.fps
         )
+        haste = series.smoothstep(speeds / (FLAT_STANCE_SPEED * scale**0.5) - 1)[:, None]
+        shares = np.maximum(series.smooth(1.0 * (swung > 0), width), haste)
+        pitch += (series.smooth(pitch, width) - pitch) * shares
     if ground and climbing is not None:
         soles = terrain.stepping(soles, swung, climbing, library.soles, trajectory.fps)
         soles = terrain.clearing(soles, swung, ground, library.soles, trajectory.fps)

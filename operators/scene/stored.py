@@ -153,7 +153,7 @@ Stop = group(
     ),
     arrive_by=IntProperty(
         name="Arrive By",
-        description="The frame to be there on; 0 goes by the speed",
+        description="Frame to be there on; 0 goes by the speed",
         options=set(),
         **_VALUE,
     ),

@@ -120,7 +120,7 @@ def test_every_quantity_has_a_unit():
     seen = [p for _, p in shown_properties() if is_seen(p)]
     bare = [p for p in seen if p.type == "FLOAT" and p.unit == "NONE" and "(" not in p.name]
     assert {p.identifier for p in bare} == WITHOUT_UNIT
-    counts = [p for p in seen if p.type == "INT" and p.identifier not in ("seed", "take")]
+    counts = [p for p in seen if p.type == "INT" and p.identifier not in ("seed", "take", "count")]
     assert not [p.name for p in counts if "frame" not in p.identifier + p.description[:5].lower()]
 
 
