@@ -5,6 +5,7 @@ from typing import Any
 from bpy.props import IntProperty, IntVectorProperty, PointerProperty
 from bpy.types import Action, Object, Scene, WindowManager
 
+from .clips import settings as clips
 from .export import settings as export
 from .locomotion import settings as locomotion
 from .paper import settings as paper
@@ -21,6 +22,7 @@ SceneSettings = stored.group(
     # Whether it is used, its start and its end: as a chosen seam has set it, and as it was before.
     seam_preview=IntVectorProperty(size=3, default=(-1,) * 3, options={"HIDDEN"}),
     own_preview=IntVectorProperty(size=3, options={"HIDDEN"}),
+    clips=PointerProperty(type=clips.Settings),
     flatten=PointerProperty(type=export.Settings),
     retarget=PointerProperty(type=retarget.Settings),
     paper=PointerProperty(type=paper.Settings),

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import export, locomotion, mocap, overlay, paper, transitions
+from . import clips, export, locomotion, mocap, overlay, paper, transitions
 from .icons import ICONS
 
 CLASSES: tuple[Any, ...] = (
@@ -12,6 +12,7 @@ CLASSES: tuple[Any, ...] = (
     *locomotion.CLASSES,
     *paper.CLASSES,
     *mocap.CLASSES,
+    *clips.CLASSES,
     *export.CLASSES,
 )
 _MANAGER: Any = bpy.types.WindowManager

@@ -14,3 +14,8 @@ class Travel(Enum):
 class FlattenOptions:
     travel: Travel = Travel.KEEP
     tolerance: float = 0.0  # metres; 0 keeps every key
+    # What goes onto the root. The rest stays with the body.
+    forward: bool = True
+    sideways: bool = True
+    height: bool = True
+    turning: bool = True

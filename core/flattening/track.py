@@ -7,9 +7,11 @@ import numpy as np
 
 from .. import series, vector
 from ..arrays import Floats, Planar
+from .options import FlattenOptions
 
 # Seconds to each side. A longer mean of the position would lag behind a sudden start.
 _POSITION_SPAN, _HEADING_SPAN = 0.3, 0.6
+_MOST_ASKEW = np.radians(15)
 # How far a body may stray from a joint that carries it: in leg lengths, and in radians.
 _MOST_STRAY, _MOST_TURN = 0.5, np.radians(60)
 
@@ -22,6 +24,20 @@ class Track:
     @property
     def start(self) -> "Track":
         return Track(self.positions[:1], self.headings[:1])
+
+    def part(self, options: FlattenOptions, front: float) -> "Track":
+        """As much of it as is to go onto a root. `front` is where a heading of 0 faces."""
+        if options.forward and options.sideways and options.turning:
+            return self
+        gone, ahead = self.positions - self.positions[0], np.exp(1j * (front + self.headings[0]))
+        if gone[-1] and abs(askew := np.angle((gone[-1] / ahead) ** 4) / 4) < _MOST_ASKEW:
+            ahead *= np.exp(1j * askew)  # hips face a little off the line that they travel
+        own = gone / ahead
+        kept = ahead * (own.real * options.forward + 1j * own.imag * options.sideways)
+        return Track(
+            self.positions[0] + kept,
+            self.headings if options.turning else np.full(len(gone), self.headings[0]),
+        )
 
     def onto(self, other: "Track") -> Floats:
         """(frames, 4, 4): the turns about Z and level shifts that take this track to another."""

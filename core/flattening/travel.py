@@ -40,6 +40,15 @@ def body_motion(
     return vector.to_planar(body.pelvis(pose, anatomy)), facings
 
 
+def resting_front(world: Floats, rest: Floats, anatomy: Anatomy, joints: list[int]) -> float:
+    """From +X: where the headings of `body_motion` are counted from."""
+    resting = Pose(quat.IDENTITY, (world[0, 0] @ rest)[joints, :3, 3])
+    front = (
+        body.facing(resting, anatomy) if anatomy.is_biped else -vector.to_planar(world[0, 0, :3, 1])
+    )
+    return float(np.angle(front))
+
+
 def climb(pose: Pose, anatomy: Anatomy, track: Planar, fps: float) -> Floats:
     """(frames,): how far the ground has risen along the track. Zero on a floor that is level."""
     if not anatomy.is_biped or len(track) < 3:

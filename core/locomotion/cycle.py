@@ -10,8 +10,8 @@ from ..arrays import Floats, Planar, Quats
 from ..clip import Clip
 from ..contact.detect import Contacts
 from ..contact.soles import foot_points
+from ..contact.strides import Stride, Swing
 from . import feet, fourier
-from .events import Stride, Swing
 
 SWAY = 0.04  # metres that a human's pelvis strays from its path
 TWIST = np.radians(10)  # and that it turns from its facing

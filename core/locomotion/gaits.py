@@ -10,12 +10,12 @@ from .. import body, vector
 from ..anatomy import Anatomy
 from ..arrays import Vectors
 from ..clip import Clip
+from ..contact.game_cycles import strafing_twist
 from ..contact.limbs import Limbs
 from ..contact.soles import Soles
+from ..contact.strides import find_standing, looped, strides_of
 from ..errors import MotionsmithError
-from . import events
 from .cycle import Cycle, CycleExtractor
-from .game_cycles import strafing_twist
 from .merging import merge_near
 
 STEADY, USABLE = 0.17, 0.45  # flaws: good enough to keep, and good enough for want of better
@@ -64,9 +64,9 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str, may_lack: bool = False) 
     """The cycles and the standing in a take, which may be uncut, one loop, or in place."""
     if not anatomy.is_biped:
         raise MotionsmithError("Found no pair of legs to walk on: choose them under Bone Roles")
-    played, contacts, strides = events.strides_of(clip, anatomy)
+    played, contacts, strides = strides_of(clip, anatomy)
     twist = 0.0
-    if strides and events.looped(clip, anatomy):
+    if strides and looped(clip, anatomy):
         track = vector.to_planar(body.pelvis(clip.world, anatomy))
         twist = strafing_twist(clip, anatomy, contacts.belt or track[-1] - track[0])
     extractor = CycleExtractor(played, anatomy, contacts, twist)
@@ -75,7 +75,7 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str, may_lack: bool = False) 
         best = min(cycle.flaw for cycle in cycles)
         cycles = [cycle for cycle in cycles if cycle.flaw <= _tolerance(cycle, best)]
 
-    frames = events.find_standing(played, anatomy, contacts)
+    frames = find_standing(played, anatomy, contacts)
     standing = extractor.standing(frames) if frames else None
     if not (cycles or standing or may_lack):
         raise MotionsmithError(

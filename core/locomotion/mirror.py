@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .. import quat, vector
+from .. import quat
 from ..anatomy import Anatomy
-from ..arrays import Indices, Quats, Vectors
+from ..anatomy.twins import find_twins
+from ..arrays import Quats
 from . import feet, fourier
 from .cycle import Cycle
 from .merging import about
@@ -42,26 +43,3 @@ class Mirror:
         return Cycle(
             velocity, cycle.period, self.pose, motion, feet.mirrored(cycle.feet), cycle.flaw
         )
-
-
-def find_twins(anatomy: Anatomy, positions: Vectors) -> Indices:
-    """Each joint's counterpart on the other side, or itself. `positions` has Y to the left."""
-    skeleton = anatomy.skeleton
-    twins = np.arange(len(skeleton))
-    ends = [anatomy.feet, [arm.hand for arm in anatomy.arms]]
-    for pair in filter(None, ends):
-        left, right = ([*skeleton.ancestors(joint), joint] for joint in pair)
-        pending = [(a, b) for a, b in zip(left[::-1], right[::-1], strict=False) if a != b]
-        for a, b in pending:
-            twins[a], twins[b] = b, a
-        for a, b in pending:
-            others = [child for child in skeleton.children[b] if twins[child] == child]
-            for child in (child for child in skeleton.children[a] if twins[child] == child):
-                if others:
-                    wanted = (positions[child] - positions[a]) * _POINT + positions[b]
-                    # Joints in one place, such as controls, pair up in their order.
-                    gaps = vector.length(positions[others] - wanted) / anatomy.size
-                    twin = others.pop(int((gaps < gaps.min() + 1e-3).argmax()))
-                    twins[child], twins[twin] = twin, child
-                    pending.append((child, twin))
-    return twins

@@ -16,15 +16,15 @@ from ..clip import Clip
 from ..contact.build import Build
 from ..contact.bulk import hand_reach, hand_skin, lift_trunk
 from ..contact.clear import lift_feet, lift_hands, lift_middles, lift_toes
+from ..contact.flooring import on_floor
 from ..contact.footing import Footing, measure_footing
 from ..contact.hands import hands_of
 from ..contact.plant import easing
+from ..laps import thrice
 from ..reparenting import Rehanging
 from ..skeleton import Skeleton
 from .limbs import pose_arms, pose_legs
-from .loops import thrice
 from .namesakes import counterparts, free_namesakes, with_namesakes, with_root_motion
-from .planting import on_floor
 from .reaching import Surroundings, with_touches
 from .scales import copied_scales
 from .touches import OnProps

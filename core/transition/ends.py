@@ -1,21 +1,18 @@
 """The frames at a cut, from which a transition takes its velocity and acceleration."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from .. import banded, quat, series, vector
+from .. import quat, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices
 from ..clip import Clip
 from ..gap import PAD
+from ..jitter import LIVELY, ORDER, as_jitter, shakiness, stiffened
 
 JITTER_TIME = 0.8  # seconds from the cut, in which jitter is measured
-_JITTER_ORDER = 6  # differences this high hold little of a body's own motion
-_LIVELY, _SHAKY = 0.5, 0.8  # of a joint's accelerations, that jitter accounts for
 _ALONE = 5
-_MEDIAN_LENGTH = 1.54  # of three normally distributed numbers
 USUAL_SPIN, USUAL_PUSH = 8.0, 3.0  # rad/s² and leg lengths/s² that are believed beside jitter
 SHAKING_FEET, SMOOTHING_TIME = 0.006, 0.045  # leg lengths of jitter, and seconds
 CLEAN_TURN, CLEAN_SHIFT = 0.004, 0.001  # radians and leg lengths of jitter that do no harm
@@ -27,9 +24,9 @@ def end_of(clip: Clip, cut: int, inwards: int, size: float) -> Clip:
     A transition would carry on the jitter of a shaky take as if it were momentum, so the frames
     beside the cut are steadied.
     """
-    frames = cut + inwards * np.arange(max(round(JITTER_TIME * clip.fps), 2 * _JITTER_ORDER))
+    frames = cut + inwards * np.arange(max(round(JITTER_TIME * clip.fps), 2 * ORDER))
     end, near = _padded(clip, frames[: PAD + 1]), clip[frames[(frames >= 0) & (frames < len(clip))]]
-    if len(near) >= 2 * _JITTER_ORDER:
+    if len(near) >= 2 * ORDER:
         steps = quat.difference(near.rotations[:-1], near.rotations[1:])
         turned = np.cumsum([0 * steps[0], *steps], axis=0)
         turns = _steadying(turned, USUAL_SPIN / clip.fps**2, CLEAN_TURN)
@@ -42,9 +39,7 @@ def end_of(clip: Clip, cut: int, inwards: int, size: float) -> Clip:
 
 def _steadying(values: Floats, usual: float, harmless: float) -> Floats:
     """What to add to the first of (frames, joints, 3). The shakier a joint, the stiffer its fit."""
-    jitter, bending = (_as_jitter(values, order) for order in (_JITTER_ORDER, 2))
-    # A lively joint has large differences too, but they fall off with their order.
-    share = series.smoothstep((jitter / (bending + vector.TINY) - _LIVELY) / (_SHAKY - _LIVELY))
+    (jitter, share), bending = shakiness(values), as_jitter(values, 2)
     jitter *= share
     # Impacts shake a foot in any take, so one joint alone needs more to count.
     common = np.median(jitter[bending > vector.TINY]) if (bending > vector.TINY).any() else 0.0
@@ -58,14 +53,6 @@ def _steadying(values: Floats, usual: float, harmless: float) -> Floats:
     change = -np.tensordot(shapes[: PAD + 1], removed * np.tensordot(shapes.T, values, 1), 1)
     steadying: Floats = change - change[0]
     return steadying
-
-
-def _as_jitter(values: Floats, order: int) -> Floats:
-    """(joints,): the jitter that would give differences of this order their usual size."""
-    ordered = np.sort(vector.length(np.diff(values, order, axis=0)), axis=0)
-    sizes = (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2  # np.median is slow
-    jitter: Floats = sizes / (_MEDIAN_LENGTH * math.sqrt(math.comb(2 * order, order)))
-    return jitter
 
 
 def _padded(clip: Clip, frames: Indices) -> Clip:
@@ -86,17 +73,12 @@ def _padded(clip: Clip, frames: Indices) -> Clip:
 
 def without_jitter(clip: Clip, anatomy: Anatomy) -> Clip | None:
     """Smoothed, so that its steps can be made out; None unless the feet shake."""
-    if len(clip) < 2 * _JITTER_ORDER or not anatomy.legs:
+    if len(clip) < 2 * ORDER or not anatomy.legs:
         return None
     feet = clip.world.positions[:, anatomy.feet]
-    jitter, bending = (_as_jitter(feet, order).min() for order in (_JITTER_ORDER, 2))
-    if jitter < SHAKING_FEET * anatomy.size or jitter < _LIVELY * bending:
+    jitter, bending = (as_jitter(feet, order).min() for order in (ORDER, 2))
+    if jitter < SHAKING_FEET * anatomy.size or jitter < LIVELY * bending:
         return None
-    stencil, bands = np.array([1.0, -2, 1]), np.zeros((len(clip), 5))
-    for n, factor in enumerate(stencil):
-        bands[n : len(clip) - 2 + n, 2 - n : 5 - n] += (
-            factor * stencil * (SMOOTHING_TIME * clip.fps) ** 4
-        )
-    bands[:, 2] += 1
-    rotations = quat.normalize(banded.solve(bands, quat.continuous(clip.rotations)))
-    return replace(clip, rotations=rotations, translations=banded.solve(bands, clip.translations))
+    frames = SMOOTHING_TIME * clip.fps
+    rotations = quat.normalize(stiffened(quat.continuous(clip.rotations), frames))
+    return replace(clip, rotations=rotations, translations=stiffened(clip.translations, frames))

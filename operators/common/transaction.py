@@ -69,6 +69,9 @@ class Transaction:
         """The one that it is going to have."""
         return self._created.get(block, block.name)
 
+    def created_as(self, name: str) -> list[ID]:
+        return [block for block, own in self._created.items() if own == name]
+
     def scratch(self, block: Block) -> Block:
         """Own data that is only worked with. It is deleted at the end, whatever happens."""
         self._scratch.append(block)

@@ -41,7 +41,7 @@ def flatten(op: Any, context: Context, transaction: Transaction) -> str:
     bones = None
     if options.travel is not Travel.KEEP:
         mover, before = TravelMover(reader, flat.stack, frames, values, op.root_bone), values
-        values, columns = mover.moved(options.travel, columns)
+        values, columns = mover.moved(options, columns)
         moved = channels.with_whole_rotations((values != before).any(0)) & columns
         held = held_together(held, moved, flat.columns)
         notes.append(mover.describe(options.travel))

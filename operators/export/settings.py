@@ -30,6 +30,13 @@ OPTIONS = Options(
         "step": 0.1,
         "precision": 4,
     },
+    forward={"name": "Forward", "description": "The root takes the travel along the first facing"},
+    sideways={
+        "name": "Sideways",
+        "description": "The root takes the travel across the first facing",
+    },
+    height={"name": "Height", "description": "The root climbs with stairs and slopes"},
+    turning={"name": "Turning", "description": "The root turns with the body"},
 )
 _FRAME: Any = {"min": -LAST_FRAME, "max": LAST_FRAME, **UNSAVED}
 PROPERTIES = {
@@ -59,6 +66,10 @@ def draw_options(layout: Any, context: Context, owner: Any) -> None:
     layout.prop(owner, "travel")
     if owner.travel != "KEEP" and (obj := active_armature(context)):
         layout.prop_search(owner, "root_bone", obj.data, "bones")
+    if owner.travel == "ROOT":
+        column = layout.column(align=True, heading="Onto Root")
+        for name in "forward", "sideways", "height", "turning":
+            column.prop(owner, name)
     layout.prop(owner, "tolerance")
     if hasattr(owner, "use_range"):
         layout.prop(owner, "use_range")

@@ -10,8 +10,15 @@ import numpy as np
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import MotionsmithError
-from ...core.flattening import Track, Travel, ground_track
-from ...core.flattening.travel import body_motion, climb, correction, displaced, joint_track
+from ...core.flattening import FlattenOptions, Track, Travel, ground_track
+from ...core.flattening.travel import (
+    body_motion,
+    climb,
+    correction,
+    displaced,
+    joint_track,
+    resting_front,
+)
 from ...core.rigs.matrices import decompose
 from ...core.rigs.spaces import ALIGNED
 from ...core.rigs.table import LOCATION, ROTATION, SCALE
@@ -40,6 +47,7 @@ class TravelMover:
         found = reader.detect_roles([rig.clip(values[:: max(len(values) // _ROLE_FRAMES, 1)])])
         self._anatomy = anatomy = roles.anatomy_of(obj, *found)
         self._joints = roles.bones_of(anatomy, self._wiring.index)
+        self._hips = self._joints[anatomy.hips]
         self._size, self._rest = anatomy.size / self._stand_in.metres, reader.channels.rest_matrices
         # Travel is over the deck that carries the character, if one does.
         self._outer = np.linalg.solve(rig.place.to_world, rig.place.outer)
@@ -47,27 +55,33 @@ class TravelMover:
         sideways = np.linalg.svd(rig.place.stretch[:2, :2], compute_uv=False)
         self._can_turn = np.ptp(sideways) < ALIGNED  # or the object would shear the body
         self.body: list[int] = []  # once it is `moved`: the bones that moving the root leaves alone
-        self.root = self._chosen_root(root_bone) if root_bone else self._detected_root()
+        self.root = (
+            self._chosen_root(root_bone) if root_bone else _detected_root(self._wiring, self._hips)
+        )
 
-    def moved(self, travel: Travel, columns: Mask) -> tuple[Floats, Mask]:
+    def moved(self, options: FlattenOptions, columns: Mask) -> tuple[Floats, Mask]:
         """New values, and the columns to key."""
         values, columns, root = self._values.copy(), columns.copy(), self.root
+        travel = options.travel
         before = self._evaluate(values, columns)
         own, whole = (joint_track(before, self._rest, joint) for joint in (root, 0))
         motion = body_motion(before, self._rest, self._anatomy, self._joints)
         ground = ground_track(*motion, [own, whole], self._size, self._fps)
         if travel is Travel.ROOT:
             turns = root or self._can_turn
-            wanted, goal = (
+            wanted, front = (
                 before.copy(),
-                Track(ground.positions, (ground if turns else own).headings),
+                resting_front(before, self._rest, self._anatomy, self._joints),
             )
+            goal = Track(ground.positions, (ground if turns else own).headings).part(options, front)
         else:
             wanted, goal = ground.onto(ground.start)[:, None] @ before, own.start
         wanted[:, root] = own.onto(goal) @ before[:, root]
         if (rise := self._rise(before, ground)).any():
             wanted[..., 2, 3] -= rise[:, None] * (travel is Travel.IN_PLACE)
-            wanted[:, root, 2, 3] = before[0, root, 2, 3] + rise * (travel is Travel.ROOT)
+            wanted[:, root, 2, 3] = before[0, root, 2, 3] + rise * (
+                travel is Travel.ROOT and options.height
+            )
 
         if root or travel is Travel.IN_PLACE:
             scales = self._channels.mask(
@@ -83,7 +97,11 @@ class TravelMover:
         riding = self._lesser_roots()
         skin = [n for n in skin or self._joints if n and n not in riding]
         keyed = np.flatnonzero(self._channels.by_joint(columns).any(1)).tolist()
-        free = [n for n in self._wiring.upstream([*skin, *keyed, root]) if n and self._is_free(n)]
+        free = [
+            n
+            for n in self._wiring.upstream([*skin, *keyed, root])
+            if n and _is_free(self._wiring, n)
+        ]
         # What the root hangs from has nothing to be put back for.
         free = [n for n in free if n == root or n not in (*self._wiring.upstream([root]), *riding)]
         for _ in range(_ROUNDS):
@@ -105,7 +123,7 @@ class TravelMover:
 
     def _lesser_roots(self) -> list[int]:
         """Those that an engine expects to go along with the root, such as Unreal's ik_foot_root."""
-        wiring, line = self._wiring, self._line()
+        wiring, line = self._wiring, _line(self._wiring, self._hips)
         moves = self._channels.by_joint(np.ptp(self._values, axis=0)[None])[0].any(1)
         return [
             n
@@ -119,23 +137,6 @@ class TravelMover:
         pose = decompose(world[:, self._joints] * [[metres], [metres], [metres], [1]])
         return climb(pose, self._anatomy, ground.positions * metres, self._fps) / metres
 
-    def _line(self) -> list[int]:
-        """From the top of the rig down to the hips."""
-        line = [self._joints[self._anatomy.hips]]
-        while self._wiring.parents[line[0]] > 0:
-            line.insert(0, self._wiring.parents[line[0]])
-        return line
-
-    def _detected_root(self) -> int:
-        line, bones = self._line(), self._wiring.bones
-        fitting = [
-            n
-            for n, below in pairwise(line)
-            if self._is_free(n) and not (self._is_connected(n) or self._is_connected(below))
-        ]
-        named = [n for n in fitting if "root" in bones[n].name.lower()]
-        return next(iter(named or fitting), 0)
-
     def _chosen_root(self, name: str) -> int:
         obj, root = self._channels.object, self._wiring.index.get(name)
         if root is None:
@@ -146,7 +147,7 @@ class TravelMover:
                 f'"{name}" is part of the body and cannot be its root: choose a bone above '
                 f'"{self._wiring.bones[hips].name}", or none'
             )
-        if self._is_connected(root) or not self._is_free(root):
+        if self._is_connected(root) or not _is_free(self._wiring, root):
             raise MotionsmithError(
                 f'"{name}" is connected, constrained or driven: choose a root bone that is free'
             )
@@ -154,11 +155,6 @@ class TravelMover:
 
     def _is_connected(self, joint: int) -> bool:
         return is_connected(self._wiring.bones[joint])
-
-    def _is_free(self, joint: int) -> bool:
-        wiring = self._wiring
-        constraints = [*wiring.constraints.get(joint, ()), *wiring.outside.get(joint, ())]
-        return joint not in wiring.driven and all(c.type.startswith(_HARMLESS) for c in constraints)
 
     def _evaluate(self, values: Floats, columns: Mask) -> Floats:
         self._stand_in.play_values(self._frames, values, columns)
@@ -215,3 +211,37 @@ class TravelMover:
         if joint in wiring.constraints or joint in wiring.driven:
             return wiring.obstacle(joint)
         return "it is connected or unevenly scaled: choose another root bone, or keep the travel"
+
+
+def root_bone_of(reader: Reader) -> str:
+    """The bone that Flatten would put the travel on, if any."""
+    wiring, anatomy = (
+        Wiring(reader.channels),
+        roles.anatomy_of(reader.object, *reader.detect_roles()),
+    )
+    root = _detected_root(wiring, roles.bones_of(anatomy, wiring.index)[anatomy.hips])
+    return str(wiring.bones[root].name) if root else ""
+
+
+def _line(wiring: Wiring, hips: int) -> list[int]:
+    """From the top of the rig down to the hips."""
+    line = [hips]
+    while wiring.parents[line[0]] > 0:
+        line.insert(0, wiring.parents[line[0]])
+    return line
+
+
+def _detected_root(wiring: Wiring, hips: int) -> int:
+    bones = wiring.bones
+    fitting = [
+        n
+        for n, below in pairwise(_line(wiring, hips))
+        if _is_free(wiring, n) and not (is_connected(bones[n]) or is_connected(bones[below]))
+    ]
+    named = [n for n in fitting if "root" in bones[n].name.lower()]
+    return next(iter(named or fitting), 0)
+
+
+def _is_free(wiring: Wiring, joint: int) -> bool:
+    constraints = [*wiring.constraints.get(joint, ()), *wiring.outside.get(joint, ())]
+    return joint not in wiring.driven and all(c.type.startswith(_HARMLESS) for c in constraints)

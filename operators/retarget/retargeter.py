@@ -15,9 +15,9 @@ from ...core.arrays import Floats, Mask, Vectors
 from ...core.clip import Clip, concatenate
 from ...core.contact.footing import Footing
 from ...core.errors import MotionsmithError
+from ...core.laps import held_frames
 from ...core.resampling import resample, resampled_length
 from ...core.retarget import Build, needs_motion
-from ...core.retarget.loops import held_frames
 from ...core.retarget.rests import with_sound_rest
 from ...core.retarget.transfer import Retargeted, Staging, transfer
 from ...core.rigs.table import SCALE

@@ -256,6 +256,14 @@ Retimed = group(
     source=PointerProperty(type=Action),
     state=StringProperty(),  # JSON: how its frames moved, the strip before and after, a fingerprint
 )
+Derived = group(
+    "MotionsmithDerived",  # named as a clip tool named the action; nameless on any other
+    source=PointerProperty(type=Action),
+    owner=StringProperty(),  # the armature's name
+    tool=StringProperty(),
+    options=StringProperty(),
+    fingerprint=StringProperty(),  # of its keys as they were made
+)
 ActionData = group(
     "MotionsmithAction",
     format=IntProperty(),
@@ -283,6 +291,7 @@ ActionData = group(
     made_values=StringProperty(),  # base64
     flat=PointerProperty(type=Flat),
     retimed=PointerProperty(type=Retimed),
+    derived=PointerProperty(type=Derived),
     # On a retargeted action: its armature, and the names of what it was made from.
     made_for=PointerProperty(type=Object),
     origin=StringProperty(),

@@ -36,7 +36,7 @@ def follow_renames(obj: Object, transaction: Transaction) -> None:
             change(role, name, names.get(getattr(role, name), getattr(role, name)))
     for chain in data.chains:
         with stored.chain_content(obj, chain) as content:
-            posed = [(_renamed(path, names), *rest) for path, *rest in content["posed"]]
+            posed = [(renamed(path, names), *rest) for path, *rest in content["posed"]]
             change(chain, "recipe", json.dumps(content | {"posed": posed}))
     pointers = list(_pointers(obj))
     for old in {getattr(*pointer) for pointer in pointers} - {None}:
@@ -49,12 +49,12 @@ def follow_renames(obj: Object, transaction: Transaction) -> None:
             for pointer in (each for each in pointers if getattr(*each) == old):
                 change(*pointer, action)
         if made := stored.of(action).made_channels:
-            paths = [[(_renamed(path, names), n) for path, n in part] for part in json.loads(made)]
+            paths = [[(renamed(path, names), n) for path, n in part] for part in json.loads(made)]
             change(stored.of(action), "made_channels", json.dumps(paths))
         for curve in _curves(action):
             if curve.group and curve.group.name in names:
                 change(curve.group, "name", names[curve.group.name])
-            change(curve, "data_path", _renamed(curve.data_path, names))
+            change(curve, "data_path", renamed(curve.data_path, names))
 
 
 def _describe(obj: Any) -> list[Any]:
@@ -86,7 +86,7 @@ def _renames(before: list[Any], now: list[Any]) -> dict[str, str]:
     return names
 
 
-def _renamed(path: str, names: Mapping[str, str]) -> str:
+def renamed(path: str, names: Mapping[str, str]) -> str:
     bone, rest = split_path(path)
     return f'pose.bones["{escape_identifier(names[bone])}"]{rest}' if bone in names else path
 

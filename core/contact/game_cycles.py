@@ -8,9 +8,9 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats
 from ..clip import Clip
-from ..contact.build import Build
-from ..contact.detect import DOWN, Contacts
-from ..contact.soles import foot_points
+from .build import Build
+from .detect import DOWN, Contacts
+from .soles import foot_points
 
 TOUCHING, MOST_SKATING = 0.025, 0.04  # m for a human; the share of a cycle that may be unexplained
 # Radians from the rig's own front: the least of a strafe's hips, and of its travel.

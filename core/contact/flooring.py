@@ -1,16 +1,20 @@
-"""What a copied pose asks of the contact solver: feet that touch the floor as the source's do."""
+"""Feet that touch the floor when a source's do, and hold there. A clip may be its own source."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from .. import quat, series, vector
+from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Planar, Vectors
 from ..clip import Clip
-from ..contact.build import Build
-from ..contact.clear import ROLLED, ROLLING
-from ..contact.detect import Contacts
-from ..contact.hold import hold
-from ..contact.rolling import OVERTURNED, OVERTURNING
-from ..contact.soles import Soles, foot_points
+from ..skeleton import Pose
+from .build import Build
+from .clear import ROLLED, ROLLING
+from .detect import Contacts
+from .hold import hold
+from .rolling import OVERTURNED, OVERTURNING
+from .soles import Soles, foot_points
 
 # A planted foot keeps none of a slow drift in the source, and all of one this fast, in m/s for a
 # human, so that it leaves the floor smoothly. In one stance it makes up for these metres at most.
@@ -29,7 +33,10 @@ def on_floor(
 ) -> tuple[Clip, Mask]:
     """`floors` is the height of the target's planted ball. Also returns when each foot is held."""
     anatomy, soles, fps = target.anatomy, target.soles, clip.fps
-    ratio, drift = anatomy.size / source.anatomy.size, _drift(source, contacts, fps)
+    ratio, drift = (
+        anatomy.size / source.anatomy.size,
+        drift_of(source.seen, source.anatomy, replace(contacts, soles=source.soles), fps),
+    )
     planted, alone = _support(contacts, fps)
     stood = series.run_means(contacts.heights, contacts.planted, np.median)
     raised = ratio * np.maximum(stood - HOVER * source.anatomy.scale, 0)
@@ -124,11 +131,11 @@ def _rolling_steps(soles: Soles, angles: Vectors, ankles: Vectors) -> Planar:
     return np.asarray(np.diff(vector.to_planar(ankles), axis=0) - pivots * twists)
 
 
-def _drift(source: Build, contacts: Contacts, fps: float) -> Planar:
-    """(frames - 1, legs): of the source's feet over its ground, by whatever of them is stillest."""
-    soles = source.soles
-    angles = soles.angles(source.seen.rotations[:, source.anatomy.feet])
-    steps = np.diff(foot_points(source.seen, source.anatomy), axis=1)
+def drift_of(pose: Pose, anatomy: Anatomy, contacts: Contacts, fps: float) -> Planar:
+    """(frames - 1, legs): of feet over their ground, by whatever of them is stillest."""
+    soles = contacts.soles
+    angles = soles.angles(pose.rotations[:, anatomy.feet])
+    steps = np.diff(foot_points(pose, anatomy), axis=1)
     ankle, ball = vector.to_planar(steps) + contacts.belt / fps
     ways = np.array([ankle, ball, ankle - _rolling_steps(soles, angles, _ankles(soles, angles))])
     stillness = 1 / (abs(ways) ** 4 + vector.TINY**2)

@@ -1,15 +1,15 @@
 """Frames that are alike in a take stay so: a cycle's two ends, and a pose that is held.
 
-A cycle is retargeted between two copies of itself.
+A cycle is worked on between two copies of itself.
 """
 
 import numpy as np
 
-from .. import body, series, vector
-from ..anatomy import Anatomy
-from ..arrays import Floats, Indices, Mask
-from ..clip import Clip, concatenate
-from ..placement import Placement, place
+from . import body, series, vector
+from .anatomy import Anatomy
+from .arrays import Floats, Indices, Mask
+from .clip import Clip, concatenate
+from .placement import Placement, place
 
 CLOSED = 0.005  # m for a human: how near to its first pose a cycle ends
 SAME = 1e-6

@@ -9,8 +9,8 @@ from .. import body, quat, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Mask
 from ..clip import Clip, concatenate
-from ..contact.detect import Contacts, find_contacts
 from ..placement import Placement, place
+from .detect import Contacts, find_contacts
 from .game_cycles import with_eased_stances
 
 LONGEST_SWING, LONGEST_PAUSE, DOUBLE_SUPPORT_TIME = 1.3, 0.5, 0.12  # seconds

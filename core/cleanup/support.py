@@ -1,0 +1,77 @@
+"""When a body stands on its feet, in a take whose feet may float, sink and slide."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import body, series, vector
+from ..anatomy import Anatomy
+from ..arrays import Floats, Mask, Planar, Vectors
+from ..clip import Clip
+from ..contact.balance import GRAVITY, timing_scale
+from ..contact.detect import Contacts, find_contacts
+from ..contact.masses import Masses
+from ..contact.soles import foot_points
+
+LONGEST_FLIGHT, SHORTEST_STANCE, FALLING = 1.3, 0.25, 0.3  # seconds, seconds, and of gravity
+OVER_FEET, LOWEST_HIPS = 0.38, 0.25  # m for a human: of the centre from them, and hips above them
+SHORTEST_GUESS, FALL_TIME, LEAST_HOP = 0.1, 0.06, 0.04  # seconds, seconds, and m for a human
+MOST_GUESSED = 0.3  # of the frames on which it stands
+STRIDING = 0.15  # seconds of its travel that the centre may be farther off
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    contacts: Contacts  # with the guessed ones
+    guessed: Mask  # (frames, legs): a foot must bear the body here, though none keeps still
+    stands: Mask  # (frames,): neither in flight, nor sitting or lying
+    flies: Mask
+    soles: Floats  # (frames, legs): their heights in the world
+    spots: Planar  # and where their balls are
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether its feet say enough to tell a stair or a tilt from a fault."""
+        return bool(self.guessed.any(1).sum() < MOST_GUESSED * self.stands.sum())
+
+    @classmethod
+    def of(cls, clip: Clip, anatomy: Anatomy, guessed: Mask | None = None) -> "Support":
+        """What was `guessed` before a correction still holds after it."""
+        contacts, centre = find_contacts(clip, anatomy), Masses.of(anatomy).centre(clip.world)
+        soles = contacts.heights + contacts.floor[:, None]
+        down = contacts.down if guessed is None else contacts.down | guessed
+        flies = _flights(down.any(1), centre[:, 2], soles.min(1), anatomy, clip.fps)
+        spots = vector.to_planar(foot_points(clip.world, anatomy)[1])
+        stands = _is_on_feet(clip, anatomy, centre, soles, spots, contacts.belt) & ~flies
+        if guessed is None:
+            guessed = (stands & ~down.any(1))[:, None] & (soles == soles.min(1, keepdims=True))
+            for foot in guessed.T:
+                for start, stop in series.runs(foot):
+                    foot[start:stop] = stop - start > SHORTEST_GUESS * clip.fps
+        contacts = replace(contacts, planted=contacts.planted | guessed, down=down | guessed)
+        return cls(contacts, guessed, stands, flies, soles, spots)
+
+
+def _flights(down: Mask, centre: Floats, lowest: Floats, anatomy: Anatomy, fps: float) -> Mask:
+    """Feet that only move too fast to look planted are not in the air for that."""
+    flies, pull = np.zeros(len(down), bool), FALLING * GRAVITY * timing_scale(anatomy)
+    falling = series.rate(series.rate(series.smooth(centre, FALL_TIME * fps), fps), fps) < -pull
+    raised = lowest - series.moving_min(lowest, SHORTEST_STANCE * fps) > LEAST_HOP * anatomy.scale
+    for start, stop in series.runs(~down):
+        seconds, arc = (stop - start + 1) / fps, centre[max(start - 1, 0) : stop + 1]
+        rise = (arc - np.linspace(arc[0], arc[-1], len(arc))).max()
+        falls = rise > pull * seconds**2 / 8 or start == 0 or stop == len(down)
+        is_one_flight = seconds < SHORTEST_STANCE or (seconds < LONGEST_FLIGHT and falls)
+        flies[start:stop] = is_one_flight or (falling & raised)[start:stop]
+    return flies
+
+
+def _is_on_feet(
+    clip: Clip, anatomy: Anatomy, centre: Vectors, soles: Floats, spots: Planar, belt: complex
+) -> Mask:
+    left, right = (spots - vector.to_planar(centre)[:, None]).T[:2]
+    along = (-left * (right - left).conj()).real / (abs(right - left) ** 2 + vector.TINY)
+    pace = abs(series.rate(vector.to_planar(centre), clip.fps) + belt)
+    off = abs(left + (right - left) * along.clip(0, 1))
+    is_up = body.pelvis(clip.world, anatomy)[:, 2] - soles.min(1) > LOWEST_HIPS * anatomy.scale
+    return np.asarray(is_up & (off < OVER_FEET * anatomy.scale + STRIDING * pace))
