@@ -14,7 +14,9 @@ from .core.errors import MotionsmithError
 from .core.files import remove_unfinished
 
 # Each has a module in `commands`, and a function of that name in `flags`.
-COMMANDS = {name: name for name in ("demo", "join", "walk", "set", "tear", "info", "convert")}
+COMMANDS = {
+    name: name for name in ("demo", "join", "walk", "set", "clips", "tear", "info", "convert")
+}
 COMMANDS["set"] = "transition_set"
 
 

@@ -44,6 +44,9 @@ CASES = {
     "skinned": Case(
         "locomotion.retarget_skin", "locomotion.bake_action", "Bake Action", (300, 3000), "frames"
     ),
+    "clean-up": Case(
+        "clips.clean_up", "locomotion.bake_action", "Bake Action", (300, 3000), "frames", 1
+    ),
     "flatten": Case("flatten.flatten", "flatten.bake_action", "Bake Action", (4, 40), "clips", 1),
     "thin": Case("flatten.thin", "flatten.bake_action", "Bake Action", (4, 40), "clips", 4),
     "import": Case("mocap.load", "mocap.blender", "Blender's", (3000, 30_000), "frames", 0.25),

@@ -1,6 +1,7 @@
 """What is refused before the work, rather than after it."""
 
 import argparse
+import glob
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,17 +39,40 @@ def check(args: argparse.Namespace) -> None:
     if "clips" in args:
         args.clips = [Source.parse(text) for text in args.clips]
         inputs += [source.path for source in args.clips]
+    if "takes" in args:  # which are parsed one by one, so that a bad one stops no other
+        args.takes = [take for text in args.takes for take in _takes_in(text, args)]
+        inputs += map(Path, args.takes)
+        if args.output.suffix.lower() == ".bvh" and len(args.takes) > 1 and not args.separate:
+            raise MotionsmithError("A BVH file holds one clip; add --separate")
     for name in "character", "curve":
         if given.get(name) is not None:
             given[name] = Source.parse(given[name])
             inputs.append(given[name].path)
     if "output" in args:
-        _check_output(args.output, args.suffixes, inputs)
+        args.inputs = inputs
+        check_output(args.output, args.suffixes, inputs)
     if "facing" in args:
         args.facing = _facing(args)
 
 
-def _check_output(path: Path, allowed: Sequence[str], inputs: Iterable[Path]) -> None:
+def _takes_in(text: str, args: argparse.Namespace) -> list[str]:
+    """Those of a folder, but for the character and what an earlier run wrote there."""
+    if not (folder := Path(text)).is_dir():
+        return [text]
+    output, character = args.output.resolve(), args.character and Path(args.character).resolve()
+    written = f"{glob.escape(output.stem)}{'_*' * args.separate}{output.suffix}"
+    found = [
+        str(path)
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in FORMATS and path.is_file() and path.resolve() != character
+        if not (folder.resolve() == output.parent and path.match(written))
+    ]
+    if not found:
+        raise MotionsmithError(f"There are no takes in '{text}'; use {', '.join(FORMATS)}")
+    return found
+
+
+def check_output(path: Path, allowed: Sequence[str], inputs: Iterable[Path]) -> None:
     *others, last = allowed
     if path.suffix.lower() not in allowed:
         endings = f"{', '.join(others)} or {last}" if others else last

@@ -8,10 +8,12 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
-from ..core.flattening import FlattenOptions
+from ..core.cleanup.options import CleanUpOptions
+from ..core.flattening import FlattenOptions, Travel
 from ..core.formats import CaptureOptions, UpAxis
 from ..core.locomotion import LocomotionOptions
 from ..core.paper import TearOptions
+from ..core.retarget.options import RetargetOptions
 from ..core.transition import SetOptions, TransitionOptions
 from . import numbers
 
@@ -28,6 +30,38 @@ def transition_set(parser: argparse.ArgumentParser) -> None:
     _clips(parser, "+", "two or more, in the formats that join reads")
     _output(parser, (".blend", ".glb", ".fbx"))
     _transitions(parser, SetOptions())
+
+
+def clips(parser: argparse.ArgumentParser) -> None:
+    """Turn captures into a game's clips: retargeted, cleaned, looped, and with root motion."""
+    _clips(parser, "+", "files in the formats that join reads, or folders of them", "takes")
+    _output(parser, (".blend", ".glb", ".fbx", ".bvh"))
+    add = parser.add_argument
+    add("--separate", action="store_true", help="write a file for each clip, as OUTPUT_CLIP")
+    loops = "which takes are cut to a loop; gaits are steady walks and runs (default: %(default)s)"
+    add("--loop", choices=("gaits", "all", "none"), default="gaits", help=loops)
+    _options(
+        parser.add_argument_group("retargeting"),
+        RetargetOptions(clear_hips=True),
+        arm_spacing=("DEGREES", numbers.angle, "hold hanging arms farther from the body"),
+        clear_hips="keep the hands out of the skin of the hips",
+    )
+    _options(
+        parser.add_argument_group("cleaning"),
+        CleanUpOptions(),
+        smooth="remove jitter and spikes",
+        level="put the feet on a level floor",
+        lock_feet="stop planted feet from sliding",
+    )
+    _options(
+        parser.add_argument_group("root motion"),
+        FlattenOptions(travel=Travel.ROOT),
+        travel="leave the travel as keyed, move it onto the root, or take it out",
+        forward="the root takes the travel ahead",
+        sideways="and to the side",
+        height="and up stairs",
+        turning="and the turning",
+    )
 
 
 def walk(parser: argparse.ArgumentParser) -> None:
@@ -127,9 +161,9 @@ def capture_options(args: argparse.Namespace) -> CaptureOptions:
     return replace(options, up_axis=UpAxis(options.up_axis))
 
 
-def _clips(parser: argparse.ArgumentParser, count: str, purpose: str) -> None:
+def _clips(parser: argparse.ArgumentParser, count: str, purpose: str, name: str = "clips") -> None:
     add = parser.add_argument
-    add("clips", nargs=count, metavar="FILE[:ACTION]", help=purpose)
+    add(name, nargs=count, metavar="FILE[:ACTION]", help=purpose)
     add(
         "--character",
         metavar="FILE",
@@ -172,6 +206,7 @@ def _captures(parser: argparse.ArgumentParser, *, drop_t_pose: bool = False) -> 
         up_axis="the file's up axis",
         amc_fps=("FPS", numbers.rate, "the frame rate of AMC files that state none"),
         drop_t_pose="leave out a T-pose before the motion",
+        on_floor="raise or lower a take until its feet are on the floor",
     )
 
 

@@ -13,6 +13,7 @@ from .. import register, unregister
 from ..core.errors import MotionsmithError
 from ..core.flattening import FlattenOptions
 from ..core.formats import CaptureOptions
+from ..core.retarget.options import RetargetOptions
 from ..operators.common.calling import call, quiet, writing
 from ..operators.common.not_none import not_none
 from ..operators.export import write_character
@@ -21,6 +22,7 @@ from ..operators.scene.nla.active import ActiveAction
 from ..operators.scene.nla.tracks import stop_playing
 from ..operators.scene.playing.sources import moving_range
 from ..operators.scene.units import set_frame_rate
+from .checks import Source
 from .flags import options_of
 
 SAMPLE_FPS = 30
@@ -46,25 +48,33 @@ def blender(fps: float | None = None, file: Path | None = None) -> Iterator[None
             unregister()
 
 
+def import_file(args: argparse.Namespace, source: Source, **options: Any) -> Object:
+    """Returns the armature that got its takes."""
+    try:
+        call(
+            "motionsmith.import_mocap",
+            filepath=str(source.path.resolve()),
+            action=source.action or "",
+            skeleton_path=str(args.skeleton.resolve()) if args.skeleton else "",
+            **options_of(args, CaptureOptions) | options_of(args, RetargetOptions) | options,
+        )
+    except MotionsmithError as error:
+        advice = str(error).replace("choose one of", "write FILE:ACTION with one of")
+        raise MotionsmithError(advice) from error
+    return not_none(bpy.context.object)
+
+
 def import_clips(args: argparse.Namespace, least: int = 0) -> tuple[Object, list[Animation]]:
     """The character, active and playing nothing, and the clips as its own."""
     clips: list[Animation] = []
     for number, source in enumerate(filter(None, [args.character, *args.clips])):
-        try:
-            call(
-                "motionsmith.import_mocap",
-                filepath=str(source.path.resolve()),
-                target="ACTIVE" if number else "NEW",
-                clips="NONE" if source is args.character else "ONE",
-                action=source.action or "",
-                use_file_rate=not (args.fps or clips),
-                skeleton_path=str(args.skeleton.resolve()) if args.skeleton else "",
-                **options_of(args, CaptureOptions),
-            )
-        except MotionsmithError as error:
-            advice = str(error).replace("choose one of", "write FILE:ACTION with one of")
-            raise MotionsmithError(advice) from error
-        rig = not_none(bpy.context.object)
+        rig = import_file(
+            args,
+            source,
+            target="ACTIVE" if number else "NEW",
+            clips="NONE" if source is args.character else "ONE",
+            use_file_rate=not (args.fps or clips),
+        )
         clip = ActiveAction.of(rig.animation_data).animation
         clips += [clip] if clip and source is not args.character else []
         stop_playing(rig)

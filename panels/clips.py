@@ -21,6 +21,7 @@ class Clip(Section):
             layout,
             chosen,
             "in_place",
+            "only_gaits",
             "use_range",
             *("frame_start", "frame_end") * chosen.use_range,
         )

@@ -22,7 +22,8 @@ class Retarget(Section):
         row = column.row()
         row.active = not settings.use_all
         row.prop(settings, "action")
-        column.prop(settings, "use_all")
+        for name in "use_all", "part", "arm_spacing", "clear_hips":
+            column.prop(settings, name)
         if obstacle(source, target):
             return
         button.source = source.name

@@ -12,7 +12,7 @@ from ..skeleton import OBJECT
 from .names import read_names
 from .parts import Anatomy
 
-AT_END, ON_FOOT = 0.02, 0.6  # of a leg: how near to its limb's end a target, and a foot's pivot, is
+AT_END, ON_FOOT = 0.02, 0.8  # of a leg: how near to its limb's end a target, and a foot's pivot, is
 _IK = re.compile(r"(?<![a-z])ik(?![a-z])|IK|Ik|^ik|(?i:target|goal)")
 _PARTS = {
     "pole": re.compile("(?i)pole|knee|elbow|orient"),

@@ -7,6 +7,7 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Indices
 from ..clip import Clip
 from ..contact.balance import GRAVITY, timing_scale
+from ..contact.build import Build
 from ..contact.masses import Masses
 from ..contact.soles import foot_points
 from ..skeleton import Pose
@@ -103,15 +104,20 @@ def _tilt(clip: Clip, anatomy: Anatomy, support: Support) -> complex:
     if stands.sum() < BALANCING_TIME * fps:
         return 0j
     ankles, balls = foot_points(clip.world, anatomy)
-    loads = support.contacts.down | (support.soles == support.soles.min(1, keepdims=True))
+    down, is_lowest = support.contacts.down, support.soles == support.soles.min(1, keepdims=True)
+    loads = np.where(down.any(1, keepdims=True), down, is_lowest)
     feet = ((0.4 * ankles + 0.6 * balls) * loads[..., None]).sum(1) / loads.sum(1)[:, None]
     centre = Masses.of(anatomy).centre(clip.world)
     line = (centre - feet)[stands].mean(0)
     pushes = series.rate(series.rate(vector.to_planar(centre), fps), fps)[stands].mean()
     lean = complex(vector.to_planar(line) / line[2] - pushes / (GRAVITY * timing_scale(anatomy)))
     tilt = lean * float(series.smoothstep(2 * abs(lean) / LEAST_TILT - 2))
+    if tilt and body.stands_at_rest(anatomy):  # on level soles, it is the posture that leans
+        turns, flat = clip.world.rotations[:, anatomy.feet], Build(anatomy).soles.flat
+        ups = vector.to_planar(quat.rotate(quat.mul(turns, quat.inverse(flat)), vector.Z))
+        tilt *= np.median((ups[loads & stands[:, None]] / lean).real) > 0.5
 
-    spots, floor = feet[stands, :2], drift(support, anatomy, fps)[stands]
+    spots, floor = feet[stands, :2], _levels(support, fps)[stands]
     spreads, axes = np.linalg.eigh(np.cov(spots.T))
     for axis in axes.T[spreads > (SPREAD * anatomy.scale) ** 2]:
         way, slope = complex(*axis), -float(np.polyfit(spots @ axis, floor, 1)[0])

@@ -10,19 +10,22 @@ from ..arrays import Floats, Indices, Mask, Planar
 from ..clip import Clip
 from ..contact.build import Build
 from ..contact.clear import lift_feet, lift_toes
-from ..contact.detect import Contacts
-from ..contact.flooring import NEARLY_FLAT, drift_of, on_floor
+from ..contact.detect import Contacts, find_contacts
+from ..contact.flooring import HOVER, NEARLY_FLAT, drift_of, on_floor
 from ..contact.plant import easing
 from ..contact.strides import strides_of
 from ..laps import thrice
+from .levelling import LEAST_STEP
 from .support import Support
 
 # For a human: m higher, and m/s faster, at which a foot is the less likely to bear the body.
 HIGHER, FASTER = 0.015, 0.25
+LEAST_AGREEMENT = 0.5  # of one foot, for quick changes to be followed in full
 TRAVEL_TIME, FLOOR_TIME = 0.35, 0.3  # seconds
 LOST_TRAVEL_TIME = 0.1  # in place of the first, in a take that has lost its feet
 SLAP_TIME, LONGEST_SLAP = 0.05, 0.35  # seconds: a longer while on a heel is meant
 QUICKEST_TIME, MOST_SURGE = 0.03, 0.1  # seconds, and of its speed, that added travel varies by
+MOST_LOCKED = 0.35  # m for a human, of sliding in one stance
 ON_FLOOR, LEAST_SLIDE = 0.04, 0.015  # m, and m/s, for a human
 
 
@@ -38,13 +41,21 @@ def sliding(clip: Clip, anatomy: Anatomy, support: Support, seconds: float) -> P
     if not stands.any():
         return np.zeros(len(speeds), complex)
     found = np.zeros(len(speeds), complex)
-    for _ in range(3):  # the foot that agrees with those before and after is the one that bears
-        weights = low / (1 + (abs(speeds - found[:, None]) / (FASTER * scale)) ** 2)
-        total, sums = (
-            series.smooth(each.sum(1), seconds * fps) for each in (weights, weights * speeds)
-        )
-        frames = np.arange(len(speeds))
-        found = np.interp(frames, frames[stands], sums[stands] / total[stands])
+    frames = np.arange(len(speeds))
+
+    def sums(seconds: float, power: int) -> tuple[Floats, Planar]:
+        """The foot that agrees with those before and after is the one that bears."""
+        off = speeds - found[:, None]
+        weights = low / (1 + (abs(off) / (FASTER * scale)) ** power)
+        reach = seconds * fps
+        return series.smooth(weights.sum(1), reach), series.smooth((weights * off).sum(1), reach)
+
+    for power in 2, 2, 4:
+        total, off = sums(TRAVEL_TIME if support.is_sure else seconds, power)
+        found = np.interp(frames, frames[stands], (found + off / (total + vector.TINY))[stands])
+    if seconds < TRAVEL_TIME:
+        total, off = sums(seconds, 4)
+        found += off / np.maximum(total, LEAST_AGREEMENT)
     # Who sits or lies goes where they go.
     return np.asarray(
         found * series.smooth(1.0 * (support.stands | support.flies)[1:], TRAVEL_TIME * fps)
@@ -60,7 +71,7 @@ def with_travel_of_feet(clip: Clip, anatomy: Anatomy, carriers: Indices, guessed
 
 def belt_of(clip: Clip, anatomy: Anatomy) -> complex:
     """The m/s that a gait in place leaves out; 0 for any other clip."""
-    return strides_of(clip, anatomy)[1].belt
+    return find_contacts(strides_of(clip, anatomy)[0], anatomy).belt
 
 
 def with_belt(clip: Clip, carriers: Indices, belt: complex) -> Clip:
@@ -72,28 +83,22 @@ def locked(
     clip: Clip,
     anatomy: Anatomy,
     floor: float | None = None,
-    guessed: Mask | bool = False,
+    guessed: Mask | None = None,
     *,
     is_blurred: bool = False,
 ) -> Clip:
     """Planted feet hold, by the legs alone. Those near to `floor` are put on it."""
-    build = Build(anatomy, clip)
-    contacts = build.contacts
-    assert contacts
-    floors: Floats = series.smooth(contacts.floor, FLOOR_TIME * clip.fps)
+    build, support, scale = Build(anatomy, clip), Support.of(clip, anatomy, guessed), anatomy.scale
+    floors: Floats = series.smooth(support.contacts.floor, FLOOR_TIME * clip.fps)
+    if has_levels := np.ptp(floors) > LEAST_STEP * scale:  # each foot stays on its own
+        floors[:] = floors.min()
     if floor is not None:
-        floors += (floor - floors) * series.smoothstep(
-            2 - abs(floors - floor) / (ON_FLOOR * anatomy.scale)
-        )
-    contacts = replace(
-        contacts,
-        planted=contacts.planted | guessed,
-        down=contacts.down | guessed,
-        floor=floors,
-        heights=contacts.heights + (contacts.floor - floors)[:, None],
-    )
+        floors += (floor - floors) * series.smoothstep(2 - abs(floors - floor) / (ON_FLOOR * scale))
+    heights = support.soles - floors[:, None]
+    heights += HOVER * scale * has_levels * series.smoothstep(heights / (LEAST_STEP * scale))
+    contacts = replace(support.contacts, floor=floors, heights=heights)
     clip = _with_feet_slapped(clip, build, contacts) if is_blurred else clip
-    clip, _ = on_floor(clip, build, contacts, build, floors)
+    clip, _ = on_floor(clip, build, contacts, build, floors, MOST_LOCKED)
     clip = lift_toes(clip, anatomy, build.toes, floors, easing(clip.fps))
     return lift_feet(clip, anatomy, build.soles, build.knees, floors)
 

@@ -10,20 +10,24 @@ from ..arrays import Floats, Indices, Planar
 from ..clip import Clip, concatenate
 from ..contact.game_cycles import strafing_twist
 from ..contact.masses import Masses
-from ..contact.strides import strides_of
+from ..contact.strides import looped, strides_of
 from ..errors import MotionsmithError
 from ..laps import thrice
 from ..pausing import may_pause
 from ..placement import Placement, carried_alike, place
 from ..skeleton import Pose
 from .locking import belt_of, locked, with_belt
+from .options import LoopOptions
 
 SHORTEST, LONGEST, FEWEST_FRAMES = 1.0, 8.0, 4  # seconds of a cycle that is no gait
 STRIDE_SLACK, LOOK_AHEAD, STILL = 0.12, 0.15, 0.02  # of a stride; seconds; m for a human
 # Against the metres between a gait's ends: each rad/s, and falling short of its usual speed.
 TURN_COST, SLOW_COST = 0.08, 0.1
 GAIT_SHARE, LEAST_STRIDE = 0.3, 0.3  # of a take, that strides must fill; m for a human
-CLOSING_TIME, SWAY_TIME = 0.3, 0.6  # seconds
+# A steady gait: the most that it turns in radians, and strays from its cycle in its own height.
+MOST_TURN, MOST_UNLIKE = np.radians(30), 0.14
+SHORT_CYCLE, EVEN_STEP = 2.0, 1.5  # seconds; times the frames beside it, that its last may move
+CLOSING_TIME = 0.3  # seconds
 SNAP, STAGED = np.radians([20, 50])  # travel this near a compass point takes it; a stance's twist
 STRAYING = 0.3  # m for a human; a cycle that goes less stays on the spot
 
@@ -41,9 +45,12 @@ def make_loop(
     clip: Clip,
     anatomy: Anatomy,
     carriers: Indices,
-    in_place: bool,
+    options: LoopOptions,
     span: tuple[int, int] | None = None,
-) -> Loop:
+) -> Loop | None:
+    """None for what is no gait, if only those are wanted."""
+    if not span and (short := _a_frame_short(clip, anatomy, carriers)):
+        clip, span, options = short, (0, len(clip)), replace(options, only_gaits=False)
     belt = belt_of(clip, anatomy) if anatomy.is_biped and len(clip) > FEWEST_FRAMES else 0j
     take = with_belt(clip, carriers, belt)
     track, facing = _course(take, anatomy)
@@ -51,6 +58,11 @@ def make_loop(
     first, last = span or best_cycle(take, anatomy, points, track, facing)
     if last - first < FEWEST_FRAMES:
         raise MotionsmithError(f"A loop needs over {FEWEST_FRAMES} frames: choose a longer range")
+
+    if options.only_gaits and not _is_steady(
+        take, anatomy, points, track, facing, slice(first, last + 1)
+    ):
+        return None
 
     # A frame to spare at each end shows the speed there.
     frames = np.arange(first - 1, last + 2)
@@ -75,12 +87,22 @@ def make_loop(
         closed = concatenate(held[:-1], held[:1])
     gap = float(vector.length(points[last] - points[first]).max())
     return Loop(
-        closed if in_place else with_belt(closed, carriers, velocity),
+        closed if options.in_place else with_belt(closed, carriers, velocity),
         first,
         last,
         gap,
         abs(velocity),
     )
+
+
+def _a_frame_short(clip: Clip, anatomy: Anatomy, carriers: Indices) -> Clip | None:
+    """With its first frame again, if it is a game's cycle that stops just before that."""
+    laps = looped(clip, anatomy) if anatomy.is_biped and clip.seconds < SHORT_CYCLE else None
+    if laps is None or len(laps) < 3 * len(clip):
+        return None
+    steps = quat.angle(laps.rotations[1:], laps.rotations[:-1]).mean(1)[len(clip) - 2 :][:3]
+    is_even = steps[1] < EVEN_STEP * max(steps[0], steps[2])
+    return carried_alike(laps[: len(clip) + 1], clip, carriers) if is_even else None
 
 
 def best_cycle(
@@ -124,6 +146,28 @@ def best_cycle(
         found.append((round(float(costs.min()), 3), length, int(costs.argmin())))
     _, length, start = min(found)
     return start, start + length
+
+
+def _is_steady(
+    clip: Clip, anatomy: Anatomy, points: Floats, track: Planar, facing: Floats, span: slice
+) -> bool:
+    """Whether a loop of those frames loses nothing, but for a standstill at both ends."""
+    if not anatomy.is_biped or thrice(clip, anatomy):
+        return anatomy.is_biped and bool(strides_of(clip, anatomy)[2])
+    if not len(_strides(clip, anatomy, track)):
+        return False
+    half = min(span.stop - span.start, len(track) - 2) / 2
+    paces = series.rate(series.smooth_within_ends(track, half), clip.fps)
+    paces /= paces[span].mean()  # so 1 is the cycle's, in speed and direction
+    moving, cycle = abs(paces) > 0.5, points[span][:: max(int(half) // 8, 1)]
+    unlike = np.min([vector.length(points - pose).mean(1) for pose in cycle], axis=0)
+    turns = series.moving_mean(facing, half)[moving], np.angle(paces[moving])
+    return bool(
+        len(series.runs(moving)) == 1
+        and abs(paces[0] - paces[-1]) < 0.5
+        and max(map(np.ptp, turns)) < MOST_TURN
+        and unlike.max() < MOST_UNLIKE * np.ptp(cycle[..., 2])
+    )
 
 
 def _strides(clip: Clip, anatomy: Anatomy, track: Planar) -> Indices:
@@ -218,6 +262,10 @@ def _facing_front(clip: Clip, anatomy: Anatomy, step: complex, was_in_place: boo
         )
     elif anatomy.is_biped:
         front = float(quat.yaw(rest.rotations[0])) - np.pi / 2
+    skew = np.angle(np.exp(4j * (front - quat.yaw(rest.rotations[0])))) / 4
+    front -= float(
+        skew * (abs(skew) < SNAP)
+    )  # a capture's rest pose may face a little off its axis
     own = np.angle(np.exp(1j * facing).mean()) - (
         strafing_twist(clip, anatomy, step) if stands and step else 0
     )

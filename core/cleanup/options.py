@@ -13,3 +13,4 @@ class CleanUpOptions:
 @dataclass(frozen=True)
 class LoopOptions:
     in_place: bool = False
+    only_gaits: bool = False

@@ -17,6 +17,7 @@ LONGEST_FLIGHT, SHORTEST_STANCE, FALLING = 1.3, 0.25, 0.3  # seconds, seconds, a
 OVER_FEET, LOWEST_HIPS = 0.38, 0.25  # m for a human: of the centre from them, and hips above them
 SHORTEST_GUESS, FALL_TIME, LEAST_HOP = 0.1, 0.06, 0.04  # seconds, seconds, and m for a human
 MOST_GUESSED = 0.3  # of the frames on which it stands
+STILL = 0.18  # m/s for a human
 STRIDING = 0.15  # seconds of its travel that the centre may be farther off
 
 
@@ -39,17 +40,34 @@ class Support:
         """What was `guessed` before a correction still holds after it."""
         contacts, centre = find_contacts(clip, anatomy), Masses.of(anatomy).centre(clip.world)
         soles = contacts.heights + contacts.floor[:, None]
+        # On stairs, the foot that swings is often the lower one.
+        still = (
+            _is_still(clip, anatomy) & ~contacts.planted.any(1, keepdims=True) & (not contacts.belt)
+        )
+        contacts = replace(contacts, planted=contacts.planted | still, down=contacts.down | still)
         down = contacts.down if guessed is None else contacts.down | guessed
         flies = _flights(down.any(1), centre[:, 2], soles.min(1), anatomy, clip.fps)
         spots = vector.to_planar(foot_points(clip.world, anatomy)[1])
         stands = _is_on_feet(clip, anatomy, centre, soles, spots, contacts.belt) & ~flies
         if guessed is None:
             guessed = (stands & ~down.any(1))[:, None] & (soles == soles.min(1, keepdims=True))
-            for foot in guessed.T:
+            for foot, own in zip(guessed.T, down.T, strict=True):
                 for start, stop in series.runs(foot):
-                    foot[start:stop] = stop - start > SHORTEST_GUESS * clip.fps
+                    goes_on = own[max(start - 1, 0) : stop + 1].any()
+                    foot[start:stop] = goes_on or stop - start > SHORTEST_GUESS * clip.fps
         contacts = replace(contacts, planted=contacts.planted | guessed, down=down | guessed)
         return cls(contacts, guessed, stands, flies, soles, spots)
+
+
+def _is_still(clip: Clip, anatomy: Anatomy) -> Mask:
+    speeds = [
+        vector.length(series.rate(each, clip.fps)) for each in foot_points(clip.world, anatomy)
+    ]
+    still = np.minimum(*speeds) < STILL * anatomy.scale
+    for foot in still.T:
+        for start, stop in series.runs(foot):
+            foot[start:stop] = stop - start > SHORTEST_STANCE * clip.fps
+    return np.asarray(still)
 
 
 def _flights(down: Mask, centre: Floats, lowest: Floats, anatomy: Anatomy, fps: float) -> Mask:
@@ -61,7 +79,8 @@ def _flights(down: Mask, centre: Floats, lowest: Floats, anatomy: Anatomy, fps: 
         seconds, arc = (stop - start + 1) / fps, centre[max(start - 1, 0) : stop + 1]
         rise = (arc - np.linspace(arc[0], arc[-1], len(arc))).max()
         falls = rise > pull * seconds**2 / 8 or start == 0 or stop == len(down)
-        is_one_flight = seconds < SHORTEST_STANCE or (seconds < LONGEST_FLIGHT and falls)
+        is_hop = seconds < SHORTEST_STANCE and raised[start:stop].any()
+        is_one_flight = is_hop or (seconds < LONGEST_FLIGHT and falls)
         flies[start:stop] = is_one_flight or (falling & raised)[start:stop]
     return flies
 

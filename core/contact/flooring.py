@@ -29,7 +29,12 @@ STEADYING_TIME = 0.1  # seconds in which a foot takes up the ways of a planted o
 
 
 def on_floor(
-    clip: Clip, source: Build, contacts: Contacts, target: Build, floors: Floats
+    clip: Clip,
+    source: Build,
+    contacts: Contacts,
+    target: Build,
+    floors: Floats,
+    most: float = MOST_CORRECTED,
 ) -> tuple[Clip, Mask]:
     """`floors` is the height of the target's planted ball. Also returns when each foot is held."""
     anatomy, soles, fps = target.anatomy, target.soles, clip.fps
@@ -45,7 +50,7 @@ def on_floor(
     ankles = _ankles(soles, angles) * (growth := _growth(clip, target))[..., None]
     touching = floors[:, None] + ankles[..., 2] + soles.thickness * (growth - 1)
     heights = touching + raised + KEPT_LIFT * min(ratio, 1) * lifted * ~alone
-    kept = _kept(drift, planted, alone, source.anatomy.scale, fps)
+    kept = _kept(drift, planted, alone, source.anatomy.scale, fps, most)
     steps = _rolling_steps(soles, angles, ankles) + ratio * (kept - contacts.belt / fps)
     lowest = touching + ratio / 2 * lifted
     return hold(clip, anatomy, target.knees, planted, heights, lowest, steps), planted
@@ -142,7 +147,9 @@ def drift_of(pose: Pose, anatomy: Anatomy, contacts: Contacts, fps: float) -> Pl
     return np.asarray((ways * stillness).sum(0) / stillness.sum(0))
 
 
-def _kept(drift: Planar, planted: Mask, alone: Mask, scale: float, fps: float) -> Planar:
+def _kept(
+    drift: Planar, planted: Mask, alone: Mask, scale: float, fps: float, most: float
+) -> Planar:
     """As much of the drift as is a slide, or a foot getting under way, and no mere noise."""
     haste = abs(drift) * fps / (KEPT_SPEED * scale)
     shares = series.smoothstep(haste - alone[1:])  # a cut to another pose is kept in any case
@@ -150,5 +157,5 @@ def _kept(drift: Planar, planted: Mask, alone: Mask, scale: float, fps: float) -
     for side, down in enumerate(planted.T):
         for start, stop in series.runs(down):
             stance = removed[start : stop - 1, side]
-            stance /= max(abs(stance.cumsum()).max(initial=0) / (MOST_CORRECTED * scale), 1)
+            stance /= max(abs(stance.cumsum()).max(initial=0) / (most * scale), 1)
     return np.asarray(drift - removed)

@@ -11,6 +11,7 @@ from .options import FlattenOptions
 
 # Seconds to each side. A longer mean of the position would lag behind a sudden start.
 _POSITION_SPAN, _HEADING_SPAN = 0.3, 0.6
+_CYCLE_SWAY, _SAME_FACING = 0.15, 1e-3  # leg lengths, and radians
 _MOST_ASKEW = np.radians(15)
 # How far a body may stray from a joint that carries it: in leg lengths, and in radians.
 _MOST_STRAY, _MOST_TURN = 0.5, np.radians(60)
@@ -66,11 +67,24 @@ def ground_track(
         stays = abs(offsets - offsets[0]).max() < _MOST_STRAY * size
         if moves and stays and abs(np.angle(turns * turns.mean().conjugate())).max() < _MOST_TURN:
             return carrier
+    if straight := _straight(centres, facings, size):
+        return straight
     x, y = (
         series.smooth_within_ends(part, _POSITION_SPAN * fps)
         for part in (centres.real, centres.imag)
     )
     return Track(x + 1j * y, series.smooth_within_ends(_headings(facings), _HEADING_SPAN * fps))
+
+
+def _straight(centres: Planar, facings: Planar, size: float) -> Track | None:
+    """For a cycle that goes straight on. A root that swayed would shake an engine's camera."""
+    line, mean = np.linspace(centres[0], centres[-1], len(centres)), np.angle(facings.mean())
+    is_steady = abs(centres - line).max() < min(_CYCLE_SWAY * size, abs(line[-1] - line[0]) / 4)
+    is_straight = abs(np.angle(facings * np.exp(-1j * mean))).max() < _MOST_TURN / 2
+    if not (is_steady and is_straight and abs(facings[-1] - facings[0]) < _SAME_FACING):
+        return None
+    heading = mean * (abs(mean) > _MOST_ASKEW)
+    return Track(line + (centres - line).mean(), np.full(len(line), heading))
 
 
 def _headings(facings: Planar) -> Floats:

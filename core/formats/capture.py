@@ -15,6 +15,7 @@ from .bone_names import unique_names
 from .bva import read_bva
 from .bvh import read_bvh
 from .conventions import find_scale, find_up_axis, starts_with_t_pose
+from .floor import floor_gap
 from .options import SUFFIXES, CaptureOptions, UpAxis
 from .recording import Limits, Recording
 from .text import MAX_FPS, MIN_FPS, quoted, read_text, uncommented
@@ -75,6 +76,9 @@ def read_capture(
     names = unique_names(clip.skeleton.names)
     notes += _renames(clip.skeleton.names, names)
     clip = _standardised(clip, names, scale, _Y_TO_Z if up_axis is UpAxis.Y else quat.IDENTITY)
+    if options.on_floor and (gap := floor_gap(clip)):
+        clip.translations[:, clip.skeleton.parents < 0, 2] -= gap
+        clip = replace(clip)  # which forgets where its joints were
     limits = _scaled_limits(recording, scale)
     return Capture(clip, kind, scale, up_axis, has_t_pose, scales, limits, tuple(notes))
 

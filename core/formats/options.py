@@ -19,3 +19,4 @@ class CaptureOptions:
     up_axis: UpAxis = UpAxis.AUTO
     amc_fps: float = 120.0  # most AMC files do not state their rate
     drop_t_pose: bool = False  # leave out a T-pose that precedes the motion
+    on_floor: bool = False  # raise or lower it until its feet are there

@@ -20,13 +20,17 @@ from ..contact.flooring import on_floor
 from ..contact.footing import Footing, measure_footing
 from ..contact.hands import hands_of
 from ..contact.plant import easing
+from ..errors import MotionsmithError
 from ..laps import thrice
 from ..reparenting import Rehanging
 from ..skeleton import Skeleton
 from .limbs import pose_arms, pose_legs
 from .namesakes import counterparts, free_namesakes, with_namesakes, with_root_motion
+from .options import Part, RetargetOptions
+from .parts import joints_of
 from .reaching import Surroundings, with_touches
 from .scales import copied_scales
+from .spacing import with_arms_spaced
 from .touches import OnProps
 from .travel import Travel
 from .trunk import pose_trunk
@@ -46,6 +50,7 @@ class Staging:
     on_props: OnProps | None = None
     scales: Mapping[int, Vectors] | None = None  # of the source's joints that have any, by frame
     stretch: Stretch | None = None  # needed to copy those
+    options: RetargetOptions = RetargetOptions()  # noqa: RUF009 (frozen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Retargeted:
     clip: Clip
     joints: Indices  # those that it poses
     footing: Footing | None  # None for an upper body, which leaves hips and legs alone
+    is_part: bool = False  # what its joints hang from is left alone too
 
 
 def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
@@ -68,9 +74,36 @@ def retarget(source: Build, target: Build) -> tuple[Clip, Indices]:
 
 def transfer(source: Build, target: Build, staging: Staging) -> Retargeted:
     """As `retarget`. If either has no legs, both must have arms."""
-    if not (source.anatomy.legs and target.anatomy.legs):
+    result = _transferred(source, target, staging)
+    if (part := staging.options.part) is Part.ALL:
+        return result
+    joints = _own_part(result, target, part)
+    if not len(joints) or (part is Part.LOWER and result.footing is None):
+        raise MotionsmithError(
+            "The two do not both have that part: choose another, or see Bone Roles"
+        )
+    clip = _at_rest(result.clip.skeleton, result.clip)
+    clip.rotations[:, joints] = result.clip.rotations[:, joints]
+    clip.translations[:, joints] = result.clip.translations[:, joints]
+    return Retargeted(clip, joints, result.footing if part is Part.LOWER else None, is_part=True)
+
+
+def _own_part(result: Retargeted, target: Build, part: Part) -> Indices:
+    hanging, whole = _completed(target, _with_legs)
+    joints = joints_of(part, whole)
+    own = hanging.sources[joints[~hanging.is_added[joints]]]
+    return np.asarray(np.intersect1d(result.joints, own))
+
+
+def _transferred(source: Build, target: Build, staging: Staging) -> Retargeted:
+    is_upper = (
+        staging.options.part not in (Part.ALL, Part.LOWER)
+        and source.anatomy.arms
+        and target.anatomy.arms
+    )
+    if is_upper or not (source.anatomy.legs and target.anatomy.legs):
         (_, source), (hanging, target) = (_completed(each, _with_legs) for each in (source, target))
-        return _unhung(_upper_body(source, target), hanging)
+        return _unhung(_upper_body(source, target, staging.options), hanging)
     assert source.motion
     if staging.scales or (laps := thrice(source.motion, source.anatomy)) is None:
         return _whole_body(source, target, staging, slice(None))
@@ -106,6 +139,7 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
         clip = lift_feet(clip, anatomy, soles, target.knees, travel.floors)
     if hands:
         around = Surroundings(travel.carried, floor, staging.on_props)
+        clip = with_arms_spaced(clip, target, staging.options)
         clip = with_touches(clip, source, target, hands, around)
         # Arms that are long for their legs reach the floor in a crouch.
         wrists, lowest = target.elbows.limbs.ends, np.full(len(clip), floor.min())
@@ -122,7 +156,7 @@ def _whole_body(source: Build, target: Build, staging: Staging, kept: slice) -> 
     return Retargeted(clip, np.union1d(joints, [*scales]).astype(int), footing)
 
 
-def _upper_body(source: Build, target: Build) -> Retargeted:
+def _upper_body(source: Build, target: Build, options: RetargetOptions) -> Retargeted:
     """From the spine up. It leans as the source does, and faces wherever the target's hips do."""
     assert source.motion
     skeleton, pelvis = target.anatomy.skeleton, target.pelvis
@@ -132,7 +166,8 @@ def _upper_body(source: Build, target: Build) -> Retargeted:
     below = [joint for joint in skeleton.lineage(pelvis) if joint in turns]
     turns |= {j: quat.mul(heading, quat.inverse(target.trunk_axes(j))) for j in below}
     resting = _at_rest(skeleton, source.motion)
-    clip = with_touches(_turned(resting, turns), source, target, hands, None)
+    clip = with_arms_spaced(_turned(resting, turns), target, options)
+    clip = with_touches(clip, source, target, hands, None)
     clip, joints = _with_other_bones(clip, source, target, turns, None)
     clip.rotations[:, below] = resting.rotations[:, below]
     return Retargeted(clip, np.setdiff1d(joints, below), None)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import bpy
+import numpy as np
 from bpy.types import Action, Context, Object
 
 from ...core.anatomy import Anatomy
@@ -63,15 +64,19 @@ class Source:
         return result
 
     def with_values(self, values: Floats, name: str, first: int = 0) -> Animation:
-        """Curves that play as they did stay as they were keyed, unless it is cut shorter."""
+        """Curves that play as they did stay as they were keyed, unless its length changes."""
         reader, channels, rig = self.reader, self.reader.channels, self.reader.plain_rig
-        result, frames = self.animation.copy(name, reader.transaction), self.frames[: len(values)]
+        result, frames = (
+            self.animation.copy(name, reader.transaction),
+            self.frames[0] + np.arange(len(values)),
+        )
         result.action.property_unset("motionsmith")
         result.action.use_fake_user = True
         if motion_class := stored.chosen_class(self.animation.action):
             stored.mark(result.action, motion_class=motion_class.value)
-        columns = rig.changed(values, self.values[first:][: len(values)])
-        if len(values) < len(self.frames):
+        before = self.values.take(first + np.arange(len(values)), axis=0, mode="clip")
+        columns = rig.changed(values, before)
+        if len(values) != len(self.frames):
             columns |= reader.keyed
             self._shift_markers(result, first, frames)
         channels.write(result, frames, values, columns)
@@ -96,7 +101,7 @@ class Made(NamedTuple):
 class Tool:
     verb: str  # in the past tense
     naming: Callable[[str], str]
-    make: Callable[[Source, str], Made]  # with the name to give
+    make: Callable[[Source, str], Made | None]  # with the name to give; None passes it over
     options: object = None
     undoes_itself: bool = False  # otherwise, pressing it again starts from the same source
 
@@ -104,7 +109,7 @@ class Tool:
 def derive(op: Any, context: Context, tool: Tool, transaction: Transaction) -> str:
     """The first result becomes the active action."""
     prepare(obj := op.armature(context), transaction)
-    chosen, made, failures = _chosen(op, obj, tool), [], []
+    chosen, made, failures, passed = _chosen(op, obj, tool), [], [], []
     for animation in progress.steps(chosen):
         name = tool.naming(transaction.name_of(animation.action))
         try:
@@ -113,6 +118,9 @@ def derive(op: Any, context: Context, tool: Tool, transaction: Transaction) -> s
             transaction.spare(transaction.created_as(name))
             failures.append((f'"{animation.action.name}"', error))
             continue
+        if result is None:
+            passed.append(f'"{animation.action.name}"')
+            continue
         _record(result.animation, name, animation.action, obj, tool, transaction)
         made.append(
             (
@@ -120,6 +128,10 @@ def derive(op: Any, context: Context, tool: Tool, transaction: Transaction) -> s
                 f'{tool.verb} "{animation.action.name}" as "{name}": {result.figures}',
             )
         )
+    unsuited = f"passed over {first_few(passed, 5)}, as no steady gait" * bool(passed)
+    if not (made or failures):
+        return f"{tool.verb} nothing: {unsuited}"
+    transaction.notes += filter(None, [unsuited])
     if not made:
         raise MotionsmithError("Action {}: {}".format(*failures[0]))
     play(obj, made[0][0], transaction)

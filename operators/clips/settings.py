@@ -35,7 +35,12 @@ CLEAN_UP = Options(
     lock_feet={"name": "Lock Feet", "description": "Stop planted feet from sliding"},
 )
 LOOP = Options(
-    LoopOptions, in_place={"name": "In Place", "description": "Leave the loop's travel out"}
+    LoopOptions,
+    in_place={"name": "In Place", "description": "Leave the loop's travel out"},
+    only_gaits={
+        "name": "Only Gaits",
+        "description": "Leave out any take but a straight and steady walk or run",
+    },
 )
 SCOPE: dict[str, Any] = {
     "scope": EnumProperty(

@@ -39,7 +39,7 @@ def cleaned(options: CleanUpOptions, source: Source, name: str) -> Made:
 
 def looped(
     options: LoopOptions, ends: tuple[int | None, int | None], source: Source, name: str
-) -> Made:
+) -> Made | None:
     """Where one of its `ends` is given, the other is the action's."""
     start, end, span = int(source.frames[0]), int(source.frames[-1]), None
     if ends != (None, None):
@@ -52,7 +52,9 @@ def looped(
                 f"Frames {first} to {last} are not a range of it: choose from {start} to {end}"
             )
         span = first - start, last - start
-    loop = make_loop(source.clip, source.anatomy, source.carriers, options.in_place, span)
+    loop = make_loop(source.clip, source.anatomy, source.carriers, options, span)
+    if loop is None:
+        return None
     result = source.keyed(loop.clip, name, loop.first)
     points = loop.clip[np.array([0, -1])].world.positions[
         :, source.anatomy.skeleton.subtree(source.anatomy.hips)

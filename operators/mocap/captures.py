@@ -15,6 +15,7 @@ from ...core.arrays import Quats, Vectors
 from ...core.clip import Clip
 from ...core.errors import MotionsmithError
 from ...core.formats import Capture, CaptureOptions, read_capture
+from ...core.formats.floor import floor_gap
 from ...core.formats.recording import Limits
 from ...core.reparenting import nearest_above, reparented, resting_as_usual
 from ...core.resampling import resample, resampled_length
@@ -70,6 +71,14 @@ class CaptureFile:
     @property
     def skeleton(self) -> Skeleton:
         return self.capture.clip.skeleton
+
+    @property
+    def floor_warnings(self) -> list[str]:
+        gap = floor_gap(self.capture.clip, only_if_far=True)
+        where = f"{abs(gap):.2f} m {'above' if gap > 0 else 'below'} the floor"
+        return [f"{self.path.name}: its feet are {where}; use Stand on Floor, or Clean Up"] * bool(
+            gap
+        )
 
     def at_rate(self, fps: float) -> Self:
         clip, scales = self.capture.clip, self.capture.scales

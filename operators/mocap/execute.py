@@ -11,6 +11,7 @@ from bpy.types import Context, Object
 from ...core.errors import MotionsmithError
 from ...core.formats.options import SCENE_SUFFIXES
 from ...core.resampling import intended_rate
+from ...core.retarget.options import RetargetOptions
 from ...core.rigs.matching import OtherSkeletonError
 from ..common import progress
 from ..common.not_none import not_none
@@ -44,6 +45,7 @@ def import_mocap(op: Any, context: Context, transaction: Transaction) -> str:
 
     ends, count = [0], 0
     for recipient in progress.steps(recipients, 0.5):
+        recipient.options = RetargetOptions(arm_spacing=op.arm_spacing, clear_hips=op.clear_hips)
         count += len(takes := recipient.key())
         takes = _sequence(recipient, transaction) if op.as_strips and op.target == "ONE" else takes
         if takes and op.as_strips:

@@ -7,6 +7,7 @@ from bpy.types import Context, Event, FileHandler
 from ..common.base import MotionsmithOperator
 from ..common.not_none import not_none
 from ..common.options import as_form
+from ..retarget import ARM_PROPERTIES
 from .settings import OFFERED_SUFFIXES, OPTIONS, PROPERTIES
 
 
@@ -15,7 +16,7 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
 
     bl_idname = "motionsmith.import_mocap"
     bl_label = "Import Mocap"
-    __annotations__ = PROPERTIES | OPTIONS.properties()
+    __annotations__ = PROPERTIES | OPTIONS.properties() | ARM_PROPERTIES
 
     def invoke(self, context: Context, _event: Event) -> set[Any]:
         if self.filepath or self.files:  # dropped; the redo panel has the options
@@ -28,10 +29,11 @@ class MOTIONSMITH_OT_import_mocap(MotionsmithOperator):
     def draw(self, _context: Context) -> None:
         layout = as_form(self.layout)
         for names in (
-            ("target", "as_strips", "use_file_rate", "drop_t_pose"),
+            ("target", "as_strips", "use_file_rate", "drop_t_pose", "on_floor"),
             ("scale", "up_axis"),
             ("skeleton_path", "amc_fps"),
             ("clips", "action"),
+            ARM_PROPERTIES,
         ):
             column = layout.column()
             for name in names:

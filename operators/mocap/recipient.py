@@ -12,6 +12,7 @@ from ...core.anatomy import detect
 from ...core.anatomy.hanging import hang
 from ...core.anatomy.loose_limbs import hung_anatomy
 from ...core.errors import MotionsmithError
+from ...core.retarget.options import RetargetOptions
 from ...core.rigs.matching import (
     MOST_STRETCH,
     OtherSkeletonError,
@@ -43,6 +44,7 @@ class Recipient:
     """Takes of its own skeleton are keyed exactly, and those of another biped are retargeted."""
 
     def __init__(self, obj: Object, transaction: Transaction) -> None:
+        self.options = RetargetOptions()
         self.object, self._scene, self._transaction = obj, transaction.scene, transaction
         self._has_controls = has_controls(obj, transaction.scene)
         self.files: list[TakeFile] = []
@@ -83,7 +85,7 @@ class Recipient:
             else:
                 take, notes = add_action(file, self.object, company, self._transaction)
                 self.takes[file] = [take]
-                self.warnings += notes
+                self.warnings += notes + file.floor_warnings
         made = [take for takes in self.takes.values() for take in takes]
         for animation in made:
             animation.action.use_fake_user = True
@@ -160,7 +162,7 @@ class Recipient:
 
     @cached_property
     def _retargeter(self) -> Retargeter:
-        return Retargeter(self.object, self._transaction)
+        return Retargeter(self.object, self._transaction, self.options)
 
 
 def _leave_object_alone(take: Animation, rig: Object) -> None:

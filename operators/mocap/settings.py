@@ -39,6 +39,10 @@ OPTIONS = Options(
         "name": "Drop T-Pose",
         "description": "Leave out the first frame if it is a T-pose added before the motion",
     },
+    on_floor={
+        "name": "Stand on Floor",
+        "description": "Raise or lower a BVH, BVA or AMC take until its feet are on the floor",
+    },
 )
 OFFERED_SUFFIXES = sorted({*SUFFIXES, ".asf", *SCENE_SUFFIXES} - {".blend"})
 PROPERTIES: dict[str, Any] = {

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ...core import lazy
+from .settings import ARM_PROPERTIES
 
 if TYPE_CHECKING:
     from .adopting import adopted
@@ -11,4 +12,4 @@ if TYPE_CHECKING:
 else:
     __getattr__ = lazy.exports(__name__, "adopting", "retargeter", "sources")
 
-__all__ = ["Played", "Retargeter", "SourceReader", "adopted"]
+__all__ = ["ARM_PROPERTIES", "Played", "Retargeter", "SourceReader", "adopted"]

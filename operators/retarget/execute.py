@@ -6,6 +6,7 @@ from typing import Any
 from bpy.types import Action, Context, Object
 
 from ...core.errors import MotionsmithError
+from ...core.retarget.options import Part
 from ..common.selection import source_armature
 from ..common.transaction import Transaction
 from ..common.wording import with_footing
@@ -17,13 +18,14 @@ from ..scene.preparing import prepare_for_motion
 from ..scene.rigs.renaming import follow_renames
 from ..scene.rigs.roles import settle
 from .retargeter import Retargeter
+from .settings import OPTIONS
 
 
 def retarget(op: Any, context: Context, transaction: Transaction) -> str:
     obj = op.armature(context)
     source = source_armature(op.source, obj)
     names = [name for name in (op.action, *(item.name for item in op.actions)) if name]
-    return _retarget(obj, source, [*map(named_action, dict.fromkeys(names))], transaction)
+    return _retarget(op, obj, source, [*map(named_action, dict.fromkeys(names))], transaction)
 
 
 def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
@@ -32,7 +34,7 @@ def retarget_all(op: Any, context: Context, transaction: Transaction) -> str:
     follow_renames(source, transaction)
     if not (actions := suited_actions(source, obj)):
         raise MotionsmithError(f'"{source.name}" has no action: import or make one')
-    return _retarget(obj, source, actions, transaction)
+    return _retarget(op, obj, source, actions, transaction)
 
 
 def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
@@ -49,10 +51,10 @@ def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
 
 
 def _retarget(
-    obj: Object, source: Object, actions: Sequence[Action], transaction: Transaction
+    op: Any, obj: Object, source: Object, actions: Sequence[Action], transaction: Transaction
 ) -> str:
     prepare_for_motion(obj, transaction)
-    retargeter = Retargeter(obj, transaction)
+    retargeter = Retargeter(obj, transaction, options := OPTIONS.read(op))
     results = retargeter.renew(source, actions)
     retargeter.play(results[0])
     what = (
@@ -60,7 +62,7 @@ def _retarget(
         if len(results) == 1
         else f"{len(results)} actions"
     )
-    if None in retargeter.footings:
+    if None in retargeter.footings and options.part is Part.ALL:
         what = f"the upper body of {what}"
     text = with_footing(f'Retargeted {what} onto "{obj.name}"', filter(None, retargeter.footings))
     if not retargeter.has_arms:

@@ -80,13 +80,15 @@ class OtherAnimation:
             columns & rig.columns_above(joints) & (self._in_clips | ~channels.of_object)
         )
 
-    def keep_beside(self, result: Animation) -> None:
+    def keep_beside(self, result: Animation, is_part: bool) -> None:
         """The active action goes into a strip, if it is no clip that the result replaces."""
         reader, active = self._reader, self._active.animation
-        if active is None or not (self._is_partial or not self._is_clip(result)):
+        if active is None or not (is_part or self._is_partial or not self._is_clip(result)):
             return
         old, new = stored.of(active.action), stored.of(result.action)
-        is_replaced = old.made_for and (old.origin == new.origin or self._is_partial)
+        is_replaced = old.made_for and (
+            old.origin == new.origin or (self._is_partial and not is_part)
+        )
         shown = reader.keyed_by(active) & ~reader.keyed_by(result)
         if active.moves_bones and shown.any() and not is_replaced:
             values = reader.values(

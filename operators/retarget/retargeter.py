@@ -18,6 +18,7 @@ from ...core.errors import MotionsmithError
 from ...core.laps import held_frames
 from ...core.resampling import resample, resampled_length
 from ...core.retarget import Build, needs_motion
+from ...core.retarget.options import Part, RetargetOptions
 from ...core.retarget.rests import with_sound_rest
 from ...core.retarget.transfer import Retargeted, Staging, transfer
 from ...core.rigs.table import SCALE
@@ -53,8 +54,11 @@ _CHECKED_FRAMES = 5
 class Retargeter:
     """Makes actions for one armature, in the place and with the switches that it has now."""
 
-    def __init__(self, obj: Object, transaction: Transaction) -> None:
+    def __init__(
+        self, obj: Object, transaction: Transaction, options: RetargetOptions | None = None
+    ) -> None:
         self._object, self._transaction = obj, transaction
+        self._options = options or RetargetOptions()
         self._reader = reader = Reader(obj, (), transaction)
         channels = reader.channels
         self._neutral = reader.unkeyed = channels.at_rest(channels.current)
@@ -84,6 +88,10 @@ class Retargeter:
         played = [Played.alone(animation_for(source, action)) for action in actions]
         played = played or [Played.now(source, self._transaction)]
         origins = [(each.main.action if each.main else source).name for each in played]
+        if (
+            part := self._options.part
+        ) is not Part.ALL:  # so that parts of one take stand side by side
+            origins = [f"{origin} ({part.value.replace('_', ' ').title()})" for origin in origins]
         names = [f"{origin} on {self._object.name}" for origin in origins]
         results = self._from_played(source, played, names)
         for origin, result in zip(origins, results, strict=True):
@@ -101,11 +109,11 @@ class Retargeter:
         self._require_alike(anatomy, name)
         require_length(resampled_length(clip, self._rig.fps) - 1, len(self._rig.channels.modes))
         source = Build(anatomy, hanging.hung(resample(clip, self._rig.fps)))
-        return self._keyed(transfer(source, self._build, Staging()), name, 1)
+        return self._keyed(transfer(source, self._build, Staging(options=self._options)), name, 1)
 
     def play(self, animation: Animation) -> None:
         """As the active action. One that was, and keys only other bones, plays on beneath it."""
-        self._others.keep_beside(animation)
+        self._others.keep_beside(animation, self._options.part is not Part.ALL)
         play(self._object, animation, self._transaction)
 
     def replace(self, action: Action, origin: str, rig: str = "") -> None:
@@ -157,7 +165,9 @@ class Retargeter:
             rigs, scale = {source, self._object}, build.anatomy.scale
             props = partial(on_props, frames=frames, scale=scale, rigs=rigs)
             stretch = None if self._rig.is_solved else partial(self._stretched, len(frames))
-            staging = Staging(props if space is None else None, seen.scales(each), stretch)
+            staging = Staging(
+                props if space is None else None, seen.scales(each), stretch, self._options
+            )
             result = transfer(build, self._build, staging)
             alike = held_frames(not_none(build.motion), build.anatomy)
             if (held := None if alike is None else seen.held(each)) is not None:
@@ -184,8 +194,15 @@ class Retargeter:
         rig, channels, clip = self._rig, self._rig.channels, result.clip
         progress.reach(0.4)
         self.footings.append(result.footing)
-        values, frames = rig.values(clip, self._neutral), first + np.arange(len(clip))
+        frames, is_limb = first + np.arange(len(clip)), result.is_part and result.footing is None
+        if is_limb and rig.is_solved:  # an IK control has to be where the body takes it
+            part, clip = clip, rig.clip(self._reader.values(Stack(), frames))
+            clip.rotations[:, result.joints] = part.rotations[:, result.joints]
+        values = rig.values(clip, self._neutral)
         columns = self._others.columns_to_key(values, result.joints, result.footing is not None)
+        if is_limb:
+            above = np.setdiff1d(clip.skeleton.with_ancestors(result.joints), result.joints)
+            columns &= ~rig.columns_above(above)
         animation = new_animation(name, self._object, self._transaction)
         animation.action.use_fake_user = True
         channels.write(animation, frames, values, columns)

@@ -10,6 +10,7 @@ from motionsmith.core.formats import write_bvh
 from motionsmith.core.samples import sample_clip
 
 from .playing import activate, play
+from .sources import edit_bones
 
 ops = bpy.ops.motionsmith
 TEAR = {"frames": 8, "resolution": 0.25}
@@ -142,6 +143,34 @@ def clip(make, folder):
     kept(puppet.walk())
     puppet.object.animation_data_clear()
     return {"action": "Walk"}
+
+
+def playing_walk(make, folder):
+    puppet = make()
+    play(puppet.object, kept(puppet.walk()))
+    return {}
+
+
+def on_the_spot(make, folder):
+    puppet = make()
+    play(puppet.object, kept(puppet.walk(travel=None)))
+    return {}
+
+
+def back_to_walk():
+    play(bpy.context.object, bpy.data.actions["Walk"])
+
+
+def without_root():
+    edit_bones(
+        bpy.context.object, lambda bones: bones.remove(next(b for b in bones if not b.parent))
+    )
+
+
+def rootless(make, folder):
+    playing_walk(make, folder)
+    without_root()
+    return {}
 
 
 def clips(make, folder):
@@ -314,6 +343,11 @@ SCENARIOS = {
         Scenario("add_clip", clip),
         Scenario("add_clip", foreign_clip),
         Scenario("add_game_rig", skinned_controls, rearm=hero),
+        Scenario("add_root_bone", rootless, rearm=without_root),
+        Scenario("add_travel", on_the_spot),
+        Scenario("clean_up", playing_walk),
+        Scenario("make_loop", playing_walk),
+        Scenario("mirror_clip", playing_walk, rearm=back_to_walk),
         Scenario("add_route", bare, adds=True),
         Scenario("add_sample", nothing, adds=True, failures=2),
         Scenario("add_sample_clips", bare, failures=2),

@@ -10,10 +10,10 @@ from motionsmith.operators.scene.rigs.new_armature import new_action, new_armatu
 from .playing import activate, play
 
 
-def add_performer(clip="walk", frames=67):
+def add_performer(clip="walk", frames=67, spoil=lambda clip: clip):
     """Without a skin, playing a sample clip from frame 1; or with None, at rest."""
     with Transaction() as transaction:
-        motion = sample_clip(clip or "walk")[:frames]
+        motion = spoil(sample_clip(clip or "walk")[:frames])
         source = new_armature(motion.skeleton, "Source", bpy.context, transaction)
         if clip:
             play(source, new_action(source, motion, clip.title(), transaction).action)
