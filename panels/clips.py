@@ -6,7 +6,7 @@ from ..operators.common.base import ArmatureOperator
 from .sidebar import Section, in_editors, main_button, settings
 
 
-class Clip(Section):
+class Clips(Section):
     bl_label = "Clip"
     bl_options = {"DEFAULT_CLOSED"}
 
@@ -31,4 +31,4 @@ class Clip(Section):
         column.operator("motionsmith.add_root_bone", icon="BONE_DATA")
 
 
-CLASSES = in_editors(Clip)
+CLASSES = in_editors(Clips)

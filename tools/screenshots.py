@@ -51,6 +51,7 @@ def script(context: Any, ops: Any) -> Iterator[float]:
     yield from shoot(area, panels, "transitions")
     ops.bake_locomotion("INVOKE_DEFAULT")
     yield from shoot(area, panels, "locomotion", "library")
+    yield from shoot(area, panels, "clips")
     yield from shoot(area, panels, "export")
     yield from shoot(area, panels, "mocap")
     ops.add_sample()

@@ -26,7 +26,7 @@ from ..support.playing import start_afresh
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FEATURES = "transitions", "locomotion", "mocap", "paper", "retarget", "export"
+FEATURES = "transitions", "locomotion", "mocap", "paper", "retarget", "clips", "export"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"(?:python tools/run\.py |blender --command )?motionsmith (.*)")
 # What the steps of .ci/run do themselves.
