@@ -9,8 +9,9 @@ from .clip import Clip
 from .skeleton import Pose
 
 STANDING_HEIGHT = 0.8  # of a leg: the least that a standing pelvis is above the ankles
+LEAST_DROP = 0.15  # the same of an animal
 # Cosines, for a rest pose that stands: its body and its trunk to the vertical, and to each other.
-UPRIGHT, STOOPED, IN_LINE = 0.96, 0.7, 0.97
+UPRIGHT, STOOPED, IN_LINE, BIRD_LIKE = 0.96, 0.7, 0.97, 0.85
 
 
 def legs_of(clip: Clip, anatomy: Anatomy) -> Pose:
@@ -19,7 +20,7 @@ def legs_of(clip: Clip, anatomy: Anatomy) -> Pose:
 
 
 def pelvis(pose: Pose, anatomy: Anatomy) -> Vectors:
-    """The point between the hip joints; without legs, the main body's origin."""
+    """The middle of where the legs start; without legs, the main body's origin."""
     joints = [leg.thigh for leg in anatomy.legs] or [anatomy.hips]
     centre: Vectors = pose.positions[..., joints, :].mean(-2)
     return centre
@@ -32,7 +33,7 @@ def leftward(pose: Pose, anatomy: Anatomy) -> Vectors:
 
 
 def facing(pose: Pose, anatomy: Anatomy) -> Planar:
-    """Where a biped faces. It is short where that is unclear, as when lying on one side.
+    """Where it faces. It is short where that is unclear, as when lying on one side.
 
     Taken from the lines across hips and shoulders, which a forward roll leaves alone.
     """
@@ -46,6 +47,10 @@ def facing(pose: Pose, anatomy: Anatomy) -> Planar:
 def stands_at_rest(anatomy: Anatomy) -> bool:
     if anatomy.foot_skin and anatomy.foot_skin.stands:
         return True
+    if anatomy.is_animal:  # whose legs may sprawl
+        levels = anatomy.skeleton.rest.positions[anatomy.feet, 2]
+        drop = -resting_legs(anatomy)[:, 2].max()
+        return bool(drop > max(2 * np.ptp(levels), LEAST_DROP * anatomy.size))
     return bool((-resting_legs(anatomy)[:, 2] > STANDING_HEIGHT * anatomy.size).all())
 
 
@@ -59,6 +64,8 @@ def resting_up(anatomy: Anatomy) -> Vectors | None:
     """Of a rest pose that stands, even if some importer has tipped it over as a whole."""
     if anatomy.foot_skin and anatomy.foot_skin.stands:
         return np.asarray(vector.Z)
+    if anatomy.is_animal:
+        return np.asarray(vector.Z) if stands_at_rest(anatomy) else None
     rest, legs = anatomy.skeleton.rest, resting_legs(anatomy) / anatomy.size
     trunk = -legs.mean(0)
     if anatomy.spine:
@@ -73,3 +80,13 @@ def hip_mover(anatomy: Anatomy) -> Indices:
     """(1,): the hips, or if they are connected to their parent, what can move them."""
     line = anatomy.skeleton.lineage(anatomy.hips)
     return np.array([next((j for j in reversed(line) if anatomy.skeleton.movable[j]), line[0])])
+
+
+def stoops_at_rest(anatomy: Anatomy) -> bool:
+    """As a bird does, with its head well ahead of legs that stand."""
+    rest, legs = anatomy.skeleton.rest, vector.unit(resting_legs(anatomy).mean(0))
+    if not anatomy.spine or legs[2] > -STOOPED:
+        return False
+    return bool(
+        vector.unit(rest.positions[anatomy.spine[-1]] - pelvis(rest, anatomy))[2] < BIRD_LIKE
+    )

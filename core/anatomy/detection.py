@@ -1,18 +1,24 @@
 """Decide which bone plays which role: by name where names tell, else by shape."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import astuple, replace
+
+import numpy as np
 
 from .. import vector
 from ..arrays import Mask
-from ..skeleton import OBJECT, Skeleton
+from ..skeleton import OBJECT, Pose, Skeleton
 from . import shape
+from .animals import find_animal
 from .figure import Figure
 from .names import NamedParts
 from .parts import Anatomy, Arm, Leg
-from .role_names import ARM_ROLES, LEG_ROLES, ROLES
+from .role_names import ARM_ROLES, LEG_ROLES, ROLES, count_pairs
 from .roles import build_anatomy, main_body
 
-_ALONG_AXIS = 0.9  # a cosine
+_ALONG_AXIS, _STANDING = 0.9, 0.5  # cosines
+_TAIL, _FEWEST_JOINTS = re.compile("(?i)(?<!pony)tail"), 9
 _LEAST_AHEAD, _LEAST_HIP_WIDTH, _SAME_PLACE = 0.005, 0.01, 0.05  # of a leg, a thigh and a thigh
 
 
@@ -20,13 +26,22 @@ def detect(skeleton: Skeleton) -> Anatomy:
     return build_anatomy(skeleton, detect_roles(skeleton))
 
 
-def detect_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, str]:
-    """Role -> bone name, for the roles found. `moving` marks animated joints and breaks ties."""
+def detect_roles(
+    skeleton: Skeleton, moving: Mask | None = None, poses: Pose | None = None
+) -> dict[str, str]:
+    """Role -> bone name, for the roles found.
+
+    `moving` marks animated joints and breaks ties. `poses` show the legs of an animal whose rest
+    pose does not stand.
+    """
     figure = Figure(skeleton, moving)
     if not figure.bones:
         return {}
     named = NamedParts(figure)
     legs, arms = _limbs(figure, named)
+    is_upright = legs and arms and shape.is_upright(figure, legs, arms) and _stands(figure, legs)
+    if not is_upright and (animal := _animal(figure, legs, poses)):
+        return animal
     if legs and _sides_are_misnamed(figure, legs):
         legs, arms = legs[::-1], arms[::-1]
     hips = _hips(figure, named, legs, arms) if legs else main_body(figure)
@@ -37,6 +52,34 @@ def detect_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, st
         joints.update(zip(roles, astuple(arm), strict=True))
     names = {role: skeleton.names[j] for role in ROLES if (j := joints.get(role)) is not None}
     return {role: name for role, name in names.items() if name != OBJECT}
+
+
+def _stands(figure: Figure, legs: tuple[Leg, ...]) -> bool:
+    lines = [figure.heads[leg.foot] - figure.heads[leg.thigh] for leg in legs]
+    return bool(vector.unit(np.array(lines))[:, 2].max() < -_STANDING)
+
+
+def _animal(figure: Figure, legs: tuple[Leg, ...], poses: Pose | None) -> dict[str, str]:
+    rest = figure.skeleton.rest
+    if roles := find_animal(figure, Pose(rest.rotations[None], rest.positions[None])):
+        return roles
+    return find_animal(figure, poses) if poses is not None and _is_unclear(figure, legs) else {}
+
+
+def _is_unclear(figure: Figure, legs: tuple[Leg, ...]) -> bool:
+    """A person may be seen on all fours too, but has no tail."""
+    return not legs or (any(map(_TAIL.search, figure.names)) and not _stands(figure, legs))
+
+
+def needs_poses(skeleton: Skeleton, roles: Mapping[str, str]) -> bool:
+    """Whether a rig for which these were found at rest may yet be seen to stand on more legs."""
+    joints = [[skeleton.names.index(roles[r]) for r in leg[:3] if r in roles] for leg in LEG_ROLES]
+    legs = tuple(Leg(leg[0], leg[1], leg[-1], None) for leg in joints if len(leg) > 1)
+    return (
+        count_pairs(roles) == 1
+        and len(skeleton) > _FEWEST_JOINTS
+        and _is_unclear(Figure(skeleton), legs)
+    )
 
 
 def _limbs(figure: Figure, named: NamedParts) -> tuple[tuple[Leg, ...], tuple[Arm, ...]]:

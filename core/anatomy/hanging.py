@@ -16,7 +16,7 @@ from ..skeleton import OBJECT, Skeleton
 from .figure import TWIST, Figure
 from .names import read_names
 from .parts import Anatomy
-from .role_names import ARM_ROLES, LEG_ROLES
+from .role_names import ARM_ROLES, LEG_ROLES, leg_roles
 from .roles import build_anatomy, look_up
 
 # Of the distance from the hips to the farthest bone with a role:
@@ -31,15 +31,19 @@ SHORTEST_STUMP, END_BONE, ON_LIMB = 0.2, 0.7, 0.08
 def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anatomy]:
     """With each role below the one before it, and joints for a missing hand, foot or arm."""
     joints, tree = look_up(skeleton, roles), _Tree(skeleton)
-    for chain in LEG_ROLES + ARM_ROLES:
-        tree.join_limb([joints[role] for role in chain if role in joints], joints.values())
+    for chain in (limbs := leg_roles(joints) + ARM_ROLES):
+        tree.join_limb(
+            [joints[role] for role in chain if role in joints], joints.values(), len(limbs) > 4
+        )
         _join_twist_bones(tree, [joints[role] for role in chain[:3] if role in joints])
     roles = dict(roles)
     if "hips" in joints:
         roles["hips"] = skeleton.names[_join_trunk(tree, joints)]
     added = [
-        AddedJoint(end, joints[middle], stump_end(tree.figure, joints[middle], joints[top]))
-        for top, middle, end, *_ in LEG_ROLES + ARM_ROLES
+        _leg_tip(tree.figure, end, joints[middle])
+        if len(limbs) > 4
+        else AddedJoint(end, joints[middle], stump_end(tree.figure, joints[middle], joints[top]))
+        for top, middle, end, *_ in limbs
         if top in joints and middle in joints and end not in joints
     ]
     added += _missing_arm(tree, joints, len(skeleton) + len(added))
@@ -48,6 +52,14 @@ def hang(skeleton: Skeleton, roles: Mapping[str, str]) -> tuple[Rehanging, Anato
     hanging = Rehanging.of(skeleton, tree.links, added)
     names = np.array(hanging.skeleton.names, object)[hanging.is_added]
     return hanging, build_anatomy(hanging.skeleton, roles | {name[1:]: name for name in names})
+
+
+def _leg_tip(figure: Figure, name: str, shin: int) -> AddedJoint:
+    """Of an animal's leg that has no paw. It may be folded any way, as a spider's is."""
+    last = figure.longest_chain(shin)[-1]
+    if figure.is_nub(last):
+        return AddedJoint(name, figure.parents[last], figure.heads[last])
+    return AddedJoint(name, last, figure.tails[last])
 
 
 def _missing_arm(tree: "_Tree", joints: Mapping[str, int], number: int) -> list[AddedJoint]:
@@ -119,7 +131,7 @@ class _Tree:
         if joint not in self.lineage(parent):
             self.links[joint] = parent
 
-    def join_limb(self, chain: Sequence[int], taken: Collection[int]) -> None:
+    def join_limb(self, chain: Sequence[int], taken: Collection[int], is_animal: bool) -> None:
         """Bones that are the wrong way round or far apart stay so, and are refused."""
         for n, (upper, lower) in enumerate(pairwise(chain)):
             is_far = n > 0 and self.figure.distance(upper, lower) > FARTHEST * self.figure.distance(
@@ -132,9 +144,17 @@ class _Tree:
             while not self.skeleton.movable[carrier] and carrier != self.branch(lower, upper):
                 carriers.append(carrier := self.figure.parents[carrier])
             if not any(each in taken for each in carriers):
-                self.link(lower, upper)
+                self.link(
+                    lower, self._last_segment(upper, lower) if n == 1 and is_animal else upper
+                )
                 for carrier in carriers:
                     self.link(carrier, lower)
+
+    def _last_segment(self, shin: int, paw: int) -> int:
+        """A hock may come between them."""
+        return min(
+            self.figure.longest_chain(shin), key=lambda each: self.figure.distance(each, paw)
+        )
 
 
 def _join_twist_bones(tree: _Tree, limb: Sequence[int]) -> None:
@@ -153,7 +173,7 @@ def _join_twist_bones(tree: _Tree, limb: Sequence[int]) -> None:
 def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
     """Returns the hips: those that were chosen, unless the rest cannot be made to follow them."""
     hips, skeleton, heads = joints["hips"], tree.skeleton, tree.figure.heads
-    roles = [chain[0] for chain in LEG_ROLES + ARM_ROLES]
+    roles = [chain[0] for chain in leg_roles(joints) + ARM_ROLES]
     ends = {role: joints[role] for role in (*roles, "head") if role in joints}
     loose = {role: end for role, end in ends.items() if hips not in tree.lineage(end)}
     labels = read_names(skeleton.names)
@@ -170,7 +190,7 @@ def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
         return fork
     # What lies at the hips and carries them is part of the body, and must not be left behind.
     carrier = fork if tree.figure.distance(fork, hips) < NEAR_BODY * size else hips
-    upper = [end for role, end in ends.items() if not role.endswith("thigh")]
+    upper = [end for role, end in ends.items() if "thigh" not in role]
     if carrier != hips and len({tree.branch(end, carrier) for end in upper}) < 2:
         return carrier
 
@@ -181,7 +201,7 @@ def _join_trunk(tree: _Tree, joints: Mapping[str, int]) -> int:
         if parent in (-1, *above) and joint not in (*above, hips, *tree.links, *tops.values())
         if skeleton.movable[joint] and labels[joint].part not in ("accessory", "root")
     ]
-    for branch in (each for role, each in tops.items() if role.endswith("thigh")):
+    for branch in (each for role, each in tops.items() if "thigh" in role):
         tree.link(branch, hips)
     spine = _join_spine(tree, hips, ends.get("head"), others, ON_AXIS * size)
     for role in (chain[0] for chain in ARM_ROLES if chain[0] in loose):

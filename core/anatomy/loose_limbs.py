@@ -12,13 +12,13 @@ from .. import vector
 from ..arrays import Mask, Vectors
 from ..errors import MotionsmithError
 from ..reparenting import AddedJoint, Rehanging
-from ..skeleton import ADDED, OBJECT, Skeleton
+from ..skeleton import ADDED, OBJECT, Pose, Skeleton
 from .detection import detect_roles
 from .figure import TWIST, Figure
 from .hanging import hang, stump_end
 from .names import Label, read_names
 from .parts import Anatomy
-from .role_names import ARM_ROLES, LEG_ROLES, ROLES
+from .role_names import ARM_ROLES, LEG_ROLES, ROLES, count_pairs
 
 # A loose end lies this many times the bone before away from the last bone, and at least at this
 # cosine to their line.
@@ -29,17 +29,21 @@ AT_HIPS = 0.75  # of a thigh: how near the hips are to the point between the hip
 _ENDS = {"shin": "foot", "leg": "foot", "forearm": "hand", "arm": "hand"}
 
 
-def find_roles(skeleton: Skeleton, moving: Mask | None = None) -> dict[str, str]:
+def find_roles(
+    skeleton: Skeleton, moving: Mask | None = None, poses: Pose | None = None
+) -> dict[str, str]:
     """As `detect_roles`, but they may need `hang` to make an anatomy."""
-    figure, roles = Figure(skeleton, moving), detect_roles(skeleton, moving)
+    figure, roles = Figure(skeleton, moving), detect_roles(skeleton, moving, poses)
+    if count_pairs(roles) > 1:
+        return roles
     if not all(_is_named(figure, roles, chain) for chain in LEG_ROLES + ARM_ROLES):
         roles = _with_loose_ends(figure, roles)
     return _with_trunk(figure, roles) if "left_thigh" in roles else roles
 
 
-def hung_anatomy(skeleton: Skeleton) -> tuple[Rehanging, Anatomy]:
+def hung_anatomy(skeleton: Skeleton, poses: Pose | None = None) -> tuple[Rehanging, Anatomy]:
     """As `detect`, on the skeleton as it hangs together."""
-    return hang(skeleton, find_roles(skeleton))
+    return hang(skeleton, find_roles(skeleton, poses=poses))
 
 
 def are_beyond_doubt(skeleton: Skeleton, roles: Mapping[str, str]) -> bool:

@@ -1,6 +1,7 @@
 """Which joint plays which part. Numbers are indices into the skeleton."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..skeleton import Skeleton
 from .skin import FootSkin
@@ -28,8 +29,8 @@ class Arm:
 @dataclass(frozen=True, eq=False)
 class Anatomy:
     skeleton: Skeleton
-    hips: int  # above both thighs and the spine; on a rig that is no biped, its main body
-    legs: tuple[Leg, ...]  # in pairs of left and right, or none
+    hips: int  # above the thighs and the spine; on a rig without legs, its main body
+    legs: tuple[Leg, ...]  # in pairs of left and right, from the hindmost; or none
     arms: tuple[Arm, ...]  # left and right, or none
     spine: tuple[int, ...]  # from above the hips up to the head, where there is one
     fingers: tuple[int, ...]
@@ -40,11 +41,29 @@ class Anatomy:
 
     @property
     def is_biped(self) -> bool:
-        return bool(self.legs)
+        return len(self.legs) == 2
+
+    @property
+    def is_animal(self) -> bool:
+        """Whether it has four legs or more. It then has no arms."""
+        return len(self.legs) > 2
 
     @property
     def feet(self) -> list[int]:
         return [leg.foot for leg in self.legs]
+
+    @cached_property
+    def leg_joints(self) -> list[list[int]]:
+        """Of an animal: all of each leg, with its shoulder blade. A biped has none."""
+        skeleton, thighs = self.skeleton, [leg.thigh for leg in self.legs] * self.is_animal
+        others = [
+            {j for other in thighs if other != own for j in skeleton.lineage(other)}
+            for own in thighs
+        ]
+        return [
+            skeleton.subtree(next(j for j in skeleton.lineage(own) if j not in shared))
+            for own, shared in zip(thighs, others, strict=True)
+        ]
 
     @property
     def limbs(self) -> list[tuple[int, int, int]]:

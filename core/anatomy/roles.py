@@ -11,7 +11,7 @@ from ..skeleton import OBJECT, Skeleton
 from .figure import Figure
 from .names import other_side, read_names
 from .parts import HUMAN_LEG, Anatomy, Arm, Leg
-from .role_names import ARM_ROLES, LEG_ROLES, ROLES
+from .role_names import ARM_ROLES, ROLES, count_pairs, is_role, label_of, leg_roles
 
 _LEG_PER_EXTENT = 0.4  # a person's leg against the diagonal of the box around them
 
@@ -20,17 +20,18 @@ def build_anatomy(skeleton: Skeleton, roles: Mapping[str, str]) -> Anatomy:
     """`roles` maps role to bone name. Legs and arms count only as complete pairs."""
     figure = Figure(skeleton)
     joints = look_up(skeleton, roles)
-    for chain in LEG_ROLES + ARM_ROLES:
+    for chain in (chains := leg_roles(joints)) + ARM_ROLES:
         for upper, lower in pairwise(role for role in chain if role in joints):
             _require_below(figure, joints, upper, lower)
 
-    legs: tuple[Leg, ...] = ()
+    legs = tuple(
+        Leg(joints[a], joints[b], joints[c], joints.get(d))
+        for pair in zip(chains[::2], chains[1::2], strict=True)
+        if all(role in joints for chain in pair for role in chain[:3])
+        for a, b, c, d in pair
+    )
     arms: tuple[Arm, ...] = ()
-    if all(role in joints for chain in LEG_ROLES for role in chain[:3]):
-        legs = tuple(
-            Leg(joints[a], joints[b], joints[c], joints.get(d)) for a, b, c, d in LEG_ROLES
-        )
-    if all(role in joints for chain in ARM_ROLES for role in chain):
+    if len(legs) <= 2 and all(role in joints for chain in ARM_ROLES for role in chain):
         arms = tuple(Arm(*(joints[role] for role in chain)) for chain in ARM_ROLES)
 
     hips = _hips(figure, joints, legs)
@@ -92,18 +93,22 @@ def main_body(figure: Figure) -> int:
 
 def look_up(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, int]:
     holders: dict[str, str] = {}
+    if count_pairs(role for role, name in roles.items() if name) > 1:  # its arms are forelegs
+        roles = {
+            role: name for role, name in roles.items() if all(role not in arm for arm in ARM_ROLES)
+        }
     for role, name in roles.items():
-        if role not in ROLES:
+        if not is_role(role):
             raise MotionsmithError(f"There is no role '{role}'; use one of {', '.join(ROLES)}")
         if name == OBJECT:  # an empty field
             continue
         if name not in skeleton.names:
             raise MotionsmithError(
-                f"The rig has no bone '{name}'; choose another for {ROLES[role]}"
+                f"The rig has no bone '{name}'; choose another for {label_of(role)}"
             )
         if name in holders:
             raise MotionsmithError(
-                f"Bone '{name}' is both {ROLES[holders[name]]} and {ROLES[role]}; "
+                f"Bone '{name}' is both {label_of(holders[name])} and {label_of(role)}; "
                 "choose another for one of them"
             )
         holders[name] = role
@@ -113,7 +118,7 @@ def look_up(skeleton: Skeleton, roles: Mapping[str, str]) -> dict[str, int]:
 def _require_below(figure: Figure, joints: dict[str, int], upper: str, lower: str) -> None:
     if joints[upper] not in figure.lineage(joints[lower]):
         raise MotionsmithError(
-            f"{ROLES[lower]} '{figure.names[joints[lower]]}' is not below {ROLES[upper]} "
+            f"{label_of(lower)} '{figure.names[joints[lower]]}' is not below {label_of(upper)} "
             f"'{figure.names[joints[upper]]}'; choose bones of one chain"
         )
 
@@ -123,13 +128,13 @@ def _hips(figure: Figure, joints: dict[str, int], legs: tuple[Leg, ...]) -> int:
         return joints["hips"] if "hips" in joints else main_body(figure)
     fork = figure.fork(leg.thigh for leg in legs)
     if fork is None or any(fork == leg.thigh for leg in legs):
-        left, right = (figure.names[leg.thigh] for leg in legs)
+        left, *_, right = (figure.names[leg.thigh] for leg in legs)
         raise MotionsmithError(
             f"Thighs '{left}' and '{right}' do not branch from one bone; choose two that do"
         )
     if "hips" not in joints:
         return fork
-    for thigh, *_ in LEG_ROLES:
+    for thigh in (chain[0] for chain in leg_roles(joints) if chain[0] in joints):
         _require_below(figure, joints, "hips", thigh)
     return joints["hips"]
 
@@ -171,5 +176,5 @@ def _fingers(figure: Figure, joints: dict[str, int]) -> tuple[int, ...]:
     fingers = {j for j in below(ARM_ROLES) if labels[j].part not in ("hand", "accessory")}
     if not fingers:  # a control rig's fingers follow the hand through constraints
         named = {j for j, label in enumerate(labels) if label.part == "finger" and label.side}
-        fingers = named - below(LEG_ROLES)
+        fingers = named - below(leg_roles(joints))
     return tuple(sorted(fingers))

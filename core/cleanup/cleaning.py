@@ -1,6 +1,6 @@
 """Clean Up, in outline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..contact.build import Build
 from ..contact.resting import resting_floor
 from ..contact.strides import looped
 from ..laps import thrice
-from ..placement import carried_alike
+from ..placement import carried_alike, moving_joints
 from .levelling import levelled
 from .locking import belt_of, locked, with_belt, with_travel_of_feet
 from .options import CleanUpOptions
@@ -44,7 +44,9 @@ def clean(clip: Clip, anatomy: Anatomy, carriers: Indices, options: CleanUpOptio
     tilt, floor, support = 0.0, None, Support.of(work, anatomy)
     if options.level:
         floor = resting_floor(Build(anatomy))
-        work, tilt = levelled(work, anatomy, carriers, support, floor, may_tilt=laps is None)
+        work, tilt = levelled(
+            work, anatomy, _lifters(work, anatomy), support, floor, may_tilt=laps is None
+        )
     cycle = slice(lap, 2 * lap + 1) if laps else slice(0, lap + 1)
     if options.lock_feet:
         changes = quat.angle(*(each.rotations[:, anatomy.feet] for each in (rough, work)))
@@ -62,7 +64,30 @@ def clean(clip: Clip, anatomy: Anatomy, carriers: Indices, options: CleanUpOptio
             )
         if laps or belt:
             work = _placed_as(work, before, anatomy, carriers, cycle, bool(belt))
-    return Cleaned(work[cycle], spikes // (3 if laps else 1), tilt)
+    work = _closed_as(work[cycle], clip, anatomy) if laps else work
+    return Cleaned(work, spikes // (3 if laps else 1), tilt)
+
+
+def _lifters(clip: Clip, anatomy: Anatomy) -> Indices:
+    """The hips and what moves beside them, so that a root bone stays on the floor."""
+    skeleton, (hips,) = anatomy.skeleton, body.hip_mover(anatomy)
+    above, moves = skeleton.ancestors(hips), moving_joints([clip], anatomy.size)
+    beside = [j for parent in above for j in skeleton.children[parent] if j not in above]
+    return np.array(sorted({hips, *(j for j in beside if moves[skeleton.subtree(j)].any())}))
+
+
+def _closed_as(clip: Clip, loop: Clip, anatomy: Anatomy) -> Clip:
+    """Three laps are not always enough for the middle one to end as it begins."""
+    shares, joints = (
+        np.linspace(0, 1, len(clip))[:, None],
+        anatomy.skeleton.subtree(anatomy.hips)[1:],
+    )
+    now, was = (quat.difference(*each.rotations[[-1, 0]][:, joints]) for each in (clip, loop))
+    rotations = clip.rotations.copy()
+    rotations[:, joints] = quat.turn(rotations[:, joints], shares[..., None] * (now - was))
+    rises = [np.diff(body.pelvis(each.world, anatomy)[[0, -1], 2]) for each in (clip, loop)]
+    lifts = shares * (rises[1] - rises[0]) * vector.Z
+    return replace(clip, rotations=rotations).shifted(_lifters(clip, anatomy), lifts)
 
 
 def _placed_as(

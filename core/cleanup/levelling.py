@@ -127,10 +127,8 @@ def _tilt(clip: Clip, anatomy: Anatomy, support: Support) -> complex:
 
 
 def _lying(clip: Clip, anatomy: Anatomy, carriers: Indices, floor: float) -> Clip:
-    """Nothing shows where the floor of a take is that never stands, unless it is far from any."""
+    """A take that never stands may sit or swim. Only a capture far under the floor is lifted."""
     lowest = clip.world.positions[:, Masses.of(anatomy).joints, 2].min(1)
-    off = float(np.median(lowest)) - floor
-    return clip.shifted(
-        carriers,
-        np.tile(-off * vector.Z * (abs(off) > 2 * LEAST_STEP * anatomy.scale), (len(clip), 1)),
-    )
+    depth = floor - float(np.median(lowest))
+    is_sunk = depth > 2 * LEAST_STEP * anatomy.scale and not anatomy.foot_skin
+    return clip.shifted(carriers, np.tile(depth * is_sunk * vector.Z, (len(clip), 1)))

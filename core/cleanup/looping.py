@@ -47,11 +47,12 @@ def make_loop(
     carriers: Indices,
     options: LoopOptions,
     span: tuple[int, int] | None = None,
+    roots: Indices | None = None,
 ) -> Loop | None:
-    """None for what is no gait, if only those are wanted."""
+    """None for what is no gait, if only those are wanted. `roots` are to take the travel."""
     if not span and (short := _a_frame_short(clip, anatomy, carriers)):
-        clip, span, options = short, (0, len(clip)), replace(options, only_gaits=False)
-    belt = belt_of(clip, anatomy) if anatomy.is_biped and len(clip) > FEWEST_FRAMES else 0j
+        clip, span = short, (0, len(clip))
+    belt = belt_of(clip, anatomy) if anatomy.legs and len(clip) > FEWEST_FRAMES else 0j
     take = with_belt(clip, carriers, belt)
     track, facing = _course(take, anatomy)
     points = _seen_from(take, anatomy, track, facing)
@@ -59,8 +60,9 @@ def make_loop(
     if last - first < FEWEST_FRAMES:
         raise MotionsmithError(f"A loop needs over {FEWEST_FRAMES} frames: choose a longer range")
 
-    if options.only_gaits and not _is_steady(
-        take, anatomy, points, track, facing, slice(first, last + 1)
+    is_cycle = bool(belt) and clip.seconds < SHORT_CYCLE
+    if options.only_gaits and not (
+        is_cycle or _is_steady(take, anatomy, points, track, facing, slice(first, last + 1))
     ):
         return None
 
@@ -87,7 +89,9 @@ def make_loop(
         closed = concatenate(held[:-1], held[:1])
     gap = float(vector.length(points[last] - points[first]).max())
     return Loop(
-        closed if options.in_place else with_belt(closed, carriers, velocity),
+        closed
+        if options.in_place
+        else with_belt(closed, carriers if roots is None else roots, velocity),
         first,
         last,
         gap,
@@ -153,7 +157,8 @@ def _is_steady(
 ) -> bool:
     """Whether a loop of those frames loses nothing, but for a standstill at both ends."""
     if not anatomy.is_biped or thrice(clip, anatomy):
-        return anatomy.is_biped and bool(strides_of(clip, anatomy)[2])
+        goes = abs(track[-1] - track[0]) > LEAST_STRIDE * anatomy.scale
+        return bool(anatomy.is_biped and goes and strides_of(clip, anatomy)[2])
     if not len(_strides(clip, anatomy, track)):
         return False
     half = min(span.stop - span.start, len(track) - 2) / 2

@@ -18,6 +18,7 @@ from ..contact.build import Build
 from ..skeleton import Skeleton
 
 LOPSIDED = 0.03  # of a leg: a rest pose whose limbs are farther from each other's images
+MOST_SKEW = np.radians(25)
 HINT = 1e-3  # the weight of going as the parent does, against a bone's direction
 _ACROSS = np.diag([1.0, -1, 1])
 
@@ -38,6 +39,13 @@ class Reflection:
         if anatomy.is_biped and body.resting_up(anatomy) is not None:
             left = body.leftward(own.rest, anatomy)
         left = vector.unit(left * (1, 1, 0)) if abs(left[2]) < 0.9 else vector.X
+        # A rest pose may stand at an angle, while the clips keep to the armature's axes.
+        skew = (
+            np.angle((vector.to_planar(left) * np.exp(-1j * quat.yaw(rest.rotations[0]))) ** 4) / 4
+        )
+        left = vector.from_planar(
+            vector.to_planar(left) * np.exp(-1j * skew * (abs(skew) < MOST_SKEW))
+        )
         outer = np.eye(3) - 2 * np.outer(left, left)
         is_even = not anatomy.is_biped or _is_symmetric(anatomy, outer)
         known = {} if is_even else _from_build(Build(anatomy, motion))

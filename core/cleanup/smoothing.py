@@ -11,7 +11,7 @@ from ..jitter import ORDER, as_jitter, stiffened
 
 LONGEST_SPIKE = 0.07  # seconds, and at least a frame
 SPIKE_TURN, SPIKE_SHIFT = 0.1, 0.06  # the least, in half radians and in leg lengths
-SPIKE_RATIO, SPIKE_JITTER = 2.0, 6.0  # times as far as the frames around it go, and as the jitter
+SPIKE_RATIO, SPIKE_JITTER = 3.5, 6.0  # times as far as the frames around it go, and as the jitter
 CLEAN_TURN, CLEAN_SHIFT = 0.002, 0.0012  # in those units: jitter that does no harm
 ALONE = 4  # times that, for a joint to count that shakes while the others do not
 CAUTION = 2.0  # real jitter is partly too slow to be seen in high differences

@@ -9,8 +9,10 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Mask, Planar, Vectors
 from ..clip import Clip
 from ..contact.balance import GRAVITY, timing_scale
+from ..contact.build import Build
 from ..contact.detect import Contacts, find_contacts
 from ..contact.masses import Masses
+from ..contact.resting import resting_floor
 from ..contact.soles import foot_points
 
 LONGEST_FLIGHT, SHORTEST_STANCE, FALLING = 1.3, 0.25, 0.3  # seconds, seconds, and of gravity
@@ -18,6 +20,7 @@ OVER_FEET, LOWEST_HIPS = 0.38, 0.25  # m for a human: of the centre from them, a
 SHORTEST_GUESS, FALL_TIME, LEAST_HOP = 0.1, 0.06, 0.04  # seconds, seconds, and m for a human
 MOST_GUESSED = 0.3  # of the frames on which it stands
 STILL = 0.18  # m/s for a human
+LONGEST_GAME_CLIP, ALOFT = 4.0, 0.05  # seconds, and m for a human
 STRIDING = 0.15  # seconds of its travel that the centre may be farther off
 
 
@@ -44,9 +47,12 @@ class Support:
         still = (
             _is_still(clip, anatomy) & ~contacts.planted.any(1, keepdims=True) & (not contacts.belt)
         )
-        contacts = replace(contacts, planted=contacts.planted | still, down=contacts.down | still)
+        grounded = ~_is_aloft(clip, anatomy, soles, contacts.belt)[:, None]
+        planted, down = ((each | still) & grounded for each in (contacts.planted, contacts.down))
+        contacts = replace(contacts, planted=planted, down=down)
         down = contacts.down if guessed is None else contacts.down | guessed
         flies = _flights(down.any(1), centre[:, 2], soles.min(1), anatomy, clip.fps)
+        flies |= ~grounded[:, 0]
         spots = vector.to_planar(foot_points(clip.world, anatomy)[1])
         stands = _is_on_feet(clip, anatomy, centre, soles, spots, contacts.belt) & ~flies
         if guessed is None:
@@ -57,6 +63,17 @@ class Support:
                     foot[start:stop] = goes_on or stop - start > SHORTEST_GUESS * clip.fps
         contacts = replace(contacts, planted=contacts.planted | guessed, down=down | guessed)
         return cls(contacts, guessed, stands, flies, soles, spots)
+
+
+def _is_aloft(clip: Clip, anatomy: Anatomy, soles: Floats, belt: complex) -> Mask:
+    """A character's short clip on the spot was made on its floor, and leaves that on purpose.
+
+    An engine carries it through its jumps, falls and swimming.
+    """
+    strays = abs(np.diff(vector.to_planar(body.pelvis(clip[:: len(clip) - 1].world, anatomy))))[0]
+    is_made = anatomy.foot_skin and clip.seconds < LONGEST_GAME_CLIP and strays < anatomy.size
+    off = abs(soles.min(1) - resting_floor(Build(anatomy)))
+    return np.asarray((off > ALOFT * anatomy.scale) & bool(is_made and not belt))
 
 
 def _is_still(clip: Clip, anatomy: Anatomy) -> Mask:

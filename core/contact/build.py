@@ -104,6 +104,8 @@ class Build:
         """The joints above the pelvis, up to the one that the arms hang from."""
         anatomy, skeleton = self.anatomy, self.anatomy.skeleton
         above = [joint for joint in anatomy.spine if joint not in skeleton.lineage(self.pelvis)]
+        if anatomy.is_animal:
+            return [j for j in above if j in skeleton.lineage(anatomy.legs[-1].thigh)]
         if not anatomy.arms:
             return above[:-1]
         chest = skeleton.lineage(skeleton.fork(a.upper_arm for a in anatomy.arms) or 0)
@@ -135,6 +137,9 @@ class Build:
         skeleton = self.anatomy.skeleton
         if self.trusts_rest:
             return quat.mul(quat.inverse(skeleton.rest.rotations[joint]), self.facing)
+        if self.anatomy.is_animal:
+            heading = quat.about(vector.Z, np.angle(body.facing(self.seen, self.anatomy)))
+            return quat.mean(quat.mul(quat.inverse(self.seen.rotations[:, joint]), heading))
         chain = [self.pelvis, *self.torso, *self.neck]
         if joint not in chain:
             above = chain[len(self.torso)] if joint in self.collars else self.pelvis
@@ -192,6 +197,8 @@ class Build:
     def knees(self) -> Hinges:
         """Unless they are seen bent, they bend the way that the feet point."""
         limbs = Limbs.legs(self.anatomy)
+        if self.anatomy.is_animal:
+            return Hinges.knees(self.anatomy, limbs.seen_hinges(self.seen), self.seen)
         left = quat.rotate(
             quat.mul(self.seen.rotations[:, limbs.ends], quat.inverse(self.soles.flat)), vector.Y
         )

@@ -12,6 +12,7 @@ from .. import body, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Mask, Vectors
 from ..clip import Clip
+from .paws import find_paws
 from .soles import Soles, find_soles, foot_points
 
 
@@ -79,6 +80,8 @@ class _Stillness:
 
 def find_contacts(clip: Clip, anatomy: Anatomy) -> Contacts:
     """Of the feet, which show where the floor is."""
+    if anatomy.is_animal:
+        return Contacts(*find_paws(clip, anatomy))
     scale, pelvis = anatomy.scale, body.pelvis(clip.world, anatomy)
     ankles, balls = foot_points(clip.world, anatomy)
     # A rolling heel is no ruler: the floor is where the ball, or a lower ankle, comes to rest.

@@ -35,11 +35,15 @@ _POSES = np.array([pose for pose in product(_PITCHES, _ROLLS, (0, 1)) if pose[0]
 
 def with_foot_skin(anatomy: Anatomy, skin: BoundSkin) -> Anatomy:
     """Unchanged unless every foot moves some skin."""
-    if not anatomy.legs:
+    if not anatomy.legs or (anatomy.is_animal and not body.stands_at_rest(anatomy)):
         return anatomy
     skeleton, rest, ups = anatomy.skeleton, anatomy.skeleton.rest, _possible_ups(anatomy)
     left = body.leftward(rest, anatomy)
-    chosen = _outermost(anatomy, skin, quat.aiming(ups[0], left))
+    standing = quat.aiming(ups[0], left)
+    pairs = np.reshape(anatomy.feet, (-1, 2))
+    chosen = np.unique(
+        np.concatenate([_outermost(anatomy, skin, standing, pair) for pair in pairs])
+    )
     all_weights, feet = skin.weights(chosen), []
     for leg in anatomy.legs:
         points = transformed(skin.points[chosen], skin.to_rest(skeleton, leg.foot))
@@ -55,7 +59,7 @@ def with_foot_skin(anatomy: Anatomy, skin: BoundSkin) -> Anatomy:
 
     up = next(filter(lies_flat, ups), ups[0])
     levels = [points[:, 2].min() for points, _ in feet]
-    stands = bool(up[2] == 1 and np.ptp(levels) < LEVEL_FEET * anatomy.size)
+    stands = bool(up[2] == 1 and (anatomy.is_animal or np.ptp(levels) < LEVEL_FEET * anatomy.size))
     found = [_foot(anatomy, leg, *foot, up) for leg, foot in zip(anatomy.legs, feet, strict=True)]
     count = max(len(points) for *_, points in found)
     rows = [
@@ -92,10 +96,10 @@ def _possible_ups(anatomy: Anatomy) -> list[Vectors]:
     return [up, *vertical] if up is not None else [*vertical, vector.unit(-legs.mean(0))]
 
 
-def _outermost(anatomy: Anatomy, skin: BoundSkin, standing: Quats) -> Indices:
-    """A few hundred of the vertices round the feet, however many there are."""
-    ankles, undo = anatomy.skeleton.rest.positions[anatomy.feet], quat.to_matrix(standing).T
-    matrix = undo @ skin.to_rest(anatomy.skeleton, anatomy.feet[0])[:3]
+def _outermost(anatomy: Anatomy, skin: BoundSkin, standing: Quats, feet: Indices) -> Indices:
+    """A few hundred of the vertices round a pair of feet, however many there are."""
+    ankles, undo = anatomy.skeleton.rest.positions[feet], quat.to_matrix(standing).T
+    matrix = undo @ skin.to_rest(anatomy.skeleton, feet[0])[:3]
     matrix[:, 3] -= undo @ ankles.mean(0)
     matrix = (matrix / anatomy.size).astype(skin.points.dtype)
     top = ABOVE_ANKLE + np.ptp(ankles @ undo[2]) / anatomy.size / 2
@@ -165,12 +169,13 @@ def _foot(
         ahead = ahead / 2 + (offsets.min(0) + offsets.max(0)) / 2
     else:
         ahead = ahead / 10 + rest.positions[leg.toe] - rest.positions[leg.foot]
-    if ahead @ vector.cross(left, up) > 0:
+    if anatomy.is_biped and ahead @ vector.cross(left, up) > 0:
         left = vector.cross(up, ahead)
     undo = quat.inverse(quat.aiming(up, left))
-    if not _is_broad(profile := quat.rotate(undo, offsets)[:, ::2], size):
+    may_tilt = anatomy.is_biped  # a paw stands as it rests, if only on a point
+    if may_tilt and not _is_broad(profile := quat.rotate(undo, offsets)[:, ::2], size):
         undo = quat.mul(quat.about(vector.Y, _tilt(profile, size)), undo)
-    if not _is_broad(profile := quat.rotate(undo, offsets)[:, 1:], size, ON_SOLE / 4):
+    if may_tilt and not _is_broad(profile := quat.rotate(undo, offsets)[:, 1:], size, ON_SOLE / 4):
         undo = quat.mul(quat.about(vector.X, -_tilt(profile, size)), undo)
 
     joints = np.array([leg.shin, leg.foot, leg.foot if leg.toe is None else leg.toe])

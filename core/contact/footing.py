@@ -17,7 +17,7 @@ PATCH = 0.002  # m for a human: skin that is this near a sole's lowest point tou
 
 @dataclass(frozen=True)
 class Footing:
-    slip: float  # m/s: the mean speed of the support foot, while there is one
+    slip: float  # m/s: the mean speed of the support foot, or of an animal's worst paw
     depth: float | None = None  # m: the most that a sole's skin is below the floor, if it has any
 
 
@@ -33,6 +33,10 @@ def measure_footing(
     """`floor` is a planted ball's height, and `planted` is what was meant: both (frames, legs)."""
     heights = soles.heights(legs, anatomy) - floor
     down = heights < ON_FLOOR * anatomy.scale
+    if anatomy.is_animal:
+        return _worst_paw(
+            legs, anatomy, soles, heights, fps, down if planted is None else planted, belt
+        )
     if not soles.skin:
         down = down.any(1, keepdims=True) if planted is None else planted
         return Footing(_mean(support_slip(legs, anatomy, fps, belt), down[1:] & down[:-1]))
@@ -41,6 +45,25 @@ def measure_footing(
     stays = down[1:] & down[:-1]
     slip = _mean(np.where(stays, speeds, np.inf).min(1), stays)
     return Footing(slip, max(-float(heights.min()), 0))
+
+
+def _worst_paw(
+    legs: Pose,
+    anatomy: Anatomy,
+    soles: Soles,
+    heights: Floats,
+    fps: float,
+    down: Mask,
+    belt: Planar | complex,
+) -> Footing:
+    """One paw that holds says nothing of the others."""
+    steps = np.diff(foot_points(legs, anatomy)[1], axis=0)
+    if soles.skin:
+        steps = vector.from_planar(_patch_steps(legs, soles.skin, anatomy.scale))
+    speeds = vector.length(steps * fps + vector.from_planar(belt)[..., None, :])
+    stays = down[1:] & down[:-1]
+    slip = float(((speeds * stays).sum(0) / np.maximum(stays.sum(0), 1)).max())
+    return Footing(slip, max(-float(heights.min()), 0) if soles.skin else None)
 
 
 def support_slip(legs: Pose, anatomy: Anatomy, fps: float, belt: Planar | complex = 0j) -> Floats:

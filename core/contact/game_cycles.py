@@ -25,7 +25,7 @@ def with_eased_stances(contacts: Contacts, clip: Clip, anatomy: Anatomy) -> Cont
     """
     scale, soles, belt = anatomy.scale, contacts.soles, contacts.belt
     skates = (contacts.heights.min(1) < TOUCHING * scale) & ~contacts.down.any(1)
-    if not belt or skates.mean() < MOST_SKATING:
+    if anatomy.is_animal or not belt or skates.mean() < MOST_SKATING:
         return contacts
     angles = soles.angles(clip.world.rotations[:, anatomy.feet])
     rolled = soles.rolled(angles[..., 0], angles[..., 1])[0] * np.exp(1j * angles[..., 2])
@@ -46,7 +46,7 @@ def strafing_twist(clip: Clip, anatomy: Anatomy, travel: complex) -> float:
 
     A strafe looks to the rig's own front, while its hips turn towards where it goes.
     """
-    if not (anatomy.spine and body.stands_at_rest(anatomy)):
+    if not (anatomy.is_biped and anatomy.spine and body.stands_at_rest(anatomy)):
         return 0.0
     build, world = Build(anatomy, clip), clip.world
     front = body.facing(anatomy.skeleton.rest, anatomy)

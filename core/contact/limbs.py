@@ -13,6 +13,7 @@ from ..skeleton import Pose
 FOLDED = np.radians(150)  # as far as a knee or an elbow bends
 # Sines of a usual bend: from which it shows the hinge, and from which a wrong-way one is a bird's.
 CLEAR_BEND, REVERSED_BEND = 0.2, 0.4
+FAINT_BEND = 0.05  # the first, for an animal
 LOCKED_RANGE = 0.15  # radians about its own bend within which a locked joint stays locked
 GIVE = 0.04  # radians past its least bend, over which a limb gives up a goal
 STEEPEST_REACH = 0.3  # the least of a limb's squared length that counts as upright
@@ -81,6 +82,10 @@ class Hinges:
         """Those that are never seen bent are taken to bend forwards."""
         limbs, across = Limbs.legs(anatomy), body.leftward(pose, anatomy)[:, None]
         guess = quat.rotate(quat.inverse(pose.rotations[:, limbs.roots]), across).mean(0)
+        if anatomy.is_animal:  # elbows point back, and a spider's knees up
+            guess[-2:] *= -1
+            shown = vector.length(seen)[:, None] > FAINT_BEND
+            return cls(limbs, vector.unit(np.where(shown, seen, guess)))
         return cls.fitted(limbs, seen, guess)
 
     def state(self, pose: Pose) -> tuple[Vectors, Vectors, Vectors]:

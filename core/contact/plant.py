@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import body, ik, quat, series, vector
 from ..anatomy import HUMAN_LEG, Anatomy
-from ..arrays import Floats, Quats, Vectors
+from ..arrays import Floats, Indices, Quats, Vectors
 from ..clip import Clip
 from ..skeleton import Pose
 from .limbs import PosedLimbs
@@ -24,6 +24,7 @@ HEEL_MARGIN, SHORTEST_SOLE = 0.005, 0.05  # metres, for a human
 MOST_HEEL_LIFT = 0.6  # radians
 TRAILING = 0.25  # of a leg: how far behind its hip a foot is, once its heel may lift freely
 NEARLY_STRAIGHT = 0.6  # radians; straighter, a knee moves by centimetres to gain a millimetre
+BLADE_SHARE = 0.6  # of the turn that a leg has to make
 BOTH_WAYS = -0.3  # radians: a joint that may bend back this far is no one-way hinge
 
 
@@ -121,3 +122,16 @@ def _lowered(clip: Clip, world: Pose, joint: int, drop: Floats) -> tuple[Quats, 
         return turn, place
     undo = quat.inverse(world.rotations[:, parent])
     return quat.mul(undo, turn), quat.rotate(undo, place - world.positions[:, parent])
+
+
+def blade_turns(anatomy: Anatomy, legs: PosedLimbs, ankles: Vectors) -> tuple[Indices, Vectors]:
+    """An animal's shoulder blades swing towards where its paws must be, which spares it a dip.
+
+    Returns those joints, and their rotation vectors in their parents' spaces.
+    """
+    tops = np.array([joints[0] for joints in anatomy.leg_joints])
+    bladed, world = np.flatnonzero(tops != legs.limbs.roots), legs.world
+    tops, origins = tops[bladed], world.positions[:, tops[bladed]]
+    turns = quat.between(legs.ends.positions[:, bladed] - origins, ankles[:, bladed] - origins)
+    undo = quat.inverse(world.rotations[:, anatomy.skeleton.parents[tops]])
+    return tops, quat.rotate(undo, BLADE_SHARE * quat.to_rotation_vector(turns))

@@ -25,6 +25,7 @@ BALL_ALONG = 0.7  # of the way from heel to tip, on a skin without a toe
 # larger tilts as freely as a human's.
 LONGEST_RADII = np.array([[0.13], [0.2], [0.13]])
 SUPPLE_RISE = 0.012  # m for a human, for each radian of the heel's lift
+LOW, THICKEST_PAD = 15, 0.2  # a percentile of a paw's heights; of a leg
 PUSHING_OFF = 0.5  # radians: the pitch at which a foot's lever is measured
 # A human's step, in metres and seconds.
 STEP_HEIGHT, NUDGE, RISE_PER_DISTANCE, UNHURRIED_STEP = 0.055, 0.012, 0.7, 0.3
@@ -33,17 +34,20 @@ STEP_HEIGHT, NUDGE, RISE_PER_DISTANCE, UNHURRIED_STEP = 0.055, 0.012, 0.7, 0.3
 def ball_offsets(anatomy: Anatomy) -> Vectors:
     """(legs, 3): from each ankle to the ball of its foot, in the foot's space."""
     rest, feet = anatomy.skeleton.rest, anatomy.feet
-    if (skin := anatomy.foot_skin) and all(leg.toe is None for leg in anatomy.legs):
-        low, high = skin.points.min(1), skin.points.max(1)
-        under = low + (high - low) * (BALL_ALONG, 0, 0)
-        return quat.rotate(quat.inverse(skin.flat), under * (1, 0, 1))
     offsets = [
         _guessed_ball(anatomy, leg.foot)
         if leg.toe is None
         else rest.positions[leg.toe] - rest.positions[leg.foot]
         for leg in anatomy.legs
     ]
-    return quat.rotate(quat.inverse(rest.rotations[feet]), np.array(offsets))
+    balls = quat.rotate(quat.inverse(rest.rotations[feet]), np.array(offsets))
+    if skin := anatomy.foot_skin:
+        low, high = skin.points.min(1), skin.points.max(1)
+        under = (low + (high - low) * (BALL_ALONG, 0, 0)) * (1, 0, 1)
+        lacks = np.array([leg.toe is None for leg in anatomy.legs])
+        if lacks.all() or anatomy.is_animal:
+            balls[lacks] = quat.rotate(quat.inverse(skin.flat), under)[lacks]
+    return balls
 
 
 def _guessed_ball(anatomy: Anatomy, foot: int) -> Vectors:
@@ -51,6 +55,8 @@ def _guessed_ball(anatomy: Anatomy, foot: int) -> Vectors:
     rest = anatomy.skeleton.rest
     tail = quat.rotate(rest.rotations[foot], anatomy.skeleton.tails[foot])
     reach = vector.length(tail) / anatomy.size
+    if anatomy.is_animal:
+        return np.zeros(3)
     if not body.stands_at_rest(anatomy):
         return vector.unit(tail) * np.clip(reach, SHORTEST_FOOT, LONGEST_UNSEEN_FOOT) * anatomy.size
     ahead = vector.unit(vector.cross(body.leftward(rest, anatomy), vector.Z))
@@ -86,6 +92,9 @@ class Soles:
     ball: Vectors  # (legs, 3): from ankle to ball, in that pose
     scale: float = 1.0
     skin: FootSkin | None = None
+    # (legs,), of an animal's paws without a skin: how much higher each planted ball is than the
+    # lowest. They have no heels, and roll over their balls.
+    pads: Floats | None = None
 
     @classmethod
     def of_skin(cls, anatomy: Anatomy) -> "Soles":
@@ -102,7 +111,7 @@ class Soles:
         """(legs, points, 3) from the ball, and their weights on the toes."""
         if self.skin:
             return self.skin.points - self.ball[:, None], self.skin.weights(TOE)
-        heels = np.maximum(self.ball[:, :1], 0) + HEEL * self.scale
+        heels = (np.maximum(self.ball[:, :1], 0) + HEEL * self.scale) * (self.pads is None)
         return -heels[..., None] * np.outer((0, 1), vector.X), np.zeros((len(heels), 2))
 
     @cached_property
@@ -159,7 +168,7 @@ class Soles:
         """(..., legs): how far ahead and how far up the ball goes, as a planted sole tilts."""
         moves = self._rolling.at(pitch)
         if not self.skin:
-            return moves.real, moves.imag
+            return moves.real, moves.imag if self.pads is None else moves.imag + self.pads
         angles = (each.reshape(-1, len(self.ball)).T for each in (roll, pitch, toe_pitch(pitch)))
         depths = tilted_heights(self._terms, *angles).min(-1).T.reshape(pitch.shape)
         return moves.real, -depths - self.thickness
@@ -204,6 +213,8 @@ class Soles:
         if self.skin:
             return np.asarray(self.skin.lowest(pose) + self.thickness)
         ankles, balls = foot_points(pose, anatomy)
+        if self.pads is not None:
+            return np.asarray(balls[..., 2] - self.pads)
         return np.asarray(np.minimum(balls[..., 2], ankles[..., 2] - self.ankle_height))
 
 
@@ -211,7 +222,7 @@ def soles_from_up(anatomy: Anatomy, up: Vectors, forward: Vectors) -> Soles:
     """Soles from (legs, 3) vectors in the foot's space; `forward` only breaks a tie."""
     up, ball = vector.unit(up), ball_offsets(anatomy)
     ahead = ball + 0.05 * vector.length(ball)[:, None] * forward + 1e-9 * forward
-    left = vector.unit(vector.cross(up, ahead))
+    left = vector.unit(vector.cross(up, forward if anatomy.is_animal else ahead))
     flat = quat.from_matrix(np.stack([vector.cross(left, up), left, up], axis=-2))
     return Soles(flat, quat.rotate(flat, ball), anatomy.scale)
 
@@ -236,4 +247,12 @@ def find_soles(clip: Clip, anatomy: Anatomy, still: Mask) -> Soles:
                 up[leg] = usual
         elif not stands:
             up[leg] = ups[clip.world.positions[:, foot, 2].argmin(), leg]
-    return soles_from_up(anatomy, up, vector.unit(ahead.mean(0)))
+    soles = soles_from_up(anatomy, up, vector.unit(ahead.mean(0)))
+    return replace(soles, pads=find_pads(clip, anatomy)) if anatomy.is_animal else soles
+
+
+def find_pads(clip: Clip, anatomy: Anatomy) -> Floats:
+    """Left and right are alike, so a paw that is held up has the other's."""
+    lows = np.percentile(foot_points(clip.world, anatomy)[1][..., 2], LOW, axis=0)
+    lows = lows.reshape(-1, 2).min(1).repeat(2)
+    return np.asarray(np.minimum(lows - lows.min(), THICKEST_PAD * anatomy.size))

@@ -14,9 +14,11 @@ from .detect import Contacts, find_contacts
 from .game_cycles import with_eased_stances
 
 LONGEST_SWING, LONGEST_PAUSE, DOUBLE_SUPPORT_TIME = 1.3, 0.5, 0.12  # seconds
+LEAST_SWING, MOST_SWING, LONGEST_STANCE = 0.12, 0.93, 2.5  # of an animal's stride; seconds
 LOOP_GAP = 2  # a loop's ends are at most this many frames' motion apart
 LEAST_TRAVEL, LEAST_TURN = 0.1, 0.06  # of a leg, and radians: a loop with less is in place
 STANDING_SPEED, UPRIGHT = 0.2, 0.45  # of the pelvis: its most m/s, and its least height in legs
+LEVEL_BACK = 0.55  # of the height of an animal's higher end, or of its rest pose
 SHORTEST_STAND, LONGEST_STAND, LONGEST_IDLE = 0.5, 5, 8  # seconds kept of a pause, or a whole clip
 
 
@@ -29,11 +31,14 @@ class Swing:
 
 @dataclass(frozen=True)
 class Stride:
-    """A swing of each foot, and the frame at which the first would lift again."""
+    """A swing of each foot as they lift, and the frame at which the first would lift again."""
 
-    first: Swing
-    second: Swing
+    swings: tuple[Swing, ...]
     end: float
+
+    @property
+    def first(self) -> Swing:
+        return self.swings[0]
 
 
 def looped(clip: Clip, anatomy: Anatomy) -> Clip | None:
@@ -71,6 +76,8 @@ def find_strides(clip: Clip, down: Mask) -> list[Stride]:
         ),
         key=lambda swing: swing.lift,
     )
+    if down.shape[1] > 2:
+        return _animal_strides(swings, down.shape[1], len(clip) - 1, clip.fps)
     strides, last = [], len(clip) - 1
     for n, (first, second) in enumerate(pairwise(swings)):
         whole = max(first.land, second.land) < last
@@ -84,7 +91,25 @@ def find_strides(clip: Clip, down: Mask) -> list[Stride]:
         else:
             end = second.land + DOUBLE_SUPPORT_TIME * clip.fps
         if first.land < end <= last and 0.2 < (second.lift - first.lift) / (end - first.lift) < 0.8:
-            strides.append(Stride(first, second, end))
+            strides.append(Stride((first, second), end))
+    return strides
+
+
+def _animal_strides(swings: list[Swing], legs: int, last: int, fps: float) -> list[Stride]:
+    """From each lift of a hind paw to its next, if every other paw steps once in between."""
+    strides = []
+    for n, first in enumerate(swings):
+        own, following = (
+            swings[n : n + legs],
+            [s for s in swings[n + 1 :][: 2 * legs] if s.foot == first.foot],
+        )
+        if first.foot > 1 or not following or len({swing.foot for swing in own}) < legs:
+            continue
+        length = following[0].lift - first.lift
+        is_whole = all(s.land < last and s.land - s.lift < MOST_SWING * length for s in own)
+        is_brisk = following[0].lift - first.land < LONGEST_STANCE * fps
+        if is_whole and is_brisk and first.land - first.lift > LEAST_SWING * length:
+            strides.append(Stride(tuple(own), following[0].lift))
     return strides
 
 
@@ -93,6 +118,17 @@ def find_standing(clip: Clip, anatomy: Anatomy, contacts: Contacts) -> slice | N
     pelvis = body.pelvis(clip.world, anatomy)
     calm = vector.length(series.rate(pelvis, clip.fps)) < STANDING_SPEED * anatomy.scale
     upright = pelvis[:, 2] - contacts.floor > UPRIGHT * anatomy.size
+    if anatomy.is_animal:  # which is not to sit
+        sockets = (
+            clip.world.positions[:, [leg.thigh for leg in anatomy.legs], 2]
+            - contacts.floor[:, None]
+        )
+        tall = (
+            -body.resting_legs(anatomy)[:, 2].mean()
+            if body.stands_at_rest(anatomy)
+            else anatomy.size
+        )
+        upright = sockets.min(1) > LEVEL_BACK * np.maximum(sockets.max(1), tall)
     spells = series.runs(calm & upright & contacts.planted.all(1) & (contacts.belt == 0))
     if not len(spells):
         return None
@@ -114,7 +150,7 @@ def strides_of(clip: Clip, anatomy: Anatomy) -> tuple[Clip, Contacts, list[Strid
 
     found = search(clip)
     # A loop of one cycle has no stride that starts and ends within it.
-    if len(found[2]) < 2 and (repeated := looped(clip, anatomy)):
+    if len(found[2]) < (2 if anatomy.is_biped else 3) and (repeated := looped(clip, anatomy)):
         again = search(repeated)
         return again if again[2] else found
     return found

@@ -35,7 +35,7 @@ class Trail:
 def find_trail(clip: Clip, anatomy: Anatomy, seams: Mask) -> Trail:
     """Only the frames of `seams` can be in doubt, and only if they are worse than those beside."""
     pelvis = body.pelvis(clip.world, anatomy)
-    if not anatomy.is_biped:
+    if not anatomy.legs:
         none = np.zeros(0, int)
         return Trail(pelvis, seams & False, np.zeros((0, len(OUTLINE), 3)), none, none)
     contacts, scale = find_contacts(clip, anatomy), anatomy.scale

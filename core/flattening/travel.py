@@ -33,7 +33,7 @@ def body_motion(
         Pose(quat.IDENTITY, matrices[..., :3, 3][..., joints, :])
         for matrices in (world, world[0, 0] @ rest)
     )
-    if anatomy.is_biped:
+    if anatomy.legs:
         facings = body.facing(pose, anatomy) * np.exp(-1j * np.angle(body.facing(resting, anatomy)))
     else:
         facings = np.exp(1j * joint_track(world, rest, joints[anatomy.hips]).headings)
@@ -43,15 +43,13 @@ def body_motion(
 def resting_front(world: Floats, rest: Floats, anatomy: Anatomy, joints: list[int]) -> float:
     """From +X: where the headings of `body_motion` are counted from."""
     resting = Pose(quat.IDENTITY, (world[0, 0] @ rest)[joints, :3, 3])
-    front = (
-        body.facing(resting, anatomy) if anatomy.is_biped else -vector.to_planar(world[0, 0, :3, 1])
-    )
+    front = body.facing(resting, anatomy) if anatomy.legs else -vector.to_planar(world[0, 0, :3, 1])
     return float(np.angle(front))
 
 
 def climb(pose: Pose, anatomy: Anatomy, track: Planar, fps: float) -> Floats:
     """(frames,): how far the ground has risen along the track. Zero on a floor that is level."""
-    if not anatomy.is_biped or len(track) < 3:
+    if not anatomy.legs or len(track) < 3:
         return np.zeros(len(track))
     clip = Clip(anatomy.skeleton, fps, *anatomy.skeleton.localize(pose))
     contacts, frames = find_contacts(clip, anatomy), np.arange(len(track))

@@ -21,7 +21,7 @@ def floor_gap(clip: Clip, *, only_if_far: bool = False) -> float:
     far = FAR * np.ptp(points, axis=1).max(-1).mean() * only_if_far
     if abs(np.percentile(points[..., 2].min(1), LOW)) < far:
         return 0.0
-    hanging, anatomy = hung_anatomy(clip.skeleton)
+    hanging, anatomy = hung_anatomy(clip.skeleton, some.world)
     if not anatomy.legs:
         return 0.0
     lowest = np.minimum(*foot_points(hanging.hung(some).world, anatomy))[..., 2].min(1)

@@ -13,12 +13,22 @@ from ..contact.footing import Footing, measure_footing
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import Goals, easing, heel_lift, pelvis_drop
 from . import feet, posing, stairs, terrain
-from .blend import Blend, blend, joint_motion, lean, weigh, without_marking_time
+from .blend import (
+    Blend,
+    blend,
+    gaits_in,
+    joint_motion,
+    lean,
+    sweeps_of,
+    weigh,
+    without_marking_time,
+)
 from .bounding import bounding
 from .coverage import Shortfall, find_shortfalls
 from .feet import PlacedFeet, Prints, place_feet
 from .footprints import Footsteps, Rhythm, find_rhythm
 from .library import Library
+from .long_body import LongBody, with_paws_flat
 from .manner import Manner
 from .trajectory import Ground, Trajectory
 
@@ -34,6 +44,7 @@ BLEND_TIME, FLOOR_TIME, GRADE_TIME = 0.2, 0.3, 0.6
 PUSH_TIME, CLIMB_TIME, LEAN_TIME = 0.4, 0.5, 0.2
 LONG_SHOE_TIME = 0.27  # seconds over which the pitch of an endless shoe would be smoothed
 FLAT_STANCE_SPEED = 1.5  # m/s for a human, up to which that spares a standing shoe
+EASY_DIP = 0.02  # m for a human, that an animal sinks before it lifts a heel
 DEEP_DROP = 0.02  # m for a human, of the hips
 FULL_CLIMB = 0.25  # m for a human, from which a swing is wholly one of stairs
 UPHILL_LEAN = 5  # the body leans into a grade of 1 as into this many m/s²
@@ -46,6 +57,7 @@ class Bake:
     shortfalls: tuple[Shortfall, ...]
     slip: float  # m/s: the mean speed of the support foot, while there is one
     depth: float | None = None  # m: the most that the skin of a sole is in the ground
+    gaits: tuple[str, ...] = ()  # of an animal, as it first takes them up
 
     def then(self, other: "Bake") -> "Bake":
         """The other begins on this one's last frame."""
@@ -65,6 +77,7 @@ class Bake:
             (*kept, *later),
             float(np.average([self.slip, other.slip], weights=lengths)),
             max((each.depth for each in (self, other) if each.depth is not None), default=None),
+            tuple(dict.fromkeys(self.gaits + other.gaits)),
         )
 
 
@@ -83,17 +96,37 @@ def bake(
     wanted, track = settled.velocities, vector.to_planar(settled.positions)
 
     # The weights turn a corner at each face of the control space.
-    weights = series.smooth(weigh(library, wanted), BLEND_TIME * fps)
+    weights = series.smooth(weigh(library, wanted, fps), BLEND_TIME * fps)
     blended = blend(library, wanted, np.where(weights > 1e-6, weights, 0), _grade(settled, ground))
-    holds = _footholds(library, settled, blended, ground) if ground else None
+    if long_body := LongBody.of(library) if library.anatomy.is_animal else None:
+        blended = long_body.with_prints_bent(blended, bends := long_body.bends(settled))
+        blended = long_body.setting_off(blended, settled)
+    holds = _footholds(library, settled, blended, ground) if ground and not long_body else None
     rhythm = find_rhythm(
-        track, settled.facing, wanted, blended, fps, scale, holds, manner.first_foot
+        track,
+        settled.facing,
+        wanted,
+        blended,
+        fps,
+        scale,
+        holds,
+        manner.first_foot,
+        sweeps_of(library, blended.weights) if long_body else None,
     )
     rows = without_marking_time(blended.feet, library, blended.weights, rhythm.stepping)
     soles, swung = _feet(library, settled, rhythm, rows, ground)
 
     times = np.arange(len(track)) / fps + manner.idling * library.idle_period
-    motion = joint_motion(library, blended, rhythm.fractions, times, rhythm.stepping)
+    motion = joint_motion(
+        library,
+        blended,
+        rhythm.fractions,
+        times,
+        rhythm.stepping,
+        rhythm.own_phases() if long_body else None,
+    )
+    if long_body:
+        motion = long_body.bent(motion, bends, long_body.pitch(soles, fps))
     floor = series.smooth(soles.ground.mean(1), FLOOR_TIME * fps)
     push = series.smooth(series.rate(wanted[:, 0], fps), PUSH_TIME * fps)
     rise = series.smooth(series.rate(floor, fps), CLIMB_TIME * fps)
@@ -101,9 +134,12 @@ def bake(
     tilt = series.smooth(lean(library, wanted, blended, push + uphill), LEAN_TIME * fps)
     poser, origins = posing.Poser(library), vector.from_planar(track, floor)
     clip, legs = poser.carry(motion, origins, settled.facing, tilt, fps)
+    if long_body:
+        motion = long_body.reaching(motion, legs, soles)
+        clip, legs = poser.carry(motion, origins, settled.facing, tilt, fps)
     goals, drop, placed = _within_reach(library, poser, legs, soles, swung, fps)
     clip = poser.planted(clip, legs, goals, drop, placed)
-    if (swung > 0).all(1).any():
+    if (swung > 0).all(1).any() and not long_body:
         room = legs.headroom(goals.positions, legs.reach.span(posing.STRAIGHTEST))
         ceiling = np.maximum(np.where(swung == 0, room, scale).min(1) + drop, 0)
         shifts = bounding(clip, library.anatomy, soles, swung, ceiling) - np.outer(drop, vector.Z)
@@ -115,7 +151,8 @@ def bake(
     last = max(steps.lands.max(initial=0) for steps in rhythm.feet) + 0.3 * fps
     count = max(len(trajectory.facing), round(last))
     shortfalls = find_shortfalls(wanted[:count], blended.velocities[:count], library.anatomy, fps)
-    return Bake(clip[:count], wanted[:count], shortfalls, footing.slip, footing.depth)
+    gaits = gaits_in(library, blended.weights)
+    return Bake(clip[:count], wanted[:count], shortfalls, footing.slip, footing.depth, gaits)
 
 
 def _grade(trajectory: Trajectory, ground: Ground | None) -> Floats:
@@ -170,10 +207,13 @@ def _feet(
             for foot, at in zip(prints, places.T, strict=True)
         ]
         climbing = np.clip(np.column_stack(rises) / (FULL_CLIMB * scale), -1, 1) * (swung > 0)
+    phases = rhythm.own_phases() if library.anatomy.is_animal else None
     soles = place_feet(
-        rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale, climbing
+        rows, rhythm.fractions, swung, gather(places), gather(places + 1), scale, climbing, phases
     )
-    if (length := 1 - library.soles.suppleness[1].min()) > 0:
+    if phases is not None:
+        soles = with_paws_flat(soles, phases) if library.soles.skin else soles
+    elif (length := 1 - library.soles.suppleness[1].min()) > 0:
         # The ankle of a long shoe goes far for each degree, and a blend turns it quickly.
         pitch, width = soles.angles[..., 1], LONG_SHOE_TIME * length * trajectory.fps
         speeds = vector.length(series.rate(trajectory.positions, trajectory.fps))
@@ -184,7 +224,8 @@ def _feet(
         shares = np.maximum(series.smooth(1.0 * (swung > 0), width), haste)
         pitch += (series.smooth(pitch, width) - pitch) * shares
     if ground and climbing is not None:
-        soles = terrain.stepping(soles, swung, climbing, library.soles, trajectory.fps)
+        if library.anatomy.is_biped:
+            soles = terrain.stepping(soles, swung, climbing, library.soles, trajectory.fps)
         soles = terrain.clearing(soles, swung, ground, library.soles, trajectory.fps)
     raised = library.ball_height
     return replace(soles, height=soles.height + raised, ground=soles.ground + raised), swung
@@ -226,6 +267,19 @@ def _within_reach(
 ) -> tuple[Goals, Floats, PlacedFeet]:
     """Lift heels and lower the hips, both smoothly, until every planted foot is within reach."""
     scale = library.anatomy.scale
+    free = series.smoothstep(np.minimum(swung, 1 - swung) / FREE_SWING)
+    if library.anatomy.is_animal:  # whose legs may be as straight as its clips have them
+        least, angles = np.clip(legs.bends, 0, posing.STRAIGHTEST), soles.angles.copy()
+        ankles, lengths = soles.ankles(library.soles)[0], legs.reach.span(least) + EASY_DIP * scale
+        heels = heel_lift(legs, ankles, lengths, angles, library.soles, scale) * (1 - free)
+        angles[..., 1] += np.column_stack([series.envelope(h, HEEL_TIME * fps) for h in heels.T])
+        soles = replace(soles, angles=angles)
+        goals = poser.goals(*soles.ankles(library.soles), least)
+        return (
+            goals,
+            pelvis_drop(legs, goals, easing(fps), scale * (free + FREE_SLACK * (swung > 0))),
+            soles,
+        )
     # Where a toe cannot stay down as its heel lifts, the heel waits for the other foot.
     is_alone = (swung == 0) & ((swung == 0).sum(1, keepdims=True) == 1)
     is_alone |= np.roll(is_alone, round(WAITING_TIME * fps / 2), 0)  # until that has come down
@@ -235,7 +289,6 @@ def _within_reach(
     angles[..., 1] -= waiting * np.maximum(angles[..., 1] - soles.slope, 0)
     ankles, _ = replace(soles, angles=angles).ankles(library.soles)
     least = posing.least_bends(legs, ankles, fps)
-    free = series.smoothstep(np.minimum(swung, 1 - swung) / FREE_SWING)
     # The knee starts to fold before toe-off, and it is the heel that makes room for that.
     leaving = series.smooth(1.0 * ((swung > 0) & (swung < 0.5)), FOLDING_TIME * fps)
     folded = legs.reach.span(np.maximum(least, np.minimum(FOLDING * leaving, MOST_FOLD)))

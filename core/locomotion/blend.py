@@ -22,6 +22,10 @@ SIDE_STEP = 0.55  # of a leg: the longest, unless the library has longer
 CROSSING_WEIGHT = 0.25  # of samples that cross over: from this to twice this, so does the blend
 FOOT_GAP, SIDE_STEP_GAP = 0.08, 0.05  # m between a human's feet, and more in a side step
 
+# Of an animal: times its own stride; the strides in which it changes gait; and when it does.
+LEAST_SWEEP = 0.4  # of a leg
+LONGEST_STRIDE, CHANGING_STRIDES, CLEARLY_NEARER = 1.12, 2.0, 0.8
+
 FORWARD_LEAN, INWARD_LEAN = 0.5, 0.7  # of what would balance; the feet's placing does the rest
 _OUTWARDS = np.array([0.5, -0.5])
 _BATCH = 128  # frames that use much the same few samples
@@ -34,19 +38,79 @@ class Blend:
     weights: Floats  # (frames, samples)
     velocities: Floats  # (frames, 3): what the blend itself has, which may fall short
     periods: Floats
-    feet: Floats  # (frames, 2, feet.COLUMNS)
+    feet: Floats  # (frames, legs, feet.COLUMNS)
 
 
-def weigh(library: Library, velocities: Floats) -> Floats:
-    """(frames, 3) -> (frames, samples)."""
+def weigh(library: Library, velocities: Floats, fps: float = 0.0) -> Floats:
+    """(frames, 3) -> (frames, samples). At `fps`, an animal takes its time to change gait."""
     points = velocities * axis_weights(library.anatomy)
     weights = np.zeros((len(points), len(library.velocities)))
-    running = _running(library, velocities)
-    for gait, share in zip(library.spaces, (1 - running, running), strict=False):
+    if library.anatomy.is_animal:
+        shares = [*_gait_shares(library, points, fps).T]
+    else:
+        shares = [1 - (running := _running(library, velocities)), running]
+    for gait, share in zip(library.spaces, shares, strict=False):
         if len(frames := share.nonzero()[0]):
             blended = gait.space.weights(points[frames]) * share[frames, None]
             weights[frames[:, None], gait.samples] += blended
     return weights
+
+
+def _gait_shares(library: Library, points: Floats, fps: float) -> Floats:
+    """(frames, gaits): the gait with the nearest sample, kept until another is clearly nearer."""
+    samples = library.velocities * axis_weights(library.anatomy)
+    gaps = np.linalg.norm(points[:, None] - samples, axis=-1)
+    gaps = np.column_stack([gaps[:, gait.samples].min(1) for gait in library.spaces])
+    nearest, frames = gaps.argmin(1), np.arange(len(gaps))
+    second = np.sort(gaps, axis=1)[:, 1:2].min(1, initial=np.inf)
+    is_clear = gaps.min(1) < CLEARLY_NEARER * second
+    chosen = nearest[np.maximum.accumulate(frames * is_clear)]
+    # A gait that would be over before it had begun is skipped.
+    reach = CHANGING_STRIDES / 2 * library.periods[1:].mean() * fps
+    for start, stop in np.concatenate([series.runs(chosen == n) for n in range(gaps.shape[1])]):
+        if stop - start < reach and start and stop < len(chosen):
+            chosen[start:stop] = chosen[
+                np.where(frames[start:stop] < (start + stop) / 2, start - 1, stop)
+            ]
+    shares = series.smooth(np.eye(gaps.shape[1])[chosen], reach)
+    return np.where(shares > 1e-6, shares, 0)
+
+
+def sweeps_of(library: Library, weights: Floats) -> Floats:
+    """(frames, legs): how far an animal can pass over a planted paw."""
+    strides = np.hypot(*library.velocities[1:, ::2].T) * library.periods[1:]
+    own = strides[:, None] * (1 - library.feet[1:, :, feet.SWING])
+    moving = _moving(library, weights)
+    return np.asarray(np.maximum(LONGEST_STRIDE * moving @ own, LEAST_SWEEP * library.anatomy.size))
+
+
+def _moving(library: Library, weights: Floats) -> Floats:
+    """The weights of all samples but the standing one, whose share goes to its gait."""
+    moving = weights[:, 1:].copy()
+    moving[:, library.spaces[0].samples[1:] - 1] += weights[:, :1] * 1e-3
+    return np.asarray(moving / moving.sum(1, keepdims=True))
+
+
+def gaits_in(library: Library, weights: Floats) -> tuple[str, ...]:
+    """The names of those that lead at some time, in that order."""
+    leading = np.argmax([weights[:, gait.samples].sum(1) for gait in library.spaces], axis=0)
+    return tuple(
+        filter(None, dict.fromkeys(library.spaces[n].name for n in dict.fromkeys(leading.tolist())))
+    )
+
+
+def _animal_period(
+    library: Library, wanted: Floats, weights: Floats, grade: Floats | float
+) -> Floats:
+    """Strides lengthen a little, and then it is the cadence that makes the speed."""
+    forward, angular, lateral = abs(wanted.T)
+    turning = angular * abs(library.feet[STANDING, :, feet.AHEAD]).mean()
+    period, usual = (_moving(library, weights) @ library.habits[1:, :2]).T
+    haste = np.maximum(np.hypot(forward, lateral + turning) / usual, LEAST_HASTE)
+    slope = 1 + SLOPE_CADENCE * np.minimum(np.abs(grade), STEEPEST_GRADE) ** 1.5
+    side_step = (lateral + turning) / (SIDE_STEP * library.anatomy.size)
+    rates = [haste**0.4 / period * slope, haste / period / LONGEST_STRIDE, side_step]
+    return np.asarray(np.maximum(1 / np.maximum.reduce(rates), period / MOST_HASTE))
 
 
 def _running(library: Library, velocities: Floats) -> Floats:
@@ -65,6 +129,9 @@ def blend(library: Library, wanted: Floats, weights: Floats, grade: Floats | flo
     scale, size = library.anatomy.scale, library.anatomy.size
     samples, legs, columns = library.feet.shape
     rows = (weights @ library.feet.reshape(samples, -1)).reshape(-1, legs, columns)
+    if library.anatomy.is_animal:
+        periods = _animal_period(library, wanted, weights, grade)
+        return Blend(weights, weights @ library.velocities, periods, rows)
     speed, turning, sideways = (
         np.hypot(wanted[:, 0], wanted[:, 2]),
         abs(wanted[:, 1]),
@@ -119,24 +186,40 @@ def _swings(rows: Floats, runs: Floats, period: Floats, stance_rate: Floats) -> 
 
 
 def joint_motion(
-    library: Library, blended: Blend, fractions: Floats, times: Floats, stepping: Floats
+    library: Library,
+    blended: Blend,
+    fractions: Floats,
+    times: Floats,
+    stepping: Floats,
+    own_phases: Floats | None = None,
 ) -> Floats:
     """(frames, joints, 6), by Eq. 5 and 6. `stepping` is 0 at a standstill and 1 otherwise."""
-    waves = fourier.basis(fourier.aligned(fractions, blended.feet[:, 1, feet.LIFT]))
-    total = np.empty((len(fractions), library.motions[0, 0].size))
+    phases = fourier.aligned(fractions, blended.feet[:, 1, feet.LIFT])
+    motion = _blended(library.motions, blended.weights, phases, stepping)
+    for leg, joints in enumerate(library.anatomy.leg_joints):
+        phases = (feet.own_phases(blended.feet, fractions) if own_phases is None else own_phases)[
+            :, leg
+        ]
+        motion[:, joints] = _blended(
+            library.motions[:, :, joints], blended.weights, phases, stepping
+        )
+    if (still := blended.weights[:, STANDING] * (1 - stepping)).any():
+        idling = fourier.basis(times / library.idle_period) * still[:, None]
+        motion += (idling @ library.idle.reshape(fourier.TERMS, -1)).reshape(motion.shape)
+    return motion
+
+
+def _blended(motions: Floats, weights: Floats, phases: Floats, stepping: Floats) -> Floats:
+    waves, total = fourier.basis(phases), np.empty((len(phases), motions[0, 0].size))
     for start in range(0, len(total), _BATCH):
         frames = slice(start, start + _BATCH)
-        used = blended.weights[frames].any(0).nonzero()[0]
-        shares = blended.weights[frames].take(used, 1)[..., None] * waves[frames, None]
+        used = weights[frames].any(0).nonzero()[0]
+        shares = weights[frames].take(used, 1)[..., None] * waves[frames, None]
         if used[0] == STANDING:
             shares[:, 0, 1:] *= stepping[frames, None]
         terms = len(used) * fourier.TERMS
-        total[frames] = shares.reshape(-1, terms) @ library.motions.take(used, 0).reshape(terms, -1)
-    if (still := blended.weights[:, STANDING] * (1 - stepping)).any():
-        idling = fourier.basis(times / library.idle_period) * still[:, None]
-        total += idling @ library.idle.reshape(fourier.TERMS, -1)
-    motion: Floats = total.reshape(len(fractions), -1, 6)
-    return motion
+        total[frames] = shares.reshape(-1, terms) @ motions.take(used, 0).reshape(terms, -1)
+    return total.reshape(len(phases), -1, 6)
 
 
 def without_marking_time(
@@ -152,4 +235,6 @@ def lean(library: Library, wanted: Floats, blended: Blend, acceleration: Floats)
     """(frames, 3) rotation vectors in the travelling frame: what balance needs beyond the blend."""
     own = blended.weights @ library.habits[:, 4]
     inward = wanted[:, 0] * wanted[:, 1] - own
-    return balance.lean(FORWARD_LEAN * acceleration + 1j * INWARD_LEAN * inward)
+    forward = FORWARD_LEAN * acceleration * library.anatomy.is_biped
+    inward = inward / (balance.timing_scale(library.anatomy) if library.anatomy.is_animal else 1)
+    return balance.lean(forward + 1j * INWARD_LEAN * inward)

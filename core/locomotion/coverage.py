@@ -10,6 +10,7 @@ from ..arrays import Floats
 from .merging import axis_weights
 
 UNNOTICED, UNNOTICED_SHARE = 0.15, 0.1  # m/s for a human, and this much of the wanted speed on top
+ANIMAL_SHARES = np.array([0.35, 0, 1])
 SHORTEST, LONGEST_BREAK = 0.3, 2  # seconds: of a shortfall, and within one
 SIDE_STEPPING, WALKING, RUNNING = 0.25, 0.3, 2  # m/s from which the advice calls it so
 
@@ -27,6 +28,8 @@ def find_shortfalls(
     """The stretches that were adapted by more than would go unnoticed."""
     weights = axis_weights(anatomy)
     missing = (wanted - blended) * weights
+    if anatomy.is_animal:  # which bends into any turn, and keeps one gait over a range of speeds
+        missing *= ANIMAL_SHARES
     outside = vector.length(missing) > UNNOTICED + UNNOTICED_SHARE * vector.length(wanted * weights)
     found: list[Shortfall] = []
     for start, stop in series.runs(outside):

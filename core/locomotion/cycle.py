@@ -27,14 +27,15 @@ class Cycle:
     """It starts at left toe-off, and right toe-off is at phase one half.
 
     The hips' place in `pose` and `motion` is taken by the pelvis in the travelling frame, whose
-    X is ahead, whose Y is to the left, and whose origin is on the floor.
+    X is ahead, whose Y is to the left, and whose origin is on the floor. An animal's legs keep no
+    one order, so the motion of each is by its own foot's phase, in which it blends between gaits.
     """
 
     velocity: Floats  # forward m/s, angular rad/s, lateral m/s; left is positive
     period: float
     pose: Quats  # (joints, 4): the mean rotations
     motion: Floats  # (TERMS, joints, 6): rotation vectors from `pose`, then translations
-    feet: Floats  # (2, feet.COLUMNS)
+    feet: Floats  # (legs, feet.COLUMNS)
     flaw: float  # how far its end was from its start; about 0.05 in a steady capture
 
 
@@ -63,13 +64,21 @@ class CycleExtractor:
 
     def stride(self, stride: Stride) -> Cycle:
         start, length = stride.first.lift, stride.end - stride.first.lift
-        left, right = sorted((stride.first, stride.second), key=lambda swing: swing.foot)
+        swings = sorted(stride.swings, key=lambda swing: swing.foot)
         travel = _SteadyTravel(self, start, length)
-        right_lift = (right.lift - left.lift) / length % 1
-        floor = np.mean([self._level(swing, length) for swing in (left, right)])
-        fractions = (fourier.unaligned(right_lift) + (left.lift - start) / length) % 1
-        pose, motion, unclosed = self._joints(travel, fractions, float(floor))
-        rows = np.array([self._foot(left, travel, 0.0), self._foot(right, travel, right_lift)])
+        if self.anatomy.is_animal:
+            swings = [self._without_skating(swing, travel) for swing in swings]
+        lifts = [(swing.lift - swings[0].lift) / length % 1 for swing in swings]
+        floor = float(np.mean([self._level(swing, length) for swing in swings]))
+        fractions = (fourier.unaligned(lifts[1]) + (swings[0].lift - start) / length) % 1
+        pose, motion, unclosed = self._joints(travel, fractions, floor)
+        for joints, swing in zip(self.anatomy.leg_joints, swings, strict=False):
+            own = (
+                fourier.unaligned((swing.land - swing.lift) / length)
+                + (swing.lift - start) / length
+            )
+            motion[:, joints] = self._joints(travel, own % 1, floor, pose)[1][:, joints]
+        rows = np.array([self._foot(s, travel, n) for s, n in zip(swings, lifts, strict=True)])
         flaw = unclosed + travel.unsteadiness
         return Cycle(travel.velocity, length / self.clip.fps, pose, motion, rows, flaw)
 
@@ -84,8 +93,18 @@ class CycleExtractor:
         offsets = (self.spots[frames].mean(0) - centre) * np.exp(-1j * facing)
         rows[:, feet.AHEAD], rows[:, feet.ASIDE] = offsets.real, offsets.imag
         rows[:, feet.SPLAY] = np.angle(np.exp(1j * (self.angles[frames, :, 2] - facing)).mean(0))
-        rows[:, feet.PITCH.start] = self.angles[frames, :, 1].mean(0)
+        rows[:, feet.PITCH.start] = self.angles[frames, :, 1].mean(0) * self.anatomy.is_biped
         return Cycle(np.zeros(3), max(length / self.clip.fps, 1.0), pose, motion, rows, flaw)
+
+    def _without_skating(self, swing: Swing, travel: "_SteadyTravel") -> Swing:
+        """A paw that is dragged along could not hold for as long, so it is down for less."""
+        way = np.diff(travel.at(np.array([0.0, 1.0]))[0])[0]
+        step = np.diff(series.at(self.spots[:, swing.foot], np.array([swing.lift, swing.land])))[0]
+        dragged = (
+            1 - (step * way.conjugate()).real / (abs(way) ** 2 + vector.TINY)
+        ) * travel.length
+        more = float(np.clip(dragged, 0, (travel.length - swing.land + swing.lift) / 2)) / 2
+        return Swing(swing.foot, swing.lift - more, swing.land + more)
 
     def _level(self, swing: Swing, length: float) -> float:
         """The foot's height in the middle of the stances on either side of a swing."""
@@ -94,7 +113,7 @@ class CycleExtractor:
         return float(series.at(self.levels[:, swing.foot], middles).mean())
 
     def _joints(
-        self, travel: "_SteadyTravel", fractions: Floats, floor: float
+        self, travel: "_SteadyTravel", fractions: Floats, floor: float, pose: Quats | None = None
     ) -> tuple[Quats, Floats, float]:
         hips = self.anatomy.hips
         fractions = np.concatenate([fractions, [0, 1]])
@@ -107,7 +126,7 @@ class CycleExtractor:
         offsets = (series.at(self.track, frames) - centres) * np.exp(-1j * facings)
         translations[:, hips] = vector.from_planar(offsets, series.at(self.height, frames) - floor)
 
-        pose = quat.mean(rotations[:-2])
+        pose = quat.mean(rotations[:-2]) if pose is None else pose
         values = np.concatenate([quat.difference(pose, rotations), translations], -1)
         closed, gap = _closed(values, fractions)
         legs = [j for leg in self.anatomy.legs for j in (leg.thigh, leg.shin)]
@@ -126,6 +145,10 @@ class CycleExtractor:
         settle = min(SETTLING_TIME * self.clip.fps, (1 - share) * travel.length / 2)
         stood = np.array([swing.lift - settle, swing.land + settle])
         prints = series.at(self.spots[:, foot], stood)
+        if self.anatomy.is_animal:  # a paw that skates is taken where it lands and lifts on average
+            spots = series.at(self.spots[:, foot], np.array([swing.lift, swing.land]))
+            step = centres[1] - centres[0]
+            prints = spots.mean() + np.array([-0.5, 0.5]) * step
         offset = ((prints - centres) * np.exp(-1j * facings)).mean()
         directions = series.at(np.exp(1j * self.angles[:, foot, 2]), stood)
         row[feet.AHEAD], row[feet.ASIDE] = offset.real, offset.imag
@@ -137,7 +160,10 @@ class CycleExtractor:
         curves = np.linalg.pinv(feet.swing_basis(swung))
         path, step = series.at(self.spots[:, foot], frames), prints[1] - prints[0]
         eased = series.smoothstep(swung)
-        path -= path[0] + (path[-1] - path[0] - step) * eased
+        if self.anatomy.is_animal:
+            path -= prints[0]
+        else:
+            path -= path[0] + (path[-1] - path[0] - step) * eased
         weight = abs(step) ** 2 + (0.05 * self.anatomy.scale) ** 2
         ahead = ((path - step * eased) * step.conjugate()).real / weight
         drift = (path - step * (eased + ahead)) * np.exp(-1j * facings.mean())
@@ -145,7 +171,10 @@ class CycleExtractor:
         height = series.at(self.levels[:, foot], frames)
         row[feet.PROGRESS] = curves @ ahead
         row[feet.DRIFT_AHEAD], row[feet.DRIFT_ASIDE] = curves @ drift.real, curves @ drift.imag
-        row[feet.HEIGHT] = curves @ (height - height[0] - (height[-1] - height[0]) * eased)
+        ends = height[0] + (height[-1] - height[0]) * eased
+        if self.anatomy.is_animal:  # which may lift and land well above the ground
+            ends = np.minimum(ends, self._level(swing, travel.length))
+        row[feet.HEIGHT] = curves @ (height - ends)
 
         fractions = np.concatenate([(fourier.unaligned(share) + own) % 1, [0, 1]])
         for part, axis in ((feet.ROLL, 0), (feet.PITCH, 1)):

@@ -60,7 +60,7 @@ class Prints:
 
 @dataclass(frozen=True, eq=False)
 class PlacedFeet:
-    """Both feet at each frame, as (frames, 2) arrays, before they are pitched."""
+    """The feet at each frame, as (frames, legs) arrays, before they are pitched."""
 
     spot: Planar  # of the ball of a flat foot
     height: Floats
@@ -88,6 +88,10 @@ def swing_basis(progress: Floats) -> Floats:
     return curves
 
 
+def own_phases(rows: Floats, fractions: Floats) -> Floats:
+    return fourier.aligned((fractions[:, None] - rows[..., LIFT]) % 1, rows[..., SWING])
+
+
 def place_feet(
     rows: Floats,
     fractions: Floats,
@@ -96,10 +100,12 @@ def place_feet(
     coming: Prints,
     scale: float,
     climbing: Floats | None = None,
+    phases: Floats | None = None,
 ) -> PlacedFeet:
-    """Feet between their prints. `rows` is (frames, 2, COLUMNS) and `swung` runs from 0 to 1.
+    """Feet between their prints. `rows` is (frames, legs, COLUMNS) and `swung` runs from 0 to 1.
 
     `climbing` is 1 in a swing up steps, which rises first, and -1 in one down, which sinks last.
+    An animal's paws have their own `phases`, which need not keep to the `fractions`.
     """
     curves = swing_basis(swung)
     shapes = rows[..., PROGRESS.start : HEIGHT.stop].reshape(*swung.shape, 4, -1)
@@ -124,11 +130,11 @@ def place_feet(
     height = level + np.cbrt(own**3 + least**3)
 
     since = (fractions[:, None] - rows[..., LIFT]) % 1
-    waves = fourier.basis(fourier.aligned(since, rows[..., SWING]))
+    waves = fourier.basis(own_phases(rows, fractions) if phases is None else phases)
     roll, pitch = vector.dot(waves, rows[..., ROLL]), vector.dot(waves, rows[..., PITCH])
     # The toes come down while the other foot still holds, so that some point is always still.
     landed = (since - rows[..., SWING]) / TOES_DOWN
-    pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed))
+    pitch -= np.minimum(pitch, 0) * (0.2 + 0.8 * series.smoothstep(landed)) * (phases is None)
     angles = vector.from_planar(
         roll + here.bank + 1j * (pitch + here.slope), here.facing + here.splay
     )

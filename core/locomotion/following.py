@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import series, vector
 from ..arrays import Floats, Vectors
+from ..contact.balance import unit_scale
 from ..errors import MotionsmithError
 from .options import Facing, LocomotionOptions
 from .polyline import Polyline
@@ -51,7 +52,8 @@ class _RoundedPath:
     @classmethod
     def of(cls, line: Polyline, most: Floats | None, speed: float, scale: float) -> "_RoundedPath":
         points, offsets, steps = line.points, line.facing_offsets, np.diff(line.spots)
-        speed *= float(line.paces.max())
+        units = unit_scale(scale)
+        speed *= float(line.paces.max()) / units
         distinct = np.flatnonzero(abs(steps) > 1e-7)
         if not len(distinct):
             raise MotionsmithError("The path has no length over the ground: move its points apart")
@@ -71,13 +73,15 @@ class _RoundedPath:
             abs(np.gradient(a, step)) + 1e-9
             for a in (series.smooth_within_ends(tangent, radius), facing)
         )
-        limits = np.minimum(np.sqrt(CORNERING / bend), TURNING / turn)
+        limits = np.minimum(np.sqrt(CORNERING * units / bend), TURNING / turn)
         limits = np.minimum(limits, sidling_speed(askew, scale))
         if most is not None:
-            limits = np.minimum(limits, np.interp(marks, lengths, np.minimum(most[ends], FASTEST)))
-        limits = series.moving_min(np.minimum(limits, 100), radius / 3) ** 2
+            limits = np.minimum(
+                limits, np.interp(marks, lengths, np.minimum(most[ends], FASTEST * units))
+            )
+        limits = series.moving_min(np.minimum(limits, 100 * units), radius / 3) ** 2
         limits[-1] = 0
-        acceleration = float(np.interp(speed / scale**0.5, *ACCELERATIONS))
+        acceleration = units * float(np.interp(speed / (scale / units) ** 0.5, *ACCELERATIONS))
         gained = 2 * acceleration * marks
         limits = np.sqrt(
             np.maximum(np.minimum.accumulate((limits + gained)[::-1])[::-1] - gained, 0)
@@ -126,7 +130,9 @@ def sidling_speed(askew: Floats | float, scale: float) -> Floats:
     angle = abs(np.angle(np.exp(1j * np.asarray(askew))))
     backwards = np.interp(angle, (np.pi / 2, np.pi), (1, SIDE_STEPPING / BACKING))
     return np.asarray(
-        SIDE_STEPPING * scale**0.5 / (np.minimum(1.4 * np.sin(angle / 2), backwards) + 1e-9)
+        SIDE_STEPPING
+        * (scale * unit_scale(scale)) ** 0.5
+        / (np.minimum(1.4 * np.sin(angle / 2), backwards) + 1e-9)
     )
 
 
@@ -202,9 +208,11 @@ def follow_leader(positions: Vectors, headings: Floats, fps: float, scale: float
     late = frames * -np.expm1(-since / (CATCH_UP_TIME * fps))
     keys = np.column_stack([positions, np.unwrap(headings)])
     held = series.at(keys, late)
-    track = _limit_acceleration(held[:, :3], LEADER_PUSH, fps)
+    track = _limit_acceleration(held[:, :3], LEADER_PUSH * unit_scale(scale), fps)
     track = track[0] + (track - track[0]) * series.smoothstep(frames / (0.15 * fps))[:, None]
-    facing = _limit_acceleration(held[:, 3:], LEADER_SPIN / scale**0.5, fps)[:, 0]
+    facing = _limit_acceleration(
+        held[:, 3:], LEADER_SPIN / (scale / unit_scale(scale)) ** 0.5, fps
+    )[:, 0]
     return Trajectory(fps, track, facing)
 
 
@@ -215,14 +223,15 @@ def _arriving_in(
     if most > MOST_FRAMES:
         raise MotionsmithError(f"The walk would take over {MOST_FRAMES:,} frames: end it sooner")
     frames = most - round(LEAD_OUT * fps)
-    top_speed = min(1.5 * length * fps / max(frames, 1), FASTEST)
+    fastest = FASTEST * unit_scale(scale)
+    top_speed = min(1.5 * length * fps / max(frames, 1), fastest)
     path = rounded(top_speed)
-    if path.seconds(FASTEST) * fps > frames:
-        path = rounded(ACCELERATIONS[0][-1] * scale**0.5)
-        frames = max(frames, len(path.travel(lambda at: np.full(len(at), FASTEST), 0, fps)) - 1)
+    if path.seconds(fastest) * fps > frames:
+        path = rounded(ACCELERATIONS[0][-1] * (scale * unit_scale(scale)) ** 0.5)
+        frames = max(frames, len(path.travel(lambda at: np.full(len(at), fastest), 0, fps)) - 1)
     if (missing := frames - most) > 0:
         raise LateError(missing)
-    slow, fast = 0.0, FASTEST
+    slow, fast = 0.0, fastest
     for _ in range(30):
         speed = (slow + fast) / 2
         slow, fast = (speed, fast) if path.seconds(speed) * fps > frames else (slow, speed)

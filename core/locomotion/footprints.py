@@ -18,6 +18,7 @@ LEAST_SPEED, LEAST_STEP, LEAST_TURN = 0.03, 0.05, 0.15  # m/s, m and radians tha
 # In steps as they would come without stairs: those that are fitted to the first tread; the fewest
 # that can be; and the most that one step to the next tread may take the time of.
 ADJUSTING_STEPS, LEAST_RUN_UP, SLOWEST_STEP = 5, 0.9, 2.4
+FIRST_SWEEP = 0.5  # of a sweep, that is left to a paw which stands in its middle
 CADENCE_TIME = 0.25  # seconds in which the rhythm changes
 
 
@@ -38,12 +39,28 @@ class Footsteps:
         swung[airborne] = (frames - lifts)[airborne] / (lands - lifts)[airborne]
         return index, swung
 
+    def stood(self, frames: Floats) -> Floats:
+        """How much of its stance is over. A long one stays at its middle."""
+        usual = np.median(self.lifts[1:] - self.lands[:-1]) if len(self.lifts) > 1 else 1
+        index = np.searchsorted(self.lands, frames, side="right")
+        lifts, lands = np.append(self.lifts, np.inf)[index], np.append(-np.inf, self.lands)[index]
+        landed = np.minimum((frames - lands) / usual, 0.5)
+        leaving = 1 - (lifts - frames) / np.clip(lifts - lands, 1e-3, 2 * usual)
+        return np.asarray(np.where(lifts - lands > 2 * usual, np.maximum(landed, leaving), leaving))
+
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
     fractions: Floats  # (frames,) of the period since left toe-off
     stepping: Floats  # (frames,): 0 at a standstill
     feet: tuple[Footsteps, ...]
+
+    def own_phases(self) -> Floats:
+        """(frames, legs): 0 as each foot lifts, and one half as it lands."""
+        frames = np.arange(len(self.fractions))
+        swung = np.column_stack([foot.at(frames)[1] for foot in self.feet])
+        stood = np.column_stack([foot.stood(frames) for foot in self.feet])
+        return np.asarray(np.where(swung > 0, swung, 1 + stood.clip(0, 1)) / 2)
 
 
 def is_moving(velocities: Floats, scale: float) -> Floats:
@@ -67,11 +84,16 @@ def find_rhythm(
     scale: float,
     footholds: Footholds | None = None,
     first_foot: int = 0,
+    sweeps: Floats | None = None,
 ) -> Rhythm:
-    """The trajectory must end with enough standing for the last steps."""
+    """The trajectory must end with enough standing for the last steps.
+
+    An animal has `sweeps`: the (frames, legs) of metres that it can pass over a planted paw.
+    """
     frames, legs = np.arange(len(track)), range(blended.feet.shape[1])
     cadence = 1 / blended.periods
     clock = np.concatenate([[0], np.cumsum(cadence[:-1] + cadence[1:])]) / (2 * fps)
+    way = series.lengths_along(track) + 1e-4 * scale * frames
     phases, stepping = clock.copy(), np.zeros(len(frames))
     events: list[list[tuple[float, float, float]]] = [[] for _ in legs]  # lift, land, mid-stance
 
@@ -85,6 +107,7 @@ def find_rhythm(
 
     for start, stop in _moving_spans(velocities, fps, scale):
         first = leading_foot(velocities[start : start + round(0.5 * fps)], scale, first_foot)
+        first += len(legs) - 2  # an animal sets off with a foreleg
         begin = max(start + 0.05 * fps, 0.15 * fps)
         phase = clock - np.interp(begin, frames, clock - blended.feet[:, first, feet.LIFT])
         if footholds:
@@ -96,6 +119,8 @@ def find_rhythm(
         span = slice(early, stop + round(4 * fps))
         for foot in legs:
             swings = _swings(phase[span], blended.feet[span, foot], early, begin, stop)
+            if sweeps is not None and len(swings):
+                swings = _within_sweep(swings, way, sweeps[:, foot], start)
             if len(swings) > 1 and _is_nudge(prints(foot, swings[-2:, 2]), scale):
                 swings = swings[:-1]
             events[foot] += map(tuple, swings)
@@ -158,6 +183,24 @@ def _swings(phase: Floats, rows: Floats, first: int, begin: float, stop: int) ->
     middles = (lands + following) / 2
     needed = np.searchsorted(middles, stop) + 1
     return np.column_stack([lifts, np.maximum(lands, lifts + 1e-3), middles])[:needed]
+
+
+def _within_sweep(swings: Floats, way: Floats, sweeps: Floats, start: int) -> Floats:
+    """Stances are cut short where a change of pace or gait would leave a paw behind.
+
+    Their middles are then by distance, which in a start or a stop is far from being by time.
+    """
+    frames, (lifts, lands, middles) = np.arange(len(way)), swings.T.copy()
+    lifted, landed = np.interp(lifts[1:], frames, way), np.interp(lands[:-1], frames, way)
+    halfway = (lifted + landed) / 2
+    half = np.minimum(lifted - landed, np.interp(middles[:-1], frames, sweeps)) / 2
+    lands[:-1], middles[:-1], lifts[1:] = (
+        np.interp(halfway + n * half, way, frames) for n in (-1, 0, 1)
+    )
+    lifts[0] = min(
+        lifts[0], np.interp(way[start] + FIRST_SWEEP * sweeps[round(lifts[0])], way, frames)
+    )
+    return np.column_stack([lifts, lands, middles])
 
 
 def _is_nudge(pair: Prints, scale: float) -> bool:

@@ -16,6 +16,7 @@ from ..contact.soles import Soles
 from ..contact.strides import find_standing, looped, strides_of
 from ..errors import MotionsmithError
 from .cycle import Cycle, CycleExtractor
+from .footfalls import by_gait
 from .merging import merge_near
 
 STEADY, USABLE = 0.17, 0.45  # flaws: good enough to keep, and good enough for want of better
@@ -30,7 +31,7 @@ class Gaits:
     cycles: tuple[Cycle, ...]  # the most typical first
     standing: Cycle | None
     soles: Soles
-    knees: Vectors  # (2, 3), as `Limbs.seen_hinges` gives them
+    knees: Vectors  # (legs, 3), as `Limbs.seen_hinges` gives them
     floor: float  # the world height of a planted ball
 
     def to_bytes(self) -> bytes:
@@ -40,6 +41,7 @@ class Gaits:
             for field in fields(Cycle)
         }
         arrays |= {"flat": self.soles.flat, "ball": self.soles.ball, "knees": self.knees}
+        arrays |= {} if self.soles.pads is None else {"pads": self.soles.pads}
         arrays["counts"] = np.array([len(self.cycles), self.floor])
         buffer = io.BytesIO()
         np.savez_compressed(buffer, **arrays)
@@ -54,7 +56,10 @@ class Gaits:
             columns = [arrays[field.name] for field in fields(Cycle)]
             cycles = [Cycle(*row) for row in zip(*columns, strict=True)]
             count, floor = int(arrays["counts"][0]), float(arrays["counts"][1])
-            soles, knees = Soles(arrays["flat"], arrays["ball"]), arrays["knees"]
+            soles, knees = (
+                Soles(arrays["flat"], arrays["ball"], pads=arrays.get("pads")),
+                arrays["knees"],
+            )
         except (OSError, EOFError, LookupError, BadZipFile) as error:
             raise ValueError("damaged gaits") from error
         return cls(tuple(cycles[:count]), next(iter(cycles[count:]), None), soles, knees, floor)
@@ -62,7 +67,7 @@ class Gaits:
 
 def find_gaits(clip: Clip, anatomy: Anatomy, name: str, may_lack: bool = False) -> Gaits:
     """The cycles and the standing in a take, which may be uncut, one loop, or in place."""
-    if not anatomy.is_biped:
+    if not anatomy.legs:
         raise MotionsmithError("Found no pair of legs to walk on: choose them under Bone Roles")
     played, contacts, strides = strides_of(clip, anatomy)
     twist = 0.0
@@ -71,28 +76,31 @@ def find_gaits(clip: Clip, anatomy: Anatomy, name: str, may_lack: bool = False) 
         twist = strafing_twist(clip, anatomy, contacts.belt or track[-1] - track[0])
     extractor = CycleExtractor(played, anatomy, contacts, twist)
     cycles = [cycle for cycle in map(extractor.stride, strides) if _is_gait(cycle, anatomy)]
-    if cycles:
-        best = min(cycle.flaw for cycle in cycles)
-        cycles = [cycle for cycle in cycles if cycle.flaw <= _tolerance(cycle, best)]
+    kept = [each for group in by_gait(cycles, anatomy) for each in _best_of(group, anatomy)]
 
     frames = find_standing(played, anatomy, contacts)
     standing = extractor.standing(frames) if frames else None
-    if not (cycles or standing or may_lack):
+    if not (kept or standing or may_lack):
         raise MotionsmithError(
             f'Clip "{name}" has neither a step of each foot nor any standing: '
             "use a walk, run, turn, side step, idle, stop or getting-up that was made for this rig "
             "and frame rate"
         )
     knees = Limbs.legs(anatomy).seen_hinges(played.world)
-    kept = tuple(merge_near(cycles, anatomy)[:MOST_CYCLES])
-    return Gaits(kept, standing, contacts.soles, knees, float(np.median(contacts.floor)))
+    return Gaits(tuple(kept), standing, contacts.soles, knees, float(np.median(contacts.floor)))
+
+
+def _best_of(cycles: list[Cycle], anatomy: Anatomy) -> list[Cycle]:
+    best = min(cycle.flaw for cycle in cycles)
+    steady = [cycle for cycle in cycles if cycle.flaw <= _tolerance(cycle, best)]
+    return merge_near(steady, anatomy)[:MOST_CYCLES]
 
 
 def _is_gait(cycle: Cycle, anatomy: Anatomy) -> bool:
     """Not a crawl, a stumble or a shuffle on the spot."""
     forward, angular, lateral = cycle.velocity * cycle.period
     goes = np.hypot(forward, lateral) > LEAST_STRIDE * anatomy.scale or abs(angular) > LEAST_TURN
-    upright = cycle.motion[0, anatomy.hips, 5] > UPRIGHT * anatomy.size
+    upright = anatomy.is_animal or cycle.motion[0, anatomy.hips, 5] > UPRIGHT * anatomy.size
     return bool(goes and upright and cycle.flaw < USABLE and abs(angular) < MOST_TURN)
 
 

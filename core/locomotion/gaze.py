@@ -43,7 +43,10 @@ def look_at(clip: Clip, anatomy: Anatomy, targets: Vectors, free: Floats | float
 
     wanted = _angles(targets - origins, ahead)
     interest = series.smoothstep((BEHIND - abs(wanted[:, 0])) / (BEHIND - IN_SIGHT))
-    interest *= series.smoothstep((trunk[:, 2] - STOOPED) / (UPRIGHT - STOOPED))
+    if anatomy.is_biped:
+        interest *= series.smoothstep((trunk[:, 2] - STOOPED) / (UPRIGHT - STOOPED))
+    else:  # its chest is on its forelegs
+        free = 0.0
     interest *= series.smoothstep(vector.length(targets - origins) / (NEAR * anatomy.scale))
     followed = _followed(wanted, interest, fps)
     interest = series.smooth(interest, LETTING_GO * fps)[:, None]

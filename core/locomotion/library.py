@@ -12,11 +12,12 @@ from ..arrays import Floats, Indices, Mask, Quats
 from ..contact.limbs import Hinges
 from ..contact.soles import Soles
 from ..errors import MotionsmithError
-from . import fourier
+from . import animal_library, fourier
 from .control_space import ControlSpace
 from .cycle import Cycle
 from .derived import gait_change, is_run, made_up_standing, marking_time, pace_scale
 from .feet import ASIDE, PITCH, SWING
+from .footfalls import gait_name
 from .gaits import Gaits
 from .merging import about, axis_weights, merge_near, near
 from .mirror import Mirror
@@ -39,6 +40,7 @@ class GaitSpace:
 
     samples: Indices
     space: ControlSpace
+    name: str = ""  # of an animal's gait
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +53,13 @@ class Library:
     mirrored: Mask  # which were made from others, by mirroring or for the change of gait
     pose: Quats  # (joints, 4)
     motions: Floats  # (samples, TERMS, joints, 6), as in a Cycle
-    feet: Floats  # (samples, 2, feet.COLUMNS)
+    feet: Floats  # (samples, legs, feet.COLUMNS)
     idle: Floats  # (TERMS, joints, 6): what standing adds, over `idle_period`
     idle_period: float
     soles: Soles
     knees: Hinges
     ball_height: float  # of a planted ball above the ground
-    spaces: tuple[GaitSpace, ...]  # walking, and running if any sample runs
+    spaces: tuple[GaitSpace, ...]  # walking, and running if any sample runs; or an animal's gaits
     pace: float = 1.0  # what a human's speeds of walking and running are multiplied by
 
     @cached_property
@@ -82,7 +84,7 @@ class Library:
 
     @cached_property
     def marking_pitch(self) -> Floats:
-        """(2, TERMS): how marking time lifts the heels from flat."""
+        """(legs, TERMS): how marking time lifts the heels from flat."""
         marking = self.feet[STANDING, :, PITCH].copy()
         marking[:, 0] -= fourier.sample(marking.T).min(0)
         return marking
@@ -93,22 +95,27 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
     found = [cycle for take in takes for cycle in take.cycles]
     if not found:
         raise MotionsmithError("No clip in the library takes steps: add a walk or a run")
-    cycles = merge_near(_of_one_style(_without_braking(found, anatomy), anatomy), anatomy)
     weights = axis_weights(anatomy)
-    straight = min(cycles, key=lambda cycle: _unlike_plain_walk(cycle, weights))
+    groups = animal_library.gait_groups(found, anatomy) if anatomy.is_animal else []
+    cycles = [cycle for group in groups for cycle in group]
+    cycles = cycles or merge_near(_of_one_style(_without_braking(found, anatomy), anatomy), anatomy)
+    straight = min(groups[0] if groups else cycles, key=lambda c: _unlike_plain_walk(c, weights))
     own, pace = len(cycles), pace_scale(anatomy, cycles)
-    cycles += gait_change(cycles, anatomy)
-    if mirror and _unlike_plain_walk(straight, weights) < MIRRORABLE:
-        cycles += _missing_sides(cycles, Mirror(straight, anatomy), weights)
+    if anatomy.is_biped:
+        cycles += gait_change(cycles, anatomy)
+        if mirror and _unlike_plain_walk(straight, weights) < MIRRORABLE:
+            cycles += _missing_sides(cycles, Mirror(straight, anatomy), weights)
 
     pose = straight.pose
     surest = min(takes, key=lambda take: (take.standing is None, _slowest(take)))
-    soles = surest.soles.on(anatomy)
-    standing = _best_standing(takes, straight, anatomy) or made_up_standing(
-        straight, soles, anatomy
-    )
+    soles, standing = surest.soles.on(anatomy), _best_standing(takes, straight, anatomy)
+    if groups:
+        standing = standing or animal_library.made_up_standing(straight, anatomy)
+        stepping = animal_library.marking_time(standing, straight)
+    else:
+        standing = standing or made_up_standing(straight, soles, anatomy)
+        stepping = marking_time(standing, straight, soles, anatomy)
     idle = about(standing, pose)
-    stepping = marking_time(standing, straight, soles, anatomy)
     motions = np.array([stepping.motion, *(about(cycle, pose) for cycle in cycles)])
     motions[STANDING, 0], idle[0] = idle[0], 0
 
@@ -127,7 +134,7 @@ def build_library(takes: Sequence[Gaits], anatomy: Anatomy, mirror: bool = True)
         soles,
         _knees(takes, straight, anatomy),
         soles.thickness if soles.skin else _seen_ball_height(takes, anatomy),
-        _gait_spaces(velocities * weights, np.array([is_run(cycle, anatomy) for cycle in samples])),
+        _gait_spaces(velocities * weights, samples, groups, anatomy),
         pace,
     )
 
@@ -138,13 +145,22 @@ def _seen_ball_height(takes: Sequence[Gaits], anatomy: Anatomy) -> float:
     return max(floor, 0.0) if on_origin else BALL_HEIGHT * anatomy.scale
 
 
-def _gait_spaces(points: Floats, running: Mask) -> tuple[GaitSpace, ...]:
+def _gait_spaces(
+    points: Floats, samples: Sequence[Cycle], gaits: Sequence[Sequence[Cycle]], anatomy: Anatomy
+) -> tuple[GaitSpace, ...]:
     # A hair's breadth off a line or a plane would make slivers, which blend far-off samples.
     negligible = SNAP_SPEED + SNAP_SHARE * vector.length(points)[:, None]
     points = np.where(abs(points) < negligible, 0, points)
+    if gaits:
+        groups = np.split(np.arange(len(points)), 1 + np.cumsum([*map(len, gaits)])[:-1])
+        return tuple(
+            GaitSpace(own, ControlSpace(points[own]), gait_name(gait[0]))
+            for own, gait in zip(groups, gaits, strict=True)
+        )
+    running = np.array([is_run(cycle, anatomy) for cycle in samples])
     walking = ~running | running[1:].all()
     groups = [np.flatnonzero(members) for members in (walking, running) if members.any()]
-    return tuple(GaitSpace(samples, ControlSpace(points[samples])) for samples in groups)
+    return tuple(GaitSpace(own, ControlSpace(points[own])) for own in groups)
 
 
 def _slowest(take: Gaits) -> float:

@@ -19,6 +19,7 @@ LEDGE_ROOM = 0.24  # from the middle of the body
 MOST_ROOM = 0.5  # beyond the body; more is not told apart
 FLOOR_CELLS, MOST_CELLS = 4, 350  # between two heights of the floor; along a plan's side
 _BATCH = 2_000_000  # points
+ANIMAL_FLESH, OVERHANG = 0.15, 0.2  # of a leg round its joints; of half its length
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ class Girth:
     @classmethod
     def of(cls, build: Build) -> "Girth":
         """As it stands in the first frame of its motion, over the origin. Props do not count."""
+        if (anatomy := build.anatomy).is_animal:  # whose ends swing out a little in a bend
+            joints = anatomy.skeleton.body_subtree(anatomy.hips)
+            half_length, half_width, top = abs(build.seen.positions[0, joints]).max(0)
+            flesh = ANIMAL_FLESH * anatomy.size
+            return cls(half_width + flesh + OVERHANG * half_length, top + flesh, anatomy.scale)
         if len(build.anatomy.arms) != 2:
             return cls.usual(build.anatomy.scale)
         capsules, pose = Capsules.of(build), build.seen

@@ -36,11 +36,20 @@ class Poser:
         stands = body.stands_at_rest(anatomy)
         ahead = np.angle(body.facing(rest, anatomy)) if stands else -np.pi / 2
         self._root_turn = quat.mul(quat.about(vector.Z, -ahead), rest.rotations[self._root])
+        self._root_offset = np.zeros(3)
+        if anatomy.is_animal and stands and len(self._root):  # it may be well off the floor
+            offset = rest.positions[self._root[0]] - body.pelvis(rest, anatomy) * (1, 1, 0)
+            self._root_offset = quat.rotate(
+                quat.about(vector.Z, -ahead), offset - vector.Z * rest.positions[0, 2]
+            )
 
         toes = Toes.of(anatomy, library.soles)
         feet = library.knees.limbs.ends[toes.legs]
         on_feet = len(feet) and np.array_equal(skeleton.parents[toes.joints], feet)
-        self._toes, joints = toes if on_feet else None, toes.joints
+        self._toes, joints = (
+            toes if on_feet and (anatomy.is_biped or library.soles.skin) else None,
+            toes.joints,
+        )
         seen = quat.turn(library.pose[joints], library.motions[0, 0, joints, :3])
         self._flat_toes = skeleton.rest_rotations[joints] if stands else seen
 
@@ -67,7 +76,9 @@ class Poser:
         translations[:, self._outside] = skeleton.rest_translations[self._outside]
         clip = Clip(skeleton, fps, rotations, translations)
         if len(self._root):
-            floor = origins - vector.Z * library.ball_height
+            floor = (
+                origins - vector.Z * library.ball_height + quat.rotate(heading, self._root_offset)
+            )
             root = Pose(quat.mul(heading[:, None], self._root_turn), floor[:, None])
             clip = clip.with_world(self._root, root)
 

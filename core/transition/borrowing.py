@@ -41,7 +41,7 @@ class Stretch(NamedTuple):
 
 def leads_somewhere(take: Take) -> bool:
     """Whether it changes its pace, posture or direction for good, unlike a blow."""
-    if not take.contacts:
+    if not (take.contacts and take.anatomy.is_biped):
         return False
     doings = Doings.of(take, slice(None), AT_ENDS)
     values = np.column_stack([doings.body, np.unwrap(np.angle(doings.facing)) * PER_TURN])

@@ -6,7 +6,7 @@ from .. import body, series, vector
 from ..anatomy import Anatomy
 from ..arrays import Floats, Mask
 from ..clip import Clip
-from ..contact.balance import GRAVITY
+from ..contact.balance import GRAVITY, unit_scale
 from ..contact.detect import Contacts
 from ..contact.soles import foot_points
 from .options import MotionClass, TransitionOptions
@@ -15,12 +15,11 @@ SPOT_RADIUS = 0.12  # metres, for a human, that feet may stray and still be on t
 LEAST_FLIGHT = 0.2  # seconds
 JUMP_RISE, JUMP_CLEARANCE = 0.06, 0.04  # m: the hips above standing, and the feet above the floor
 FALL_TOLERANCE = 0.3  # of gravity, by which a free fall may differ from it
-SHORTEST_LEG, LONGEST_LEG = 0.05, 6  # of a rig whose units can be metres
 
 
 def gravity(anatomy: Anatomy) -> float:
-    """Earth's, unless the rig is so large or small that its units cannot be metres."""
-    return GRAVITY if SHORTEST_LEG < anatomy.size < LONGEST_LEG else GRAVITY * anatomy.scale
+    """In the rig's units."""
+    return GRAVITY * unit_scale(anatomy.scale)
 
 
 def fall_acceleration(anatomy: Anatomy, options: TransitionOptions) -> float:

@@ -157,6 +157,8 @@ class _FootPath:
         stride = series.smoothstep(abs(track - track[0]).max() / self.scale / FULL_STEP)
         usual = standing + (swinging * stride - standing) * (1 - self.down) * np.sqrt(self.raised)
         usual = ground.soles.suited(usual, self.side)
+        if ground.anatomy.is_animal:  # a paw folds as its gait has it, and is flat on the ground
+            usual = pitch * np.sqrt(self.raised)
         # Raised toes come down at once; a raised heel may be the style of the clip.
         heel, toes = np.maximum(pitch - usual, 0), np.minimum(pitch - usual, 0)
         wanted = usual + gap.from_cuts(heel, HEEL_FADE) + gap.from_cuts(toes, TOE_FADE)

@@ -9,7 +9,7 @@ from ..anatomy import Anatomy
 from ..arrays import Floats, Indices, Vectors
 from ..clip import Clip, concatenate
 from ..contact.limbs import FOLDED, Hinges, Limbs, PosedLimbs
-from ..contact.plant import Goals, pelvis_drop, plant
+from ..contact.plant import BOTH_WAYS, Goals, pelvis_drop, plant
 from ..gap import PAD, Gap
 from .footwork import Footwork
 from .take import Take
@@ -60,6 +60,7 @@ def on_feet(
     legs, h = PosedLimbs(knees, clip.world_near(knees.limbs.ends)), gap.progress[:, None]
     at_cuts = legs.bends[PAD] * (1 - h) + legs.bends[-PAD - 1] * h + UNLOCKING * np.sin(np.pi * h)
     least = np.minimum(np.minimum(legs.bends, SOFT_KNEE), at_cuts)
+    least = np.maximum(least, BOTH_WAYS) if anatomy.is_animal else least
     goals = Goals(footwork.ankles, footwork.rotations, least, stiffness=1 - gap.freedom)
     slack = SLACK + HURRIED_SLACK * (1 - gap.freedom) + FREE_SLACK * footwork.free
     # Next to a cut, a foot that falls short for a frame shows less than a sudden dip.

@@ -16,6 +16,7 @@ from .ends import end_of
 from .footwork import SeamGround, move_feet
 from .options import MotionClass, TransitionOptions
 from .overlaps import untangled
+from .pawing import on_paws
 from .plan import Plan
 from .seams import is_pinned
 from .swing import stride, swing_with_steps
@@ -54,10 +55,13 @@ def cross(
     )
     if anatomy.is_biped:
         clip = _with_weight_and_feet(clip, gap, floor, before, after, plan, options)
+    elif anatomy.is_animal and options.plant_feet:
+        clip = on_paws(clip, gap, floor, before, after, plan)
     if is_in_place:
         clip = clip.shifted(carriers, vector.from_planar(-drift))
     bridge, floor, belt = clip[PAD:-PAD], floor[PAD:-PAD], np.diff(drift[PAD:-PAD]) * gap.fps
-    planted = plan.down(gap)[PAD:-PAD] if options.plant_feet and anatomy.foot_skin else None
+    is_meant = options.plant_feet and (anatomy.foot_skin or anatomy.is_animal)
+    planted = plan.down(gap, len(anatomy.legs))[PAD:-PAD] if is_meant else None
     footing = footing_of(bridge, before, floor, belt, planted)
     return Crossing(plan.last, plan.first, bridge, placement, floor, belt, footing, (plan.kind,))
 

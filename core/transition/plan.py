@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .costs import flight_effort, flight_strain, glide, least_strain, step_costs
 from .crossing import Kind
 from .heading import turn_between
 from .options import TransitionOptions
+from .paw_steps import PawSteps, Rhythms
 from .seams import RESTING_SHARE, CutFeatures, Seams, list_seams, rising_time
 from .steps import LONGEST_STEP, SHORTEST_STEP, Stance, StepSequences, list_sequences
 from .take import Take
@@ -51,9 +53,9 @@ class Plan:
     paces: tuple[tuple[float, complex], ...] = ()  # seconds and velocity at each change of feet
     rests: tuple[float, float] = (0.0, 0.0)  # as in `Seams`
 
-    def down(self, gap: Gap) -> Mask:
-        """(frames, 2): when each foot is meant to be."""
-        down = np.zeros((len(gap), 2), bool)
+    def down(self, gap: Gap, legs: int = 2) -> Mask:
+        """(frames, legs): when each foot is meant to be."""
+        down = np.zeros((len(gap), legs), bool)
         for stance in self.stances:
             down[:, stance.foot] |= (gap.times >= stance.land) & (gap.times <= stance.lift)
         return down
@@ -86,14 +88,16 @@ def choose_plan(
     lasts = np.arange(end - leeway(before, options), end + 1)
     firsts = np.arange(leeway(after, options) + 1)
 
+    cheapest = partial(_cheapest, before=before, options=options, shunned=shunned)
+    if before.anatomy.is_animal and options.plant_feet:
+        cheapest = partial(cheapest, rhythms=(Rhythms.of(before), Rhythms.of(after)))
+
     def best(cuts: Indices, durations: Indices, known: Plan | None = None) -> Plan:
         cuts = np.unique(cuts, axis=0)
         rows = np.repeat(cuts, len(durations), axis=0), np.tile(durations, len(cuts))
         if failed and (kept := (abs(rows[0] - (failed.last, failed.first)) > 1).all(1)).any():
             rows = rows[0][kept], rows[1][kept]
-        return _cheapest(
-            list_seams(leaving, arriving, *rows, options), before, options, shunned, known
-        )
+        return cheapest(list_seams(leaving, arriving, *rows, options), known=known)
 
     if delay is not None:
         grid = _pairs(_spread(lasts, FINE_GRID), _spread(firsts, FINE_GRID))
@@ -103,13 +107,14 @@ def choose_plan(
         shortest = max(int(DURATIONS[0] * before.clip.fps), 2)
         if (fits := frames == options.frames if options.frames else frames >= shortest).any():
             seams = list_seams(leaving, arriving, cuts[fits], frames[fits], options)
-            return _cheapest(seams, before, options, shunned)
+            return cheapest(seams)
     durations = _durations(leaving, arriving, lasts, firsts, options)
     durations = durations[durations >= min(longer_than + 1, durations[-1])]
     if len(lasts) * len(firsts) == 1:
         return best(_pairs(lasts, firsts), durations)
-    coarse = durations[::-2] if len(durations) > 4 else durations
-    grid = _pairs(_spread(lasts, GRID), _spread(firsts, GRID))
+    count = FINE_GRID if before.anatomy.is_animal else GRID  # whose four phases must all fit
+    coarse = durations[::-2] if len(durations) > 4 and count == GRID else durations
+    grid = _pairs(_spread(lasts, count), _spread(firsts, count))
     plan = best(np.concatenate([grid, _most_alike(leaving, arriving, lasts, firsts)]), coarse)
 
     nudges = np.array([-2, 0, 2]) * max(round(before.clip.fps / 30), 1)
@@ -197,8 +202,9 @@ def _cheapest(
     options: TransitionOptions,
     shunned: Collection[Kind],
     known: Plan | None = None,
+    rhythms: tuple[Rhythms, Rhythms] | None = None,
 ) -> Plan:
-    """To improve on one that is `known`, about as many steps are tried."""
+    """To improve on one that is `known`, about as many steps are tried. An animal has `rhythms`."""
     trimmed = (len(before.clip) - 1 - seams.lasts + seams.firsts) / before.clip.fps
     allowance = np.maximum(seams.liveliness, CALM**2) * (1 + EXACT_CUT * (options.cut_search == 0))
     common = (
@@ -224,6 +230,13 @@ def _cheapest(
     stepping = options.plant_feet and before.contacts is not None
     efforts, travel = glide(seams)
     costs = common + efforts / allowance
+    if rhythms:
+        paws = PawSteps(seams, travel, *rhythms)
+        costs += least_strain(seams) + paws.strain()
+        costs += [SHUNNED_COST * ((-1, frames) in shunned) for frames in seams.frames.tolist()]
+        row = int(costs.argmin())
+        best = plan(row, travel[row], paws.stances(row), costs[row], (-1, int(seams.frames[row])))
+        return known if known and known.cost <= best.cost else best
     if stepping:
         flying = (seams.leaving.air_time > 0) & (seams.arriving.air_time > 0)
         in_air = flight_effort(seams, travel) / allowance + flight_strain(seams, travel)

@@ -19,7 +19,6 @@ FREE_RISE, RISE_TIME = 0.2, 2.2  # m of the hips that take no time, and seconds 
 RESTING_SHARE = 0.55  # of that time, in which a body is too low to step
 TOUCHING = 0.96  # of standing height, at which a falling body's feet meet the floor
 HALF_CIRCLE = np.radians(140)  # from which a turn might as well go either way round
-_LEFT_RIGHT = np.arange(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +29,12 @@ class BodyStates:
     height: Floats  # of the pelvis
     climb: Floats
     facing: Planar  # unit
-    feet: Planar  # (rows, 2), the balls
+    feet: Planar  # (rows, legs), the balls
     foot_velocities: Planar
     foot_heights: Floats
     foot_climbs: Floats
-    foot_directions: Planar  # (rows, 2), unit
-    planted: Mask  # (rows, 2)
+    foot_directions: Planar  # (rows, legs), unit
+    planted: Mask  # (rows, legs)
     air_time: Floats  # to the landing or since the take-off; 0 on the ground
 
     @property
@@ -47,9 +46,10 @@ class BodyStates:
     def stands(self) -> Mask:
         return np.asarray(self.planted.all(1) & (abs(self.velocity) < STANDING_SPEED))
 
-    def select(self, rows: Indices, feet: Indices = _LEFT_RIGHT) -> "BodyStates":
+    def select(self, rows: Indices, feet: Indices | None = None) -> "BodyStates":
         """These rows, with each row's feet in the given order."""
-        both = 2 * rows[:, None] + feet
+        legs = self.feet.shape[1]
+        both = legs * rows[:, None] + (np.arange(legs) if feet is None else feet)
         return BodyStates(*(v.take(rows if v.ndim == 1 else both) for v in vars(self).values()))
 
     def turned(self, spin: Planar) -> "BodyStates":
@@ -181,7 +181,7 @@ def is_pinned(before: Take, after: Take, options: TransitionOptions) -> bool:
 
 def _landmarks(take: Take, plant_feet: bool) -> Floats:
     anatomy, positions = take.anatomy, take.seen.world.positions
-    if not anatomy.is_biped:
+    if not anatomy.legs:
         every: Floats = positions[:, anatomy.skeleton.subtree(anatomy.hips)] - take.pelvis[:, None]
         return every
     joints = [
@@ -228,7 +228,9 @@ def _body_states(take: Take, pull: float, direction: int) -> BodyStates:
         )
         climb, pull = direction * series.rate(take.centre[:, 2], fps) / scale, max(pull, 1e-3)
         fall = (climb + np.sqrt(climb**2 + 2 * pull * drop)) / pull
-        air_time = np.where(take.airborne, np.clip(fall, SHORTEST_FALL, LONGEST_FALL), 0)
+        air_time = np.where(
+            take.airborne & anatomy.is_biped, np.clip(fall, SHORTEST_FALL, LONGEST_FALL), 0
+        )
     return BodyStates(
         vector.to_planar(series.rate(take.centre, fps) + vector.from_planar(take.belt)) / scale,
         height,

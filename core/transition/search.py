@@ -66,7 +66,7 @@ class Search:
         if options.method is Method.PUBLISHED:
             crossing = _published(before, after, self.carriers, options, delay)
             return Weighed(crossing, weigh(crossing, before, after, self.carriers, options))
-        if not (before.contacts and options.plant_feet):
+        if not (before.anatomy.is_biped and options.plant_feet):
             return self._on_feet(before, after, options, delay)
         if self.library and options.borrow and not options.frames and delay is None:
             for stretch in find_stretches(before, after, self.library, options):
@@ -202,6 +202,8 @@ def _tempo(before: Take, after: Take) -> float:
 
     Time may shrink as far as with the root of its size, which leaves gravity the same.
     """
+    if before.anatomy.is_animal:
+        return 1.0
     scale = before.anatomy.scale
     speed = max(
         abs(vector.to_planar(each).mean()) for each in (before.velocity[-9:], after.velocity[:9])

@@ -33,7 +33,7 @@ def _in_one_place(before: Take, after: Take) -> bool:
     spots = vector.to_planar(np.concatenate([before.pelvis[ends], after.pelvis[ends]]))
     if abs(spots - spots[:, None]).max() > _SPOT * anatomy.size:
         return False
-    if not anatomy.is_biped:
+    if not anatomy.legs:
         return True
     facings = np.concatenate([body.facing(t.clip.world, anatomy)[ends] for t in (before, after)])
     return bool(abs(np.angle(facings * facings[:, None].conj())).max() < _ASKEW)

@@ -78,12 +78,13 @@ class Take:
     @cached_property
     def centre(self) -> Vectors:
         """Of its mass."""
-        return Masses.of(self.anatomy).centre(self.seen.world) if self.contacts else self.pelvis
+        is_person = self.contacts and self.anatomy.is_biped
+        return Masses.of(self.anatomy).centre(self.seen.world) if is_person else self.pelvis
 
     @cached_property
     def balance(self) -> Vectors:
         """What steps start from: its centre, or where that would be if it did not sit or lean."""
-        if not self.contacts:
+        if not (self.contacts and self.anatomy.is_biped):
             return self.centre
         scale, balls = self.anatomy.scale, foot_points(self.seen.world, self.anatomy)[1]
         left, right = vector.to_planar(balls - self.centre[:, None]).T[:2]
@@ -137,7 +138,11 @@ class Take:
         """As the frames that play beside a cut show it: a captured floor is not level."""
         frames = cut + inwards * np.arange(1, round(FLOOR_TIME * self.clip.fps))
         frames = frames[(frames >= 0) & (frames < len(self.clip))]
-        if not self.contacts or self.anatomy.foot_skin or self.airborne[frames].all():
+        if (
+            not (self.contacts and self.anatomy.is_biped)
+            or self.anatomy.foot_skin
+            or self.airborne[frames].all()
+        ):
             return float(self.floor[cut])
         lowest = foot_points(self.seen.world, self.anatomy)[1][[cut, *frames], :, 2].min()
         return float(
@@ -176,10 +181,10 @@ def analyse(
 ) -> Take:
     """Find a clip's contacts, and its class unless the user has chosen one."""
     steadied = without_jitter(clip, anatomy)
-    contacts = find_contacts(steadied or clip, anatomy) if anatomy.is_biped else None
+    contacts = find_contacts(steadied or clip, anatomy) if anatomy.legs else None
     if contacts and steadied:  # smoothing blurs when a foot is still
         contacts = replace(contacts, planted=contacts.down)
-    if contacts and motion_class is not MotionClass.FLIGHT:
+    if contacts and anatomy.is_biped and motion_class is not MotionClass.FLIGHT:
         contacts = _with_skating(contacts, steadied or clip, anatomy)
     if contacts and motion_class is MotionClass.FLIGHT and contacts.planted.any(1).all():
         contacts = _hovering(contacts, anatomy)

@@ -52,8 +52,8 @@ def weigh(
     options: TransitionOptions,
     borrowed: Take | None = None,
 ) -> Weight | None:
-    """None without legs. A stretch that is `borrowed` counts as one of the takes."""
-    if not before.contacts:
+    """None but for a biped. A stretch that is `borrowed` counts as one of the takes."""
+    if not (before.contacts and before.anatomy.is_biped):
         return None
     anatomy, fps, placement = before.anatomy, before.clip.fps, crossing.placement
     pull = max(fall_acceleration(anatomy, options), LEAST_GRAVITY * gravity(anatomy))

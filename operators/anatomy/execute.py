@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Context
 
+from ...core import body
 from ..common.transaction import Transaction
 from ..scene.actions.animation import Animation
 from ..scene.nla.listing import all_strips, selected_strips
@@ -18,6 +19,8 @@ def detect_roles(op: Any, context: Context, transaction: Transaction) -> str:
     reader = Reader(obj, [*map(Animation.of, strips)], transaction)
     skeleton, detected = reader.detect_roles()
     anatomy = settle(obj, skeleton, detected, transaction, changes={})
-    if anatomy.is_biped:
-        return f'"{obj.name}" is a biped with its hips at "{anatomy.skeleton.names[anatomy.hips]}"'
+    if anatomy.legs:
+        is_person = anatomy.is_biped and not body.stoops_at_rest(anatomy)
+        kind = "is a biped with" if is_person else f"has {len(anatomy.legs)} legs, and"
+        return f'"{obj.name}" {kind} its hips at "{anatomy.skeleton.names[anatomy.hips]}"'
     return f'Found no pair of legs on "{obj.name}", so its feet will not be planted'

@@ -1,7 +1,7 @@
 """Making a new action of each of some others: what all the clip tools share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from ...core.arrays import Floats, Indices
 from ...core.clip import Clip
 from ...core.errors import MotionsmithError
 from ...core.placement import find_carriers
+from ...core.rigs.table import LOCATION
 from ..common import progress
 from ..common.transaction import Transaction
 from ..common.wording import counted, first_few, unnumbered
@@ -25,6 +26,7 @@ from ..scene.nla.active import ActiveAction
 from ..scene.nla.listing import all_strips, solo_track
 from ..scene.nla.tracks import play
 from ..scene.playing.checking import MotionCheck, some_of
+from ..scene.playing.layers import leg_columns
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare
 from ..transitions import replace_action
@@ -46,7 +48,23 @@ class Source:
 
     @cached_property
     def anatomy(self) -> Anatomy:
-        return self.reader.anatomy(clips=[self.clip])
+        """Without legs, if the action leaves those to whatever plays beneath it."""
+        anatomy = self.reader.anatomy(clips=[self.clip])
+        return replace(anatomy, legs=()) if self.is_partial else anatomy
+
+    @cached_property
+    def is_partial(self) -> bool:
+        reader = self.reader
+        anatomy = reader.anatomy(clips=[self.clip])
+        return bool(anatomy.legs) and not (reader.keyed & leg_columns(reader.rig, anatomy)).any()
+
+    @cached_property
+    def roots(self) -> Indices:
+        """For any travel that is added. Other actions would not put back a root without keys."""
+        skeleton, rig = self.clip.skeleton, self.reader.rig
+        tops = np.array(skeleton.children[0])
+        is_keyed = rig.channels.by_joint(self.reader.keyed)[rig.bones_of(tops), LOCATION].any(1)
+        return tops if (is_keyed & skeleton.movable[tops]).all() else self.carriers
 
     @cached_property
     def carriers(self) -> Indices:
@@ -79,7 +97,7 @@ class Source:
         if len(values) != len(self.frames):
             columns |= reader.keyed
             self._shift_markers(result, first, frames)
-        channels.write(result, frames, values, columns)
+        channels.write(result, frames, values, columns & (reader.keyed | (not self.is_partial)))
         channels.hold(result, frames, None)
         result.set_range(frames[0], frames[-1])
         return result
@@ -182,9 +200,16 @@ def _is_as_made(action: Action) -> bool:
     """One that the user has renamed or edited has become their own."""
     record = stored.of(action).derived
     return unnumbered(action.name) == unnumbered(record.name) and any(
-        keys.fingerprint(Animation(action, slot)) == record.fingerprint
+        _fingerprint(Animation(action, slot)) == record.fingerprint
         for slot in versions.all_slots(action)
     )
+
+
+def _fingerprint(animation: Animation) -> str:
+    action = animation.action
+    markers = [(marker.name, marker.frame) for marker in action.pose_markers]
+    own = sorted(name for name in action.keys() if name != "motionsmith")  # noqa: SIM118 (no dict)
+    return keys.fingerprint(animation) + repr((markers, own, bool(action.asset_data)))
 
 
 def _record(
@@ -203,5 +228,5 @@ def _record(
     record.tool, record.options, record.fingerprint = (
         tool.verb,
         repr(tool.options),
-        keys.fingerprint(result),
+        _fingerprint(result),
     )

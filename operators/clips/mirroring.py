@@ -33,7 +33,12 @@ def mirrored(source: Source, name: str) -> Made:
         rig.clip(source.values),
         has_controls(obj, reader.scene),
     )
-    anatomy = anatomy_of(obj, *reader.detect_roles()) if is_rigged else source.anatomy
+    anatomy = (
+        anatomy_of(obj, *reader.detect_roles())
+        if is_rigged
+        else reader.anatomy(clips=[source.clip])
+    )
+    is_partial = source.is_partial
     reflection = Reflection.of(rig.skeleton, anatomy, None if is_rigged else source.clip)
 
     swapped, names = source.values.copy(), rig.skeleton.names
@@ -55,7 +60,8 @@ def mirrored(source: Source, name: str) -> Made:
         )
         swapped[:, column] = source.values[:, twin]
 
-    reader.keyed |= channels.existing(rig.changed(swapped, source.values))
+    if not is_partial:
+        reader.keyed |= channels.existing(rig.changed(swapped, source.values))
     rig = Rig(channels, reader.scene, swapped[0], reader.keyed)
     image = replace(reflection(clip), extras=rig.clip(swapped).extras)
     values = rig.values(image, swapped[0])
@@ -72,6 +78,8 @@ def mirrored(source: Source, name: str) -> Made:
     )
     for marker in result.action.pose_markers:
         marker.name = other_side(marker.name)
+    if is_partial:
+        return Made(result, "a part of the body, without the legs")
     return Made(result, _likeness(source, result, reflection, anatomy))
 
 

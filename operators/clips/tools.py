@@ -6,24 +6,26 @@ import numpy as np
 
 from ...core import body, vector
 from ...core.cleanup import cleaning
-from ...core.cleanup.locking import add_travel
+from ...core.cleanup.locking import SUPPORTED, add_travel
 from ...core.cleanup.looping import make_loop
 from ...core.cleanup.options import CleanUpOptions, LoopOptions
 from ...core.cleanup.roughness import Roughness
 from ...core.contact.footing import support_slip
 from ...core.errors import MotionsmithError
 from ..common.wording import counted
-from ..scene.rigs.roles import require_biped
+from ..scene.rigs.roles import require_legs
 from .deriving import Made, Source
 
-_SEEN_TILT = math.radians(0.1)
+_SEEN_TILT, _SEEN_WAY = math.radians(0.1), 0.03  # the last is of a leg
 _IN_PLACE, _GOES = 0.5, 0.15  # of a leg: the farthest that its hips stray; the least of a travel
 
 
 def cleaned(options: CleanUpOptions, source: Source, name: str) -> Made:
     clip, anatomy = source.clip, source.anatomy
     if not (anatomy.is_biped or options.smooth):
-        require_biped(anatomy, source.reader.object.name)
+        raise MotionsmithError(
+            "It moves no pair of legs, so it can only be smoothed: switch that on"
+        )
     result = cleaning.clean(clip, anatomy, source.carriers, options)
     roughness = Roughness.of(clip, result.clip, anatomy)
     figures = ["acceleration {:.1f} to {:.1f} m/s²".format(*roughness.jolt)]
@@ -33,7 +35,17 @@ def cleaned(options: CleanUpOptions, source: Source, name: str) -> Made:
     if roughness.slip is not None:
         figures.append("foot slip {:.1f} to {:.1f} cm/s".format(*100 * roughness.slip))
     figures += [f"untilted by {math.degrees(result.tilt):.1f}°"] * (result.tilt > _SEEN_TILT)
-    figures += ["only smoothed, since it has no pair of legs"] * (not anatomy.is_biped)
+    ways = [
+        abs(np.diff(vector.to_planar(body.pelvis(each.world, anatomy))[[0, -1]]))[0]
+        for each in (clip, result.clip)
+    ]
+    figures += ["travel {:.2f} to {:.2f} m".format(*ways)] * (
+        abs(ways[1] - ways[0]) > _SEEN_WAY * anatomy.size
+    )
+    if not anatomy.is_biped:
+        figures.append("only smoothed, since it is not a biped's whole body")
+    elif roughness.off_floor is None:
+        figures.append("it never stands on the floor")
     return Made(source.keyed(result.clip, name), ", ".join(figures))
 
 
@@ -52,7 +64,7 @@ def looped(
                 f"Frames {first} to {last} are not a range of it: choose from {start} to {end}"
             )
         span = first - start, last - start
-    loop = make_loop(source.clip, source.anatomy, source.carriers, options, span)
+    loop = make_loop(source.clip, source.anatomy, source.carriers, options, span, source.roots)
     if loop is None:
         return None
     result = source.keyed(loop.clip, name, loop.first)
@@ -66,24 +78,21 @@ def looped(
 
 
 def travelling(source: Source, name: str) -> Made:
-    clip, anatomy = source.clip, require_biped(source.anatomy, source.reader.object.name)
-    track, top = (
-        vector.to_planar(body.pelvis(clip.world, anatomy)),
-        np.array(clip.skeleton.children[0]),
-    )
+    if source.is_partial:
+        raise MotionsmithError("It does not move the legs: flatten it with what plays beneath it")
+    clip, anatomy = source.clip, require_legs(source.anatomy, source.reader.object.name)
+    track = vector.to_planar(body.pelvis(clip.world, anatomy))
     if (gone := abs(track - track[0]).max()) > _IN_PLACE * anatomy.size:
         raise MotionsmithError(
             f"It travels {gone:.1f} m already: use Clean Up to make its feet hold"
         )
-    carriers = top if clip.skeleton.movable[top].all() else source.carriers
-    moved = add_travel(clip, anatomy, carriers) if len(clip) > cleaning.FEWEST_FRAMES else clip
+    moved = add_travel(clip, anatomy, source.roots) if len(clip) > cleaning.FEWEST_FRAMES else clip
     way = vector.to_planar(body.pelvis(moved.world, anatomy))
     if abs(way - track).max() < _GOES * anatomy.size:
         raise MotionsmithError("Its feet go nowhere: choose a walk or a run in place")
-    before, after = (
-        100 * support_slip(each.world, anatomy, clip.fps).mean() for each in (clip, moved)
-    )
+    slips = 100 * np.array([support_slip(each.world, anatomy, clip.fps) for each in (clip, moved)])
+    before, after = slips[:, slips[1] <= np.percentile(slips[1], SUPPORTED)].mean(1)
     speed = abs(way[-1] - way[0]) / clip.seconds
     return Made(
-        source.keyed(moved, name), f"{speed:.2f} m/s, slowest foot {before:.1f} to {after:.1f} cm/s"
+        source.keyed(moved, name), f"{speed:.2f} m/s, planted foot {before:.1f} to {after:.1f} cm/s"
     )

@@ -206,7 +206,8 @@ def _summary(name: str, route: Route, result: Bake) -> str:
     start, shortfalls, halts = route.start, result.shortfalls, route.itinerary.halts
     parts = [
         f'Baked "{name}" over frames {start} to {start + len(result.clip) - 1}'
-        + f" with {counted(len(halts), 'stop')}" * bool(halts),
+        + f" with {counted(len(halts), 'stop')}" * bool(halts)
+        + f" ({', '.join(result.gaits)})" * bool(result.gaits),
         f"foot slip {100 * result.slip:.1f} cm/s"
         + ("" if result.depth is None else f", {sole_depth(result.depth)}"),
         *route.notes,

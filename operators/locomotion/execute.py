@@ -30,7 +30,7 @@ from ..scene.actions.owners import other_owner
 from ..scene.library import ClipLibrary, actions_in_style, entry_of
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare
-from ..scene.rigs.roles import require_biped
+from ..scene.rigs.roles import require_legs
 from ..scene.units import frame_rate, metres_per_unit
 from . import planning
 from .baking import bake_walks
@@ -61,7 +61,7 @@ def add_stop(op: Any, context: Context, transaction: Transaction) -> str:
         animation_for(obj, action)
     if op.style:
         actions_in_style(obj, op.style)
-    scale = require_biped(Reader(obj, (), transaction).anatomy(), obj.name).scale
+    scale = require_legs(Reader(obj, (), transaction).anatomy(), obj.name).scale
     wanted = (
         np.array(op.location) * metres_per_unit(transaction.scene)
         if op.is_given("location")

@@ -27,7 +27,7 @@ from ..scene.library import AnalysisCache
 from ..scene.playing.reader import Reader
 from ..scene.playing.sources import shared_carrier
 from ..scene.playing.stepping import world_matrices
-from ..scene.rigs.roles import require_biped
+from ..scene.rigs.roles import require_legs
 from ..scene.units import current_frame, in_metres, metres_per_unit, time_stretch
 from .ground import Grounds
 from .obstacles import Furniture
@@ -58,7 +58,7 @@ def add_plan(
     scene = transaction.scene
     not_none(context.view_layer).update()
     reader = Reader(obj, (), transaction)
-    anatomy = require_biped(reader.anatomy(), obj.name)
+    anatomy = require_legs(reader.anatomy(), obj.name)
     now = np.array([scene.frame_current * time_stretch(scene)])
     own, theirs = in_metres(world_matrices([obj, goal], now)[0], scene)
     deck = shared_carrier(obj, goal)

@@ -81,7 +81,7 @@ class WalkSpace:
         return places_of(self.matrices_of(obj, frames))[0]
 
     def _body(self, obj: Object, frames: Floats) -> tuple[Pose, Anatomy] | None:
-        """If it is a biped."""
+        """If it has legs."""
         with Transaction() as scratch:
             reader = Reader(obj, [Stack()], scratch)
             is_plain = self.is_still and not obj.matrix_world.is_negative
@@ -89,7 +89,7 @@ class WalkSpace:
                 Stack(), frames, None if is_plain else np.linalg.pinv(self.to_world(frames))
             )
             anatomy = anatomy_of(obj, *reader.detect_roles())
-        if not anatomy.is_biped:
+        if not anatomy.legs:
             return None
         joints = bones_of(anatomy, reader.channels.index)
         return Pose(clip.world.rotations[:, joints], clip.world.positions[:, joints]), anatomy

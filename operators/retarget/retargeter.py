@@ -39,7 +39,7 @@ from ..scene.playing.reader import Reader
 from ..scene.playing.sources import Stack, frame_range, shared_carrier
 from ..scene.playing.stepping import world_matrices
 from ..scene.rigs.renaming import follow_renames
-from ..scene.rigs.roles import require_biped
+from ..scene.rigs.roles import refuse_animal, require_legs
 from ..scene.units import in_metres, playing_range
 from ..transitions import replace_action
 from .other_animation import OtherAnimation
@@ -66,8 +66,9 @@ class Retargeter:
         unstretch(channels, self._neutral)
         channels.by_joint(reader.keyed)[1:, SCALE] = True  # so that a clip may carry them
         self._rig = reader.open_rig(arms=True)
-        if not (anatomy := reader.anatomy(self._rig)).arms:
-            require_biped(anatomy, obj.name)
+        refuse_animal(anatomy := reader.anatomy(self._rig), obj.name)
+        if not anatomy.arms:
+            require_legs(anatomy, obj.name)
         self._others = OtherAnimation(reader, self._rig, anatomy)
         is_unclear = anatomy.is_biped and needs_motion(anatomy)
         self._build = Build(
@@ -105,7 +106,7 @@ class Retargeter:
 
     def from_clip(self, clip: Clip, name: str) -> Animation:
         """Keyed from frame 1."""
-        hanging, anatomy = hung_anatomy(clip.skeleton)
+        hanging, anatomy = hung_anatomy(clip.skeleton, clip[:: len(clip) // 9 + 1].world)
         self._require_alike(anatomy, name)
         require_length(resampled_length(clip, self._rig.fps) - 1, len(self._rig.channels.modes))
         source = Build(anatomy, hanging.hung(resample(clip, self._rig.fps)))
@@ -146,9 +147,10 @@ class Retargeter:
 
     def _require_alike(self, source: Anatomy, name: str) -> None:
         """Both have legs, or else both have arms."""
+        refuse_animal(source, name)
         if not (source.arms and self._build.anatomy.arms):
-            require_biped(source, name)
-            require_biped(self._build.anatomy, self._object.name)
+            require_legs(source, name)
+            require_legs(self._build.anatomy, self._object.name)
         self.has_arms &= bool(source.arms)
 
     def _from_played(

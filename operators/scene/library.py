@@ -23,7 +23,7 @@ from .actions import keys
 from .actions.animation import Animation, Channel
 from .actions.finding import animation_for, unstretch
 from .playing.reader import PREVIEWED_SOURCES, Reader
-from .rigs.roles import require_biped
+from .rigs.roles import require_legs
 
 ANALYSIS = 4  # raise it whenever `find_gaits` would give another result
 
@@ -81,7 +81,7 @@ class ClipLibrary:
         unstretch(channels, reader.unkeyed)
         for animation in reversed(animations[:PREVIEWED_SOURCES]):
             reader.unkeyed = reader.values(animation, np.array(animation.frame_range[:1]), kept)[0]
-        self.rig, self.anatomy = reader.rig, require_biped(reader.anatomy(), obj.name)
+        self.rig, self.anatomy = reader.rig, require_legs(reader.anatomy(), obj.name)
         self.floor = float(self.rig.skeleton.rest.positions[0, 2])
         self.build = self._describe_build()
 

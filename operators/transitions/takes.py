@@ -89,6 +89,10 @@ class Takes:
                 for each in actions
                 if each in styled
             ]
+        elif self.anatomy.is_animal:
+            raise MotionsmithError(
+                f'"{reader.object.name}" has to walk there: add a walk to its library'
+            )
         else:
             reader.transaction.notes.append("the library has no walk, so the sample's was used")
             gaits = [self._sample_gaits(name) for name in _SAMPLE_GAITS]

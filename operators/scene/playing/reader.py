@@ -8,7 +8,9 @@ import numpy as np
 from bpy.types import FCurve, NlaStrip, Object
 
 from ....core.anatomy import Anatomy
+from ....core.anatomy.detection import detect_roles, needs_poses
 from ....core.anatomy.loose_limbs import are_beyond_doubt, find_roles
+from ....core.anatomy.role_names import count_pairs
 from ....core.anatomy.roles import renumbered
 from ....core.arrays import Floats, Mask, Vectors
 from ....core.clip import Clip
@@ -27,7 +29,7 @@ from ..rigs.body import constrained_body
 from ..rigs.control_rig import ControlRig
 from ..rigs.rehung_rig import RehungRig, hung_together
 from ..rigs.rig import Rig
-from ..rigs.roles import settle
+from ..rigs.roles import remembered_animal, settle
 from ..rigs.skin import bound_skin
 from ..rigs.wiring import posing_properties
 from ..units import in_metres
@@ -206,18 +208,25 @@ class Reader:
             anatomy = renumbered(anatomy, rig.skeleton)
         elif anatomy.skeleton is not rig.skeleton:  # the motion suggests a limb that is loose
             anatomy = settle(self.object, rig.skeleton, self._resting_roles, self.transaction)
-        skin = self.skin(rig) if anatomy.is_biped else None
+        skin = self.skin(rig) if anatomy.legs else None
         return with_foot_skin(anatomy, skin) if skin else anatomy
 
     def _plain_roles(self, clips: Sequence[Clip]) -> dict[str, str]:
-        is_sure = are_beyond_doubt(self.plain_rig.skeleton, self._resting_roles)
+        roles = self._resting_roles
+        is_sure = count_pairs(roles) > 1 or are_beyond_doubt(self.plain_rig.skeleton, roles)
         if is_sure or not (clips := clips or self._previews()):
             return self._resting_roles
         return find_roles(self.plain_rig.skeleton, moving_joints(clips))
 
     @cached_property
     def _resting_roles(self) -> dict[str, str]:
-        return find_roles(self.plain_rig.skeleton)
+        skeleton = self.plain_rig.skeleton
+        if not needs_poses(skeleton, roles := find_roles(skeleton)):
+            return roles
+        for clip in (*self._previews(), self.plain_rig.clip(self.channels.current[None])):
+            if count_pairs(seen := detect_roles(skeleton, poses=clip.world)) > 1:
+                return remembered_animal(self.object, skeleton) or seen
+        return remembered_animal(self.object, skeleton) or roles
 
     def _preview_clips(self) -> list[Clip]:
         previewed = self.sources[:PREVIEWED_SOURCES]

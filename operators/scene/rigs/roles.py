@@ -1,12 +1,14 @@
 """A rig's anatomy: what is detected, with the user's corrections on top."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from bpy.types import Object
 
 from ....core.anatomy import ROLES, Anatomy
 from ....core.anatomy.hanging import hang
+from ....core.anatomy.role_names import count_pairs, is_role, label_of, leg_roles, pair_roles
 from ....core.errors import MotionsmithError
 from ....core.reparenting import Rehanging
 from ....core.skeleton import Skeleton
@@ -18,10 +20,18 @@ from .. import stored
 _TAIL_WEIGHT, _DETECTED_LEAD = 0.05, 0.6
 
 
-def require_biped(anatomy: Anatomy, name: str) -> Anatomy:
-    if not anatomy.is_biped:
+def require_legs(anatomy: Anatomy, name: str) -> Anatomy:
+    if not anatomy.legs:
         raise MotionsmithError(f'Found no pair of legs on "{name}": choose them under Bone Roles')
     return anatomy
+
+
+def refuse_animal(anatomy: Anatomy, name: str) -> None:
+    if anatomy.is_animal:
+        raise MotionsmithError(
+            f'"{name}" has {len(anatomy.legs)} legs, and only bipeds can be retargeted: '
+            "use clips that were made for its own skeleton"
+        )
 
 
 def settle(
@@ -47,7 +57,7 @@ def corrected(
     for role, bone in changes.items():
         if bone and bone not in not_none(obj.pose).bones:
             raise MotionsmithError(
-                f'"{obj.name}" has no bone "{bone}": choose its {ROLES[role]} under Bone Roles'
+                f'"{obj.name}" has no bone "{bone}": choose its {label_of(role)} under Bone Roles'
             )
         is_known = not bone or bone in skeleton.names
         roles[role] = bone if is_known else _deform_bone(obj, bone, detected.get(role))
@@ -85,7 +95,7 @@ def _deform_bone(obj: Any, control: str, detected: str | None) -> str:
 
 def corrections(obj: Object) -> dict[str, str]:
     roles = stored.of(obj).roles
-    return {r.name: r.bone for r in roles if r.name in ROLES and r.bone != r.detected}
+    return {r.name: r.bone for r in roles if is_role(r.name) and r.bone != r.detected}
 
 
 def _store(
@@ -93,9 +103,19 @@ def _store(
 ) -> None:
     data = stored.for_writing(obj)
     data.fingers, roles = len(anatomy.fingers), data.roles
-    for name in ROLES:
+    # With one pair to spare, for legs that were missed.
+    spare = pair_roles(count_pairs([*detected, *(role for role in changes if changes[role])]) + 1)
+    for name in dict.fromkeys(
+        [*ROLES, *chain(*leg_roles(spare[0])), *filter(is_role, roles.keys())]
+    ):
         role = roles.get(name) or roles.add()
         role.name = name
         # A correction stays one even if this detection happens to agree with it.
         if name not in changes:
             role.bone = role.detected = detected.get(name, "")
+
+
+def remembered_animal(obj: Object, skeleton: Skeleton) -> dict[str, str]:
+    """The roles that were last detected, if they are an animal's and its bones are still there."""
+    roles = {role.name: role.detected for role in stored.of(obj).roles if role.detected}
+    return roles if count_pairs(roles) > 1 and set(roles.values()) <= set(skeleton.names) else {}

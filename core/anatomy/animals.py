@@ -1,0 +1,266 @@
+"""Finding four legs or more, as the pairs of chains that reach the ground."""
+
+import re
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from .. import quat, vector
+from ..arrays import Floats, Vectors
+from ..skeleton import OBJECT, Pose
+from .figure import Figure
+from .names import other_side, read_names
+from .role_names import pair_roles
+
+# Of a leg's height: a tip that touches; a joint that is on the ground; one that is part of a paw.
+TOUCHING, ON_GROUND, IN_PAW = 0.25, 0.06, 0.25
+SHORTEST, ALIKE, LEAST_DROP = 0.45, 0.85, 0.2  # of the longest leg; of a twin; of its own length
+APART, SHORTEST_BONE, ON_AXIS = 0.04, 0.13, 0.2  # of a leg, twice; of how far out a paw stands
+IN_LINE = 0.9995  # a cosine
+LEAST_TRUNK, STEEPEST_TRUNK = 0.3, 1.5  # between two pairs: of a leg, and as a grade
+MOST_IN_PAW, FARTHEST_PAW = 16, 1.2  # bones of a loose one; of its leg's top from the ground
+_NO_LEG = re.compile(
+    r"(?i)pincer|wing|antenna|palp|mandible|tusk|tail|feather|skirt|cloth|hair|pole|(?<![a-z])(ear|fin)(?![a-z])"
+)
+_CLAW = re.compile("(?i)claw")
+_BLADE = re.compile("(?i)scapula|clav|shoulder|collar|pelvis|blade")
+
+
+@dataclass(frozen=True, eq=False)
+class _Chain:
+    hub: int
+    joints: list[int]  # from the trunk down; the last may be loose
+    tip: Vectors
+    lowest: float  # that its tip ever is
+    length: float
+
+
+class _Standing:
+    """A figure in some poses, on a level floor."""
+
+    def __init__(self, figure: Figure, poses: Pose) -> None:
+        self.figure, self.labels = figure, read_names(figure.names)
+        heads = poses.positions
+        tails = heads + quat.rotate(poses.rotations, figure.skeleton.tails)
+        self.low, self.low_tails = (each[..., 2].min(0) for each in (heads, tails))
+        # The pose in which the most is near its lowest has the paws down.
+        leaves = [joint for joint in figure.bones if not figure.children[joint]]
+        tall = heads[:, figure.bones, 2].mean(1)
+        raised = (heads[:, leaves, 2] - self.low[leaves]).mean(1)
+        best = int((raised / 2 - tall).argmin())
+        self.heads, self.tails = heads[best], tails[best]
+        self._lowest_below = np.where([*map(figure.is_nub, range(len(self.low)))], np.inf, self.low)
+        for joint, parent in reversed([*enumerate(figure.parents)]):
+            if parent >= 0:
+                self._lowest_below[parent] = self._lowest_below[[parent, joint]].min()
+
+    def chains(self) -> list[_Chain]:
+        figure, found = self.figure, []
+        for hub, below in enumerate(figure.children):
+            for top in below if len(below) > 1 and figure.names[hub] != OBJECT else ():
+                own = [j for j in figure.skeleton.subtree(top) if not figure.is_nub(j)]
+                if len(own) > 1 and not (_NO_LEG.search(figure.names[top]) or self._is_claw(own)):
+                    found.append(self._chain(hub, self._down_from(top)))
+        return self._with_loose_paws([each for each in found if len(each.joints) > 1])
+
+    def _down_from(self, top: int) -> list[int]:
+        """To the lowest end; of ends that are about as low, to the one with more to it."""
+        figure, line = self.figure, [top]
+        while below := [j for j in figure.children[line[-1]] if not figure.is_nub(j)]:
+            lows = {j: self._lowest_below[j] for j in below}
+            limit = min(lows.values()) + 2 * ON_GROUND * (self.low[top] - min(lows.values()))
+            near = [j for j in below if lows[j] <= max(limit, min(lows.values()))]
+            line.append(max(near, key=lambda j: (figure.counts[j], -lows[j])))
+        return line
+
+    def _is_claw(self, joints: list[int]) -> bool:
+        """A crab's is called so from high up, and a dog's only at the end."""
+        names = [self.figure.names[joint] for joint in joints]
+        return any(map(_CLAW.search, names[:3])) and not any("leg" in n.lower() for n in names[:2])
+
+    def _chain(self, hub: int, joints: list[int]) -> _Chain:
+        last, points = joints[-1], self.heads[joints]
+        tip, lowest = self.heads[last], self.low[last]
+        # A leg without a paw ends at its last bone's tail.
+        drop = self.low[joints].max() - self.low_tails[last]
+        if lowest - self.low_tails[last] > IN_PAW * drop:
+            tip, lowest = self.tails[last], self.low_tails[last]
+        length = vector.length(np.diff([*points, tip], axis=0)).sum()
+        return _Chain(hub, joints, tip, float(lowest), float(length))
+
+    def _with_loose_paws(self, chains: list[_Chain]) -> list[_Chain]:
+        """Exports of IK rigs keep them under the root, beneath legs that end in the air."""
+        figure, floor = self.figure, self.low[self.figure.bones].min()
+        trunk = max(figure.bones, key=figure.counts.__getitem__)
+        roots = {0, trunk, *(j for j in figure.children[trunk] if self.labels[j].part == "root")}
+        tops = [
+            j
+            for j in figure.bones
+            if figure.parents[j] in roots and figure.counts[j] <= MOST_IN_PAW
+        ]
+        gaps = []
+        for n, chain in enumerate(chains):
+            end, height = chain.joints[-1], self.low[chain.joints].max() - floor
+            if self.low[end] - floor < IN_PAW * height or (
+                figure.children[end] and not all(map(figure.is_nub, figure.children[end]))
+            ):
+                continue
+            for top in tops:
+                gap = vector.length(self.heads[top] - self.heads[end])
+                is_beneath = self.low[top] - floor < IN_PAW * height and gap < FARTHEST_PAW * height
+                if (
+                    is_beneath
+                    and top not in figure.lineage(end)
+                    and not _NO_LEG.search(figure.names[top])
+                ):
+                    gaps.append(
+                        (gap + (self.labels[top].side != self.labels[end].side) * height, n, top)
+                    )
+        joined, taken = {}, set()
+        for _, n, top in sorted(gaps):
+            # The trunk's own chain leads down the same leg.
+            if chains[n].joints[-1] not in taken and top not in taken:
+                taken |= {top, chains[n].joints[-1]}
+                joined[chains[n].joints[-1]] = [
+                    j for j in figure.longest_chain(top) if not figure.is_nub(j)
+                ]
+        return [
+            self._chain(each.hub, each.joints + joined[each.joints[-1]])
+            if each.joints[-1] in joined
+            else each
+            for each in chains
+        ]
+
+    def pairs(self) -> list[tuple[_Chain, _Chain]]:
+        chains = self.chains()
+        scored: list[tuple[float, int, _Chain, _Chain]] = []
+        for a, b in combinations(chains, 2):
+            alike = min(a.length, b.length) / (max(a.length, b.length) + vector.TINY)
+            if a.hub == b.hub and alike > ALIKE and vector.length(a.tip - b.tip) > APART * a.length:
+                scored.append((self._unlikeness(a, b) - alike, len(scored), a, b))
+        found, taken = [], set[int]()
+        for *_, a, b in sorted(scored):
+            stands = all(
+                self.low[c.joints].max() - c.lowest > LEAST_DROP * c.length for c in (a, b)
+            )
+            if stands and taken.isdisjoint(tops := (a.joints[0], b.joints[0])):
+                taken.update(tops)
+                found.append((a, b))
+        if not found:
+            return []
+        floor, longest = min(a.lowest for a, _ in found), max(a.length for a, _ in found)
+        return [
+            pair
+            for pair in found
+            if pair[0].length > SHORTEST * longest
+            if all(c.lowest - floor < TOUCHING * (self.low[c.joints].max() - floor) for c in pair)
+        ]
+
+    def _unlikeness(self, a: _Chain, b: _Chain) -> float:
+        names, rest = self.figure.names, self.figure.heads
+        if other_side(names[a.joints[0]]) == names[b.joints[0]]:
+            return -1.0
+        left, right = (rest[chain.joints[-1]] - rest[a.hub] for chain in (a, b))
+        misses = vector.length(left * [(-1, 1, 1), (1, -1, 1)] - right) / a.length + (0, 0.01)
+        return float(0.1 * misses.min() + abs(len(a.joints) - len(b.joints)))
+
+    def leg(self, chain: _Chain, middle: Vectors, left: Vectors) -> list[int | None]:
+        """Thigh, shin, foot and toe. A hock or a wrist between them moves as the clips have it."""
+        joints, heights = chain.joints, self.low[chain.joints] - chain.lowest
+        heights = heights / heights.max()
+        last = next((n for n in range(2, len(joints)) if heights[n] < ON_GROUND), len(joints) - 1)
+        ends: list[int | None] = [None, None]
+        if last > 2 and heights[last - 1] < IN_PAW:
+            joints, ends = joints[: last - 1], [*joints[last - 1 : last + 1]]
+        elif last > 1 and heights[last] < IN_PAW:
+            joints, ends = joints[:last], [joints[last], None]
+        out = abs((self.heads[joints] - middle) @ left) / (
+            abs((chain.tip - middle) @ left) + vector.TINY
+        )
+        bones = vector.length(np.diff([*self.heads[joints], chain.tip], axis=0)) / chain.length
+        for n in range(len(joints) - 2):
+            is_spacer = (out[n] < ON_AXIS and bones[n] < 2 * SHORTEST_BONE) or bones[
+                n
+            ] < SHORTEST_BONE / 2
+            if not (is_spacer or (_BLADE.search(self.figure.names[joints[n]]))):
+                break
+        else:
+            n = len(joints) - 2
+        thigh, *others = joints[n:]
+        is_far = (
+            vector.length(self.heads[others] - self.heads[thigh]) > SHORTEST_BONE * chain.length
+        )
+        knees = [
+            j
+            for j, far in zip(others, is_far, strict=True)
+            if far and not self._is_on_bone(j, joints)
+        ]
+        return [thigh, (knees or others)[0], *ends]
+
+    def _is_on_bone(self, joint: int, chain: list[int]) -> bool:
+        """As the second half of a thigh is, that was split for twisting."""
+        if (n := chain.index(joint)) == len(chain) - 1:
+            return False
+        upper, lower = vector.unit(np.diff(self.figure.heads[chain[n - 1 : n + 2]], axis=0))
+        seen = vector.unit(np.diff(self.heads[chain[n - 1 : n + 2]], axis=0))
+        return bool(min(upper @ lower, seen[0] @ seen[1]) > IN_LINE)
+
+
+def find_animal(figure: Figure, poses: Pose) -> dict[str, str]:
+    """The roles, if it stands on several pairs of legs in these poses; otherwise none."""
+    standing = _Standing(figure, poses)
+    if len(pairs := standing.pairs()) < 2:
+        return {}
+    heads, labels = standing.heads, standing.labels
+    tips = np.array([[chain.tip for chain in pair] for pair in pairs])
+    tops = np.array([heads[[chain.joints[1] for chain in pair]].mean(0) for pair in pairs])
+    trunk, size = np.ptp(tops, axis=0), np.mean([a.length for a, _ in pairs])
+    along = np.hypot(*trunk[:2])
+    has_trunk = along > LEAST_TRUNK * size and trunk[2] < STEEPEST_TRUNK * along
+    sprawls = trunk[2] < LEAST_TRUNK * size < np.hypot(*np.ptp(tips.mean(1), axis=0)[:2])
+    if not (has_trunk or sprawls):
+        return {}
+    hips = figure.fork(chain.hub for pair in pairs for chain in pair)
+    if hips is None or figure.names[hips] == OBJECT:
+        return {}
+    in_legs = {j for pair in pairs for c in pair for j in figure.skeleton.subtree(c.joints[0])}
+    body = [j for j in figure.skeleton.subtree(hips)[1:] if j not in in_legs]
+    named = next((j for j in body if labels[j][:2] == ("head", "")), None)
+
+    middle, ahead = tops.mean(0), _ahead(standing, pairs, tips, named)
+    left, roles = vector.cross(vector.Z, ahead), {"hips": hips}
+    order = (tips.mean(1) @ ahead).argsort()
+    for number, pair in enumerate((pairs[n] for n in order), 1):
+        sides = sorted(pair, key=lambda chain: -heads[chain.joints[1]] @ left)
+        for names, chain in zip(pair_roles(number), sides, strict=True):
+            joints = zip(names, standing.leg(chain, middle, left), strict=True)
+            roles |= {role: joint for role, joint in joints if joint is not None}
+    head = named or _head(standing, body, pairs[order[-1]][0].hub, ahead)
+    roles |= {"head": head} if head else {}
+    return {role: figure.names[joint] for role, joint in roles.items()}
+
+
+def _ahead(
+    standing: _Standing, pairs: list[tuple[_Chain, _Chain]], tips: Floats, head: int | None
+) -> Vectors:
+    """Towards a named head; or away from the hips that the rig starts at; or else along -Y."""
+    heads, figure = standing.heads, standing.figure
+    across = np.array([heads[a.joints[1]] - heads[b.joints[1]] for a, b in pairs]) * (1, 1, 0)
+    ahead = vector.unit(vector.cross(np.sign(across @ across[0]) @ across, vector.Z))
+    first, *_, last = sorted((a.hub for a, _ in pairs), key=lambda hub: len(figure.lineage(hub)))
+    clue = heads[head] - tips.mean((0, 1)) if head else heads[last] - heads[first]
+    if abs(clue @ ahead) < APART * pairs[0][0].length:
+        clue = -vector.Y + 0.1 * vector.X
+    return np.asarray(ahead * np.sign(clue @ ahead))
+
+
+def _head(standing: _Standing, body: list[int], chest: int, ahead: Vectors) -> int | None:
+    """Along the neck that leads farthest forward and up, to where jaw and ears branch off."""
+    figure = standing.figure
+    beyond = [j for j in body if chest in figure.lineage(j)[:-1] and not figure.is_nub(j)]
+    if not beyond:
+        return None
+    line = figure.lineage(max(beyond, key=lambda j: standing.heads[j] @ (ahead + vector.Z / 2)))
+    neck = line[line.index(chest) + 1 :]
+    return next((joint for joint in neck[1:] if len(figure.children[joint]) > 1), neck[-1])
