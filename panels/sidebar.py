@@ -1,12 +1,13 @@
 """The Motionsmith tab, and the pieces that its panels are made of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import blf
 from bpy.types import Panel
 
 from ..core.anatomy import ROLES
+from ..core.anatomy.role_names import label_of
 from ..core.errors import MotionsmithError
 from ..operators.common.options import as_form
 from ..operators.common.selection import active_armature
@@ -90,12 +91,12 @@ def settings(layout: Any, owner: Any, *names: str) -> Any:
     return column
 
 
-def draw_roles(layout: Any, *armatures: Any) -> None:
+def draw_roles(layout: Any, *armatures: Any, roles: Iterable[str] = ROLES) -> None:
     """Neither a role nor a bone fits in half a row, so they stand above each other."""
     layout.use_property_split = False
-    for name, label in ROLES.items():
+    for name in roles:
         column = layout.column(align=True)
-        column.label(text=label)
+        column.label(text=label_of(name))
         for obj in armatures:
             if role := stored.of(obj).roles.get(name):
                 row = column.row(align=True)

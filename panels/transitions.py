@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Context
 
+from ..core.anatomy.role_names import ROLES, count_pairs, leg_roles, pair_roles
 from ..operators import transitions
 from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
@@ -93,8 +94,16 @@ class Roles(ArmatureSection):
         text = "Detect Again" if roles else "Detect"
         layout.operator("motionsmith.detect_roles", text=text, icon="VIEWZOOM")
         if roles:
-            draw_roles(layout, obj)
+            draw_roles(layout, obj, roles=_shown_roles(roles))
             paragraph(layout, context, f"Finger bones: {stored.of(obj).fingers}")
+
+
+def _shown_roles(roles: Any) -> list[str]:
+    """Choosing the thigh of one more pair of legs shows the rest of that."""
+    pairs = count_pairs(role.name for role in roles if role.bone)
+    legs = [role for leg in leg_roles(pair_roles(pairs)[0]) for role in leg]
+    spare = [role for role in pair_roles(pairs + 1)[0][:1] if role in roles]
+    return [*(ROLES if pairs == 1 else ["hips", "head", *legs]), *spare]
 
 
 def obstacle(armatures: list[Any]) -> str:

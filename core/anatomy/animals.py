@@ -9,7 +9,7 @@ import numpy as np
 from .. import quat, vector
 from ..arrays import Floats, Vectors
 from ..skeleton import OBJECT, Pose
-from .figure import Figure
+from .figure import TWIST, Figure
 from .names import other_side, read_names
 from .role_names import pair_roles
 
@@ -23,6 +23,7 @@ MOST_IN_PAW, FARTHEST_PAW = 16, 1.2  # bones of a loose one; of its leg's top fr
 _NO_LEG = re.compile(
     r"(?i)pincer|wing|antenna|palp|mandible|tusk|tail|feather|skirt|cloth|hair|pole|(?<![a-z])(ear|fin)(?![a-z])"
 )
+_BACK = re.compile("(?i)spine|pelvis|hip")
 _CLAW = re.compile("(?i)claw")
 _BLADE = re.compile("(?i)scapula|clav|shoulder|collar|pelvis|blade")
 
@@ -167,7 +168,9 @@ class _Standing:
 
     def leg(self, chain: _Chain, middle: Vectors, left: Vectors) -> list[int | None]:
         """Thigh, shin, foot and toe. A hock or a wrist between them moves as the clips have it."""
-        joints, heights = chain.joints, self.low[chain.joints] - chain.lowest
+        whole = [j for j in chain.joints if not self._is_on_bone(j, chain.joints)]
+        joints = whole if len(whole) > 2 else chain.joints
+        heights = self.low[joints] - chain.lowest
         heights = heights / heights.max()
         last = next((n for n in range(2, len(joints)) if heights[n] < ON_GROUND), len(joints) - 1)
         ends: list[int | None] = [None, None]
@@ -191,20 +194,18 @@ class _Standing:
         is_far = (
             vector.length(self.heads[others] - self.heads[thigh]) > SHORTEST_BONE * chain.length
         )
-        knees = [
-            j
-            for j, far in zip(others, is_far, strict=True)
-            if far and not self._is_on_bone(j, joints)
-        ]
+        knees = [j for j, far in zip(others, is_far, strict=True) if far]
         return [thigh, (knees or others)[0], *ends]
 
     def _is_on_bone(self, joint: int, chain: list[int]) -> bool:
         """As the second half of a thigh is, that was split for twisting."""
-        if (n := chain.index(joint)) == len(chain) - 1:
+        if (n := chain.index(joint)) in (0, len(chain) - 1):
             return False
         upper, lower = vector.unit(np.diff(self.figure.heads[chain[n - 1 : n + 2]], axis=0))
         seen = vector.unit(np.diff(self.heads[chain[n - 1 : n + 2]], axis=0))
-        return bool(min(upper @ lower, seen[0] @ seen[1]) > IN_LINE)
+        own, above = self.figure.names[joint], self.figure.names[chain[n - 1]]
+        is_called = own.startswith(above) or TWIST.search(own)
+        return bool(is_called and min(upper @ lower, seen[0] @ seen[1]) > IN_LINE)
 
 
 def find_animal(figure: Figure, poses: Pose) -> dict[str, str]:
@@ -224,6 +225,8 @@ def find_animal(figure: Figure, poses: Pose) -> dict[str, str]:
     hips = figure.fork(chain.hub for pair in pairs for chain in pair)
     if hips is None or figure.names[hips] == OBJECT:
         return {}
+    while figure.parents[hips] > 0 and _BACK.search(figure.names[figure.parents[hips]]):
+        hips = figure.parents[hips]
     in_legs = {j for pair in pairs for c in pair for j in figure.skeleton.subtree(c.joints[0])}
     body = [j for j in figure.skeleton.subtree(hips)[1:] if j not in in_legs]
     named = next((j for j in body if labels[j][:2] == ("head", "")), None)

@@ -48,7 +48,7 @@ def clean(clip: Clip, anatomy: Anatomy, carriers: Indices, options: CleanUpOptio
             work, anatomy, _lifters(work, anatomy), support, floor, may_tilt=laps is None
         )
     cycle = slice(lap, 2 * lap + 1) if laps else slice(0, lap + 1)
-    if options.lock_feet:
+    if options.lock_feet and support.stands.any():
         changes = quat.angle(*(each.rotations[:, anatomy.feet] for each in (rough, work)))
         is_loop, before, guessed = bool(laps or looped(work, anatomy)), work, support.guessed
         belt = belt_of(work, anatomy) if is_loop else 0j

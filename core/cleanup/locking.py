@@ -12,9 +12,7 @@ from ..contact.build import Build
 from ..contact.clear import lift_feet, lift_toes
 from ..contact.detect import Contacts, find_contacts
 from ..contact.flooring import HOVER, NEARLY_FLAT, drift_of, on_floor
-from ..contact.footing import support_slip
 from ..contact.plant import easing
-from ..contact.resting import resting_floor
 from ..contact.strides import strides_of
 from ..laps import thrice
 from .levelling import LEAST_STEP
@@ -27,7 +25,6 @@ TRAVEL_TIME, FLOOR_TIME = 0.35, 0.3  # seconds
 LOST_TRAVEL_TIME = 0.1  # in place of the first, in a take that has lost its feet
 SLAP_TIME, LONGEST_SLAP = 0.05, 0.35  # seconds: a longer while on a heel is meant
 QUICKEST_TIME, MOST_SURGE = 0.03, 0.1  # seconds, and of its speed, that added travel varies by
-SUPPORTED = 20  # percent of its frames, on which even a sprint has a foot down
 MOST_LOCKED = 0.35  # m for a human, of sliding in one stance
 ON_FLOOR, LEAST_SLIDE = 0.04, 0.015  # m, and m/s, for a human
 
@@ -61,7 +58,10 @@ def sliding(clip: Clip, anatomy: Anatomy, support: Support, seconds: float) -> P
         found += off / np.maximum(total, LEAST_AGREEMENT)
     # Who sits or lies goes where they go.
     return np.asarray(
-        found * series.smooth(1.0 * (support.stands | support.flies)[1:], TRAVEL_TIME * fps)
+        found
+        * series.smooth(
+            1.0 * (support.stands | support.flies & ~support.aloft)[1:], TRAVEL_TIME * fps
+        )
     )
 
 
@@ -73,19 +73,9 @@ def with_travel_of_feet(clip: Clip, anatomy: Anatomy, carriers: Indices, guessed
 
 
 def belt_of(clip: Clip, anatomy: Anatomy) -> complex:
-    """The m/s that a gait in place leaves out; 0 for a kick, a swim or any other clip."""
+    """The m/s that a gait in place leaves out; 0 for a lunge, a swim or any other clip."""
     played, _, strides = strides_of(clip, anatomy)
-    contacts = find_contacts(played, anatomy)
-    if anatomy.is_animal or not (contacts.belt and strides):
-        return contacts.belt * anatomy.is_animal
-    still, carried = (
-        np.percentile(support_slip(played.world, anatomy, clip.fps, belt), SUPPORTED)
-        for belt in (0j, contacts.belt)
-    )
-    off = abs(np.median(contacts.floor) - resting_floor(Build(anatomy)))
-    return contacts.belt * bool(
-        carried < still / 2 and not (anatomy.foot_skin and off > anatomy.size / 4)
-    )
+    return find_contacts(played, anatomy).belt * (len(strides) > 1)
 
 
 def with_belt(clip: Clip, carriers: Indices, belt: complex) -> Clip:

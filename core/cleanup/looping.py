@@ -69,7 +69,10 @@ def make_loop(
     # A frame to spare at each end shows the speed there.
     frames = np.arange(first - 1, last + 2)
     cut = take.at(frames.astype(float))
-    shares, turn = (frames - first) / (last - first), facing[last] - facing[first]
+    shares, turn = (
+        (frames - first) / (last - first),
+        np.angle(np.exp(1j * (facing[last] - facing[first]))),
+    )
     still, step = _straightened(
         cut,
         carriers,
@@ -78,7 +81,8 @@ def make_loop(
         shares,
     )
     closed = _closed(still, first > 0, last < len(take) - 1)
-    step *= abs(step) > STRAYING * anatomy.scale or bool(belt)
+    travels = abs(track[-1] - track[0]) > STRAYING * anatomy.scale or take.seconds > LONGEST / 2
+    step *= (abs(step) > STRAYING * anatomy.scale and travels) or bool(belt)
     placement = _facing_front(closed, anatomy, step, bool(belt))
     closed, step = place(closed, placement, carriers), step * np.exp(1j * placement.turn)
 
@@ -130,6 +134,8 @@ def best_cycle(
         best = (gaps + TURN_COST * turning + SLOW_COST * slow).argmin()
         return int(starts[best]), int(starts[best] + lengths[best])
 
+    if anatomy.legs and clip.seconds < LONGEST / 2 and looped(clip, anatomy):  # made to be one
+        return 0, count - 1
     sums, squares = (
         np.concatenate([0 * each[:1], each.cumsum(0)])
         for each in (states, vector.dot(states, states))

@@ -9,7 +9,7 @@ from ..anatomy import Anatomy
 from ..arrays import Floats
 from ..clip import Clip
 from ..contact.build import Build
-from ..contact.footing import support_slip
+from ..contact.footing import measure_footing
 from ..contact.masses import Masses
 from ..contact.resting import resting_floor
 from .levelling import drift
@@ -37,11 +37,18 @@ class Roughness:
             return cls(jolt)
         floor = resting_floor(Build(anatomy))
         off = np.array([abs(drift(each, anatomy, fps) - floor).max() for each in supports])
-        planted = np.hstack([each.contacts.planted for each in supports])
-        if not (held := (planted[1:] & planted[:-1]).any(1)).any():
+        if not (planted := supports[0].contacts.planted | supports[1].contacts.planted).any():
             return cls(jolt, off)
         slips = [
-            support_slip(body.legs_of(clip, anatomy), anatomy, fps, support.contacts.belt)[held]
-            for clip, support in zip(clips, supports, strict=True)
+            measure_footing(
+                body.legs_of(clip, anatomy),
+                anatomy,
+                found.soles,
+                found.floor[:, None],
+                fps,
+                planted,
+                found.belt,
+            ).slip
+            for clip, found in zip(clips, (each.contacts for each in supports), strict=True)
         ]
-        return cls(jolt, off, np.mean(slips, axis=1))
+        return cls(jolt, off, np.array(slips))

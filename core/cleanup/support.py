@@ -30,6 +30,7 @@ class Support:
     guessed: Mask  # (frames, legs): a foot must bear the body here, though none keeps still
     stands: Mask  # (frames,): neither in flight, nor sitting or lying
     flies: Mask
+    aloft: Mask  # of those, where a game is to carry it
     soles: Floats  # (frames, legs): their heights in the world
     spots: Planar  # and where their balls are
 
@@ -62,7 +63,7 @@ class Support:
                     goes_on = own[max(start - 1, 0) : stop + 1].any()
                     foot[start:stop] = goes_on or stop - start > SHORTEST_GUESS * clip.fps
         contacts = replace(contacts, planted=contacts.planted | guessed, down=down | guessed)
-        return cls(contacts, guessed, stands, flies, soles, spots)
+        return cls(contacts, guessed, stands, flies, ~grounded[:, 0], soles, spots)
 
 
 def _is_aloft(clip: Clip, anatomy: Anatomy, soles: Floats, belt: complex) -> Mask:

@@ -35,7 +35,7 @@ def measure_footing(
     down = heights < ON_FLOOR * anatomy.scale
     if anatomy.is_animal:
         return _worst_paw(
-            legs, anatomy, soles, heights, fps, down if planted is None else planted, belt
+            legs, anatomy, soles, heights, fps, down if planted is None else planted & down, belt
         )
     if not soles.skin:
         down = down.any(1, keepdims=True) if planted is None else planted

@@ -13,6 +13,7 @@ from .soles import Soles, find_soles, foot_points
 
 # Lengths are in legs. A paw is low within the first, or within that share of its lift.
 ALWAYS_LOW, LOW_SHARE, NEVER_LOW = 0.035, 0.35, 0.065
+CAPTURED_LOW = 0.15
 STILL, PACE_SHARE, PLANTED_SHARE = 0.25, 0.65, 0.3  # legs/s, and of the body's speed on top, twice
 MOST_DRIFT, LEAST_BELT, LEAST_SWEEP = 0.35, 0.15, 0.15  # of a gait in place; the second in legs/s
 SHORTEST_SWING, PACE_TIME, FLOOR_TIME = 0.09, 0.15, 0.5  # seconds
@@ -28,7 +29,8 @@ def find_paws(clip: Clip, anatomy: Anatomy) -> tuple[Mask, Mask, Floats, Floats,
     )
     velocities, track = series.rate(vector.to_planar(balls), fps), vector.to_planar(track)
     belt = _belt(track, velocities, rises, reach, size, fps)
-    if not belt:  # its floor need not be level
+    if not belt:  # its floor need not be level, and its speeds say more
+        reach = np.full(len(reach), CAPTURED_LOW * size)
         rises = balls[..., 2] - np.column_stack(
             [_lowest_near(each, fps) for each in balls[..., 2].T]
         )

@@ -11,7 +11,7 @@ from .cycle import Cycle
 from .footfalls import by_gait, gait_name, in_step
 from .merging import axis_weights, merge_near
 
-MOST_TURN = 0.5  # radians in a stride
+MOST_TURN = 0.35  # radians in a stride
 MARKING_SWING = 0.3
 
 

@@ -126,6 +126,7 @@ def bake(
         rhythm.own_phases() if long_body else None,
     )
     if long_body:
+        motion = long_body.with_head_steady(motion, blended.weights)
         motion = long_body.bent(motion, bends, long_body.pitch(soles, fps))
     floor = series.smooth(soles.ground.mean(1), FLOOR_TIME * fps)
     push = series.smooth(series.rate(wanted[:, 0], fps), PUSH_TIME * fps)

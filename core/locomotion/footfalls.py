@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import quat
 from ..anatomy import Anatomy
 from ..arrays import Floats
 from . import feet
@@ -12,7 +13,8 @@ from .cycle import Cycle
 
 # Of a stride: between the cycles of one gait; between paws that go together, twice; and by which
 # the two of a pair may miss taking turns evenly.
-SAME_GAIT, PACING, TROTTING, UNEVEN = 0.2, 0.17, 0.1, 0.14
+SAME_GAIT, PACING, TROTTING, UNEVEN = 0.15, 0.15, 0.1, 0.14
+SAME_POSE = 1.0  # radians at any joint of the back and neck
 RUNNING_SWING = 0.52
 
 
@@ -39,16 +41,24 @@ def gait_name(cycle: Cycle) -> str:
 
 
 def by_gait(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[list[Cycle]]:
-    """Groups that may be blended, the slowest first. A gallop on the other lead is one apart."""
+    """Groups that may be blended: the slowest first, and in each the most typical cycle.
+
+    A gallop on the other lead is one apart.
+    """
     if not anatomy.is_animal:
         return [list(cycles)] * bool(cycles)
     groups, left = [], list(cycles)
     while left:
-        falls, names = np.array([*map(footfalls, left)]), np.array([*map(gait_name, left)])
-        alike = (_apart(falls[:, None], falls).max(-1) < SAME_GAIT) & (names[:, None] == names)
+        falls = np.array([*map(footfalls, left)])
+        alike = _apart(falls[:, None], falls).max(-1) < SAME_GAIT
+        backs = np.array([cycle.pose[[*anatomy.spine]] for cycle in left])
+        alike &= quat.angle(backs[:, None], backs).max(-1, initial=0) < SAME_POSE
         centre = (alike @ [1 / (0.05 + cycle.flaw) for cycle in left]).argmax()
         groups.append(
-            [in_step(c, left[centre]) for c, own in zip(left, alike[centre], strict=True) if own]
+            [
+                in_step(left[n], left[centre])
+                for n in dict.fromkeys([centre, *np.flatnonzero(alike[centre])])
+            ]
         )
         left = [cycle for cycle, own in zip(left, alike[centre], strict=True) if not own]
     return sorted(groups, key=lambda group: np.mean([np.hypot(*c.velocity[::2]) for c in group]))

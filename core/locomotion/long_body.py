@@ -1,6 +1,7 @@
 """An animal's long body on its way: it bends with a curve, and pitches with a slope."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -103,6 +104,28 @@ class LongBody:
             soles.ground @ ahead / (ahead @ ahead + vector.TINY), PITCHING_TIME * fps
         )
         return np.asarray(-np.clip(np.arctan(grade), -MOST_PITCH, MOST_PITCH))
+
+    def with_head_steady(self, motion: Floats, weights: Floats) -> Floats:
+        """It faces between the ways of its samples, however those have twisted its neck."""
+        library, anatomy = self.library, self.library.anatomy
+        if not anatomy.spine:
+            return motion
+        line = [anatomy.hips, *anatomy.spine]
+        means = library.motions[:, 0][:, line, :3]
+        own, blended = (
+            quat.turn(library.pose[line], each) for each in (means, np.tensordot(weights, means, 1))
+        )
+        heads, necks = (
+            reduce(quat.mul, own.swapaxes(0, 1)),
+            reduce(quat.mul, blended.swapaxes(0, 1)[:-1]),
+        )
+        wanted = quat.turn(heads[STANDING], weights @ quat.difference(heads[STANDING], heads))
+        change = quat.mul(quat.mul(quat.inverse(necks), wanted), quat.inverse(blended[:, -1]))
+        motion, pose = motion.copy(), library.pose[line[-1]]
+        motion[:, line[-1], :3] = quat.difference(
+            pose, quat.mul(change, quat.turn(pose, motion[:, line[-1], :3]))
+        )
+        return motion
 
     def bent(self, motion: Floats, bends: Floats, pitch: Floats) -> Floats:
         anatomy, places = self.library.anatomy, self.places

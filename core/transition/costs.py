@@ -87,14 +87,14 @@ def step_costs(steps: StepSequences, seams: Seams) -> tuple[Floats, Floats]:
         + _push_strain(steps)
         + OVERLOAD_COST * _beyond(1.8 * bounce / ground, SPRING, ground)
     )
-    strain += _rise_strain(abs(leaped - landed), abs(b.velocity - a.velocity), ground)
+    strain += rise_strain(abs(leaped - landed), abs(b.velocity - a.velocity), ground)
     turn = abs(steps.swivels) / steps.supports
     strain += TWIST_COST * np.maximum(turn - FREE_TURN, 0) ** 2 * steps.supports
     strain += _reach_strain(steps, seams.standing - landed, seams.standing - leaped)
     return body + FOOT_SHARE * swings, strain + _rhythm_strain(steps)
 
 
-def _rise_strain(rise: Floats, change: Floats, seconds: Floats) -> Floats:
+def rise_strain(rise: Floats, change: Floats, seconds: Floats) -> Floats:
     """Nobody runs in a crouch, so most of a change of speed comes before or after one of height."""
     needed = rising_time(rise)
     needed += np.minimum(needed, 1) * change * CHANGE_TIME

@@ -24,6 +24,7 @@ SETTLED, LEAST_STEP = 0.04, 0.025  # seconds beside a stand without a step; m th
 REACH, STANDING_STEP = 0.36, 0.6
 QUICKEST_SWING, SHORTEST_SWING, WORST_SLIDE = 0.9, 0.13, 0.02  # m/s beyond twice the body's; s; m
 TEMPO_COST, REACH_COST, HASTE_COST, STEP_COST = 12.0, 120.0, 0.6, 0.02
+MOST_CUT = 0.4  # of a stance, at each end
 HURRY_COST, EARLY_COST = 4.0, 15.0
 
 
@@ -108,9 +109,7 @@ class PawSteps:
         )
         goes, seconds = rates > 0, seams.seconds[:, None]
         rate = (rates.sum(0) / np.maximum(goes.sum(0), 1))[:, None]
-        swing = np.where(
-            goes.any(0), (swings * goes).sum(0) / np.maximum(goes.sum(0), 1), USUAL_SWING
-        )[:, None]
+        swing = np.where(goes, swings, USUAL_SWING).mean(0)[:, None]
         self._down = start >= SWING, end >= SWING
         start, end = (
             np.where(p < SWING, p / SWING * swing, swing + (p - SWING) / (1 - SWING) * (1 - swing))
@@ -190,7 +189,9 @@ class PawSteps:
             abs(after[..., None] - self._home(span)),
         )
         # Where a clip has a paw farther off, it must be able to.
-        most = np.maximum(REACH * HUMAN_LEG, np.maximum(*own))
+        most = np.maximum(
+            REACH * HUMAN_LEG, (np.array(own) * np.array(self._down)[..., None]).max(0)
+        )
         lifting = (abs(self.prints[..., :-1] - self._home(self.lifts)) - most) * (self.lifts > 0)
         landing = (abs(self.prints[..., 1:] - self._home(self.lands)) - most) * (self.lands < span)
         return np.maximum(lifting, 0), np.maximum(landing, 0)
@@ -200,9 +201,9 @@ class PawSteps:
         span, gone = self._seams.seconds[:, None, None], np.zeros(self.lifts.shape)
         stances = self.lifts[..., 1:] - self.lands[..., :-1]
         rooms = (
-            np.concatenate([self.lifts[..., :1] - SETTLED / 4, stances / 3], -1),
+            np.concatenate([self.lifts[..., :1] - SETTLED / 4, stances * MOST_CUT], -1),
             np.fmin(
-                np.pad(stances / 3, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan),
+                np.pad(stances * MOST_CUT, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan),
                 span - SETTLED / 4 - self.lands,
             ),
         )

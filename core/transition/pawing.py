@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from .. import body, quat, series, vector
+from ..anatomy import Anatomy
 from ..arrays import Floats, Quats
 from ..clip import Clip
 from ..contact.clear import Toes, lift_feet, lift_toes
 from ..contact.limbs import PosedLimbs
 from ..contact.plant import blade_turns
-from ..gap import DerivativeTarget, Gap
+from ..gap import PAD, DerivativeTarget, Gap
 from . import limbs
 from .footwork import SeamGround, move_feet
 from .paw_steps import SWING, Rhythms
@@ -31,12 +32,7 @@ def on_paws(clip: Clip, gap: Gap, floor: Floats, before: Take, after: Take, plan
         for s in plan.stances
     )
     clip, knees = _with_gait(clip, gap, before, after, plan), limbs.find_knees(before, after)
-    # The bounce of a gallop, or of its last step, must not carry on into a crouch.
-    heights = body.pelvis(clip.world, anatomy)[:, 2]
-    level = gap.fill(
-        heights, DerivativeTarget(0, LEVELLING_TIME**-4, gap.from_cuts(heights, np.inf))
-    )
-    clip = clip.shifted(body.hip_mover(anatomy), np.outer(level - heights, vector.Z))
+    clip = _with_head_steady(_on_path(clip, gap, anatomy), gap, anatomy)
     facing, path = np.angle(body.facing(clip.world, anatomy)), body.pelvis(clip.world, anatomy)
     ground = SeamGround(gap, anatomy, contacts.soles, floor, path, np.unwrap(facing), 0 * floor)
     footwork = move_feet(clip.world, stances, ground)
@@ -48,6 +44,26 @@ def on_paws(clip: Clip, gap: Gap, floor: Floats, before: Take, after: Take, plan
     if anatomy.foot_skin:
         clip = lift_toes(clip, anatomy, Toes.of(anatomy, contacts.soles), floor, gap.cover)
     return lift_feet(clip, anatomy, contacts.soles, knees, floor, gap.cover)
+
+
+def _on_path(clip: Clip, gap: Gap, anatomy: Anatomy) -> Clip:
+    """As the steps were planned for. A last bounce does not carry on into a crouch."""
+    middle = body.pelvis(clip.world, anatomy)
+    level = DerivativeTarget(0, LEVELLING_TIME**-4, gap.from_cuts(middle[:, 2], np.inf))
+    path = vector.from_planar(gap.fill(vector.to_planar(middle)), gap.fill(middle[:, 2], level))
+    return clip.shifted(body.hip_mover(anatomy), path - middle)
+
+
+def _with_head_steady(clip: Clip, gap: Gap, anatomy: Anatomy) -> Clip:
+    """It turns straight from the one cut to the other, however the two have twisted its neck."""
+    if not anatomy.spine:
+        return clip
+    head = np.array(anatomy.spine[-1:])
+    own = clip.world_of(head).rotations
+    straight = quat.slerp(own[PAD], own[-PAD - 1], series.smoothstep(gap.progress)[:, None])
+    away = np.minimum(gap.times, gap.seconds - gap.times)
+    wanted = quat.slerp(own, straight, series.smoothstep(away / (2 * JOINING_TIME))[:, None])
+    return clip.turned(head, quat.mul(wanted, quat.inverse(own)))
 
 
 def _with_gait(clip: Clip, gap: Gap, before: Take, after: Take, plan: Plan) -> Clip:

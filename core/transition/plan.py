@@ -9,7 +9,7 @@ import numpy as np
 from .. import series, vector
 from ..arrays import Floats, Indices, Mask
 from ..gap import Gap
-from .costs import flight_effort, flight_strain, glide, least_strain, step_costs
+from .costs import flight_effort, flight_strain, glide, least_strain, rise_strain, step_costs
 from .crossing import Kind
 from .heading import turn_between
 from .options import TransitionOptions
@@ -232,6 +232,9 @@ def _cheapest(
     costs = common + efforts / allowance
     if rhythms:
         paws = PawSteps(seams, travel, *rhythms)
+        a, b = seams.leaving, seams.arriving
+        # Where only one end rises, as from sitting, that goes twice as far as the middle.
+        costs += rise_strain(2 * abs(b.height - a.height), 0 * seams.seconds, seams.seconds)
         costs += least_strain(seams) + paws.strain()
         costs += [SHUNNED_COST * ((-1, frames) in shunned) for frames in seams.frames.tolist()]
         row = int(costs.argmin())

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import body, vector
 from ...core.cleanup import cleaning
-from ...core.cleanup.locking import SUPPORTED, add_travel
+from ...core.cleanup.locking import add_travel
 from ...core.cleanup.looping import make_loop
 from ...core.cleanup.options import CleanUpOptions, LoopOptions
 from ...core.cleanup.roughness import Roughness
@@ -17,6 +17,7 @@ from ..scene.rigs.roles import require_legs
 from .deriving import Made, Source
 
 _SEEN_TILT, _SEEN_WAY = math.radians(0.1), 0.03  # the last is of a leg
+_SUPPORTED = 20  # percent of its frames, on which even a sprint has a foot down
 _IN_PLACE, _GOES = 0.5, 0.15  # of a leg: the farthest that its hips stray; the least of a travel
 
 
@@ -91,7 +92,7 @@ def travelling(source: Source, name: str) -> Made:
     if abs(way - track).max() < _GOES * anatomy.size:
         raise MotionsmithError("Its feet go nowhere: choose a walk or a run in place")
     slips = 100 * np.array([support_slip(each.world, anatomy, clip.fps) for each in (clip, moved)])
-    before, after = slips[:, slips[1] <= np.percentile(slips[1], SUPPORTED)].mean(1)
+    before, after = slips[:, slips[1] <= np.percentile(slips[1], _SUPPORTED)].mean(1)
     speed = abs(way[-1] - way[0]) / clip.seconds
     return Made(
         source.keyed(moved, name), f"{speed:.2f} m/s, planted foot {before:.1f} to {after:.1f} cm/s"

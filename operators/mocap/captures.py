@@ -27,7 +27,7 @@ from ...core.rigs.matching import (
     namesakes,
     require_same,
 )
-from ...core.skeleton import Skeleton
+from ...core.skeleton import Pose, Skeleton
 from ..common.not_none import not_none
 from ..common.options import LAST_FRAME
 from ..common.transaction import Transaction
@@ -43,6 +43,7 @@ from .paths import take_name
 
 _MOST_POSES = 20_000_000  # frames × joints that a slow file may be stretched to
 _CHECKED_FRAMES, _MOST_MISS = 3, 0.05  # of its size; its proportions may differ a little
+_SEEN_POSES = 9
 _NO_HIERARCHY = "BVA"  # its parents are inferred from the motion, and can differ between takes
 _LIMITS, _LIMITS_FORMAT = "motionsmith_limits", 1
 
@@ -71,6 +72,10 @@ class CaptureFile:
     @property
     def skeleton(self) -> Skeleton:
         return self.capture.clip.skeleton
+
+    @property
+    def some_poses(self) -> Pose:
+        return self.capture.clip[:: len(self.capture.clip) // _SEEN_POSES + 1].world
 
     @property
     def floor_warnings(self) -> list[str]:

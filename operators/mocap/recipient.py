@@ -94,7 +94,10 @@ class Recipient:
     def _adapted(self, file: TakeFile, difference: OtherSkeletonError) -> TakeFile:
         if isinstance(file, SceneFile):
             is_biped = hang(*self._reader(file.rig).detect_roles())[1].is_biped
-        elif not (is_biped := hung_anatomy(file.skeleton)[1].is_biped) and not self._has_controls:
+        elif (
+            not (is_biped := hung_anatomy(file.skeleton, file.some_poses)[1].is_biped)
+            and not self._has_controls
+        ):
             with suppress(OtherSkeletonError):
                 clip = with_proportions(file.capture.clip, rest_skeleton(self.object))
                 self.warnings.append(f"{file.path.name}: {difference}, so only angles were copied")
@@ -102,7 +105,7 @@ class Recipient:
         if not is_biped:
             raise MotionsmithError(
                 f"'{file.path.name}' has another skeleton than \"{self.object.name}\", where "
-                f"{difference}, and no pair of legs to retarget by: import it to a new armature"
+                f"{difference}, and only bipeds can be retargeted: import it to a new armature"
             )
         self.foreign.add(file)
         return file

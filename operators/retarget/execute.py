@@ -16,7 +16,7 @@ from ..scene.nla.listing import solo_track
 from ..scene.playing.reader import Reader
 from ..scene.preparing import prepare_for_motion
 from ..scene.rigs.renaming import follow_renames
-from ..scene.rigs.roles import settle
+from ..scene.rigs.roles import refuse_animal, settle
 from .retargeter import Retargeter
 from .settings import OPTIONS
 
@@ -43,7 +43,8 @@ def match_bones(op: Any, context: Context, transaction: Transaction) -> str:
     for obj in source, target:
         follow_renames(obj, transaction)
         found = Reader(obj, (), transaction).detect_roles()
-        if not settle(obj, *found, transaction).is_biped:
+        refuse_animal(anatomy := settle(obj, *found, transaction), obj.name)
+        if not anatomy.is_biped:
             legless.append(f'"{obj.name}"')
     if legless:
         return f"Found no pair of legs on {' or '.join(legless)}: choose them in the bone map"

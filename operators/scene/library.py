@@ -81,7 +81,10 @@ class ClipLibrary:
         unstretch(channels, reader.unkeyed)
         for animation in reversed(animations[:PREVIEWED_SOURCES]):
             reader.unkeyed = reader.values(animation, np.array(animation.frame_range[:1]), kept)[0]
-        self.rig, self.anatomy = reader.rig, require_legs(reader.anatomy(), obj.name)
+        self.rig = reader.rig
+        if reader.undriven:
+            raise reader.undriven
+        self.anatomy = require_legs(reader.anatomy(), obj.name)
         self.floor = float(self.rig.skeleton.rest.positions[0, 2])
         self.build = self._describe_build()
 

@@ -15,6 +15,7 @@ from ....core.anatomy.roles import renumbered
 from ....core.arrays import Floats, Mask, Vectors
 from ....core.clip import Clip
 from ....core.contact.foot_skin import with_foot_skin
+from ....core.errors import MotionsmithError
 from ....core.placement import moving_joints
 from ....core.rigs.matrices import to_clip
 from ....core.rigs.spaces import is_identity
@@ -25,7 +26,7 @@ from ..actions import keys
 from ..actions.animation import Animation, Channel
 from ..actions.channels import Channels
 from ..nla.listing import playing_strips
-from ..rigs.body import constrained_body
+from ..rigs.body import Body, constrained_body
 from ..rigs.control_rig import ControlRig
 from ..rigs.rehung_rig import RehungRig, hung_together
 from ..rigs.rig import Rig
@@ -71,6 +72,7 @@ class Reader:
         self.object, self.scene, self.sources = obj, transaction.scene, sources
         self.transaction, self.curves = transaction, curves or cache(Animation.curves)
         self._stand_ins: dict[tuple[Source, bool], StandIn] = {}
+        self.undriven: MotionsmithError | None = None  # why an animal's legs cannot be posed
         self._previews = cache(self._preview_clips)
         self.skin = cache(partial(bound_skin, transaction=transaction))
         keyed = animated = self._channels_of(*sources)
@@ -179,8 +181,19 @@ class Reader:
         return self.open_rig(arms=False)
 
     def open_rig(self, *, arms: bool) -> Rig:
-        """With `arms`, those must be posable too."""
+        """With `arms`, those must be posable too. An animal that is not counts as legless."""
         found = constrained_body(self.channels, self.scene, self.usual)
+        try:
+            return self._rig_for(found, arms)
+        except MotionsmithError as error:
+            if not (found and found.anatomy.is_animal):
+                raise
+            self.undriven = error
+            self._resting_roles = {}
+            self.transaction.notes.append(f"its paws are not planted: {error}")
+            return self.plain_rig
+
+    def _rig_for(self, found: Body | None, arms: bool) -> Rig:
         if found:
             found.require_self_contained(arms=arms)
         if not found or found.is_plain:
@@ -214,7 +227,7 @@ class Reader:
     def _plain_roles(self, clips: Sequence[Clip]) -> dict[str, str]:
         roles = self._resting_roles
         is_sure = count_pairs(roles) > 1 or are_beyond_doubt(self.plain_rig.skeleton, roles)
-        if is_sure or not (clips := clips or self._previews()):
+        if is_sure or self.undriven or not (clips := clips or self._previews()):
             return self._resting_roles
         return find_roles(self.plain_rig.skeleton, moving_joints(clips))
 

@@ -156,7 +156,7 @@ def constrained_body(
     if not wiring.constraints and not set(changes.values()) <= {*deform.skeleton.names}:
         return None
     hanging, anatomy, chosen = corrected(channels.object, deform.skeleton, detected, changes)
-    if not (anatomy.is_biped and {"left_foot", "right_foot"} <= chosen.keys()):
+    if not (anatomy.legs and {"left_foot", "right_foot"} <= chosen.keys()):
         return None
     hung = hanging.without_added()
     chosen |= {"hips": anatomy.skeleton.names[anatomy.hips]}

@@ -22,6 +22,7 @@ from .dials import Dials
 from .rig import Rig
 
 MOST_MISS = 0.04  # of a leg's length: how far a hip or an ankle may be out, on average
+SHOULDER_SLACK = 3  # times that, along an animal's back, which has fewer controls than bones
 
 
 class ControlRig(Rig):
@@ -242,7 +243,8 @@ class ControlRig(Rig):
         anatomy = self._body.anatomy
         for leg in anatomy.legs:
             for joint, culprit in ((leg.thigh, anatomy.hips), (leg.foot, leg.shin)):
-                if misses[joint] > MOST_MISS * anatomy.size:
+                slack = SHOULDER_SLACK if anatomy.is_animal and joint == leg.thigh else 1
+                if misses[joint] > slack * MOST_MISS * anatomy.size:
                     raise self._body.refusal(culprit)
 
 

@@ -177,3 +177,25 @@ def test_import_says_when_the_feet_are_far_from_the_floor_and_can_stand_them_the
     assert abs(take("bvh/makehuman_walk.bvh", on_floor=True).floor()).max() < 0.05
     take("accad/Male1_C20_Run2Jump2Walk.bvh")
     assert "the floor" not in capfd.readouterr().out
+
+
+def test_a_spin_stays_a_loop(take):
+    actor = take("characters/KayKit_Knight.glb", clips="ONE", action="2H_Melee_Attack_Spinning")
+    ops.clean_up()
+    assert gap(*actor.joints()[[0, -1]]) < 0.005
+
+
+def test_a_games_clip_off_the_floor_stays_where_it_was_made(take):
+    actor = take("characters/KayKit_Knight.glb", clips="ONE", action="Sit_Chair_Idle")
+    before = actor.joints()
+    ops.clean_up()
+    assert gap(actor.joints(), before) < 0.01
+
+
+def test_a_result_with_a_new_marker_is_kept(perform):
+    source = (actor := perform()).action
+    ops.clean_up()
+    actor.action.pose_markers.new("Hit")
+    play(actor.rig, source)
+    ops.clean_up()
+    assert len(bpy.data.actions) == 3

@@ -168,3 +168,37 @@ def test_flatten_turns_the_root_only_if_asked(turning):
         bpy.context.scene.frame_set(frame)
         turns.append(rig.pose.bones[root].matrix.to_quaternion())
     assert (turns[0].rotation_difference(turns[1]).angle > 0.3) == turning
+
+
+def test_a_rest_pose_at_an_angle_does_not_turn_the_mirror(take):
+    actor = take("characters/mannequiny-0.3.0.glb", clips="ONE", action="dash")
+    before = actor.joints()
+    ops.mirror_clip()
+    assert gap(actor.joints()[:, Actor.OTHER_SIDE], before * (-1, 1, 1)) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "is_gait"),
+    [
+        ("mannequiny-0.3.0.glb", "fight_kick", False),
+        ("KayKit_Knight.glb", "2H_Melee_Attack_Spinning", False),
+        ("KayKit_Knight.glb", "Running_A", True),
+        ("godot_platformer_player.glb", "run", True),
+        ("godot_platformer_player.glb", "idle", False),
+    ],
+)
+def test_only_a_gait_in_place_is_given_travel(take, file, name, is_gait):
+    actor = take(f"characters/{file}", clips="ONE", action=name)
+    ops.make_loop()
+    assert (gap(*actor.hips()[[0, -1]]) > 0.02) == is_gait
+
+
+def test_added_travel_leaves_other_actions_where_they_were():
+    activate(rig := rootless())
+    source, before = rig.animation_data.action, Actor(rig).joints()
+    ops.add_root_bone()
+    ops.make_loop(in_place=True)
+    ops.add_travel()
+    Actor(rig).joints()
+    play(rig, source)
+    assert gap(Actor(rig).joints(), before) < 1e-4
