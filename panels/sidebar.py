@@ -7,7 +7,6 @@ import blf
 from bpy.types import Panel
 
 from ..core.anatomy import ROLES
-from ..core.anatomy.role_names import label_of
 from ..core.errors import MotionsmithError
 from ..operators.common.options import as_form
 from ..operators.common.selection import active_armature
@@ -96,7 +95,7 @@ def draw_roles(layout: Any, *armatures: Any, roles: Iterable[str] = ROLES) -> No
     layout.use_property_split = False
     for name in roles:
         column = layout.column(align=True)
-        column.label(text=label_of(name))
+        column.label(text=name.replace("_", " ").title())
         for obj in armatures:
             if role := stored.of(obj).roles.get(name):
                 row = column.row(align=True)

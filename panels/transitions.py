@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context
 
-from ..core.anatomy.role_names import ROLES, count_pairs, leg_roles, pair_roles
+from ..core.anatomy import ROLES
 from ..operators import transitions
 from ..operators.common.selection import active_armature, selected_armatures
 from ..operators.scene import stored
@@ -100,10 +100,15 @@ class Roles(ArmatureSection):
 
 def _shown_roles(roles: Any) -> list[str]:
     """Choosing the thigh of one more pair of legs shows the rest of that."""
-    pairs = count_pairs(role.name for role in roles if role.bone)
-    legs = [role for leg in leg_roles(pair_roles(pairs)[0]) for role in leg]
-    spare = [role for role in pair_roles(pairs + 1)[0][:1] if role in roles]
-    return [*(ROLES if pairs == 1 else ["hips", "head", *legs]), *spare]
+    further = [role for role in roles if role.name not in ROLES]
+    pairs = {role.name.rpartition("_")[2] for role in further if role.bone}
+    shown = [role.name for role in further if role.name.rpartition("_")[2] in pairs]
+    spare = [role.name for role in further if role.name not in shown][:1]
+    return [
+        *(name for name in ROLES if not (pairs and ("arm" in name or "hand" in name))),
+        *shown,
+        *spare,
+    ]
 
 
 def obstacle(armatures: list[Any]) -> str:

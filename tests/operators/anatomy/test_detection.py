@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import bpy
+import numpy as np
 import pytest
 
 from motionsmith.core.anatomy import detect, detect_roles
@@ -115,11 +116,18 @@ def test_rigify_is_found_before_and_after_generating(metarig, rigify_file):
     assert shown(controls) == "torso thigh_fk.L shin_fk.L foot_fk.L upper_arm_fk.L hand_fk.L"
 
 
-def test_rigifys_animals_are_no_bipeds(metarig):
-    for kind in ("basic_quadruped", "cat", "horse", "shark"):
-        skeleton = metarig(kind)
-        assert not detect(skeleton).is_biped, kind
-        assert "left_foot" not in roles_without_names(skeleton), kind
+@pytest.mark.parametrize(
+    ("kind", "legs"), [("basic_quadruped", 4), ("cat", 4), ("horse", 4), ("wolf", 4), ("shark", 0)]
+)
+def test_rigifys_animals_have_their_legs_with_or_without_names(metarig, kind, legs):
+    skeleton = metarig(kind)
+    anatomy, heads = detect(skeleton), skeleton.rest.positions
+    assert len(anatomy.legs) == legs and not anatomy.is_biped
+    paws = [name for role, name in roles_without_names(skeleton).items() if "foot" in role]
+    assert len(paws) == legs
+    for feet in anatomy.feet, [*map(skeleton.names.index, paws)]:
+        assert np.sign(heads[feet, 0]).tolist() == [1, -1, 1, -1][:legs]
+        assert (heads[feet[:2], 1] > heads[feet[2:], 1]).all()
 
 
 def read_skeleton(obj):

@@ -25,7 +25,7 @@ ops.flatten(), ops.tear_paper(frames=8, resolution=0.25)
 motionsmith.unregister()
 """
 LIGHT_CORE = {"errors", "lazy", "limits", "pausing", "layering", "options", "role_names"}
-PACKAGES = ("anatomy", "flattening", "formats", "locomotion", "paper", "transition")
+PACKAGES = ("anatomy", "flattening", "formats", "locomotion", "paper", "retarget", "transition")
 
 
 def test_enabling_loads_neither_numpy_nor_the_methods():
@@ -33,7 +33,7 @@ def test_enabling_loads_neither_numpy_nor_the_methods():
     loaded = output.rpartition("loaded:")[2].split()
     assert "motionsmith.panels" in loaded
     core = {name.rpartition(".")[2] for name in loaded if name.startswith("motionsmith.core.")}
-    assert core <= {*LIGHT_CORE, *PACKAGES}
+    assert core <= {*LIGHT_CORE, *PACKAGES, "cleanup"}
 
 
 @pytest.mark.skipif(bpy.app.version < (5, 0), reason="bpy 4.x can crash in an ordinary exit")

@@ -194,7 +194,7 @@ def test_set_writes_the_clips_and_their_transitions(rigify_file, takes, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("names", "complaint"), [(["walk"], "add a clip"), (["walk", "snake"], "no pair of legs")]
+    ("names", "complaint"), [(["walk"], "add a clip"), (["walk", "snake"], "only bipeds")]
 )
 def test_a_bad_set_is_refused(takes, tmp_path, capsys, names, complaint):
     out = tmp_path / "out.blend"
