@@ -11,7 +11,7 @@ from .skeleton import Pose
 STANDING_HEIGHT = 0.8  # of a leg: the least that a standing pelvis is above the ankles
 LEAST_DROP = 0.15  # the same of an animal
 # Cosines, for a rest pose that stands: its body and its trunk to the vertical, and to each other.
-UPRIGHT, STOOPED, IN_LINE, BIRD_LIKE = 0.96, 0.7, 0.97, 0.85
+UPRIGHT, STOOPED, IN_LINE, BIRD_LIKE = 0.96, 0.7, 0.97, 0.55
 
 
 def legs_of(clip: Clip, anatomy: Anatomy) -> Pose:
@@ -87,6 +87,5 @@ def stoops_at_rest(anatomy: Anatomy) -> bool:
     rest, legs = anatomy.skeleton.rest, vector.unit(resting_legs(anatomy).mean(0))
     if not anatomy.spine or legs[2] > -STOOPED:
         return False
-    return bool(
-        vector.unit(rest.positions[anatomy.spine[-1]] - pelvis(rest, anatomy))[2] < BIRD_LIKE
-    )
+    trunk = vector.unit(rest.positions[anatomy.spine[-1]] - pelvis(rest, anatomy))
+    return bool(trunk @ vector.cross(leftward(rest, anatomy), vector.Z) > BIRD_LIKE)

@@ -1,10 +1,11 @@
 """The manual's renders, rendered from the generated mannequin and poster.
 
-python tools/run.py python tools/pictures.py [transitions] [floor] [locomotion] [paper]
+python tools/run.py python tools/pictures.py [transitions] [floor] [locomotion] [animals] [paper]
 """
 
 import sys
 from collections.abc import Callable, Iterable
+from importlib import import_module
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ from motionsmith.operators.scene.geometry.meshes import points_of
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 WIDTH, HEIGHT = 720, 540
-GIVEN, LINE = (0.55, 0.62, 0.72), (0.02, 0.2, 0.75)
+GIVEN, LINE, COAT = (0.55, 0.62, 0.72), (0.02, 0.2, 0.75), (0.7, 0.3, 0.08)
 LYING_HIPS, MOMENTS = 0.11, (0, 0.28, 0.5, 0.62, 0.78, 1)  # m, and shares of the transition
 ROUTE = [(0.0, 0.0, 0.0), (1.3, 0.1, 0.0), (1.9, -1.2, 0.0), (2.4, -2.6, 0.0), (3.9, -2.7, 0.0)]
 
@@ -86,6 +87,26 @@ def locomotion(scene: Any) -> None:
     build_stage(scene, figures, elevation=np.radians(30))
 
 
+def animals(scene: Any) -> None:
+    """The tests' made-up animal, from a stand through a walk into a trot."""
+    made_up = import_module("motionsmith.tests.support.animals")
+    animal = made_up.Animal(made_up.Creature(hocks=True, blades=True))
+    animal.add_skin().data.materials.append(new_material("Coat", COAT, 0.6))
+    for gait in "idle", "walk", "trot":
+        call("motionsmith.add_clip", action=animal.gait(gait).name)
+    rig, route = animal.object, add_curve([(1.5 * x, 1.5 * y, z) for x, y, z in ROUTE])
+    for frame, rig.motionsmith_bake.speed in (150, 0.55), (170, 1.4):
+        rig.motionsmith_bake.keyframe_insert("speed", frame=frame)
+    bpy.context.view_layer.objects.active = rig  # type: ignore[union-attr]
+    call("motionsmith.bake_locomotion", curve=route.name)
+    session.fit_frame_range(rig)
+    figures = add_figures(scene, rig, frames_apart(rig, range(1, scene.frame_end + 1), 1.5))
+    line: Any = route.data
+    line.bevel_depth = 0.015
+    line.materials.append(new_material("Line", LINE, 0.6))
+    build_stage(scene, figures, elevation=np.radians(30))
+
+
 def paper(scene: Any) -> None:
     tear.add_sheet(tear.add_poster(), left_angle=np.radians(24), right_angle=np.radians(24))
     scene.frame_set(100)
@@ -130,6 +151,6 @@ def save(build: Callable[[Any], None]) -> None:
 
 
 if __name__ == "__main__":
-    pictures = {build.__name__: build for build in (transitions, floor, locomotion, paper)}
+    pictures = {build.__name__: build for build in (transitions, floor, locomotion, animals, paper)}
     for name in sys.argv[1:] or pictures:
         save(pictures[name])

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import bpy
 import numpy as np
-from mathutils import Vector
+from mathutils import Matrix, Vector
+
+import bmesh  # isort: skip  # importable only after bpy
 
 from .playing import FPS, activate, heads
 
@@ -16,6 +18,7 @@ GAITS = {
     "trot": ((0, 0.5, 0.5, 0), 0.55, 18, 1.4),
     "gallop": ((0, 0.12, 0.5, 0.62), 0.7, 14, 2.6),
 }
+GIRTHS = {"spine": 0.135, "neck": 0.07, "head": 0.07, "leg": 0.038, "tail": 0.022}
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,28 @@ class Animal:
         bpy.ops.object.mode_set(mode="OBJECT")
         obj.animation_data_create()
         return obj
+
+    def add_skin(self):
+        """A rounded lump on each bone."""
+        edited, rig = bmesh.new(), self.object
+        weights = edited.verts.layers.deform.verify()
+        skin = bpy.data.objects.new("Skin", bpy.data.meshes.new("Skin"))
+        for bone in rig.data.bones[1:]:
+            girth = next((g for part, g in GIRTHS.items() if bone.name.startswith(part)), 0.03)
+            girth = min(girth * self.creature.size, max(bone.head_local.z, bone.tail_local.z))
+            shape = Matrix.Diagonal((girth, bone.length / 2 + girth * 0.8, girth, 1))
+            place = bone.matrix_local @ Matrix.Translation((0, bone.length / 2, 0)) @ shape
+            group = skin.vertex_groups.new(name=bone.name).index
+            for vertex in bmesh.ops.create_icosphere(
+                edited, subdivisions=3, radius=1, matrix=place
+            )["verts"]:
+                vertex.co.z, vertex[weights][group] = max(vertex.co.z, 0), 1
+        edited.to_mesh(skin.data)
+        edited.free()
+        skin.data.shade_smooth()
+        bpy.context.collection.objects.link(skin)
+        skin.parent = skin.modifiers.new("Armature", "ARMATURE").object = rig
+        return skin
 
     @property
     def thighs(self):

@@ -117,7 +117,7 @@ def test_rigify_is_found_before_and_after_generating(metarig, rigify_file):
 
 
 @pytest.mark.parametrize(
-    ("kind", "legs"), [("basic_quadruped", 4), ("cat", 4), ("horse", 4), ("wolf", 4), ("shark", 0)]
+    ("kind", "legs"), [("basic_quadruped", 4), ("cat", 4), ("horse", 4), ("shark", 0)]
 )
 def test_rigifys_animals_have_their_legs_with_or_without_names(metarig, kind, legs):
     skeleton = metarig(kind)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ...support.animals import GAITS, Animal, Creature, lift_times, paw_slip
+from ...support.bipeds.skinning import evaluated
 from ...support.playing import FPS, activate, heads
 from ...support.sets import add_boxes, add_line, add_stop, collect, link
 
@@ -176,3 +177,19 @@ def test_retargeting_is_refused_in_a_sentence(puppet):
     with pytest.raises(RuntimeError, match="4 legs"):
         activate(one.object)
         ops.add_sample_clips()
+
+
+def test_no_skin_of_a_paw_enters_the_floor():
+    animal = Animal(Creature(hocks=True))
+    skin, lowest = animal.add_skin(), []
+    ops.add_clip(action=animal.gait("walk").name)
+    for frame in bake(animal, 0, 2, speed=0.55)[::3]:
+        bpy.context.scene.frame_set(frame)
+        lowest.append(evaluated([skin])[:, 2].min())
+    assert abs(np.array(lowest)).max() < 0.005
+
+
+def test_a_person_on_all_fours_is_still_a_biped(data, capfd):
+    ops.import_mocap(filepath=str(data / "accad/Male1_A11_CrawlForward.bvh"))
+    ops.detect_roles()
+    assert "is a biped" in capfd.readouterr().out
