@@ -10,6 +10,7 @@ from .skeleton import Pose
 
 STANDING_HEIGHT = 0.8  # of a leg: the least that a standing pelvis is above the ankles
 LEAST_DROP = 0.15  # the same of an animal
+SHORTEST_TAIL = 0.15  # of a leg
 # Cosines, for a rest pose that stands: its body and its trunk to the vertical, and to each other.
 UPRIGHT, STOOPED, IN_LINE, BIRD_LIKE = 0.96, 0.7, 0.97, 0.55
 
@@ -83,9 +84,13 @@ def hip_mover(anatomy: Anatomy) -> Indices:
 
 
 def stoops_at_rest(anatomy: Anatomy) -> bool:
-    """As a bird does, with its head well ahead of legs that stand."""
+    """As a bird does, with its head well ahead of legs that stand, and a tail behind them."""
     rest, legs = anatomy.skeleton.rest, vector.unit(resting_legs(anatomy).mean(0))
     if not anatomy.spine or legs[2] > -STOOPED:
         return False
-    trunk = vector.unit(rest.positions[anatomy.spine[-1]] - pelvis(rest, anatomy))
-    return bool(trunk @ vector.cross(leftward(rest, anatomy), vector.Z) > BIRD_LIKE)
+    offsets = rest.positions - pelvis(rest, anatomy)
+    ahead = vector.cross(leftward(rest, anatomy), vector.Z)
+    in_legs = [j for leg in anatomy.legs for j in anatomy.skeleton.subtree(leg.thigh)]
+    body = np.setdiff1d(anatomy.skeleton.subtree(anatomy.hips), in_legs)
+    has_tail = (offsets[body] @ ahead).min() < -SHORTEST_TAIL * anatomy.size
+    return bool(has_tail and vector.unit(offsets[anatomy.spine[-1]]) @ ahead > BIRD_LIKE)
