@@ -1,15 +1,16 @@
 """Finding four legs or more, as the pairs of chains that reach the ground."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from .. import quat, vector
-from ..arrays import Floats, Vectors
+from ..arrays import Floats, Mask, Vectors
 from ..skeleton import OBJECT, Pose
-from .figure import TWIST, Figure
+from .figure import NUB, TWIST, Figure
 from .names import other_side, read_names
 from .role_names import pair_roles
 
@@ -17,9 +18,10 @@ from .role_names import pair_roles
 TOUCHING, ON_GROUND, IN_PAW = 0.25, 0.06, 0.25
 SHORTEST, ALIKE, LEAST_DROP = 0.45, 0.85, 0.2  # of the longest leg; of a twin; of its own length
 APART, SHORTEST_BONE, ON_AXIS = 0.04, 0.13, 0.2  # of a leg, twice; of how far out a paw stands
-IN_LINE = 0.9995  # a cosine
+IN_LINE, STILL = 0.9995, 1 - 1e-7  # cosines
 LEAST_TRUNK, STEEPEST_TRUNK = 0.3, 1.5  # between two pairs: of a leg, and as a grade
 MOST_IN_PAW, FARTHEST_PAW = 16, 1.2  # bones of a loose one; of its leg's top from the ground
+VOTERS = 11  # poses
 _NO_LEG = re.compile(
     r"(?i)pincer|wing|antenna|palp|mandible|tusk|tail|feather|skirt|cloth|hair|pole|(?<![a-z])(ear|fin)(?![a-z])"
 )
@@ -33,34 +35,34 @@ class _Chain:
     hub: int
     joints: list[int]  # from the trunk down; the last may be loose
     tip: Vectors
-    lowest: float  # that its tip ever is
+    lowest: float  # its tip's height
     length: float
 
 
 class _Standing:
-    """A figure in some poses, on a level floor."""
+    """A figure in one pose, on a level floor."""
 
-    def __init__(self, figure: Figure, poses: Pose) -> None:
-        self.figure, self.labels = figure, read_names(figure.names)
-        heads = poses.positions
-        tails = heads + quat.rotate(poses.rotations, figure.skeleton.tails)
-        self.low, self.low_tails = (each[..., 2].min(0) for each in (heads, tails))
-        # The pose in which the most is near its lowest has the paws down.
-        leaves = [joint for joint in figure.bones if not figure.children[joint]]
-        tall = heads[:, figure.bones, 2].mean(1)
-        raised = (heads[:, leaves, 2] - self.low[leaves]).mean(1)
-        best = int((raised / 2 - tall).argmin())
-        self.heads, self.tails = heads[best], tails[best]
-        self._lowest_below = np.where([*map(figure.is_nub, range(len(self.low)))], np.inf, self.low)
+    def __init__(self, figure: Figure, pose: Pose, is_still: Mask) -> None:
+        self.figure, self.labels, self._is_still = figure, read_names(figure.names), is_still
+        self.heads = pose.positions
+        self.tails = self.heads + quat.rotate(pose.rotations, figure.skeleton.tails)
+        self.low, self.low_tails = self.heads[:, 2], self.tails[:, 2]
+        self._lowest_below = np.where([*map(self.is_nub, range(len(self.low)))], np.inf, self.low)
         for joint, parent in reversed([*enumerate(figure.parents)]):
             if parent >= 0:
                 self._lowest_below[parent] = self._lowest_below[[parent, joint]].min()
+
+    def is_nub(self, joint: int) -> bool:
+        below = self.figure.children[joint]
+        if NUB.search(self.figure.names[joint]):  # to which an exporter may have added its own
+            return all(map(self.is_nub, below))
+        return bool(not below and self._is_still[joint])
 
     def chains(self) -> list[_Chain]:
         figure, found = self.figure, []
         for hub, below in enumerate(figure.children):
             for top in below if len(below) > 1 and figure.names[hub] != OBJECT else ():
-                own = [j for j in figure.skeleton.subtree(top) if not figure.is_nub(j)]
+                own = [j for j in figure.skeleton.subtree(top) if not self.is_nub(j)]
                 if len(own) > 1 and not (_NO_LEG.search(figure.names[top]) or self._is_claw(own)):
                     found.append(self._chain(hub, self._down_from(top)))
         return self._with_loose_paws([each for each in found if len(each.joints) > 1])
@@ -68,7 +70,7 @@ class _Standing:
     def _down_from(self, top: int) -> list[int]:
         """To the lowest end; of ends that are about as low, to the one with more to it."""
         figure, line = self.figure, [top]
-        while below := [j for j in figure.children[line[-1]] if not figure.is_nub(j)]:
+        while below := [j for j in figure.children[line[-1]] if not self.is_nub(j)]:
             lows = {j: self._lowest_below[j] for j in below}
             limit = min(lows.values()) + 2 * ON_GROUND * (self.low[top] - min(lows.values()))
             near = [j for j in below if lows[j] <= max(limit, min(lows.values()))]
@@ -104,7 +106,7 @@ class _Standing:
         for n, chain in enumerate(chains):
             end, height = chain.joints[-1], self.low[chain.joints].max() - floor
             if self.low[end] - floor < IN_PAW * height or (
-                figure.children[end] and not all(map(figure.is_nub, figure.children[end]))
+                figure.children[end] and not all(map(self.is_nub, figure.children[end]))
             ):
                 continue
             for top in tops:
@@ -124,7 +126,7 @@ class _Standing:
             if chains[n].joints[-1] not in taken and top not in taken:
                 taken |= {top, chains[n].joints[-1]}
                 joined[chains[n].joints[-1]] = [
-                    j for j in figure.longest_chain(top) if not figure.is_nub(j)
+                    j for j in figure.longest_chain(top) if not self.is_nub(j)
                 ]
         return [
             self._chain(each.hub, each.joints + joined[each.joints[-1]])
@@ -151,12 +153,15 @@ class _Standing:
         if not found:
             return []
         floor, longest = min(a.lowest for a, _ in found), max(a.length for a, _ in found)
-        return [
+        found = [
             pair
             for pair in found
             if pair[0].length > SHORTEST * longest
             if all(c.lowest - floor < TOUCHING * (self.low[c.joints].max() - floor) for c in pair)
         ]
+        # The two halves of a trunk lead to the ground as well, but through the hubs of the legs.
+        hubs = {a.hub for a, _ in found}
+        return [pair for pair in found if hubs.isdisjoint(pair[0].joints + pair[1].joints)]
 
     def _unlikeness(self, a: _Chain, b: _Chain) -> float:
         names, rest = self.figure.names, self.figure.heads
@@ -166,7 +171,15 @@ class _Standing:
         misses = vector.length(left * [(-1, 1, 1), (1, -1, 1)] - right) / a.length + (0, 0.01)
         return float(0.1 * misses.min() + abs(len(a.joints) - len(b.joints)))
 
-    def leg(self, chain: _Chain, middle: Vectors, left: Vectors) -> list[int | None]:
+    def twins(self, pair: list[_Chain], middle: Vectors, left: Vectors) -> list[list[int | None]]:
+        """Chains of as many joints get the same roles, from the one that stands lower."""
+        if len(pair[0].joints) != len(pair[1].joints):
+            return [self._leg(chain, middle, left) for chain in pair]
+        model = min(pair, key=lambda chain: chain.lowest)
+        places = [j if j is None else model.joints.index(j) for j in self._leg(model, middle, left)]
+        return [[n if n is None else chain.joints[n] for n in places] for chain in pair]
+
+    def _leg(self, chain: _Chain, middle: Vectors, left: Vectors) -> list[int | None]:
         """Thigh, shin, foot and toe. A hock or a wrist between them moves as the clips have it."""
         whole = [j for j in chain.joints if not self._is_on_bone(j, chain.joints)]
         joints = whole if len(whole) > 2 else chain.joints
@@ -209,8 +222,29 @@ class _Standing:
 
 
 def find_animal(figure: Figure, poses: Pose) -> dict[str, str]:
-    """The roles, if it stands on several pairs of legs in these poses; otherwise none."""
-    standing = _Standing(figure, poses)
+    """The roles, if it stands on several pairs of legs in any of these poses; otherwise none.
+
+    One pose may mislead, with a paw in the air or a hock on the floor, so the taller ones vote.
+    """
+    turns = quat.mul(quat.inverse(poses.rotations[:, figure.parents]), poses.rotations)
+    # A last bone that is never seen to turn only marks an end, whatever it is called.
+    is_still = (abs((turns * turns[0]).sum(-1)).min(0) > STILL) & (len(turns) > 1)
+    heights, found = poses.positions[:, figure.bones, 2], []
+    for n in (heights.min(1) - heights.mean(1)).argsort():
+        pose = Pose(poses.rotations[n], poses.positions[n])
+        roles = _roles(_Standing(figure, pose, is_still))
+        if roles and len(set(roles.values())) == len(roles):
+            found.append(roles)
+        if len(found) == VOTERS:
+            break
+    votes = Counter(item for roles in found for item in roles.items())
+    return max(
+        found, key=lambda roles: sum(2 * votes[x] - len(found) for x in roles.items()), default={}
+    )
+
+
+def _roles(standing: _Standing) -> dict[str, str]:
+    figure = standing.figure
     if len(pairs := standing.pairs()) < 2:
         return {}
     heads, labels = standing.heads, standing.labels
@@ -236,8 +270,8 @@ def find_animal(figure: Figure, poses: Pose) -> dict[str, str]:
     order = (tips.mean(1) @ ahead).argsort()
     for number, pair in enumerate((pairs[n] for n in order), 1):
         sides = sorted(pair, key=lambda chain: -heads[chain.joints[1]] @ left)
-        for names, chain in zip(pair_roles(number), sides, strict=True):
-            joints = zip(names, standing.leg(chain, middle, left), strict=True)
+        for names, leg in zip(pair_roles(number), standing.twins(sides, middle, left), strict=True):
+            joints = zip(names, leg, strict=True)
             roles |= {role: joint for role, joint in joints if joint is not None}
     head = named or _head(standing, body, pairs[order[-1]][0].hub, ahead)
     roles |= {"head": head} if head else {}
@@ -247,21 +281,42 @@ def find_animal(figure: Figure, poses: Pose) -> dict[str, str]:
 def _ahead(
     standing: _Standing, pairs: list[tuple[_Chain, _Chain]], tips: Floats, head: int | None
 ) -> Vectors:
-    """Towards a named head; or away from the hips that the rig starts at; or else along -Y."""
-    heads, figure = standing.heads, standing.figure
+    """Towards a named head. Or else as the toes point, or the object, or the hierarchy."""
+    heads, low, figure = standing.heads, standing.low, standing.figure
     across = np.array([heads[a.joints[1]] - heads[b.joints[1]] for a, b in pairs]) * (1, 1, 0)
     ahead = vector.unit(vector.cross(np.sign(across @ across[0]) @ across, vector.Z))
     first, *_, last = sorted((a.hub for a, _ in pairs), key=lambda hub: len(figure.lineage(hub)))
-    clue = heads[head] - tips.mean((0, 1)) if head else heads[last] - heads[first]
-    if abs(clue @ ahead) < APART * pairs[0][0].length:
-        clue = -vector.Y + 0.1 * vector.X
+    size, chains = pairs[0][0].length, [chain for pair in pairs for chain in pair]
+    paws = [
+        standing.tails[c.joints[-1]] - heads[next(j for j in c.joints if low[j] < level)]
+        for c in chains
+        if low[c.joints[-1]] < (level := c.lowest + IN_PAW * c.length / 2)
+    ]
+    front = quat.rotate(figure.skeleton.rest.rotations[0], -vector.Y)
+    clues = (
+        (heads[head] - tips.mean((0, 1))) / size if head else 0 * ahead,
+        np.reshape(paws, (-1, 3)).sum(0) / len(chains) / size,
+        front * (abs(front @ ahead) > IN_LINE),
+        (heads[last] - heads[first]) / size,
+        0.1 * vector.X - vector.Y,
+    )
+    clue = next((each for each in clues if abs(each @ ahead) > APART), ahead)
     return np.asarray(ahead * np.sign(clue @ ahead))
 
 
 def _head(standing: _Standing, body: list[int], chest: int, ahead: Vectors) -> int | None:
     """Along the neck that leads farthest forward and up, to where jaw and ears branch off."""
     figure = standing.figure
-    beyond = [j for j in body if chest in figure.lineage(j)[:-1] and not figure.is_nub(j)]
+    tops = [top for top in figure.children[chest] if top in body]
+    beyond = [
+        joint
+        for top in tops
+        if sum(np.isclose(figure.reach[top], figure.reach[j], 0.01) for j in tops) == 1  # no palp
+        for joint in figure.skeleton.subtree(top)
+        if joint in body
+        and not standing.is_nub(joint)
+        and (standing.tails[joint] - standing.heads[chest]) @ ahead > 0
+    ]
     if not beyond:
         return None
     line = figure.lineage(max(beyond, key=lambda j: standing.heads[j] @ (ahead + vector.Z / 2)))

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import astuple, replace
 
 import numpy as np
 
 from .. import vector
 from ..arrays import Mask
+from ..errors import MotionsmithError
 from ..skeleton import OBJECT, Pose, Skeleton
 from . import shape
 from .animals import find_animal
@@ -17,13 +19,22 @@ from .parts import Anatomy, Arm, Leg
 from .role_names import ARM_ROLES, LEG_ROLES, ROLES, count_pairs
 from .roles import build_anatomy, main_body
 
+SEEN_POSES = 24  # of a take, in which to look for an animal that stands
 _ALONG_AXIS, _STANDING = 0.9, 0.5  # cosines
 _TAIL, _FEWEST_JOINTS = re.compile("(?i)(?<!pony)tail"), 9
+_SHORTEST_TAIL, _BRANCHES_AT_HIPS = 3, 3  # in bones; and of a person
 _LEAST_AHEAD, _LEAST_HIP_WIDTH, _SAME_PLACE = 0.005, 0.01, 0.05  # of a leg, a thigh and a thigh
 
 
 def detect(skeleton: Skeleton) -> Anatomy:
-    return build_anatomy(skeleton, detect_roles(skeleton))
+    roles = detect_roles(skeleton)
+    if count_pairs(roles) > 1:
+        with suppress(MotionsmithError):
+            return build_anatomy(skeleton, roles)
+        roles = {
+            "hips": roles["hips"]
+        }  # legs without paws of their own must first be hung together
+    return build_anatomy(skeleton, roles)
 
 
 def detect_roles(
@@ -68,7 +79,30 @@ def _animal(figure: Figure, legs: tuple[Leg, ...], poses: Pose | None) -> dict[s
 
 def _is_unclear(figure: Figure, legs: tuple[Leg, ...]) -> bool:
     """A person may be seen on all fours too, but has no tail."""
-    return not legs or (any(map(_TAIL.search, figure.names)) and not _stands(figure, legs))
+    return not legs or (_has_tail(figure) and not (_stands(figure, legs) and _rises(figure, legs)))
+
+
+def _rises(figure: Figure, legs: tuple[Leg, ...]) -> bool:
+    """Whether its highest joint is above the hips, as on a trunk that is upright."""
+    hips = figure.heads[[leg.thigh for leg in legs]].mean(0)
+    highest = max(figure.heads[figure.bones], key=lambda head: head[2])
+    return bool(vector.unit(highest - hips)[2] > _ALONG_AXIS)
+
+
+def _has_tail(figure: Figure) -> bool:
+    """By its name, or as a long branch beside the spine and the legs."""
+    if any(map(_TAIL.search, figure.names)):
+        return True
+    for below in figure.children:
+        branches = sorted(
+            (j for j in below if figure.counts[j] >= _SHORTEST_TAIL), key=figure.counts.__getitem__
+        )
+        if (
+            len(branches) > _BRANCHES_AT_HIPS
+            and figure.counts[branches[-1]] > len(figure.bones) / 3
+        ):
+            return True
+    return False
 
 
 def needs_poses(skeleton: Skeleton, roles: Mapping[str, str]) -> bool:

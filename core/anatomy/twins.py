@@ -13,8 +13,7 @@ def find_twins(anatomy: Anatomy, positions: Vectors) -> Indices:
     """Each joint's counterpart on the other side, or itself. `positions` has Y to the left."""
     skeleton = anatomy.skeleton
     twins = np.arange(len(skeleton))
-    ends = [anatomy.feet, [arm.hand for arm in anatomy.arms]]
-    for pair in filter(None, ends):
+    for pair in np.reshape([limb[-1] for limb in anatomy.limbs], (-1, 2)).tolist():
         left, right = ([*skeleton.ancestors(joint), joint] for joint in pair)
         pending = [(a, b) for a, b in zip(left[::-1], right[::-1], strict=False) if a != b]
         for a, b in pending:

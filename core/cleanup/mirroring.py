@@ -36,7 +36,7 @@ class Reflection:
         """`anatomy` may be on another skeleton with the same names, and `motion` is on that."""
         rest, own = skeleton.rest, anatomy.skeleton
         left = quat.rotate(rest.rotations[0], vector.X)
-        if anatomy.is_biped and body.resting_up(anatomy) is not None:
+        if anatomy.is_animal or (anatomy.legs and body.resting_up(anatomy) is not None):
             left = body.leftward(own.rest, anatomy)
         left = vector.unit(left * (1, 1, 0)) if abs(left[2]) < 0.9 else vector.X
         # A rest pose may stand at an angle, while the clips keep to the armature's axes.

@@ -15,7 +15,7 @@ from .game_cycles import with_eased_stances
 
 LONGEST_SWING, LONGEST_PAUSE, DOUBLE_SUPPORT_TIME = 1.3, 0.5, 0.12  # seconds
 LEAST_SWING, MOST_SWING, LONGEST_STANCE = 0.12, 0.93, 2.5  # of an animal's stride; seconds
-LOOP_GAP = 2  # a loop's ends are at most this many frames' motion apart
+LOOP_GAP = 2  # a loop's ends are at most this many frames' motion apart, at up to 30 fps
 LEAST_TRAVEL, LEAST_TURN = 0.1, 0.06  # of a leg, and radians: a loop with less is in place
 STANDING_SPEED, UPRIGHT = 0.2, 0.45  # of the pelvis: its most m/s, and its least height in legs
 LEVEL_BACK = 0.55  # of the height of an animal's higher end, or of its rest pose
@@ -49,7 +49,7 @@ def looped(clip: Clip, anatomy: Anatomy) -> Clip | None:
     legs = clip.rotations[:, joints]
     usual = np.percentile(quat.angle(legs[:-1], legs[1:]).mean(1), 75)
     apart = quat.angle(legs[-1], legs[0]).mean()
-    if apart > LOOP_GAP * usual + 1e-4:
+    if apart > LOOP_GAP * max(clip.fps / 30, 1) * usual + 1e-4:
         return None
     # Some loops repeat their first frame at the end, and some stop a frame short of it.
     repeats = apart <= quat.angle(legs[-2], legs[0]).mean() * 0.3 + 1e-4

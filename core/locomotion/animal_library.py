@@ -13,6 +13,7 @@ from .merging import axis_weights, merge_near
 
 MOST_TURN = 0.35  # radians in a stride
 MARKING_SWING = 0.3
+LEAP = 0.1  # of a leg
 
 
 def gait_groups(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[list[Cycle]]:
@@ -23,7 +24,7 @@ def gait_groups(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[list[Cycle]]:
     weights = axis_weights(anatomy)
     best: dict[tuple[int, str], tuple[float, list[Cycle]]] = {}
     steady = [c for c in cycles if abs(c.velocity[1]) * c.period < MOST_TURN] or cycles
-    for group in by_gait(steady, anatomy):
+    for group in by_gait([c for c in steady if not _leaps(c, steady, anatomy)], anatomy):
         forward, _, lateral = np.mean([cycle.velocity for cycle in group], 0) * weights
         way = round(np.arctan2(lateral, forward) / (np.pi / 2)) % 4
         worth, key = sum(1 / (0.05 + c.flaw) for c in group), (way, gait_name(group[0]))
@@ -34,6 +35,16 @@ def gait_groups(cycles: Sequence[Cycle], anatomy: Anatomy) -> list[list[Cycle]]:
         first = in_step(group[0], kept[-1][0]) if kept else group[0]
         kept.append(merge_near([in_step(cycle, first) for cycle in group], anatomy))
     return kept
+
+
+def _leaps(cycle: Cycle, cycles: Sequence[Cycle], anatomy: Anatomy) -> bool:
+    """A jump out of a gallop has a gallop's footfalls, but rises far higher."""
+
+    def bounce(each: Cycle) -> float:
+        return float(np.linalg.norm(each.motion[1:, anatomy.hips, 5]))
+
+    least = min(bounce(each) for each in cycles if gait_name(each) == gait_name(cycle))
+    return bounce(cycle) > least + LEAP * anatomy.size
 
 
 def _slowest(cycles: Sequence[Cycle]) -> float:

@@ -76,7 +76,7 @@ class _Crowd:
         last = max(walker.start + len(walker.track) for walker in walkers)
         count = int((last - self._first) / self._fps / TICK) + LAGS[-1][-1] + 3 * STAGE
         self._frames = self._first + np.arange(count) * TICK * self._fps
-        self._radii = np.array([walker.girth.radius for walker in walkers])
+        self._radii = np.array([walker.girth.room for walker in walkers])
         self._plans = [_Plan(*np.zeros((2, len(walker.track)))) for walker in walkers]
         self._lefts = [_lefts(vector.to_planar(w.track), w.girth.scale) for w in walkers]
         self._spots = np.zeros((len(walkers), count), np.complex64)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import series
-from ..arrays import Floats, Indices, Planar
+from ..arrays import Floats, Indices, Mask, Planar
 from . import feet
 from .blend import Blend
 from .feet import Prints
@@ -15,6 +15,7 @@ from .stairs import Footholds
 PAUSE = 1.5  # seconds; through a shorter stop the rhythm carries on
 SHIFT_TIME = 0.3  # seconds in which the weight moves over before a first step
 LEAST_SPEED, LEAST_STEP, LEAST_TURN = 0.03, 0.05, 0.15  # m/s, m and radians that are worth a step
+LEAST_CREEP = 1e-4  # m/s; however slowly it goes, a long way needs steps
 # In steps as they would come without stairs: those that are fitted to the first tread; the fewest
 # that can be; and the most that one step to the next tread may take the time of.
 ADJUSTING_STEPS, LEAST_RUN_UP, SLOWEST_STEP = 5, 0.9, 2.4
@@ -63,9 +64,9 @@ class Rhythm:
         return np.asarray(np.where(swung > 0, swung, 1 + stood.clip(0, 1)) / 2)
 
 
-def is_moving(velocities: Floats, scale: float) -> Floats:
+def is_moving(velocities: Floats, scale: float) -> Mask:
     speed = np.hypot(velocities[..., 0], velocities[..., 2]) / scale
-    moving: Floats = speed + TURN_RADIUS * abs(velocities[..., 1]) > LEAST_SPEED
+    moving: Mask = speed + TURN_RADIUS * abs(velocities[..., 1]) > LEAST_SPEED
     return moving
 
 
@@ -165,8 +166,11 @@ def _to_footholds(steps: Floats, holds: Footholds, begin: float, stop: int, fps:
 
 
 def _moving_spans(velocities: Floats, fps: float, scale: float) -> list[tuple[int, int]]:
-    spans: list[tuple[int, int]] = []
-    for start, stop in series.runs(is_moving(velocities, scale)):
+    moving, spans = is_moving(velocities, scale), list[tuple[int, int]]()
+    speeds = np.hypot(velocities[:, 0], velocities[:, 2]) / scale
+    for start, stop in series.runs(~moving & (speeds > LEAST_CREEP)):
+        moving[start:stop] = speeds[start:stop].sum() / fps > 2 * LEAST_STEP
+    for start, stop in series.runs(moving):
         if spans and start - spans[-1][1] < PAUSE * fps:
             start = spans.pop()[0]
         spans.append((start, stop))

@@ -29,6 +29,12 @@ class Girth:
     radius: float
     height: float
     scale: float
+    half_length: float = 0.0  # of an animal, to its nose or its tail
+
+    @property
+    def room(self) -> float:
+        """The radius that it needs among other walkers, who may come from any side."""
+        return max(self.radius, self.half_length)
 
     @classmethod
     def usual(cls, scale: float) -> "Girth":
@@ -41,7 +47,8 @@ class Girth:
             joints = anatomy.skeleton.body_subtree(anatomy.hips)
             half_length, half_width, top = abs(build.seen.positions[0, joints]).max(0)
             flesh = ANIMAL_FLESH * anatomy.size
-            return cls(half_width + flesh + OVERHANG * half_length, top + flesh, anatomy.scale)
+            radius = half_width + flesh + OVERHANG * half_length
+            return cls(radius, top + flesh, anatomy.scale, half_length + flesh)
         if len(build.anatomy.arms) != 2:
             return cls.usual(build.anatomy.scale)
         capsules, pose = Capsules.of(build), build.seen

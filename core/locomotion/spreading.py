@@ -32,7 +32,7 @@ def spread(
     counts = np.zeros(len(routes), int)
     for _ in range(count):
         counts[(lengths / (counts + 1e-3)).argmax()] += 1
-    abreast, in_file = (2 * girth.radius + room * girth.scale for room in (ELBOW_ROOM, ROW_ROOM))
+    abreast, in_file = (2 * girth.room + room * girth.scale for room in (ELBOW_ROOM, ROW_ROOM))
     berths = []
     for number, ((length, is_closed), many) in enumerate(zip(routes, counts.tolist(), strict=True)):
         taken = length if is_closed else HEAD_START * length
@@ -41,7 +41,7 @@ def spread(
         gap = gap if is_closed else min(gap, LONGEST_GAP * girth.scale)
         for row, members in enumerate(np.array_split(np.arange(many), rows) if many else ()):
             lane = max(width / len(members), abreast) if len(members) > 1 else width
-            play = max(lane - 2 * girth.radius - ELBOW_ROOM * girth.scale / 2, 0) * (many > 1)
+            play = max(lane - 2 * girth.room - ELBOW_ROOM * girth.scale / 2, 0) * (many > 1)
             for place in np.arange(len(members)) - (len(members) - 1) / 2:
                 ahead, short = random.uniform(0, JITTER * gap * (many > 1), 2).tolist()
                 behind = 0.0 if is_closed else (rows - 1 - row) * gap + short

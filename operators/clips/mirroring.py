@@ -9,6 +9,7 @@ from ...core.anatomy import Anatomy
 from ...core.anatomy.names import other_side
 from ...core.cleanup.mirroring import Reflection
 from ...core.contact.masses import Masses
+from ...core.errors import MotionsmithError
 from ...core.rigs.matrices import transformed
 from ...core.rigs.table import SCALE
 from ..common.wording import counted
@@ -23,6 +24,7 @@ from ..scene.units import in_metres
 from .deriving import Made, Source
 
 _COMPARED_FRAMES = 12
+_MOST_MISS = 0.2  # of a leg
 
 
 def mirrored(source: Source, name: str) -> Made:
@@ -97,5 +99,10 @@ def _likeness(source: Source, result: Animation, reflection: Reflection, anatomy
     )
     gaps = own[:, reflection.twins[bones]] @ reflection.outer - image[:, bones]
     gap = vector.length(gaps - gaps.mean((0, 1))).max()
+    if anatomy.is_animal and gap > _MOST_MISS * anatomy.size:
+        raise MotionsmithError(
+            f"Its mirror image would be {100 * gap:.0f} cm off, since an animal is mirrored by its "
+            "rest pose: give it one that stands evenly"
+        )
     pairs = (reflection.twins != np.arange(len(reflection.twins))).sum() // 2
     return f"{counted(pairs, 'pair')} of bones, within {100 * gap:.1f} cm of its reflection"

@@ -2,10 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from bpy.types import Object, Scene
 
+from ...core import vector
+from ...core.anatomy.role_names import count_pairs
 from ...core.locomotion import Facing, Trajectory
 from ...core.locomotion.crowd import LAGS, Pedestrian, give_way
 from ...core.locomotion.itinerary import Itinerary
@@ -85,4 +88,16 @@ def _bystander(obj: Object, walks: Sequence[Walk]) -> Pedestrian:
     last = min(last, max(strip.frame_end for _, strip in playing_strips(obj)))
     track, facing = walks[0].space.course_of(obj, np.arange(first, max(last, first + fps) + 1))
     itinerary = Itinerary(Trajectory(fps, track, facing))
-    return Pedestrian(itinerary, first, Girth.usual(stored.of(obj).last_bake.scale), track, False)
+    girth = replace(Girth.usual(stored.of(obj).last_bake.scale), half_length=_half_length(obj))
+    return Pedestrian(itinerary, first, girth, track, False)
+
+
+def _half_length(obj: Any) -> float:
+    """Of an animal, from the middle of its legs to its farthest bone; 0 for anyone else."""
+    bones = obj.pose.bones
+    roles = {role.name: bones[role.bone] for role in stored.of(obj).roles if role.bone in bones}
+    if count_pairs(roles) < 2 or "hips" not in roles:
+        return 0.0
+    thighs = [obj.matrix_world @ bone.head for name, bone in roles.items() if "thigh" in name]
+    body = [obj.matrix_world @ bone.tail for bone in roles["hips"].children_recursive]
+    return float(abs(vector.to_planar(np.array(body) - np.mean(thighs, 0))).max(initial=0))

@@ -11,6 +11,7 @@ import numpy as np
 from bpy.types import Context, Object, PoseBone
 
 from ...core import quat
+from ...core.anatomy.detection import SEEN_POSES
 from ...core.arrays import Quats, Vectors
 from ...core.clip import Clip
 from ...core.errors import MotionsmithError
@@ -43,7 +44,6 @@ from .paths import take_name
 
 _MOST_POSES = 20_000_000  # frames × joints that a slow file may be stretched to
 _CHECKED_FRAMES, _MOST_MISS = 3, 0.05  # of its size; its proportions may differ a little
-_SEEN_POSES = 9
 _NO_HIERARCHY = "BVA"  # its parents are inferred from the motion, and can differ between takes
 _LIMITS, _LIMITS_FORMAT = "motionsmith_limits", 1
 
@@ -75,7 +75,7 @@ class CaptureFile:
 
     @property
     def some_poses(self) -> Pose:
-        return self.capture.clip[:: len(self.capture.clip) // _SEEN_POSES + 1].world
+        return self.capture.clip[:: len(self.capture.clip) // SEEN_POSES + 1].world
 
     @property
     def floor_warnings(self) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from ...core.anatomy import Anatomy
+from ...core.anatomy.detection import SEEN_POSES
 from ...core.anatomy.loose_limbs import hung_anatomy
 from ...core.arrays import Floats, Mask, Vectors
 from ...core.clip import Clip, concatenate
@@ -106,7 +107,7 @@ class Retargeter:
 
     def from_clip(self, clip: Clip, name: str) -> Animation:
         """Keyed from frame 1."""
-        hanging, anatomy = hung_anatomy(clip.skeleton, clip[:: len(clip) // 9 + 1].world)
+        hanging, anatomy = hung_anatomy(clip.skeleton, clip[:: len(clip) // SEEN_POSES + 1].world)
         self._require_alike(anatomy, name)
         require_length(resampled_length(clip, self._rig.fps) - 1, len(self._rig.channels.modes))
         source = Build(anatomy, hanging.hung(resample(clip, self._rig.fps)))

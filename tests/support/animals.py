@@ -31,6 +31,7 @@ class Creature:
     sprawls: bool = False  # on legs that end in points, as a crab's do
     claws: bool = False
     neck: int = 2
+    splits: bool = False  # into two halves under the root
     size: float = 1.0
     seed: int = 0
 
@@ -44,6 +45,8 @@ class Animal:
         spine = self._chain(
             "spine", root, [(0, y, height) for y in np.linspace(ys[0], ys[-1] - 0.05, 5)]
         )
+        if creature.splits:
+            self._bones[3] = (spine[2], root, *self._bones[3][2:])
         self.hips, self.chest = spine[0], spine[-1]
         if not creature.sprawls:
             self._chain("tail", spine[0], [(0, 0.4 + 0.05 * n, 0.6 - 0.19 * n) for n in range(4)])

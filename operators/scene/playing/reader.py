@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import FCurve, NlaStrip, Object
 
 from ....core.anatomy import Anatomy
-from ....core.anatomy.detection import detect_roles, needs_poses
+from ....core.anatomy.detection import SEEN_POSES, detect_roles, needs_poses
 from ....core.anatomy.loose_limbs import are_beyond_doubt, find_roles
 from ....core.anatomy.role_names import count_pairs
 from ....core.anatomy.roles import renumbered
@@ -236,10 +236,14 @@ class Reader:
         skeleton = self.plain_rig.skeleton
         if not needs_poses(skeleton, roles := find_roles(skeleton)):
             return roles
-        for clip in (*self._previews(), self.plain_rig.clip(self.channels.current[None])):
-            if count_pairs(seen := detect_roles(skeleton, poses=clip.world)) > 1:
-                return remembered_animal(self.object, skeleton) or seen
-        return remembered_animal(self.object, skeleton) or roles
+        if remembered := remembered_animal(self.object, skeleton):
+            return remembered
+        data = self.object.animation_data
+        if not self.sources and data and data.action:
+            return Reader(self.object, [Animation.of(data)], self.transaction)._resting_roles
+        rows = [self._preview(each, SEEN_POSES) for each in self.sources[:PREVIEWED_SOURCES]]
+        poses = self.plain_rig.clip(np.concatenate(rows or [self.channels.current[None]])).world
+        return seen if count_pairs(seen := detect_roles(skeleton, poses=poses)) > 1 else roles
 
     def _preview_clips(self) -> list[Clip]:
         previewed = self.sources[:PREVIEWED_SOURCES]

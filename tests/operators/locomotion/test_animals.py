@@ -1,5 +1,7 @@
 """Walks on four legs and more."""
 
+import re
+
 import bpy
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ CREATURES = {
     "plain": Creature(),
     "nameless hocks": Creature(named=False, hocks=True, blades=True, seed=1),
     "loose paws": Creature(loose_paws=True, hocks=True, neck=5),
+    "split trunk": Creature(splits=True, named=False),
     "centimetres": Creature(size=100, named=False),
     "crab": Creature(pairs=4, sprawls=True, claws=True, named=False),
     "ant": Creature(pairs=3, sprawls=True),
@@ -193,3 +196,88 @@ def test_a_person_on_all_fours_is_still_a_biped(data, capfd):
     ops.import_mocap(filepath=str(data / "accad/Male1_A11_CrawlForward.bvh"))
     ops.detect_roles()
     assert "is a biped" in capfd.readouterr().out
+
+
+def test_at_a_creep_it_still_steps():
+    animal = ready(Creature(), "idle", "walk")
+    paws = animal.paws(bake(animal, 0, 0.3, speed=0.015))
+    assert abs(flat(paws[-1]).mean() - 0.3) < 0.05
+    assert paw_slip(paws) < 0.002 and paws[-1, :, 2].max() < paws[0, :, 2].max() + 0.002
+
+
+@pytest.mark.parametrize("way", ["nameless", "exported in mid-stride"])
+def test_a_captured_dog_has_the_same_legs(way, data, tmp_path):
+    def legs():
+        ops.detect_roles()
+        rig = bpy.context.object
+        return [role.bone for role in rig.motionsmith.roles if role.bone and "_" in role.name]
+
+    text = (take := data / "animals/dog_quad_walkrun_006.bvh").read_text()
+    ops.import_mocap(filepath=str(take), scale=0.01, up_axis="Y")
+    expected = legs()
+    if way == "nameless":
+        names = {old: f"j{n}" for n, old in enumerate(re.findall(r"JOINT (\S+)", text))}
+        path, expected = tmp_path / "dog.bvh", [names[name] for name in expected]
+        path.write_text(re.sub(r"(?<=JOINT )\S+", lambda found: names[found[0]], text))
+        options = {"scale": 0.01, "up_axis": "Y"}
+    else:
+        bpy.context.scene.frame_set(140)
+        path, options = tmp_path / "dog.fbx", {}
+        bpy.ops.export_scene.fbx(filepath=str(path), bake_anim_use_nla_strips=False)
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.actions])
+    ops.import_mocap(filepath=str(path), **options)
+    # A shoulder blade without a name may pass for a thigh.
+    assert [legs()[n] for n in range(16) if n % 4] == [expected[n] for n in range(16) if n % 4]
+
+
+def test_its_mirrored_walk_leads_with_the_other_side():
+    animal = Animal(Creature(named=False, hocks=True))
+    animal.object.animation_data.action = animal.gait("gallop")
+    own = animal.paws(range(1, 14))
+    ops.mirror_clip()
+    np.testing.assert_allclose(
+        animal.paws(range(1, 14)), own[:, [1, 0, 3, 2]] * (-1, 1, 1), atol=1e-3
+    )
+
+
+def test_a_rest_pose_that_would_mirror_wrongly_is_refused(data):
+    ops.import_mocap(filepath=str(data / "animals/dog_quad_walkrun_001.bvh"))
+    with pytest.raises(RuntimeError, match="stands evenly"):
+        ops.mirror_clip()
+    assert len(bpy.data.actions) == 1
+
+
+def test_two_that_cross_keep_their_whole_length_clear():
+    first = ready(Creature(), "idle", "walk")
+    frames = bake(first, -2, 2, speed=0.55)
+    second = ready(Creature(), "idle", "walk")
+    bake(second, -2j, 2j, speed=0.55, avoid=True, variation=0)
+    names = [bone.name for bone in first.object.pose.bones[1:]]
+    ours, theirs = (heads(each.object, names, frames[::2]) for each in (first, second))
+    assert np.linalg.norm(ours[:, :, None] - theirs[:, None], axis=-1).min() > 0.3
+
+
+def test_a_jump_out_of_a_gallop_is_no_gait(data):
+    ops.import_mocap(filepath=str(data / "animals/quaternius_wolf.glb"))
+    wolf = bpy.context.object
+    for name in "Gallop_Jump", "Gallop":
+        ops.add_clip(action=name)
+    curve = add_line(0, 30)
+    activate(wolf)
+    ops.bake_locomotion(curve=curve.name, speed=8)
+    assert heads(wolf, ["FF.L", "FFB.L"], range(40, 140))[..., 2].max() < 1.2
+
+
+def test_a_loop_that_stops_a_frame_short_is_a_gait_at_any_rate(data, capfd):
+    bpy.context.scene.render.fps = 60
+    ops.import_mocap(filepath=str(data / "animals/mesh2motion_horse.glb"))
+    ops.add_clip(action="Trot")
+    assert "3.0" in capfd.readouterr().out.split('"Trot": ')[1][:4]
+
+
+def test_one_with_loose_paws_takes_clips_from_another_file(data):
+    path = str(data / "animals/quaternius_wolf.glb")
+    ops.import_mocap(filepath=path)
+    wolf, count = bpy.context.object, len(bpy.data.actions)
+    ops.import_mocap(filepath=path, target="ACTIVE")
+    assert len(bpy.data.actions) == 2 * count and bpy.context.object == wolf
