@@ -40,9 +40,8 @@ def cleaned(options: CleanUpOptions, source: Source, name: str) -> Made:
         abs(np.diff(vector.to_planar(body.pelvis(each.world, anatomy))[[0, -1]]))[0]
         for each in (clip, result.clip)
     ]
-    figures += ["travel {:.2f} to {:.2f} m".format(*ways)] * (
-        abs(ways[1] - ways[0]) > _SEEN_WAY * anatomy.size
-    )
+    if abs(ways[1] - ways[0]) > _SEEN_WAY * anatomy.size:
+        figures.append("travel {:.2f} to {:.2f} m".format(*ways))
     if not anatomy.is_biped:
         figures.append("only smoothed, since it is not a biped's whole body")
     elif roughness.off_floor is None:

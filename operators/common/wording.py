@@ -6,7 +6,7 @@ from typing import Protocol
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def first_few(items: Sequence[str], most: int) -> str:
